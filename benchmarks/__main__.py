@@ -18,7 +18,7 @@ from benchmarks.updating import MOST_NIGHTS
 HOME = Path(".bench")
 # Each is a command of its own.
 MODULES = ("reading", "rules", "catalogue", "pages", "sparql_load")
-PARTS = ("scale", "convert", "shapes", *MODULES)
+PARTS = ("convert", "shapes", *MODULES, "scale")  # the longest last
 
 
 @click.command()

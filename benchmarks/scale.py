@@ -13,12 +13,13 @@ from benchmarks.updating import Nights, file_sizes
 
 
 def at_scale(table: Table, folder: Path, size: int, rounds: int, nights: int) -> None:
-    """Measures `size` records of every kind, and then ten times as many."""
+    """Measures `size` records of every kind, and then ten times as many.
+
+    The many nights come last, so that the two first builds are compared close together in time.
+    """
     small = Nights(folder / "small", size)
     runs = _first_builds(table, small, rounds, most_megabytes=1500)
     small.measure_changes(table, middle(runs))
-    small.measure_wear(table, nights)
-    shutil.rmtree(small.folder)
 
     large = Nights(folder / "large", 10 * size)
     (whole,) = _first_builds(table, large, 1, most_megabytes=3000)
@@ -29,6 +30,9 @@ def at_scale(table: Table, folder: Path, size: int, rounds: int, nights: int) ->
     measure_serving(table, large.site, rounds)
     measure_protocols(table, large.site)
     large.measure_changes(table, whole.seconds)
+    shutil.rmtree(large.folder)
+
+    small.measure_wear(table, nights)
 
 
 def _first_builds(table: Table, nights: Nights, rounds: int, most_megabytes: int) -> list[Cost]:
