@@ -285,3 +285,23 @@ def test_a_tree_with_cycles_ends_and_has_every_concept(tmp_path, parents):
 
     tops = client.get("/rest/v1/topics/topConcepts").json["topconcepts"]
     assert set(ids(one for top in tops for one in opened(top, []))) == set(parents)
+
+    def stated(name, key):
+        query = {"uri": AUTH[name], "format": "application/json"}
+        graph = client.get("/rest/v1/data", query_string=query).json["graph"]
+        (links,) = [node.get(key, []) for node in graph if node["uri"] == str(AUTH[name])]
+        return ids(links if isinstance(links, list) else [links])
+
+    def children(name):
+        answer = client.get("/rest/v1/topics/children", query_string={"uri": AUTH[name]})
+        return ids(answer.json["narrower"])
+
+    tree = {(name, child) for name in parents for child in children(name)}
+    assert {(name, child) for name in parents for child in stated(name, "narrower")} == tree
+    assert {(parent, name) for name in parents for parent in stated(name, "broader")} == tree
+    for name, above in parents.items():
+        turtle = client.get(
+            "/rest/v1/data", query_string={"uri": AUTH[name], "format": "text/turtle"}
+        )
+        whole = rdflib.Graph().parse(data=turtle.text, format="turtle")
+        assert set(whole.objects(AUTH[name], SKOS.broader)) == {AUTH[one] for one in above.split()}

@@ -148,6 +148,22 @@ def _tree_children(heading: IndexedHeading) -> list[IndexedHeading]:
     ]
 
 
+def cut_links(heading: IndexedHeading) -> set[tuple[str, str]]:
+    """Returns the property and the target of each link of a heading that its tree leaves out."""
+    above = reachable(heading, Relation.BROADER)
+    below = context.release().browse().linked(heading.row_id, Relation.NARROWER)[:]
+    if {one.row_id for one in above}.isdisjoint(below):
+        return set()
+    children = set(_linked(heading, Relation.NARROWER)) - set(_tree_children(heading))
+    parents = (
+        one for one in _linked(heading, Relation.BROADER) if heading not in _tree_children(one)
+    )
+    return {
+        *(("skos:narrower", uri_of(one)) for one in children),
+        *(("skos:broader", uri_of(one)) for one in parents),
+    }
+
+
 def _depth(heading: IndexedHeading) -> int:
     """Counts the links on the shortest way up to a top concept."""
     browse = context.release().browse()

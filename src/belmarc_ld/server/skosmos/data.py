@@ -11,9 +11,11 @@ from belmarc_ld.mapping.rdf.turtle import PREFIXES, block, compact, literal, pai
 from belmarc_ld.release.documents import Document
 from belmarc_ld.release.manifest import SCHEME
 from belmarc_ld.release.marcxml import to_marcxml
+from belmarc_ld.release.schema import IndexedHeading
 from belmarc_ld.server import context
 from belmarc_ld.server.negotiation import best
 from belmarc_ld.server.skosmos.answers import JSON_TYPES, Json, answer, required, vocabulary
+from belmarc_ld.server.skosmos.concepts import cut_links
 
 blueprint = Blueprint("data", __name__)
 
@@ -62,16 +64,17 @@ def data(identifier: str = "") -> Response:
 def _represent(document: Document, media_type: str) -> Response:
     if media_type == _MARCXML:
         return Response(to_marcxml(document)) if document.marc else abort(404, "no MARC record")
-    turtle = document.turtle() + _scheme_triples(document)
-    if media_type in _RDF_FORMATS:
-        return Response(formats.document(turtle, _RDF_FORMATS[media_type]))
-    return answer({"graph": _flatten(turtle)}, _TERMS)
-
-
-def _scheme_triples(document: Document) -> str:
-    """Says what the heading's scheme is, since Dataverse looks for it in the same graph."""
     release = context.release()
     heading = release.index().heading_at(document.uri.removeprefix(release.base))
+    turtle = document.turtle() + _scheme_triples(heading)
+    if media_type in _RDF_FORMATS:
+        return Response(formats.document(turtle, _RDF_FORMATS[media_type]))
+    return answer({"graph": _flatten(turtle, cut_links(heading) if heading else set())}, _TERMS)
+
+
+def _scheme_triples(heading: IndexedHeading | None) -> str:
+    """Says what the heading's scheme is, since Dataverse looks for it in the same graph."""
+    release = context.release()
     for scheme in release.manifest["schemes"]:
         if heading and scheme["code"] == heading.scheme:
             labels = [
@@ -82,13 +85,18 @@ def _scheme_triples(document: Document) -> str:
     return ""
 
 
-def _flatten(turtle: str) -> list[Json]:
-    """Gives a node for each subject. Single values stand without a list, as Skosmos has them."""
+def _flatten(turtle: str, cut: set[tuple[str, str]]) -> list[Json]:
+    """Gives a node for each subject. Single values stand without a list, as Skosmos has them.
+
+    Cocoda fills its tree from this answer too, so the `cut` links of a cycle are left out.
+    """
     said: defaultdict[str, defaultdict[str, dict[Any, None]]] = defaultdict(
         lambda: defaultdict(dict)
     )
     for subject, predicate, value, _ in formats.parse(turtle):
         name = compact(predicate.value)
+        if cut and (name, _name(value)) in cut:
+            continue
         said[_name(subject)][_KEYS.get(name, name)][value] = None
         if name in ("skos:broader", "skos:narrower"):
             said.setdefault(_name(value), defaultdict(dict))  # Cocoda needs a node for each
