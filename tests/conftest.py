@@ -1,9 +1,12 @@
 import logging
 import signal
+from string import Formatter
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from belmarc_ld.rules.registry import Rule
+from tests.mapping.accounts import PLACES
 from tests.running import serving
 
 settings.register_profile(
@@ -21,6 +24,23 @@ def plain_logger():
     log = logging.getLogger("belmarc_ld")
     log.handlers.clear()
     log.setLevel(logging.NOTSET)
+
+
+@pytest.fixture(autouse=True)
+def whole_messages(monkeypatch):
+    """Fails a test in which a finding lacks a value that its message quotes.
+
+    The product leaves a gap there, since it must not stop a build over one message.
+    """
+    word = Rule.message
+
+    def message(rule, details, language):
+        named = {name for _, name, _, _ in Formatter().parse(rule.text.text) if name}
+        lacking = {name for name in named - PLACES if details.get(name) is None}
+        assert not lacking, f"{rule.code} has no {lacking}"
+        return word(rule, details, language)
+
+    monkeypatch.setattr(Rule, "message", message)
 
 
 @pytest.fixture(scope="session")

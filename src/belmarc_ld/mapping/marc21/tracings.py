@@ -197,8 +197,9 @@ def _match(reader: Marc21Reader, field: Field, index: int) -> str:
     codes, words = _relationship(reader, field, index)
     names = codes or words
     if known := next(filter(None, (tables.MATCHES.get(name.lower()) for name in names)), ""):
-        if not codes:
-            reader.mark(index, "i", PUBLISHED)
+        for position, (code, _) in enumerate(field.subfields):
+            if code == "i" and not codes:
+                reader.mark(index, position, PUBLISHED)
         return known
     if codes:
         reader.report("unknown-code", field, index, "4", value=codes[0])

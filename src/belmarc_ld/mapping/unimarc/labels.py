@@ -153,7 +153,7 @@ def _bare_qualifier(value: str) -> str:
     value = value.strip(" ;:,")
     if value.startswith("(") and value.endswith(")."):
         value = value[:-1]
-    if value.startswith("(") and value.endswith(")") and ")" not in value[:-1]:
+    if value.startswith("(") and value.endswith(")") and {*"()"}.isdisjoint(value[1:-1]):
         return value[1:-1].strip()
     if value.count("(") > value.count(")"):
         return value.removeprefix("(")

@@ -1,0 +1,109 @@
+"""Which record a link means where several could be meant, and what is then written about it."""
+
+import pytest
+from rdflib import DCTERMS, RDFS, SKOS, Literal, URIRef
+
+from belmarc_ld.linking.resources import Ingredients, Neighbour, resource_of, surroundings
+from belmarc_ld.mapping.model import Relation
+from tests.examples import AUTH, BASE, MADS, SCHEMA, converted, pairs, record, topic
+from tests.marc21.examples import marc21
+from tests.rules.bibliographic.samples import book
+
+VIAF = "http://viaf.org/viaf/1"
+
+
+def named(identifier, *fields, **options):
+    return record(identifier, "250 ##$aБОР", *fields, **options)
+
+
+@pytest.mark.parametrize(
+    ("link", "others", "target", "said"),
+    [
+        ("$aБОР", [named("a", language="rus"), named("b")], "b", []),
+        ("$aБОР", [named("a", language="rus")], None, ["unresolved-link"]),
+        ("$aБОР", [named("a", kind="ny"), named("b")], "b", []),
+        ("$aБОР", [named("a", "152 ##$bOurs"), named("b")], "b", []),
+        ("$aБОР$2OURS", [named("a", "152 ##$bOurs"), named("b")], "a", []),
+        ("$aБОР$9n7", [named("b")], "b", ["inexact-id"]),
+        ("$aГАЙ$9n7", [named("n7")], "n7", []),
+        ("$aГАЙ$9n7", [record("n7", "215 ##$aГАЙ")], None, ["unresolved-link"]),
+        ("$3070$aБОР", [named("70"), named("7")], "70", ["inexact-id"]),
+        ("$37", [named("00000000000007")], "00000000000007", ["inexact-id"]),
+        ("$37$aГАЙ$2theirs", [named("7")], None, ["foreign-link"]),
+        ("$37$aБОР$2theirs", [named("7")], "7", []),
+        ("$37$aБОР$2theirs", [named("b")], "b", ["inexact-id"]),
+        ("$3BY-7$aГАЙ$2theirs", [named("BY-7")], "BY-7", []),
+        ("$31$aГАЙ$2viaf", [named("b", f"033 ##$a{VIAF}")], "b", []),
+        ("$3(YY)7$aБОР", [named("7")], "7", []),
+        ("$3(YY)7$aГАЙ", [named("b", "035 ##$a(YY)7")], "b", []),
+        ("$3ftp://7$aГАЙ", [], None, ["foreign-link"]),
+    ],
+)
+def test_the_target_of_a_link(link, others, target, said):
+    graph, findings = converted(record("s", "250 ##$aЛЕС", f"550 ##$5g{link}"), *others)
+    assert pairs(graph, SKOS.broader) == ({("s", target)} if target else set())
+    assert [code for code, found in findings.items() if found[0].field == "550"] == said
+
+
+def test_a_cited_heading_has_the_label_and_id_that_cite_it():
+    graph, findings = converted(record("s", "250 ##$aЛЕС", "550 ##$3n7$5g$aБОР", "550 ##$3n8"))
+    assert set(graph.predicate_objects(AUTH.n7)) == {(RDFS.label, Literal("БОР", "be"))}
+    assert (AUTH.n8, None, None) not in graph
+    assert "n7" in findings["dangling-link"][0].message
+
+
+def test_an_access_point_with_no_id_is_not_linked_by_its_text():
+    graph, _ = converted(named("b", language="rus"), book("606 ##$aБОР"))
+    assert (None, DCTERMS.subject, None) not in graph
+
+
+def test_a_link_elsewhere_that_can_be_no_match_is_see_also():
+    graph, _ = converted(record("s", "250 ##$aЛЕС", f"550 ##$3{VIAF}$5g$aБОР", kind="ny"))
+    assert graph.value(AUTH.s, RDFS.seeAlso) == URIRef(VIAF)
+
+
+def test_a_deleted_heading_is_not_the_successor_that_has_its_words():
+    _, findings = converted(marc21("1", "150 ##$aA", "682 ##$aA", status="d"))
+    assert list(findings) == ["outside-link"]
+
+
+def test_a_top_concept_and_an_entity_with_two_links():
+    graph, _ = converted(
+        topic("1", "ЛЕС", "h 2"),
+        topic("2", "БОР"),
+        record("a", "200 #0$aА", "500 #0$3b$5xxxg$aБ", "500 #0$3c$5xxxg$aВ"),
+        record("b", "200 #0$aБ"),
+        record("c", "200 #0$aВ"),
+    )
+    scheme = URIRef(BASE + "scheme/topics")
+    assert list(graph.subject_objects(SKOS.topConceptOf)) == [(AUTH["1"], scheme)]
+    assert list(graph.subject_objects(MADS.isTopMemberOfMADSScheme)) == [(AUTH["1"], scheme)]
+    assert pairs(graph, SCHEMA.parent) == {("a#entity", "b#entity"), ("a#entity", "c#entity")}
+
+
+def test_a_notice_is_one_finding_at_its_first_case_with_the_number_of_all():
+    odd = (record(name, "250 ##$aЛЕС" + name, f"300 0#$aА$q{name}") for name in ("n1", "n2", "n3"))
+    _, findings = converted(topic("0", "БОР"), *odd)
+    [finding] = findings["undefined-subfield"]
+    assert (finding.position, finding.record, finding.field) == (2, "n1", "300")
+    assert finding.file.endswith("records.txt")
+    assert all(part in finding.message for part in ("300 $q (“n1”)", "first case of 3."))
+
+
+def test_a_cited_heading_is_served_with_those_who_cite_it():
+    neighbours = (
+        Neighbour(Relation.BROADER, "auth/1", 1, "authority", "ЛЕС", "be", 1),
+        Neighbour(Relation.SUBJECT, "work/2", 1, "work", "Кніга", "", 1),
+        Neighbour(Relation.RELATED, "auth/3", 1, "cited", "ГАЙ", "be"),
+    )
+    made = Ingredients(7, None, "auth/7", "cited", 1, "x", "БОР", "be", 0, neighbours, (), ())
+    resource = resource_of(made, BASE)
+    assert (resource.path, *resource[4:]) == ("auth/7", 7, "cited", True, "x", neighbours)
+    assert surroundings(resource, BASE).replace(BASE, "").splitlines() == [
+        '<auth/1> skos:prefLabel "ЛЕС"@be .',
+        "<auth/1> skos:broader <auth/7> .",
+        "<auth/1> madsrdf:hasBroaderAuthority <auth/7> .",
+        '<work/2> dct:title "Кніга" .',
+        "<work/2> dct:subject <auth/7> .",
+        '<auth/3> rdfs:label "ГАЙ"@be .',
+    ]
