@@ -17,6 +17,7 @@ def captions(tmp_path, text, encoding="utf-8"):
     ("text", "encoding", "expected"),
     [
         ("03.;История\n\x1a", "utf-8", HISTORY),
+        ("03;История\x1a", "utf-8", HISTORY),
         ('03, "История, наука"\n', "utf-8", {"03": {"ru": "История, наука"}}),
         ("03;История\r04;Природа\r", "cp1251", HISTORY | {"04": {"ru": "Природа"}}),
         ("Рубрики\n03\tИстория\n", "utf-8", HISTORY),

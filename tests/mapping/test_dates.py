@@ -2,7 +2,7 @@
 
 import pytest
 
-from belmarc_ld.mapping.dates import EDTF, read_coded, read_span, readable
+from belmarc_ld.mapping.dates import EDTF, certain_year, read_coded, read_span, readable
 from tests.examples import AUTH, MADS, SCHEMA, converted, record
 
 
@@ -203,3 +203,27 @@ def test_an_authors_life_is_not_the_date_of_a_work():
     heading = "240 ##$aBoccace (1313-1375)$tDecameron"
     assert dates_of(heading, "103 ##$a1313$b1375", subject="1")[0] == {}
     assert dates_of(heading, "103 ##$a1353", subject="1")[0] == {"creationDateStart": "1353"}
+
+
+@pytest.mark.parametrize(
+    ("edtf", "shown"),
+    [
+        ("[..1900-01-02]", "да 02.01.1900"),
+        ("[1900-01-02..]", "пасля 02.01.1900"),
+        ("[1900-01-02..1901]", "паміж 02.01.1900 і 1901"),
+        ("[1900~,1901]", "каля 1900 / 1901"),
+    ],
+)
+def test_every_part_of_a_date_is_in_the_readers_language(edtf, shown):
+    assert readable(edtf, "be") == shown
+    assert "." not in readable(edtf, "en")
+
+
+def test_dates_before_the_common_era_and_at_the_limits():
+    assert read_span("паміж 384 і 380-322 ці 321 да н. э.") == ("[-0383..-0379]", "[-0321,-0320]")
+    assert read_span("паміж 1900 і 1800-") is None
+    assert [read_coded(text) for text in ("||||", "-03##", "1X50", "2199", "2200")] == [
+        *("", "-03XX", None, "2199", None)
+    ]
+    assert certain_year("0000") == ""
+    assert read_span("паміж 2500 і 1900-") is None

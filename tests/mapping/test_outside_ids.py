@@ -3,7 +3,7 @@
 import pytest
 from rdflib import OWL, SKOS, Literal, URIRef
 
-from belmarc_ld.mapping.outside_ids import SOURCES, canonical_uri, source_of
+from belmarc_ld.mapping.outside_ids import SOURCES, canonical_uri, identify, source_of
 from tests.examples import AUTH, MADS, SCHEMA, converted, record
 
 ISNI = "https://isni.org/isni/000000012146438X"
@@ -218,3 +218,23 @@ def test_an_exact_match_is_not_also_a_broad_one():
 def test_only_our_own_number_is_a_former_id(fields, is_former):
     graph, _ = converted(record("1", "250 ##$aА", *fields), record("ar5", "250 ##$aБ", kind="dx"))
     assert ((AUTH.ar5, MADS.useInstead, AUTH["1"]) in graph) == is_former
+
+
+@pytest.mark.parametrize(
+    ("text", "source", "found"),
+    [
+        ("PPN026927608", "abes", ("idref", "http://www.idref.fr/026927608", False)),
+        ("0269", "idref", ("idref", "", False)),
+        ("cb1", "bnf", ("bnf", "", False)),
+        (
+            "http://isni.org/0000+0001+2103+2683",
+            "",
+            ("isni", "https://isni.org/isni/0000000121032683", True),
+        ),
+        ("https://example.org/page", "", ("", "https://example.org/page", False)),
+        ("a/b", "", None),
+    ],
+)
+def test_a_rare_spelling_or_a_malformed_id(text, source, found):
+    assert identify(text, source) == found
+    assert source_of("https://example.org/page") is None

@@ -2,11 +2,10 @@
 
 from hashlib import blake2b
 
-import pytest
 import rdflib
+from rdflib import RDF
 from rdflib.compare import isomorphic
 
-from belmarc_ld.mapping.dates import read_coded, read_span, readable
 from belmarc_ld.mapping.model import Address, Authority, Heading, PlainText, Statement
 from belmarc_ld.mapping.rdf import formats
 from belmarc_ld.mapping.rdf.describe import describe
@@ -40,6 +39,7 @@ def test_terms_are_quoted_as_turtle_wants():
 def test_the_parts_of_a_heading_and_of_a_variant_are_whole_lists():
     found = graph(described("200 #1$aА$bБб$cВ", "400 #1$aГ$bДд", "400 #0$aЕ"))
     lists = found.objects(None, MADS.elementList)
+    assert set(found.objects(None, RDF.rest)) - set(found.subjects(RDF.first)) == {RDF.nil}
     assert sorted(
         [str(found.value(member, MADS.elementValue)) for member in found.items(head)]
         for head in lists
@@ -143,23 +143,18 @@ def test_the_details_of_a_link_stand_under_its_target():
     assert link_details(tree) == {"a:b": [detail]}
 
 
-@pytest.mark.parametrize(
-    ("edtf", "shown"),
-    [
-        ("[..1900-01-02]", "да 02.01.1900"),
-        ("[1900-01-02..]", "пасля 02.01.1900"),
-        ("[1900-01-02..1901]", "паміж 02.01.1900 і 1901"),
-        ("[1900~,1901]", "каля 1900 / 1901"),
-    ],
-)
-def test_every_part_of_a_date_is_in_the_readers_language(edtf, shown):
-    assert readable(edtf, "be") == shown
-    assert "." not in readable(edtf, "en")
+def test_a_replaced_heading_has_no_parts_and_two_references_share_none():
+    assert "componentList" not in described("250 ##$aА", "836 ##$bБ").mads_nodes
+    heads = {
+        describe(mapped(record(name, "250 ##$aА$xБ", kind="ny")).model, BASE).objects(
+            "madsrdf:componentList"
+        )[0]
+        for name in "12"
+    }
+    assert len(heads) == 2
 
 
-def test_dates_before_the_common_era_and_at_the_limits():
-    assert read_span("паміж 384 і 380-322 ці 321 да н. э.") == ("[-0383..-0379]", "[-0321,-0320]")
-    assert read_span("паміж 1900 і 1800-") is None
-    assert [read_coded(text) for text in ("||||", "-03##", "1X50", "2199", "2200")] == [
-        *("", "-03XX", None, "2199", None)
-    ]
+def test_sources_that_differ_only_in_their_note_or_status_stay_apart():
+    page = "https://example.org/page"
+    found = described("250 ##$aА", f"856 4#$u{page}", f"856 4#$u{page}$zБ", f"810 ##$a{page}")
+    assert len(found.objects("madsrdf:hasSource")) == 3

@@ -2,7 +2,9 @@
 
 import pytest
 
+from belmarc_ld.mapping.marc21.recognition import marc21_kind
 from belmarc_ld.mapping.marc21.subfields import public_record
+from belmarc_ld.records.raw import ParsedRecord
 from tests.mapping.accounts import mapped, quoted, reading_of
 from tests.marc21.examples import marc21
 
@@ -41,6 +43,13 @@ VIAF, BAD_VIAF = "http://viaf.org/viaf/1", "http://viaf.org/viaf/x"
         (PERSON, "150 ##$qLost$0x", "!-", "lost-heading-text 150 $qLost"),
         (PERSON, "100 1#$aSmith, J.", "+", "repeated-field 1XX Smith, John"),
         (PERSON, "370 ##$aMinsk$s1900$t1910", "+--", ""),
+        (PERSON, "377 ##$abe", "!", "unknown-code be"),
+        (PERSON, "377 #7$abe", "+", ""),
+        (PLACE, "034 ##$d27,5E$e27,5E$f53.5$g53.5", "!!!!", "bad-coordinates"),
+        (PERSON, "150 ##$a<<>>", "!", "lost-heading-text 150 $a<<>>"),
+        ("", "150 ##$aMills$9L:qz", "++", "unknown-code qz"),
+        (TOPIC, f"682 ##$0{BAD_VIAF}", "+", ""),
+        (TOPIC, f"550 ##$0{LCSH}$0{LCSH}$1{VIAF}$0(YY)2", "+---", ""),
         (PERSON, "375 ##$amale$t1990", "--", ""),
         (PERSON, "375 ##$2iso5218$a0$a1", "--+", ""),
         (PERSON, "377 ##$aeng$aq1$aund$lEnglish$2x", "+!-+-", "unknown-code q1"),
@@ -166,3 +175,40 @@ def test_a_damaged_leader_is_quoted(leader, said):
     reading = reading_of(leader + marc21("1", TOPIC).partition("\n")[2])
     assert quoted(reading.findings) == said.format("00000cz##a2200000n##4500")
     assert reading.findings[0].field == "LDR"
+
+
+@pytest.mark.parametrize(
+    ("line", "subfields", "data", "said"),
+    [
+        ("450 ##$wnn#a$aA#", (("w", "nn a"), ("a", "A#")), "", ""),
+        ("550 ##$0(DLC)sh#85085367", (("0", "(DLC)sh 85085367"),), "", ""),
+        ("450 ##$wA$aA", (("w", "a"), ("a", "A")), "", "upper-case-code A a"),
+        ("450 ##$aA$x", (("a", "A"),), "", "empty-subfield x"),
+        ("450 О1$aA", (("a", "A"),), "", "bad-indicators О1 01"),
+        ("005 ##20200131", (), "20200131", "stray-space 20200131"),
+        ("680 Note", (("a", "Note"),), "", "lost-subfield-code a Note"),
+    ],
+)
+def test_a_repair(line, subfields, data, said):
+    reading = reading_of(marc21("a#1", TOPIC, line))
+    assert (reading.record.fields[-1][2:], quoted(reading.findings)) == ((subfields, data), said)
+    assert reading.record.control("001") == "a#1"
+
+
+@pytest.mark.parametrize(
+    ("leader", "fields", "kind"),
+    [
+        ("z", {"150": "Mills", "040": "XX", "200": "Name"}, ""),
+        ("z", {"150": "Mills", "040": "XX", "100": "20200131"}, ""),
+        ("z", {"150": "a", "008": "x" * 30}, "authority"),
+        ("z", {"150": "a", "008": "x" * 29}, ""),
+        (" ", {"245": "Title"}, ""),
+        ("u", {"852": "Shelf"}, "holdings-record"),
+        ("z", {"852": "Shelf"}, ""),
+        ("z", {"040": "XX"}, "authority"),
+        ("z", {"040": "XX", "260": "Minsk"}, ""),
+    ],
+)
+def test_the_signs_of_marc21(leader, fields, kind):
+    bodies = [text if tag == "008" else f"  \x1fa{text}" for tag, text in fields.items()]
+    assert marc21_kind(ParsedRecord(f"00000n{leader}   2200000   450 ", [*fields], bodies)) == kind

@@ -40,6 +40,12 @@ def model(*fields, **options):
         ("110 2#$aCongress;$gold", "Congress; old", "", "CorporateName"),
         ("100 0#$aJohn,$d1900-$tWorks", "John, 1900- Works", "", "NameTitle"),
         ("100 0#$aJohn$tWorks$xStudy", "John. Works--Study", "", "ComplexSubject"),
+        (
+            "100 0#$a<<Al>> John,$cKing$qJ$tWorks",
+            "Al John, King J Works",
+            "John, King J Works",
+            "NameTitle",
+        ),
         ("150 ##$aMills$xStudy", "Mills--Study", "", "ComplexSubject"),
         ("130 #0$a<<The>> Bible", "The Bible", "Bible", "Title"),
         ("130 #0$a\x98The\x9c Bible", "The Bible", "Bible", "Title"),
@@ -104,6 +110,7 @@ def test_neither_a_topic_nor_a_subdivided_name_is_an_entity(field):
         ("024 7#$17$2ours", "schema:identifier", PlainText("7")),
         ("035 ##$a7", "schema:identifier", PlainText("7")),
         (f"750 #7$0{LCSH}$4odd", "skos:relatedMatch", Address(LCSH)),
+        ("750 #2$0D000001", "skos:closeMatch", Address("http://id.nlm.nih.gov/mesh/D000001")),
         ("750 #0$0sh85085367", "skos:closeMatch", Address(LCSH)),
     ],
 )
@@ -278,6 +285,7 @@ def test_a_reference_note_mentions_each_heading_with_its_title():
         ("XX-1", "$0(YY)2$iNot sh85085367", [{"target_id": "(YY)2"}]),
         ("XX-1", f"$0{LCSH}", [{"target_uri": LCSH}]),
         ("XX-1", f"$aA$0(YY)2$0(ZZ)2$0{LCSH}", [{"target_uri": LCSH, "label": "A"}]),
+        ("XX-1", f"$aA$02$0{LCSH}", [{"target_id": "2", "label": "A"}]),
         ("XX-1", "$aA$aB$02", [{"target_id": "2"}, {"label": "A"}, {"label": "B"}]),
         ("XX-1", "$iSee sh85085367", [{"target_uri": LCSH}]),
         ("DLC", "$iSee sh85085367", [{"target_id": "sh85085367"}]),
@@ -288,3 +296,16 @@ def test_a_reference_note_mentions_each_heading_with_its_title():
 def test_the_successors_of_a_deleted_heading(agency, note, successors):
     text = marc21("sh85000001", TOPIC, "682 ##$aZ", f"682 ##{note}", status="d", agency=agency)
     assert mapped(text).links() == [SUCCESSOR | one for one in ({"label": "Z"}, *successors)]
+
+
+def test_a_script_that_the_language_never_has_is_kept_only_where_9_states_it():
+    found = model(TOPIC, "450 ##$aΜύλοι$9L:bel", "450 ##$aΜύλος")
+    assert [one.heading.language for one in found.variants] == ["be-Grek", "und-Grek"]
+
+
+def test_the_colon_after_a_links_words_is_no_stored_punctuation():
+    assert model("150 ##$aMills$gOld", "550 ##$iSee:$aDams").heading.label == "Mills (Old)"
+
+
+def test_two_addresses_of_a_link_are_told_apart():
+    assert len(model(TOPIC, f"750 #7$0{LCSH}$1{VIAF}$0{LCSH}$4BM").statements) == 2
