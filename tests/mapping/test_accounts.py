@@ -89,6 +89,14 @@ ANGLES = "$de0273400$ee0273400$fn0535400$gn0535400"
         (PERSON, "400 #1$aМіцкевіч$bк.М.$gканстанцін", "+-+", ""),
         (PERSON, "400 #1$aМіцкевіч$bЯ.$gКанстанцін", "+!+", "lost-heading-text 400 $bЯ."),
         (PERSON, "441 ##$37$aКолас$tПаэмы", "-++", ""),
+        (PERSON, "400 #1$aМіцкевіч$bК.$pМінск", "++-", ""),
+        (PERSON, "700 #1$5e$8beleng$aKolas$pMinsk", "-++-", ""),
+        (TOPIC, "127 ##$a003100", "-", ""),
+        (TOPIC, "460 ##$dМінск$f1900$xГісторыя", "+++", ""),
+        (TOPIC, "440 ##$aКолас$tПаэмы$xПераклады", "+++", ""),
+        (TOPIC, "440 ##$1200#1$aКолас$1215##$aМінск$1010##$xПераклады", "++++-+", ""),
+        (TOPIC, "540 ##$aКолас$pаўтар$tПаэмы", "+++", ""),
+        (TOPIC, "550 ##$32$aБОР$oISNI1$QFRBNF1", "++--", ""),
         (TOPIC, "499 ##$aБор", "p", ""),
         (TOPIC, "488 ##$aБор", "!", "lost-heading-text 488 $aБор"),
         (TOPIC, "550 ##$5z$aБОР", "-+", ""),
@@ -140,6 +148,21 @@ def test_a_field(heading, field, fates, said):
 def test_variants_classes_and_agencies_by_the_kind_of_record(kind, fates):
     found = mapped(record("1", TOPIC, "450 ##$aБор", "675 ##$a630", "801 #0$bNLB", kind=kind))
     assert "".join(map(found.fates, ("450", "675", "801"))) == fates
+
+
+@pytest.mark.parametrize(("kind", "fates"), [("ny", "+-"), ("dx", "--")])
+def test_links_and_linking_headings_by_the_kind_of_record(kind, fates):
+    found = mapped(record("1", TOPIC, "550 ##$aБОР", "750 ##$8beleng$aWood", kind=kind))
+    assert found.fates("550") + found.fates("750")[-1] == fates
+
+
+def test_what_is_left_out_has_its_reason():
+    def reason(field):
+        [fate] = mapped(record("1", TOPIC, field)).ledger.accounts[-1].fates[-1:]
+        return fate
+
+    assert reason("035 ##$a1$2viaf$z2") == ("left-out", "The id is cancelled or wrong.")
+    assert reason("035 ##$z2").reason.startswith("A former id leads to the heading")
 
 
 def test_a_deletion_with_no_heading_has_no_agencies_and_replaced_none():

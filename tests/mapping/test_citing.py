@@ -29,6 +29,7 @@ def pasted(text):
         (["250 ##$aA{dollar}"], ["606 0#$31$aA{dollar}$2ours"]),
         (["240 ##$1200#1$aA$1230##$aB"], ["604 ##$31$1700#1$aA$150010$aB$2ours"]),
         (["240 ##$1215$aA$1235##$aB"], ["604 ##$31$1215##$aA$15012#$aB$2ours"]),
+        (["106 ##$a10", "200 #0$aA"], ["700 #0$31$aA"]),
         (["217 ##$aA"], []),
         (["300 0#$aA"], []),
     ],
@@ -66,3 +67,8 @@ def test_a_reference_gives_its_words_and_each_heading_with_its_title():
 def test_a_reference_to_one_of_several(note):
     [found] = see_references(record_of(marc21("1", "100 0#$aA", f"664 ##{note}")))
     assert found.choice == "one"
+
+
+def test_a_title_belongs_to_the_heading_before_it():
+    [found] = see_references(record_of(marc21("1", "100 0#$aA", "664 ##$aUse both$bA$bB$bC$tD")))
+    assert ([one.label for one in found.headings], found.choice) == (["A", "B", "C D"], "all")

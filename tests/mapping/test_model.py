@@ -16,6 +16,8 @@ from belmarc_ld.mapping.model import (
     TypedText,
     initial_forms,
 )
+from belmarc_ld.mapping.unimarc.headings import embedded_fields
+from belmarc_ld.records.model import Field
 from tests.examples import record
 from tests.mapping.accounts import mapped
 
@@ -47,6 +49,8 @@ def model(*fields, **options):
         ("240 ##$aКолас$aКупала$tПаэмы", "Колас; Купала. Паэмы", ""),
         ("240 ##$aКолас$bЯкуб$pМінск$tПаэмы", "Колас, Якуб. Паэмы", ""),
         ("240 ##$aКолас$hЧ. 1", "Колас. Ч. 1", ""),
+        ("260 ##$aБеларусь$dМінск", "Мінск (Беларусь)", ""),
+        ("240 ##$aКолас$xПераклады$6a$tПаэмы", "Колас. Паэмы -- Пераклады", ""),
         ("260 ##$dМінск", "Мінск", ""),
     ],
 )
@@ -187,6 +191,8 @@ def test_a_statement(field, name, value):
         (["035 ##$z(OLD)old7"], ["(OLD)old7", "old7"]),
         (["035 ##$a(viaf)viaf7"], []),
         (["035 ##$a7$zviaf1"], ["viaf1", "7"]),
+        (["035 ##$z(OLD)7"], []),
+        (["035 ##$a7$2YY", "801 #2$aBY$bZZ", "801 #3$aBY$bYY", "801 #1$aBY$bZZ"], ["7"]),
         (["035 ##$zviaf"], ["viaf"]),
         (["035 ##$z7$2BY-NLB"], ["7"]),
         (["035 ##$z7$2YY"], []),
@@ -256,6 +262,7 @@ def test_classes_and_agencies():
         (["450 ##$0А$0Б$aБор"], ("", False, "450", 3, "А Б")),
         (["450 ##$5z0x$aБор"], ("", True, "450", 3, "")),
         (["450 ##$5z0$aБор", "450 ##$aБор"], ("", False, "450", 4, "")),
+        (["450 ##$aГай$5z0", "450 ##$aГай", "450 ##$aГай$5d0"], ("", False, "450", 4, "")),
         (["750 ##$aБор"], ("", False, "750", 3, "")),
     ],
 )
@@ -351,3 +358,20 @@ def test_the_successors_of_a_deleted_heading(note, successors):
         {"relation": Relation.SUCCESSOR, "language": "be", **one} for one in successors
     ]
     assert found.model.notes == [Note("deletion", "А Б")]
+
+
+def test_the_fields_that_a_link_embeds():
+    [*_, field] = mapped(record("1", TOPIC, "540 ##$10012$12001$aА$121002x$aБ")).record.fields
+    assert embedded_fields(field) == [
+        Field("001", data="2"),
+        Field("200", "1 ", (("a", "А"),)),
+        Field("210", "02", (("a", "Б"),)),
+    ]
+
+
+def test_a_type_of_body_belongs_to_the_body_and_a_use_to_the_heading():
+    found = model("106 ##$a2", "150 ##$aa", "210 02$aСавет")
+    assert (found.codes, found.entity.codes) == (
+        ["subject-use/only"],
+        ["government-level/national"],
+    )

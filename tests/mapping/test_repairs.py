@@ -3,6 +3,7 @@
 import pytest
 
 from belmarc_ld.mapping.unimarc.repair import repair_record
+from belmarc_ld.mapping.unimarc.repair_general_data import repair_general_data
 from belmarc_ld.records.raw import ParsedRecord
 from tests.examples import record
 from tests.mapping.accounts import quoted, reading_of
@@ -42,6 +43,9 @@ def written(field):
         ("550 ##$aБОР$QFRBNF1", "$aБОР$QFRBNF1", ""),
         ("550 ##$aБОР$Q1", "$aБОР$q1", "upper-case-code $Q $q"),
         ("550 ##$aБОР$2DVNLВ", "$aБОР$2DVNLB", "lookalike-code DVNLВ DVNLB"),
+        ("300 0#aНататка", "$aНататка", "lost-subfield-code a aНататка"),
+        ("152 ##bDVNLB", "$bDVNLB", "lost-subfield-code b bDVNLB"),
+        ("540 ##$1001 2 $aКолас", "$1001 2$aКолас", "stray-space 001 2"),
         ("152 ##$bСА", "$bСА", ""),
         ("120 ##$aва", "$aва", ""),
         ("300 0#$aА  Б", "$aА Б", "stray-space А Б"),
@@ -117,3 +121,22 @@ def test_a_leader_that_is_not_sound_becomes_that_of_a_new_authority(line, said):
     reading = reading_of(line + SOUND.partition("\n")[2])
     assert reading.record.leader == "00000nx   2200000   450 "
     assert (quoted(reading.findings), reading.findings[0].field) == (said, "LDR")
+
+
+def test_a_backslash_or_a_hash_in_the_general_data_is_a_blank():
+    typed = GENERAL.replace("###", "\\" * 3, 1)
+    assert repair_general_data(typed) == (GENERAL.replace("#", " "), None)
+
+
+def test_only_coded_data_has_a_sign_for_a_blank():
+    fields = reading_of(record("1", "160 ##$ae#bw", "120 ##$a#a", "200 #0$aC#")).record.fields
+    assert [written(field) for field in fields[2:]] == ["$aebw", "$a a", "$aC#"]
+
+
+def test_a_catalogue_record_keeps_its_positions_and_its_mistakes():
+    bodies = ["  \x1fay   z ", "  \x1fa А ", "  \x1fg\x1faБ"]
+    parsed = ParsedRecord("00000nam  2200000   450 ", ["105", "300", "500"], bodies)
+    findings = []
+    fields = repair_record(parsed, findings).fields
+    assert [written(field) for field in fields] == ["$ay   z ", "$aА", "$aБ"]
+    assert [finding.code for finding in findings] == ["stray-space", "empty-subfield"]

@@ -158,3 +158,19 @@ def test_sources_that_differ_only_in_their_note_or_status_stay_apart():
     page = "https://example.org/page"
     found = described("250 ##$aА", f"856 4#$u{page}", f"856 4#$u{page}$zБ", f"810 ##$a{page}")
     assert len(found.objects("madsrdf:hasSource")) == 3
+
+
+def test_a_tree_has_its_keys_in_the_registrys_order_and_then_the_others():
+    tree = frame(
+        f'<{URI}> <a:p> "x" ; a skos:Concept ; skos:altLabel "Б" ; skos:prefLabel "А" .', URI
+    )
+    assert list(tree) == ["id", "type", "prefLabel", "altLabel", "a:p"]
+
+
+def test_a_link_to_a_mere_name_has_no_target_to_stand_under():
+    assert link_details(frame(f'<{URI}> dcat:qualifiedRelation [ dct:title "Б" ] .', URI)) == {}
+
+
+def test_each_rdf_xml_document_declares_its_prefixes_once():
+    head, _, body = formats.document(TURTLE, "rdfxml").partition(b">\n\t<rdf:Description")
+    assert (head.count(b"<rdf:RDF"), head.count(b"xmlns:skos"), b"xmlns" in body) == (1, 1, False)
