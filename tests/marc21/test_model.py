@@ -308,4 +308,5 @@ def test_the_colon_after_a_links_words_is_no_stored_punctuation():
 
 
 def test_two_addresses_of_a_link_are_told_apart():
-    assert len(model(TOPIC, f"750 #7$0{LCSH}$1{VIAF}$0{LCSH}$4BM").statements) == 2
+    found = model(TOPIC, f"750 #7$0{LCSH}$1{VIAF}$0{LCSH}$4BM")
+    assert [value.uri for _, value in found.statements] == [LCSH, VIAF]
