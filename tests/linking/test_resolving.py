@@ -1,7 +1,9 @@
 """Which record a link means where several could be meant, and what is then written about it."""
 
+import re
+
 import pytest
-from rdflib import DCTERMS, RDFS, SKOS, Literal, URIRef
+from rdflib import DCAT, DCTERMS, RDFS, SKOS, Literal, URIRef
 
 from belmarc_ld.linking.resources import Ingredients, Neighbour, resource_of, surroundings
 from belmarc_ld.mapping.model import Relation
@@ -36,6 +38,9 @@ def named(identifier, *fields, **options):
         ("$31$aГАЙ$2viaf", [named("b", f"033 ##$a{VIAF}")], "b", []),
         ("$3(YY)7$aБОР", [named("7")], "7", []),
         ("$3(YY)7$aГАЙ", [named("b", "035 ##$a(YY)7")], "b", []),
+        ("$aБОР", [topic("a", "Бор"), named("b")], "b", []),
+        ("$aБОР", [topic("a", "БОР (лес)")], None, ["unresolved-link"]),
+        ("$30n7", [named("n7")], "0n7", ["dangling-link"]),
         ("$3ftp://7$aГАЙ", [], None, ["foreign-link"]),
     ],
 )
@@ -107,3 +112,71 @@ def test_a_cited_heading_is_served_with_those_who_cite_it():
         "<work/2> dct:subject <auth/7> .",
         '<auth/3> rdfs:label "ГАЙ"@be .',
     ]
+
+
+@pytest.mark.parametrize("link", ["$aГАЙ$9n7", "$31$aГАЙ$2viaf", "$3(YY)n7$aБОР"])
+def test_a_target_found_by_another_id_is_the_record_itself(link):
+    linking = record("s", "250 ##$aЛЕС", f"550 ##$5g{link}")
+    graph, _ = converted(linking, named("n7", f"033 ##$a{VIAF}"))
+    assert pairs(graph, SKOS.narrower) == {("n7", "s")}
+    assert (AUTH.n7, RDFS.label, None) not in graph
+
+
+def test_the_author_of_a_work_is_looked_for_among_agents():
+    graph, _ = converted(record("w", "240 ##$aБОР$tПаэмы"), named("t"), record("p", "200 #0$aБОР"))
+    assert {target for _, target in pairs(graph, DCTERMS.creator)} == {"p"}
+
+
+def test_a_fact_that_names_no_record_is_no_outside_link():
+    assert converted(marc21("1", "100 0#$aA", "550 ##$aPoet$4beru"))[1] == {}
+
+
+def test_a_volume_is_named_after_its_set_and_keeps_its_other_triples():
+    graph, _ = converted(
+        book("001 s", "200 1#$aЗбор."), book("001 v", "200 0#$aТ. 2; 461 #0$1001s")
+    )
+    volume = URIRef(BASE + "work/v")
+    assert graph.value(volume, DCTERMS.title) == Literal("Збор. Т. 2")
+    assert graph.value(volume, DCTERMS.identifier) == Literal("v")
+
+
+def test_parallels_that_claim_two_items_each_name_the_other():
+    def person(name, item, other, language):
+        fields = f"033 ##$a{item}", "200 #0$aА", f"500 #0$3{other}$5w"
+        return record(name, *fields, language=language)
+
+    _, findings = converted(person("a", "Q1", "b", "bel"), person("b", "Q2", "a", "rus"))
+    named_items = [re.findall("Q[12]", one.message) for one in findings["two-outside-ids"]]
+    assert named_items == [["Q1", "Q2"], ["Q2", "Q1"]]
+
+
+def test_the_roles_of_each_link_are_described_under_the_heading_that_has_them():
+    links = "550 ##$32$aА$4070", "550 ##$33$aБ$4340"
+    graph, _ = converted(record("s", "250 ##$aЛЕС", *links), named("2"), topic("3", "ГАЙ"))
+    nodes = list(graph.objects(AUTH.s, DCAT.qualifiedRelation))
+    assert all(node.startswith(AUTH.s + "#link-") for node in nodes)
+    roles = (graph.value(node, DCAT.hadRole) for node in nodes)
+    assert {str(one) for role in roles for one in graph.objects(role, RDFS.label)} >= {
+        "Author",
+        "Editor",
+    }
+
+
+def test_skos_alone_has_nothing_of_mads():
+    linking = record("s", "250 ##$aЛЕС", "450 ##$aГай", "550 ##$32$5g", "801 #0$bNLB")
+    graph, _ = converted(linking, named("2"), vocab="skos")
+    assert not [term for triple in graph for term in triple if term.startswith(MADS)]
+    assert (URIRef(BASE + "code/agency/NLB"), None, None) not in graph
+
+
+def test_a_misspelt_scheme_is_mended_for_links_too():
+    graph, findings = converted(
+        record("s", "152 ##$bdvnlb", "250 ##$aЛЕС", "550 ##$32$5h"), named("2", "152 ##$bDVNLB")
+    )
+    assert graph.value(AUTH.s, SKOS.topConceptOf) == URIRef(BASE + "scheme/DVNLB")
+    assert findings["scheme-spelling"][0].record == "s"
+
+
+def test_a_cycle_with_nothing_above_it_begins_at_its_first_address():
+    graph, _ = converted(topic("b", "Б", "g a"), topic("a", "А", "g b"))
+    assert list(graph.subjects(SKOS.topConceptOf)) == [AUTH.a]

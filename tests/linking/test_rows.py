@@ -184,3 +184,8 @@ def test_an_address_in_brackets_and_one_with_no_host_are_private():
 def test_a_subdivision_belongs_to_its_vocabulary():
     assert may_mean("580", "lcsh", "lcsh-subdivisions")
     assert not may_mean("580", "mesh", "lcsh-subdivisions")
+
+
+def test_a_label_is_filed_in_the_language_of_cataloguing():
+    rows, _ = rows_of(record("1", "250 ##$8belrus$aИва", "450 ##$8belrus$aВерба"))
+    assert [one.sort for one in rows.label] == [sort_key("Ива", "be"), sort_key("Верба", "be")]
