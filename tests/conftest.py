@@ -1,12 +1,11 @@
 import logging
 import signal
-from string import Formatter
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from belmarc_ld.rules.registry import Rule
-from tests.mapping.accounts import PLACES
+from tests.mapping.accounts import details_of
 from tests.running import serving
 
 settings.register_profile(
@@ -35,8 +34,7 @@ def whole_messages(monkeypatch):
     word = Rule.message
 
     def message(rule, details, language):
-        named = {name for _, name, _, _ in Formatter().parse(rule.text.text) if name}
-        lacking = {name for name in named - PLACES if details.get(name) is None}
+        lacking = {name for name in details_of(rule) if details.get(name) is None}
         assert not lacking, f"{rule.code} has no {lacking}"
         return word(rule, details, language)
 

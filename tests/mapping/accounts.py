@@ -16,7 +16,7 @@ from tests.examples import saved
 
 SIGNS = {"published": "+", "left-out": "-", "private": "p", "finding": "!"}
 _MAY_BE_ABSENT = {"heading", "entity", "kind"}
-PLACES = {  # which a message names by the record's dialect
+_PLACES = {  # which a message names by the record's dialect
     *("heading_field", "variant_field", "link_field", "link_id"),
     *("relation_subfield", "successor_field", "vocabulary_field"),
 }
@@ -91,11 +91,15 @@ def mapped(text, **options):
     return Mapped(model, record, findings, ledger)
 
 
+def details_of(rule):
+    """The values that a rule's message quotes, and that each of its findings must give."""
+    return {name for _, name, _, _ in Formatter().parse(rule.text.text) if name} - _PLACES
+
+
 def _assert_worded(finding):
     """The message would show a gap for a value that the finding does not give."""
-    text = all_rules()[finding.code].text.text
-    named = {name for _, name, _, _ in Formatter().parse(text) if name}
-    assert named - PLACES <= {"heading", *finding.details}  # the pipeline adds the heading
+    named = details_of(all_rules()[finding.code])
+    assert named <= {"heading", *finding.details}  # the pipeline adds the heading
     assert all(isinstance(value, str) for value in finding.details.values())
 
 
