@@ -23,7 +23,7 @@ from gunicorn.workers.base import Worker
 from waitress.server import create_server
 
 from belmarc_ld.errors import SettingsError
-from belmarc_ld.server.raw_addresses import EncodingChannel
+from belmarc_ld.server.channel import Channel
 from belmarc_ld.server.sparql import use_pool
 from belmarc_ld.settings import Settings
 from belmarc_ld.sparql.pool import Pool
@@ -152,7 +152,7 @@ class _WaitressWorker(Worker):  # type: ignore[misc]
             log_socket_errors=False,
             ident="belmarc-ld",
         )
-        server.channel_class = EncodingChannel
+        server.channel_class = Channel
         serving = threading.Thread(target=server.run, daemon=True)
         serving.start()
         while self.alive and self.ppid == os.getppid() and serving.is_alive():
