@@ -150,8 +150,8 @@ def _tree_children(heading: IndexedHeading) -> list[IndexedHeading]:
 
 def cut_links(heading: IndexedHeading) -> set[tuple[str, str]]:
     """Returns the property and the target of each link of a heading that its tree leaves out."""
-    above = reachable(heading, Relation.BROADER)
     below = context.release().browse().linked(heading.row_id, Relation.NARROWER)[:]
+    above = reachable(heading, Relation.BROADER) if below else ()
     if {one.row_id for one in above}.isdisjoint(below):
         return set()
     children = set(_linked(heading, Relation.NARROWER)) - set(_tree_children(heading))
