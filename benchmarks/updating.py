@@ -47,6 +47,7 @@ class Nights:
     def measure_changes(self, table: Table, first_seconds: float) -> None:
         """Measures each way of changing a site that has had its first build."""
         first_disk = sum(file_sizes(self.site).values())
+        first_store = self._keep_store("first")
 
         def compare(work: str, most: float, *arguments: object) -> None:
             before = Site(self.site).current()
@@ -77,6 +78,10 @@ class Nights:
             compare("harvest", 0.2, "harvest", provider.url)
         compare("rollback", 0.2, "rollback")
         self._corrected = before_harvest
+        _compare_stores(
+            table, "after these four", Site(self.site).current().store_path, first_store
+        )
+        shutil.rmtree(first_store)
 
     def measure_wear(self, table: Table, nights: int) -> None:
         """Updates the site until it has had so many releases since its first, and times SPARQL.
@@ -91,9 +96,7 @@ class Nights:
             release = Site(self.site).current()
             patches = len(release.manifest.get("store_patches", []))
             if patches == MOST_PATCHES or night == nights:
-                kept = self.folder / f"store-{night}"
-                shutil.copytree(release.store_path, kept, copy_function=link_or_copy)
-                stores[f"night {night}, {patches} patches"] = kept
+                stores[f"night {night}, {patches} patches"] = self._keep_store(str(night))
         if not seconds:
             return
         table.show(f"{len(seconds)} more updates, their median", median(seconds), "s")
@@ -102,10 +105,12 @@ class Nights:
         measure(*PROGRAM, "build", self.file, "--site", self.folder / "fresh")
         fresh = Site(self.folder / "fresh").current().store_path
         for name, store in stores.items():
-            used, new = _query_seconds(store, fresh)
-            table.show(f"{name}: SPARQL time against fresh", used / new, "times", most=1.2)
-            used, new = (sum(file_sizes(one).values()) for one in (store, fresh))
-            table.show("  the store's size", used / new, "times", most=1.5)
+            _compare_stores(table, name, store, fresh)
+
+    def _keep_store(self, name: str) -> Path:
+        """Links the current store's files into a folder that outlives its release."""
+        store, kept = Site(self.site).current().store_path, self.folder / f"store-{name}"
+        return shutil.copytree(store, kept, copy_function=link_or_copy)
 
     def _next_changes(self) -> list[Record]:
         """Corrects the records of the next night."""
@@ -151,6 +156,13 @@ def file_sizes(path: Path) -> dict[int, int]:
     """Gives the size of a file, or of each in a folder, by inode: hard links count once."""
     files = (one.stat() for one in (path, *path.rglob("*")) if one.is_file())
     return {status.st_ino: status.st_size for status in files}
+
+
+def _compare_stores(table: Table, name: str, patched: Path, fresh: Path) -> None:
+    used, new = _query_seconds(patched, fresh)
+    table.show(f"{name}: SPARQL time against fresh", used / new, "times", most=1.2)
+    used, new = (sum(file_sizes(one).values()) for one in (patched, fresh))
+    table.show("  the store's size", used / new, "times", most=1.5)
 
 
 def _query_seconds(*stores: Path) -> list[float]:

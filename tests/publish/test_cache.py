@@ -17,12 +17,13 @@ import belmarc_ld
 from belmarc_ld import Settings
 from belmarc_ld.mapping import dates
 from belmarc_ld.pipeline import run
-from belmarc_ld.publish import cache, releasing, remembered, store, units
+from belmarc_ld.publish import cache, releasing, remembered, store, units, writer
 from belmarc_ld.publish.store_patch import store_patch
 from belmarc_ld.release.integrity import find_damage
 from belmarc_ld.release.site import Site
 from tests.examples import BASE, built, record, topic
 from tests.publish.sites import BARE_DELETION, many
+from tests.sparql.peers import eventually
 
 pytestmark = pytest.mark.usefixtures("no_recheck")
 
@@ -262,6 +263,24 @@ def test_a_much_patched_store_is_loaded_afresh(tmp_path, monkeypatch, limit, val
         built(tmp_path, *(topic(f"{night}-{n}", f"Н {night} {n}") for n in range(6)), update=True)
         found.append(len(Site(tmp_path).current().manifest.get("store_patches", [])))
     assert found == patches
+
+
+def test_patches_are_merged_while_the_rest_is_written(tmp_path, monkeypatch):
+    built(tmp_path, *many(200))
+    loaded = len([*Site(tmp_path).current().store_path.glob("*.sst")])
+
+    def wait_for_the_merge(draft):
+        folder = draft.folder / "store"
+        with pytest.raises(OSError, match="lock"):  # a closed store merges nothing
+            pyoxigraph.Store(folder)
+        eventually(lambda: len([*folder.glob("*.sst")]) <= 2 * loaded)
+
+    monkeypatch.setattr(writer, "PART_WRITERS", (*writer.PART_WRITERS, wait_for_the_merge))
+    for night in range(4):
+        built(tmp_path, topic("2", f"БОР {night}"), update=True)
+    release = Site(tmp_path).current()
+    assert len(release.manifest["store_patches"]) == 4
+    assert find_damage(release, thorough=True) == {}
 
 
 def test_a_value_that_stays_in_another_spelling_is_put_back():

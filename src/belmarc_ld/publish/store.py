@@ -8,7 +8,9 @@ So its merging gives way to the loading, and nearly all of it is done once, at t
 import logging
 import os
 import sys
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -43,6 +45,7 @@ class StoreWriter:
         self._removed = GzipFile(scratch / "store-removed.nt.gz")
         self._added = GzipFile(scratch / "store-added.nt.gz")
         self._triples = 0
+        self._is_patched = False
 
     def add(self, changes: ChunkChanges) -> None:
         """Appends a chunk's changes to the patch."""
@@ -61,7 +64,7 @@ class StoreWriter:
                 and self._triples <= MOST_TRIPLES_IN_A_PATCH
             ):
                 logger.info("The triple store is patched with %d triples", self._triples)
-                manifest["store_patches"] = patches
+                manifest["store_patches"], self._is_patched = patches, True
                 self._removed.close()
                 self._added.close()
                 files = self._removed.path, self._added.path
@@ -70,6 +73,24 @@ class StoreWriter:
         if len(batches) > 1:
             workers.start()
         return workers.submit(load_store, batches, self._folder, workers.count)
+
+    @contextmanager
+    def finishing(self, started: Future[None]) -> Iterator[None]:
+        """Waits for what `start` began, and lets RocksDB merge the patches while the block runs.
+
+        Each lookup of a query seeks in every layer of files. RocksDB makes one layer of all patches
+        in the background, but gives up when the store is closed, and cannot be waited for.
+        """
+        if not self._is_patched:
+            yield
+            started.result()
+            return
+        started.result()
+        store = Store(self._folder)
+        try:
+            yield
+        finally:
+            del store  # closes it, also while a traceback is kept
 
 
 def batches_of(turtle_dump: GzipFile) -> list[ByteRange]:

@@ -54,6 +54,7 @@ def patch_store(last: Path, folder: Path, removed: Path, added: Path) -> None:
         with igzip.open(removed) as file:  # type: ignore[no-untyped-call]
             for quad in parse(file, RdfFormat.N_TRIPLES, lenient=True):
                 _remove(store, quad)
+        store.flush()  # with two new files, RocksDB merges them into the earlier patches' file
         with igzip.open(added) as file:  # type: ignore[no-untyped-call]
             store.extend(parse(file, RdfFormat.N_TRIPLES, lenient=True))
         store.flush()
