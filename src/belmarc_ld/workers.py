@@ -5,6 +5,7 @@ the SHACL engine's threads, and a spawn runs the caller's script again. So each 
 interpreter that takes pickled jobs on stdin.
 """
 
+import fcntl
 import gc
 import os
 import pickle
@@ -19,7 +20,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from itertools import chain, islice
 from queue import SimpleQueue
-from typing import Any, Self, TypeVar
+from typing import IO, Any, Self, TypeVar
 
 from belmarc_ld.errors import ResourceError
 
@@ -27,6 +28,7 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 GC_THRESHOLD = 200_000  # records make many small objects, and hardly a cycle
+_PIPE_SIZE = 1 << 20  # the most that Linux allows by default
 _PROGRAM = "from belmarc_ld.workers import serve; serve()"
 
 
@@ -95,6 +97,7 @@ class Workers:
                 env=environment,
                 process_group=0,  # Ctrl-C is for the parent, which then ends them
             )
+            _widen(process.stdin, process.stdout)
             self._processes.append(process)
             self._idle.put(process)
 
@@ -118,6 +121,14 @@ class Workers:
         if error:
             raise error
         return result
+
+
+def _widen(*pipes: IO[bytes] | None) -> None:
+    """Lets each pipe hold most of a job or a result, so that its writer seldom waits."""
+    if sys.platform == "linux":
+        for pipe in filter(None, pipes):
+            with suppress(OSError):  # a user's pipes have a quota
+                fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_SIZE)
 
 
 def serve() -> None:

@@ -18,9 +18,14 @@ _ZLIB = b"\x78"  # how its streams begin, and no marshalled tuple does
 _MARSHAL_VERSION = 2  # the last that writes equal values as equal bytes, which the cache compares
 
 
+def pack_values(values: Any) -> bytes:
+    """Writes plain values, which a named tuple is not, as bytes that only equal values have."""
+    return marshal.dumps(values, _MARSHAL_VERSION)
+
+
 def pack_description(description: Description) -> bytes:
     """Packs a description for the work database."""
-    packed = marshal.dumps(tuple(description), _MARSHAL_VERSION)
+    packed = pack_values(tuple(description))
     return isal_zlib.compress(packed, 1) if len(packed) > _WORTH_COMPRESSING else packed
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from belmarc_ld import databases
 from belmarc_ld.linking.code_resources import CodeResources
-from belmarc_ld.linking.packing import stored_json_line, to_json, unpack_record
+from belmarc_ld.linking.packing import pack_values, stored_json_line, to_json, unpack_record
 from belmarc_ld.linking.resources import (
     Ingredients,
     PathRange,
@@ -25,7 +25,7 @@ from belmarc_ld.linking.resources import (
 from belmarc_ld.mapping.dialect import dialect_of
 from belmarc_ld.publish.bilingual import Merged, merged_concepts, thesauri
 from belmarc_ld.publish.differences import ChunkChanges, Differences
-from belmarc_ld.publish.dumps import WHOLE, DumpKey
+from belmarc_ld.publish.dumps import WHOLE, DumpKey, DumpPart
 from belmarc_ld.publish.gzip_parts import Part, compress
 from belmarc_ld.publish.part_cache import PartCache
 from belmarc_ld.publish.units import Unit
@@ -82,7 +82,7 @@ class UnitOutput(NamedTuple):
     """Holds a unit's parts of the dumps, and its documents unless the last release has them."""
 
     key: bytes  # the digest of all that it is made from
-    dumps: list[tuple[DumpKey, Part]]
+    dumps: list[DumpPart]
     documents: list[tuple[str, bytes, bytes]]
     mentions: Mentions = Mentions()
     reused_span: PathRange | None = None
@@ -142,7 +142,8 @@ def publish_units(context: ChunkContext, units: list[Unit]) -> JobOutput:
 def publish_codes(context: ChunkContext, codes: list[Resource]) -> JobOutput:
     """Makes the documents, Turtle and changes of some schemes, classes and codes."""
     with _describing(context) as describer:
-        return describer.output(len(codes), [describer.describe(_digest(codes), codes, {})])
+        key = _digest(to_json(codes))
+        return describer.output(len(codes), [describer.describe(key, codes, {})])
 
 
 class _Describer:
@@ -194,19 +195,17 @@ def _unit_key(
 ) -> bytes:
     """Hashes all that a unit is made from, but for row ids, which follow the order of the input."""
     values: list[object] = [unit.is_first]
-    packed: list[bytes] = []
-    for row_id, description, *columns, details in inputs:
-        values += columns, [detail._replace(source=0) for detail in details]
-        packed += description or b"", records.get(row_id, b"")
+    for row_id, *columns, neighbours, outside, details in inputs:
+        values += columns, records.get(row_id), [*map(tuple, neighbours)], outside
+        values.append([tuple(detail._replace(source=0)) for detail in details])
         if concept := merged.get(row_id):
-            values.append((len(concept.members), concept._replace(members=())))
-            packed += concept.members
-    return _digest([values, list(map(len, packed))], b"".join(packed))
+            *plain, links = concept
+            values.append((plain, [*map(tuple, links)]))
+    return _digest(values)
 
 
-def _digest(values: object, packed: bytes = b"") -> bytes:
-    text = to_json(values).encode(errors="surrogatepass")
-    return sha256(text + packed).digest()[:16]  # most processors have instructions for it
+def _digest(values: object) -> bytes:
+    return sha256(pack_values(values)).digest()[:16]  # most processors have instructions for it
 
 
 def _mentions(members: list[Resource]) -> Mentions:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from belmarc_ld.linking.code_resources import Credits
 from belmarc_ld.mapping.rdf.formats import FORMATS
 from belmarc_ld.mapping.rdf.turtle import block, pair_lines
-from belmarc_ld.publish.gzip_parts import GzipFile, Part, compress
+from belmarc_ld.publish.gzip_parts import GzipFile, Part, StoredPart, compress
 from belmarc_ld.release.dump_kinds import DUMP_KINDS, dump_name
 from belmarc_ld.release.manifest import ALL, BILINGUAL, SKOS, WORKS, Dump
 from belmarc_ld.release.statistics import Statistics, write_statistics
@@ -24,6 +24,7 @@ class DumpKey(NamedTuple):
     scheme: str = ""
 
 
+DumpPart = tuple[DumpKey, Part | StoredPart]
 WHOLE = DumpKey(ALL)  # what the other formats and the triple store are made from
 
 
@@ -71,7 +72,7 @@ class DumpWriter:
             self._file(key)  # these are there even if they are empty
         self.whole = self._files[WHOLE]
 
-    def add(self, parts: Iterable[tuple[DumpKey, Part]]) -> list[PartPlace]:
+    def add(self, parts: Iterable[DumpPart]) -> list[PartPlace]:
         """Appends each part to its dump, which the first part creates."""
         return [
             PartPlace(key, *self._file(key).add(part), part.crc, part.size) for key, part in parts

@@ -3,6 +3,7 @@
 Joining whole gzip files would be simpler, but some readers stop after the first.
 """
 
+import os
 import struct
 from array import array
 from collections.abc import Iterator
@@ -22,6 +23,24 @@ class Part(NamedTuple):
     data: bytes
     crc: int
     size: int
+
+
+class StoredPart(NamedTuple):
+    """Says where a part lies in a finished file, so that a worker need not send its bytes."""
+
+    path: str
+    start: int
+    length: int
+    crc: int
+    size: int
+
+    def read(self) -> Part:
+        """Reads the part as the file has it."""
+        descriptor = os.open(self.path, os.O_RDONLY)
+        try:
+            return Part(os.pread(descriptor, self.length, self.start), self.crc, self.size)
+        finally:
+            os.close(descriptor)
 
 
 def compress(data: bytes) -> Part:
@@ -75,13 +94,15 @@ class GzipFile:
         """Counts the parts that were added."""
         return len(self._ends) - 1
 
-    def add(self, part: Part) -> tuple[int, int]:
+    def add(self, part: Part | StoredPart) -> tuple[int, int]:
         """Appends a part, after the separator if it is not the first.
 
         Returns the place and the length of its bytes in the file.
         """
         if not part.size:
             return self._written, 0
+        if isinstance(part, StoredPart):
+            part = part.read()
         if self.parts:
             self._append(self._separator)
         self._append(part)

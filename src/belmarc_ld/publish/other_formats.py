@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from belmarc_ld.mapping.rdf.formats import FORMATS, serialize_fragments
 from belmarc_ld.mapping.rdf.turtle import expand
-from belmarc_ld.publish.dumps import DumpKey
-from belmarc_ld.publish.gzip_parts import ByteRange, GzipFile, Part, compress, inflate
+from belmarc_ld.publish.dumps import DumpKey, DumpPart
+from belmarc_ld.publish.gzip_parts import ByteRange, GzipFile, compress, inflate
 from belmarc_ld.publish.part_cache import PartCache
 from belmarc_ld.release.manifest import ALL
 from belmarc_ld.release.statistics import Statistics
@@ -26,7 +26,7 @@ class Reserialized(NamedTuple):
     """Holds one part of the Turtle dump in the other formats."""
 
     key: bytes  # the digest of that part
-    parts: list[tuple[DumpKey, Part]]
+    parts: list[DumpPart]
     statistics: Statistics
 
 
@@ -49,7 +49,7 @@ def _reserialize(cache: PartCache, deflated: bytes) -> Reserialized:
         return Reserialized(key, cached.parts, Statistics(*cached.result))
     turtle = inflate(deflated).decode()
     fragments = serialize_fragments(turtle, (name for name in FORMATS if name != "turtle"))
-    parts = [(DumpKey(ALL, name), compress(fragment)) for name, fragment in fragments.items()]
+    parts: list[DumpPart] = [(DumpKey(ALL, n), compress(text)) for n, text in fragments.items()]
     lines = b"\n" + fragments["ntriples"]
     classes, properties = (
         {iri.decode(): count for iri, count in Counter(pattern.findall(lines)).items()}

@@ -1,7 +1,6 @@
 """Remembers where in a release's dumps the parts of each unit lie, for the next to copy."""
 
 import json
-import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,8 +8,8 @@ from typing import Any, NamedTuple
 from isal import isal_zlib
 
 from belmarc_ld import databases
-from belmarc_ld.publish.dumps import DumpKey, PartPlace, file_name
-from belmarc_ld.publish.gzip_parts import Part
+from belmarc_ld.publish.dumps import DumpKey, DumpPart, PartPlace, file_name
+from belmarc_ld.publish.gzip_parts import StoredPart
 from belmarc_ld.release.folder import CACHE, DUMPS
 
 _FILE = f"{CACHE}/parts.sqlite"
@@ -19,12 +18,12 @@ _FILE = f"{CACHE}/parts.sqlite"
 class CachedParts(NamedTuple):
     """Holds what was made of some input: parts of dumps, and any other result as JSON has it."""
 
-    parts: list[tuple[DumpKey, Part]]
+    parts: list[DumpPart]
     result: Any = None
 
 
 class PartCache:
-    """Reads the parts of a release by the digest of their input. With no release, it has none."""
+    """Finds the parts of a release by the digest of their input. With no release, it has none."""
 
     def __init__(self, release: Path | None) -> None:
         self._dumps = f"{release}/{DUMPS}/"
@@ -36,20 +35,15 @@ class PartCache:
         if not (row := self._db and self._db.execute(query, (key,)).fetchone()):
             return None
         places, result = json.loads(isal_zlib.decompress(row[0]))
-        return CachedParts([self._read(DumpKey(*dump), *rest) for dump, *rest in places], result)
+        return CachedParts([self._part(DumpKey(*dump), *rest) for dump, *rest in places], result)
 
     def close(self) -> None:
         """Closes the table."""
         if self._db:
             self._db.close()
 
-    def _read(self, dump: DumpKey, *place: int) -> tuple[DumpKey, Part]:
-        start, length, crc, size = place
-        descriptor = os.open(self._dumps + file_name(dump), os.O_RDONLY)
-        try:
-            return dump, Part(os.pread(descriptor, length, start), crc, size)
-        finally:
-            os.close(descriptor)
+    def _part(self, dump: DumpKey, *place: int) -> DumpPart:
+        return dump, StoredPart(self._dumps + file_name(dump), *place)
 
 
 class PartCacheWriter:
