@@ -5,7 +5,6 @@ from pathlib import Path
 from statistics import median
 
 from belmarc_ld.release.site import Site
-from benchmarks.generator import records, write_iso2709
 from benchmarks.measuring import PROGRAM, Cost, Table, measure, middle
 from benchmarks.protocols import measure_protocols
 from benchmarks.serving import measure_serving
@@ -37,11 +36,10 @@ def at_scale(table: Table, folder: Path, size: int, rounds: int, nights: int) ->
 
 def _first_builds(table: Table, nights: Nights, rounds: int, most_megabytes: int) -> list[Cost]:
     """Builds the site from nothing, as often as asked, and leaves the last."""
-    write_iso2709(records(nights.size), nights.file)
     runs = []
     for _ in range(rounds):
         shutil.rmtree(nights.site, ignore_errors=True)
-        runs.append(measure(*PROGRAM, "build", nights.file, "--site", nights.site))
+        runs.append(measure(*PROGRAM, "build", nights.first_export, "--site", nights.site))
     table.show(f"first build, {nights.size:,} records of every kind", middle(runs), "s")
     table.show("  triples", Site(nights.site).current().triple_count / 1e6, "million")
     table.show("  processor time", median(run.processor_seconds for run in runs), "s")

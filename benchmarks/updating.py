@@ -16,7 +16,7 @@ from belmarc_ld.release.folder import DUMPS, link_or_copy
 from belmarc_ld.release.site import Site
 from benchmarks.generator import records, write_iso2709
 from benchmarks.measuring import PROGRAM, Table, measure
-from benchmarks.synthetic.containers import xml_content
+from benchmarks.synthetic.containers import iso2709, xml_content
 from tests.publish.provider import providing
 
 _SHARE = 0.001  # of the records, changed in a night
@@ -42,7 +42,9 @@ class Nights:
             random.Random(night).sample(range(size), max(1, round(size * _SHARE)))
             for night in range(MOST_NIGHTS + 1)
         ]
-        self._originals: dict[int, Record] = {}
+        self._originals: dict[int, Record] = {}  # of those that some night will change
+        self.first_export = folder / "first.mrc"
+        write_iso2709(self._generate(), self.first_export)
 
     def measure_changes(self, table: Table, first_seconds: float) -> None:
         """Measures each way of changing a site that has had its first build."""
@@ -66,6 +68,7 @@ class Nights:
             for stage, seconds in cost.stages.items():
                 table.show(f"  {stage}", seconds, "s")
 
+        self._next_changes()
         self._write_export()
         compare("full export", 0.25, "build", self.file)
         write_iso2709(self._next_changes(), self.file)
@@ -101,7 +104,7 @@ class Nights:
             return
         table.show(f"{len(seconds)} more updates, their median", median(seconds), "s")
         table.show("  the slowest", max(seconds), "s")
-        self._write_export(with_changes=False)
+        self._write_export()
         measure(*PROGRAM, "build", self.file, "--site", self.folder / "fresh")
         fresh = Site(self.folder / "fresh").current().store_path
         for name, store in stores.items():
@@ -121,21 +124,20 @@ class Nights:
         self._corrected.update(changes)
         return list(changes.values())
 
-    def _write_export(self, *, with_changes: bool = True) -> None:
-        """Writes the whole file, and keeps the records that later nights will change."""
+    def _generate(self) -> Iterator[Record]:
         wanted = {place for places in self._chosen for place in places}
-        self._night += with_changes
-        tonight = set(self._chosen[self._night] if with_changes else ())
+        for place, record in enumerate(records(self.size)):
+            if place in wanted:
+                self._originals[place] = record
+            yield record
 
-        def current() -> Iterator[Record]:
-            for place, record in enumerate(records(self.size)):
-                if place in wanted:
-                    self._originals[place] = record
-                if place in tonight:
-                    self._corrected[place] = self._correct(record)
-                yield self._corrected.get(place, record)
-
-        write_iso2709(current(), self.file)
+    def _write_export(self) -> None:
+        """Copies the first export with the corrections so far: generating it takes minutes."""
+        with self.first_export.open("rb") as first, self.file.open("wb") as export:
+            for place in range(self.size):
+                length = first.read(5)
+                data = length + first.read(int(length) - 5)
+                export.write(iso2709(self._corrected[place]) if place in self._corrected else data)
 
     def _correct(self, record: Record) -> Record:
         return record._replace(fields=tuple(_corrected_fields(record, self._night)))

@@ -15,7 +15,7 @@ _LONGEST_FIELD = 9_999
 
 def write_iso2709(records: Iterable[Record], path: Path | str) -> None:
     with Path(path).open("wb") as file:
-        file.writelines(map(_iso2709, records))
+        file.writelines(map(iso2709, records))
 
 
 def write_marcxml(records: Iterable[Record], path: Path | str) -> None:
@@ -30,7 +30,7 @@ def xml_content(record: Record) -> str:
     return f"<leader>{record.leader}</leader>{''.join(map(_xml_field, record.fields))}"
 
 
-def _iso2709(record: Record) -> bytes:
+def iso2709(record: Record) -> bytes:
     directory, bodies, start = [], [], 0
     for field in record.fields:
         subfields = "".join([f"\x1f{code}{text}" for code, text in field.subfields])

@@ -11,14 +11,15 @@ LONGEST_CELL = 32_000  # Excel holds 32,767 UTF-16 units, and spills the rest in
 _SEPARATORS = {"be": ";", "ru": ";", "en": ","}  # Excel splits at its locale's list separator
 # Under another locale it splits within our cells, so a cell may begin after any separator.
 _FORMULA = re.compile(r"""(?:^|(?<=[,;\t\r\n]))(?=[\s"]*[=+\-@＝＋－＠])|^(?=[\t\r\n])""")
-_MAY_BE_FORMULA = re.compile(r"[=+\-@＝＋－＠\t\r\n]").search
+# A sign within a word, as in every id and URI, begins no formula.
+_MAY_BE_FORMULA = re.compile(r"[=+\-@＝＋－＠\t\r\n](?<!\w[=+\-@])").search
 
 
 def csv_lines(rows: Iterable[Iterable[object]], language: str) -> str:
     """Writes rows for the Excel of a language."""
     text = io.StringIO()
     writer = csv.writer(text, delimiter=_SEPARATORS[language])
-    writer.writerows([_cut_to_fit(as_text(str(value))) for value in row] for row in rows)
+    writer.writerows([_cell(str(value)) if value != "" else "" for value in row] for row in rows)
     return text.getvalue()
 
 
@@ -27,7 +28,8 @@ def as_text(text: str) -> str:
     return _FORMULA.sub("'", text) if _MAY_BE_FORMULA(text) else text
 
 
-def _cut_to_fit(text: str) -> str:
+def _cell(value: str) -> str:
+    text = as_text(value)
     if (
         len(text) > LONGEST_CELL // 2
         and len(units := text.encode("utf-16-le", "replace")) > 2 * LONGEST_CELL

@@ -1,13 +1,13 @@
 """Counts what became of each kind of subfield, and reports once each kind that is unexplained."""
 
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 
 from belmarc_ld.linking.database import WorkDatabase
 from belmarc_ld.linking.tables import CoverageRow as CoverageRow
 from belmarc_ld.linking.tables import NoticeRow, Rows
-from belmarc_ld.mapping.coverage import PUBLISHED, FieldAccount, Ledger, left_out, reported
+from belmarc_ld.mapping.coverage import PUBLISHED, FieldAccount, Ledger, Notice, left_out, reported
 from belmarc_ld.records.model import Record
 from belmarc_ld.translations import Message
 
@@ -30,16 +30,24 @@ class CoverageCounter:
     """Adds up the ledgers of a batch of records."""
 
     def __init__(self) -> None:
-        self._fields: dict[str, Counter[FieldAccount]] = {}
+        self._fields: defaultdict[str, Counter[FieldAccount]] = defaultdict(Counter)
         self._notices: dict[tuple[str, str, str], NoticeRow] = {}
         self._notice_counts: Counter[tuple[str, str, str]] = Counter()
 
     def add(self, ledger: Ledger, row_id: int, file: str, position: int, record: str) -> None:
         """Counts one record."""
-        if ledger.format not in self._fields:
-            self._fields[ledger.format] = Counter()
-        self._fields[ledger.format].update(ledger.accounts)
-        for code, tag, index, subfield, value in ledger.notices:
+        self.add_accounts(ledger.format, ledger.accounts)
+        self.add_notices(ledger.notices, row_id, file, position, record)
+
+    def add_accounts(self, format_name: str, accounts: Iterable[FieldAccount]) -> None:
+        """Counts some fields, or adds the counts if they are a Counter."""
+        self._fields[format_name].update(accounts)
+
+    def add_notices(
+        self, notices: Iterable[Notice], row_id: int, file: str, position: int, record: str
+    ) -> None:
+        """Counts the notices of one record."""
+        for code, tag, index, subfield, value in notices:
             kind = code, tag, subfield
             self._notice_counts[kind] += 1
             if kind not in self._notices:

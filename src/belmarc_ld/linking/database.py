@@ -1,7 +1,8 @@
 """Keeps the whole input on disk, in tables that links can be resolved and checked on."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ from belmarc_ld.linking.packing import pack_description, unpack_description, unp
 from belmarc_ld.linking.tables import CURRENT_ORIGINS, TABLES, HeadingRow, Origin, Rows
 from belmarc_ld.mapping.rdf.describe import Description
 from belmarc_ld.records.model import Record
+
+_PATHS_IN_A_QUERY = 1000
 
 
 class WorkDatabase:
@@ -31,8 +34,7 @@ class WorkDatabase:
     def add(self, rows: Rows) -> None:
         """Inserts the rows into their tables."""
         for name in Rows.__slots__:
-            if values := getattr(rows, name):
-                self.db.executemany(TABLES[name].insertion(name), values)
+            databases.insert(self.db, name, getattr(rows, name))
 
     def commit(self) -> None:
         """Writes everything to the file, where workers can read it."""
@@ -65,9 +67,14 @@ class WorkDatabase:
         """Returns the heading with this path, if there is one."""
         return next(self.headings("path = ?", path), None)
 
-    def has_path(self, path: str) -> bool:
-        """Tells whether a heading has this path, much faster than by reading that heading."""
-        return bool(self.db.execute("SELECT 1 FROM heading WHERE path = ?", (path,)).fetchone())
+    def missing_paths(self, paths: Iterable[str]) -> Iterator[str]:
+        """Yields those of the paths that no heading has, in their order."""
+        query = """SELECT value FROM json_each(?) asked
+                   WHERE NOT EXISTS (SELECT 1 FROM heading h WHERE h.path = asked.value)
+                   ORDER BY asked.key"""
+        remaining = iter(paths)
+        while batch := list(islice(remaining, _PATHS_IN_A_QUERY)):
+            yield from [path for (path,) in self.db.execute(query, (json.dumps(batch),))]
 
     def count_headings(self, origin: Origin | None = None) -> int:
         """Counts the rows of `heading`: all, or those of one origin."""

@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Iterable, Iterator
 
-from belmarc_ld.databases import sql_list
+from belmarc_ld.databases import insert, sql_list
 from belmarc_ld.linking.coverage import report_notices
 from belmarc_ld.linking.database import WorkDatabase
 from belmarc_ld.linking.details import add_details
@@ -133,10 +133,7 @@ def _parallel_groups(work_db: WorkDatabase) -> "array[int]":
     for row_id in range(len(root)):  # a root is lower than its members, so it is already final
         root[row_id] = root[root[row_id]]
     members = work_db.db.execute(f"SELECT DISTINCT source {pairs}")
-    work_db.db.executemany(
-        "INSERT INTO parallel (row_id, root) VALUES (?, ?)",
-        ((row_id, root[row_id]) for (row_id,) in members),
-    )
+    insert(work_db.db, "parallel", ((row_id, root[row_id]) for (row_id,) in members))
     return root
 
 

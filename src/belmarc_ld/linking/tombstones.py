@@ -99,7 +99,7 @@ def _restore_former_ids(work_db: WorkDatabase, bare: Set[str], history: History)
 
 def _add_vanished(work_db: WorkDatabase, history: History, options: MappingOptions) -> None:
     rows, provenance = Rows(), Provenance(Origin.VANISHED)
-    missing = (path for path in history.paths() if not work_db.has_path(path))
+    missing = work_db.missing_paths(history.paths())
     for known in filter(None, map(history.last_known, missing)):
         row_id = work_db.reserve(1)
         if known.record_type == "work":

@@ -6,10 +6,10 @@ small one has the records mapped since, and is copied from release to release.
 
 import marshal
 import shutil
-from collections.abc import Iterable
-from hashlib import blake2b
+from collections.abc import Iterable, Sequence
+from hashlib import sha256
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from belmarc_ld import databases
 from belmarc_ld.release.folder import CACHE, link_or_copy
@@ -18,6 +18,7 @@ from belmarc_ld.uris import decode_segment
 _LARGE, _SMALL = f"{CACHE}/records.sqlite", f"{CACHE}/recent-records.sqlite"
 _TABLE = "CREATE TABLE IF NOT EXISTS record (key BLOB, entry BLOB)"
 _INDEX = "CREATE INDEX IF NOT EXISTS record_key ON record (key)"
+_PAGE = 4096  # bytes: about one entry, since they are read in no order
 _MOST_SHARE = 0.25  # of the large file's size, beyond which the small one is merged into it
 
 
@@ -31,7 +32,7 @@ class RecordCachePlan(NamedTuple):
 
 def record_key(record_json: bytes) -> bytes:
     """Hashes a record, given as JSON."""
-    return blake2b(record_json, digest_size=16).digest()
+    return sha256(record_json).digest()[:16]
 
 
 def pack_entry(entry: tuple[Any, ...]) -> bytes:
@@ -50,12 +51,10 @@ class RecordCache:
     def __init__(self, release: Path | None) -> None:
         self._files = [databases.read(release / name) for name in (_LARGE, _SMALL) if release]
 
-    def get(self, key: bytes) -> bytes | None:
-        """Returns the packed entry of a record."""
-        for db in self._files:
-            if row := db.execute("SELECT entry FROM record WHERE key = ?", (key,)).fetchone():
-                return cast(bytes, row[0])
-        return None
+    def find(self, keys: Sequence[bytes]) -> dict[bytes, bytes]:
+        """Returns the packed entries of those records of a batch that it has, by key."""
+        query = f"SELECT key, entry FROM record WHERE key IN ({','.join('?' * len(keys))})"
+        return {key: entry for db in self._files for key, entry in db.execute(query, keys)}
 
     def close(self) -> None:
         """Closes the files."""
@@ -75,14 +74,14 @@ class RecordCacheWriter:
             self._files = [databases.create(release / _SMALL)]
         else:
             self.plan = RecordCachePlan(reused, forgotten_ids=ids)
-            self._files = [databases.create(release / name) for name in (_LARGE, _SMALL)]
+            self._files = [databases.create(release / name, _PAGE) for name in (_LARGE, _SMALL)]
         for db in self._files:
             db.execute("PRAGMA cache_size = -16384")
             db.execute(_TABLE)
 
     def add(self, entries: Iterable[tuple[bytes, bytes]]) -> None:
         """Adds packed entries, each after its key."""
-        self._files[0].executemany("INSERT INTO record VALUES (?, ?)", entries)
+        databases.insert(self._files[0], "record", entries)
 
     def finish(self) -> None:
         """Indexes the entries, and writes everything to the files."""

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import closing
 from functools import lru_cache
@@ -23,7 +24,7 @@ from belmarc_ld.pipeline.record_cache import (
     record_key,
     unpack_entry,
 )
-from belmarc_ld.records import Field, Reading, Record
+from belmarc_ld.records import Field, RawRecord, Reading, Record
 
 # The tables whose rows belong to one record. Each has that record's row id in its first column.
 _TABLES = tuple(name for name in Rows.__slots__ if name not in ("body", "coverage", "notice"))
@@ -43,49 +44,63 @@ class _Mapped(NamedTuple):
     notices: list[tuple[Any, ...]]
 
 
+class _Identified(NamedTuple):
+    """Holds a record with what the cache knows it by."""
+
+    reading: Reading
+    source: bytes  # the record as JSON; empty if it is unreadable
+    key: bytes
+
+
 def read_batch_with_cache(plan: RecordCachePlan, batch: Batch) -> LoadedBatch:
     """Does what `read_batch` does, and maps only the records that the cache lacks."""
-    rows, counter = Rows(), CoverageCounter()
+    rows, counter = Rows(), _TextCounter()
     arrivals: list[ArrivalRow] = []
     entries: list[tuple[bytes, bytes]] = []
     records = left_out = unreadable = reused = 0
+    items = [item if isinstance(item, RawFinding) else _identify(item) for item in batch.items]
     with closing(RecordCache(plan.reused)) as cache:
-        for row_id, item in enumerate(batch.items, batch.first):
-            if isinstance(item, RawFinding):
-                rows.add_findings(row_id, [item], "", 0, "")
-                continue
-            reading, source = _identify(item if isinstance(item, bytes) else decode_item(item))
-            records += 1
-            is_mapped = False
-            if source:
-                if packed := cache.get(key := record_key(source)):
-                    mapped = _Mapped._make(unpack_entry(packed))
-                    reused += 1
-                else:
-                    mapped = _map(reading.record or unpack_record(source), source, batch.options)
-                if (plan.wants_all or not packed) and mapped.identifier not in plan.forgotten_ids:
-                    entries.append((key, packed or pack_entry(tuple(mapped))))
-                _place(mapped, rows, counter, row_id, reading, batch.origin)
-                rows.body.append(BodyRow(row_id, mapped.description, source))
-                is_mapped = mapped.description is not None
-                reading = reading._replace(record=reading.record or _control_fields(mapped))
+        cached = cache.find([item.key for item in items if isinstance(item, _Identified)])
+    for row_id, item in enumerate(items, batch.first):
+        if isinstance(item, RawFinding):
+            rows.add_findings(row_id, [item], "", 0, "")
+            continue
+        reading, source, key = item
+        records += 1
+        is_mapped = False
+        if source:
+            if packed := cached.get(key):
+                mapped = _Mapped._make(unpack_entry(packed))
+                reused += 1
             else:
-                rows.add_findings(row_id, reading.findings, reading.file, reading.position, "")
-            if arrival := arrival_of(row_id, reading, is_mapped):
-                arrivals.append(arrival)
-                left_out += arrival.left_out
-                unreadable += arrival.left_out and not source
+                mapped = _map(reading.record or unpack_record(source), source, batch.options)
+            if (plan.wants_all or not packed) and mapped.identifier not in plan.forgotten_ids:
+                entries.append((key, packed or pack_entry(tuple(mapped))))
+            _place(mapped, rows, counter, row_id, reading, batch.origin)
+            rows.body.append(BodyRow(row_id, mapped.description, source))
+            is_mapped = mapped.description is not None
+            reading = reading._replace(record=reading.record or _control_fields(mapped))
+        else:
+            rows.add_findings(row_id, reading.findings, reading.file, reading.position, "")
+        if arrival := arrival_of(row_id, reading, is_mapped):
+            arrivals.append(arrival)
+            left_out += arrival.left_out
+            unreadable += arrival.left_out and not source
     counter.write(rows)
     return LoadedBatch(rows, Tally(records, left_out, unreadable), arrivals, entries, reused)
 
 
-def _identify(item: Reading | bytes) -> tuple[Reading, bytes]:
-    """Gives a record as JSON, if it is readable. A stored one is not even parsed for that."""
-    if isinstance(item, Reading):
-        return item, pack_record(item.record) if item.record else b""
-    place = _PLACE.match(item)
-    assert place
-    return Reading(None, [], _file_name(place[1]), int(place[2])), b"[" + item[place.end() : -1]
+def _identify(item: RawRecord | Reading | bytes) -> _Identified:
+    """Gives a record its JSON and its key. A stored one is not even parsed for that."""
+    if isinstance(item, bytes):
+        place = _PLACE.match(item)
+        assert place
+        reading = Reading(None, [], _file_name(place[1]), int(place[2]))
+        source = b"[" + item[place.end() : -1]
+    else:
+        reading = decode_item(item)
+        source = pack_record(reading.record) if reading.record else b""
+    return _Identified(reading, source, record_key(source))
 
 
 @lru_cache(maxsize=16)
@@ -102,6 +117,20 @@ class _LedgerKeeper(CoverageCounter):
 
     def add(self, ledger: Ledger, row_id: int, file: str, position: int, record: str) -> None:
         self.ledger, self.identifier = ledger, record
+
+
+class _TextCounter(CoverageCounter):
+    """Counts accounts as the cache writes them, which is much quicker than as nested tuples."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.texts: defaultdict[str, list[str]] = defaultdict(list)  # by format
+
+    def write(self, rows: Rows) -> None:
+        for format_name, texts in self.texts.items():
+            counts = {_account_of(text): count for text, count in Counter(texts).items()}
+            self.add_accounts(format_name, counts)
+        super().write(rows)
 
 
 def _map(record: Record, source: bytes, options: MappingOptions) -> _Mapped:
@@ -121,7 +150,7 @@ def _map(record: Record, source: bytes, options: MappingOptions) -> _Mapped:
 def _place(
     mapped: _Mapped,
     rows: Rows,
-    counter: CoverageCounter,
+    counter: _TextCounter,
     row_id: int,
     reading: Reading,
     origin: int,
@@ -132,11 +161,10 @@ def _place(
     if is_reported:
         if reading.findings:
             rows.add_findings(row_id, reading.findings, file, position, mapped.identifier)
-        ledger = Ledger()
-        ledger.format = mapped.ledger_format
-        ledger.accounts = list(map(_account_of, mapped.accounts))
-        ledger.notices = list(map(Notice._make, mapped.notices))
-        counter.add(ledger, row_id, file, position, mapped.identifier)
+        counter.texts[mapped.ledger_format] += mapped.accounts
+        if mapped.notices:
+            notices = map(Notice._make, mapped.notices)
+            counter.add_notices(notices, row_id, file, position, mapped.identifier)
     for name, table in zip(_TABLES, mapped.rows, strict=True):
         if not table:
             continue

@@ -7,7 +7,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from belmarc_ld.databases import sql_list
+from belmarc_ld.databases import insert, sql_list
 from belmarc_ld.linking.code_resources import CodeResources
 from belmarc_ld.linking.database import WorkDatabase
 from belmarc_ld.linking.hierarchy import Hierarchy
@@ -60,7 +60,7 @@ def merge_parallels(work_db: WorkDatabase) -> None:
             CREATE TABLE {_EDGES} (source INTEGER, relation INTEGER, target INTEGER,
                                   PRIMARY KEY (source, relation, target)) WITHOUT ROWID;"""
     )
-    db.executemany("INSERT INTO merged VALUES (?, ?)", _members(db))
+    insert(db, "merged", _members(db))
     db.execute("CREATE INDEX merged_leader ON merged (leader) WHERE leader != row_id")
     db.execute(
         f"""INSERT OR IGNORE INTO {_EDGES}

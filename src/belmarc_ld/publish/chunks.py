@@ -114,6 +114,7 @@ def publish_units(context: ChunkContext, units: list[Unit]) -> JobOutput:
         closing(PartCache(context.reused)) as cache,
         _describing(context) as describer,
     ):
+        db.execute("PRAGMA cache_size = -32768")  # each query meets the same headings
         for row in stored_records(db, span):
             line = stored_json_line(row.packed, row.file, row.position)
             stored[DELETIONS if row.deleted else RECORDS].append(line)

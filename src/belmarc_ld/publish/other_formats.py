@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
-from hashlib import blake2b
+from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,7 +44,7 @@ def reserialize(reused: Path | None, job: list[ByteRange]) -> list[Reserialized]
 
 
 def _reserialize(cache: PartCache, deflated: bytes) -> Reserialized:
-    key = blake2b(deflated, digest_size=16, person=b"formats").digest()
+    key = sha256(b"formats" + deflated).digest()[:16]
     if cached := cache.get(key):
         return Reserialized(key, cached.parts, Statistics(*cached.result))
     turtle = inflate(deflated).decode()

@@ -1,6 +1,6 @@
 """Remembers where in a release's dumps the parts of each unit lie, for the next to copy."""
 
-import json
+import marshal
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,10 +16,10 @@ _FILE = f"{CACHE}/parts.sqlite"
 
 
 class CachedParts(NamedTuple):
-    """Holds what was made of some input: parts of dumps, and any other result as JSON has it."""
+    """Holds what was made of some input: parts of dumps, and any other result as plain values."""
 
     parts: list[DumpPart]
-    result: Any = None
+    result: tuple[Any, ...]
 
 
 class PartCache:
@@ -34,7 +34,7 @@ class PartCache:
         query = "SELECT entry FROM part WHERE key = ?"
         if not (row := self._db and self._db.execute(query, (key,)).fetchone()):
             return None
-        places, result = json.loads(isal_zlib.decompress(row[0]))
+        places, result = marshal.loads(isal_zlib.decompress(row[0]))
         return CachedParts([self._part(DumpKey(*dump), *rest) for dump, *rest in places], result)
 
     def close(self) -> None:
@@ -53,9 +53,10 @@ class PartCacheWriter:
         self._db = databases.create(release / _FILE)
         self._db.execute("CREATE TABLE part (key BLOB PRIMARY KEY, entry BLOB)")
 
-    def add(self, key: bytes, places: Iterable[PartPlace], result: Any = None) -> None:
+    def add(self, key: bytes, places: Iterable[PartPlace], result: Iterable[Any]) -> None:
         """Notes what was made of the input with this digest."""
-        entry = isal_zlib.compress(json.dumps([[*places], result]).encode(), 1)
+        plain = [(tuple(dump), *rest) for dump, *rest in places]
+        entry = isal_zlib.compress(marshal.dumps((plain, tuple(result))), 1)
         self._db.execute("INSERT OR IGNORE INTO part VALUES (?, ?)", (key, entry))
 
     def finish(self) -> None:
