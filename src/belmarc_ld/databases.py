@@ -13,8 +13,7 @@ def create(path: Path, page_size: int = 16384) -> sqlite3.Connection:
     connection = sqlite3.connect(path.resolve().as_uri(), uri=True)
     connection.executescript(
         f"PRAGMA page_size = {page_size}; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;"
-        "PRAGMA cache_size = -131072; PRAGMA temp.journal_mode = OFF;"
-        "PRAGMA temp.cache_size = -65536;"
+        "PRAGMA cache_size = -131072;"
     )
     return connection
 

@@ -19,6 +19,7 @@ class LoadedBatch(NamedTuple):
     tally: Tally
     arrivals: list[ArrivalRow]
     cache_entries: Sequence[tuple[bytes, bytes]] = ()
+    cache_readings: Sequence[tuple[bytes, bytes, bytes]] = ()
     reused: int = 0  # records that came from the cache
 
 

@@ -15,12 +15,14 @@ from belmarc_ld.linking.packing import pack_record, to_json, unpack_record
 from belmarc_ld.linking.rows import MappingOptions
 from belmarc_ld.linking.tables import BodyRow, FindingRow, HeadingRow, Origin, Rows
 from belmarc_ld.mapping.coverage import Fate, FieldAccount, Ledger, Notice
-from belmarc_ld.pipeline.entries import Batch, Tally, load_record
+from belmarc_ld.pipeline.entries import Batch, Raw, Tally, load_record
 from belmarc_ld.pipeline.loading import LoadedBatch, decode_item
 from belmarc_ld.pipeline.record_cache import (
     RecordCache,
     RecordCachePlan,
     pack_entry,
+    raw_key,
+    reading_row,
     record_key,
     unpack_entry,
 )
@@ -50,6 +52,7 @@ class _Identified(NamedTuple):
     reading: Reading
     source: bytes  # the record as JSON; empty if it is unreadable
     key: bytes
+    new_raw_key: bytes = b""  # if its bytes are to be remembered
 
 
 def read_batch_with_cache(plan: RecordCachePlan, batch: Batch) -> LoadedBatch:
@@ -58,14 +61,15 @@ def read_batch_with_cache(plan: RecordCachePlan, batch: Batch) -> LoadedBatch:
     arrivals: list[ArrivalRow] = []
     entries: list[tuple[bytes, bytes]] = []
     records = left_out = unreadable = reused = 0
-    items = [item if isinstance(item, RawFinding) else _identify(item) for item in batch.items]
+    readings: list[tuple[bytes, bytes, bytes]] = []
     with closing(RecordCache(plan.reused)) as cache:
+        items = list(_identify_all(batch.items, cache))
         cached = cache.find([item.key for item in items if isinstance(item, _Identified)])
     for row_id, item in enumerate(items, batch.first):
         if isinstance(item, RawFinding):
             rows.add_findings(row_id, [item], "", 0, "")
             continue
-        reading, source, key = item
+        reading, source, key, new_raw_key = item
         records += 1
         is_mapped = False
         if source:
@@ -74,8 +78,11 @@ def read_batch_with_cache(plan: RecordCachePlan, batch: Batch) -> LoadedBatch:
                 reused += 1
             else:
                 mapped = _map(reading.record or unpack_record(source), source, batch.options)
-            if (plan.wants_all or not packed) and mapped.identifier not in plan.forgotten_ids:
-                entries.append((key, packed or pack_entry(tuple(mapped))))
+            if mapped.identifier not in plan.forgotten_ids:
+                if plan.wants_all or not packed:
+                    entries.append((key, packed or pack_entry(tuple(mapped))))
+                if new_raw_key:
+                    readings.append(reading_row(new_raw_key, source))
             _place(mapped, rows, counter, row_id, reading, batch.origin)
             rows.body.append(BodyRow(row_id, mapped.description, source))
             is_mapped = mapped.description is not None
@@ -87,19 +94,37 @@ def read_batch_with_cache(plan: RecordCachePlan, batch: Batch) -> LoadedBatch:
             left_out += arrival.left_out
             unreadable += arrival.left_out and not source
     counter.write(rows)
-    return LoadedBatch(rows, Tally(records, left_out, unreadable), arrivals, entries, reused)
+    tally = Tally(records, left_out, unreadable)
+    return LoadedBatch(rows, tally, arrivals, entries, readings, reused)
 
 
-def _identify(item: RawRecord | Reading | bytes) -> _Identified:
-    """Gives a record its JSON and its key. A stored one is not even parsed for that."""
-    if isinstance(item, bytes):
-        place = _PLACE.match(item)
-        assert place
-        reading = Reading(None, [], _file_name(place[1]), int(place[2]))
-        source = b"[" + item[place.end() : -1]
-    else:
-        reading = decode_item(item)
-        source = pack_record(reading.record) if reading.record else b""
+def _identify_all(items: list[Raw], cache: RecordCache) -> Iterator[_Identified | RawFinding]:
+    """Gives each record its JSON and its key, and decodes only the bytes that the cache lacks."""
+    raw_keys = [raw_key(item) if isinstance(item, RawRecord) else b"" for item in items]
+    decoded = cache.find_decoded([*filter(None, raw_keys)])
+    for item, key in zip(items, raw_keys, strict=True):
+        if isinstance(item, RawFinding):
+            yield item
+        elif isinstance(item, bytes):
+            yield _identify_stored(item)
+        elif source := decoded.get(key):
+            yield _Identified(
+                Reading(None, [], item.file, item.position), source, record_key(source)
+            )
+        else:
+            reading = decode_item(item)
+            source = pack_record(reading.record) if reading.record else b""
+            # Only a reading that is nothing but its record can be made again from that.
+            is_plain = not reading.findings and not reading.envelope
+            yield _Identified(reading, source, record_key(source), key if is_plain else b"")
+
+
+def _identify_stored(line: bytes) -> _Identified:
+    """Cuts a stored record's JSON from its line, without parsing it."""
+    place = _PLACE.match(line)
+    assert place
+    source = b"[" + line[place.end() : -1]
+    reading = Reading(None, [], _file_name(place[1]), int(place[2]))
     return _Identified(reading, source, record_key(source))
 
 

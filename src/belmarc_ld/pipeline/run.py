@@ -15,6 +15,7 @@ from belmarc_ld.linking.arrivals import Arrivals
 from belmarc_ld.linking.database import WorkDatabase
 from belmarc_ld.linking.deletions import DeletionResolver
 from belmarc_ld.linking.edges import complete_edges
+from belmarc_ld.linking.hierarchy import Hierarchy
 from belmarc_ld.linking.rows import MappingOptions, default_language_of
 from belmarc_ld.linking.successors import settle_former_ids
 from belmarc_ld.linking.tables import CoverageRow, Origin, Rows
@@ -106,11 +107,11 @@ class Run:
 
         cache = self.record_cache
         work = partial(read_batch_with_cache, cache.plan) if cache else read_batch
-        for rows, tally, arrivals, entries, reused in self.workers.map(work, batches()):
+        for rows, tally, arrivals, entries, readings, reused in self.workers.map(work, batches()):
             self.work_db.add(rows)
             self.arrivals.add(arrivals)
             if cache:
-                cache.add(entries)
+                cache.add(entries, readings)
                 self.reused += reused
             self.progress.advance(tally.records)
             if origin == Origin.INPUT:
@@ -118,13 +119,17 @@ class Run:
                 self.left_out += tally.left_out
                 self.unreadable += tally.unreadable
 
-    def link(
+    def link(self) -> None:
+        """Settles and checks the links of a run that follows no release."""
+        self.check_links(self.settle_links())
+
+    def settle_links(
         self,
         history: History | None = None,
         mappings: StoredMappings | None = None,
         *,
         force: bool = False,
-    ) -> None:
+    ) -> Hierarchy:
         """Settles versions and links. Records that only `history` has become tombstones.
 
         `mappings` are used unless the settings name files of them. With `force`, a record of the
@@ -145,10 +150,15 @@ class Run:
         hierarchy = complete_edges(work_db)
         load_mappings(work_db, self._mapping_files, self.base, mappings)
         publish_mappings(work_db)
-        if self.options.checked:
-            check_file(work_db, hierarchy)
-            check_access_points(work_db, self.site_index)
         work_db.commit()
+        return hierarchy
+
+    def check_links(self, hierarchy: Hierarchy) -> None:
+        """Applies the rules that need the whole file. They add findings, and change no more."""
+        if self.options.checked:
+            check_file(self.work_db, hierarchy)
+            check_access_points(self.work_db, self.site_index)
+        self.work_db.commit()
 
     def index_paths(self) -> None:
         """Makes records quick to find by their path. It slows the loading of any more of them."""

@@ -137,12 +137,15 @@ def _write(
         manifest["nameless_records"] = request.load_published(run)
         run.record_cache.finish()
     logger.info("%d mapped records are reused from the last release", run.reused)
-    run.link(request.history, request.mappings, force=request.force)
-    report_forgotten(run, request.forgotten)
-    _guard_records(run, request)
+    hierarchy = run.settle_links(request.history, request.mappings, force=request.force)
 
     writer = ReleaseWriter(run, draft, name, manifest, request.baseline, captions, reused)
     with closing(writer):
+        writer.write_headings()
+        run.check_links(hierarchy)
+        del hierarchy  # it is large, and the triple store needs the memory
+        report_forgotten(run, request.forgotten)
+        _guard_records(run, request)
         recheck = start_recheck(run, captions)
         writer.write_graph()
         shrinking: Counter[tuple[bool, str]] = Counter()

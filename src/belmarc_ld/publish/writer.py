@@ -2,8 +2,10 @@
 
 import json
 import logging
+import shutil
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future
 from functools import partial
 from hashlib import blake2b
 from itertools import islice
@@ -51,10 +53,6 @@ from belmarc_ld.uris import CODE
 logger = logging.getLogger(__name__)
 
 
-def _browse_index(draft: Draft) -> None:
-    write_browse_index(draft.folder)
-
-
 # To add to a release, add a function to one of these. Each may run in a worker, so it is defined
 # at the top of a module and reads nothing but its argument.
 
@@ -68,14 +66,13 @@ CHUNK_DUMPS: tuple[ChunkDump, ...] = (
 )
 # Each writes files of its own, and returns the entries of those that are for download.
 PART_WRITERS: tuple[Callable[[Draft], list[Dump] | None], ...] = (
-    write_datestamps,
     write_links,
-    _browse_index,
+    write_datestamps,
 )
 
 
 class ReleaseWriter:
-    """Writes a release in two steps, so that a refusal between them costs only the first."""
+    """Writes a release in steps, so that a refusal comes before the longest of them."""
 
     def __init__(
         self,
@@ -115,6 +112,8 @@ class ReleaseWriter:
         self._records = {n: GzipFile(folder / n) for n in (release.RECORDS, release.DELETIONS)}
         self._dumps = dumps.DumpWriter(folder / release.DUMPS)
         self._index = IndexWriter(folder / release.INDEX, self._context.last_index)
+        self._headings = run.work_db.path.with_name("headings.sqlite")  # for the search index
+        self._indexing: Future[None] | None = None
         self._feed = FeedWriter(folder, name, manifest, baseline)
         (folder / release.CAPTIONS).write_text(json.dumps(captions), "ascii")
 
@@ -123,6 +122,17 @@ class ReleaseWriter:
         self._index.close()
         self._feed.close()
         self._parts.close()
+
+    def write_headings(self) -> None:
+        """Indexes the headings, and has a worker make the search index of them, if there is one.
+
+        The rules and guards that come next leave all cores but one idle. The worker gets a copy,
+        since the documents are still to be added.
+        """
+        self._index.copy_headings(self.run.work_db.path)
+        if self.run.workers.are_running:
+            shutil.copyfile(self.folder / release.INDEX, self._headings)
+            self._indexing = self._start_search_index(self._headings)
 
     def write_graph(self) -> None:
         """Writes the documents, Turtle dumps and changes, and collects their SHACL results."""
@@ -169,15 +179,16 @@ class ReleaseWriter:
         headings = run.work_db.count_headings()
         run.progress.stage("Store and other dumps", headings)
         loading = self._store.start(run.workers, self._dumps.whole, manifest)
-        self._index.copy_headings(run.work_db.path)
+        self._index.finish()
         counts = self._index.counts()
         manifest["schemes"] = self._index.schemes(self.code_resources)
         manifest["example"] = self._index.example()
         self._index.close()
-        indexing = run.workers.submit(write_search_index, folder)
-        self._write_other_formats(headings)
-        run.progress.stage("Indexing and merging")
+        indexing = self._indexing or self._start_search_index(folder / release.INDEX)
+        browsing = run.workers.submit(write_browse_index, folder)
         with self._store.finishing(loading):
+            self._write_other_formats(headings)
+            run.progress.stage("Indexing and merging")
             manifest["counts"] = {"triples": self._dumps.triples, **counts}
             manifest["dumps"] = list(self._dumps.listing())
             manifest["changes"] = self._feed.counts()
@@ -186,10 +197,14 @@ class ReleaseWriter:
             self.close()
             self._write_parts(Draft(folder, self.name, manifest, run.settings, run.work_db.path))
             indexing.result()
+            browsing.result()
         parts = (path for path in folder.iterdir() if path != run.work_db.path.parent)
         manifest["files"] = measure_files(folder, parts)
         manifest["checksums"] = checksum_files(folder, manifest["files"], self._reused)
         write_manifest(folder, manifest)
+
+    def _start_search_index(self, index: Path) -> Future[None]:
+        return self.run.workers.submit(write_search_index, self.folder, index)
 
     def _write_envelopes(self) -> None:
         """A new identifier is a change, since a deletion may come by it. A new datestamp is not."""

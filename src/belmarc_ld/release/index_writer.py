@@ -90,7 +90,6 @@ class IndexWriter:
             CREATE INDEX main.parallel_root ON parallel (root);
             INSERT INTO main.top SELECT DISTINCT row_id FROM work.top;
             INSERT INTO main.about VALUES ('collation', '{collation.VERSION}');
-            CREATE INDEX main.classed_path ON classed (path, n);
             INSERT INTO main.successor SELECT source, target FROM work.successor;
             INSERT INTO main.alias SELECT DISTINCT id, rank, row_id FROM work.alias
                 ORDER BY 1, 2, 3;
@@ -101,6 +100,12 @@ class IndexWriter:
             """
         )
         db.commit()
+        db.execute("DETACH work")
+
+    def finish(self) -> None:
+        """Indexes the classes, and writes everything to the file."""
+        self.db.execute("CREATE INDEX main.classed_path ON classed (path, n)")
+        self.db.commit()
 
     def counts(self) -> dict[str, int]:
         """Counts the records of each kind, for the manifest."""

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from belmarc_ld import databases
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.release.folder import INDEX
 from belmarc_ld.release.schema import attach_index
 from belmarc_ld.text import folding
 
@@ -127,8 +126,8 @@ def _trigram_text(label: str, facet: int) -> str:
     return f"{EDGE}{folding.lower_case(label)}{EDGE}{facet_trigram(facet)}"
 
 
-def write_search_index(folder: Path) -> None:
-    """Writes the index from the finished index.sqlite in the same folder.
+def write_search_index(folder: Path, index: Path) -> None:
+    """Writes the search index into a folder, from an index.sqlite that has all its headings.
 
     The work is left to SQLite, which sorts on disk what does not fit in memory.
     """
@@ -136,5 +135,5 @@ def write_search_index(folder: Path) -> None:
         for function in (folding.fold, folding.after_elisions, folding.fold_id, folding.id_number):
             db.create_function(function.__name__, 1, function, deterministic=True)
         db.create_function("trigram_text", 2, _trigram_text, deterministic=True)
-        attach_index(db, folder / INDEX)
+        attach_index(db, index)
         db.executescript(_SCHEMA + _FILL)
