@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
 from string import punctuation
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
@@ -91,6 +93,11 @@ def _unreadable(error: Exception) -> Response:
     return _problem(ServiceUnavailable("The published data cannot be read.", retry_after=60))
 
 
+@cache
+def _path_of_base(base: str) -> str:
+    return unquote(urlsplit(base).path.encode(), "latin-1").rstrip("/")
+
+
 def _mounted(app: Flask, inner: WSGIApplication, site: Site) -> WSGIApplication:
     """Answers at the root and under the base URL's path, so a proxy may strip that or not."""
     routes = app.url_map.bind("")
@@ -102,12 +109,6 @@ def _mounted(app: Flask, inner: WSGIApplication, site: Site) -> WSGIApplication:
             return not isinstance(error, NotFound)
         return True
 
-    def prefix() -> str:
-        try:
-            return unquote(urlsplit(site.current().base).path.encode(), "latin-1").rstrip("/")
-        except BelmarcError:
-            return ""
-
     def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         def start(status: str, headers: list[tuple[str, str]], *more: Any) -> Any:
             if environ["REQUEST_METHOD"] == "OPTIONS":
@@ -118,7 +119,10 @@ def _mounted(app: Flask, inner: WSGIApplication, site: Site) -> WSGIApplication:
         if not (query := environ.get("QUERY_STRING", "")).isascii():
             # Werkzeug fails on raw bytes that are not UTF-8.
             environ["QUERY_STRING"] = quote(query, punctuation, "latin-1")
-        path, mount = environ.get("PATH_INFO", ""), prefix()
+        path, mount = environ.get("PATH_INFO", ""), ""
+        with suppress(BelmarcError):  # a route that needs the release will say what is wrong
+            release = environ[context.RELEASE] = site.current()
+            mount = _path_of_base(release.base)
         if mount and path.startswith(mount + "/") and is_route(path[len(mount) :]):
             environ["SCRIPT_NAME"] = environ.get("SCRIPT_NAME", "") + mount
             environ["PATH_INFO"] = path[len(mount) :]

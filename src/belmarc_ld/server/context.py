@@ -4,13 +4,14 @@ import re
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from flask import Response, current_app, g, request
+from flask import Response, current_app, request
 
 from belmarc_ld.release.folder import Release
 from belmarc_ld.release.site import Site
 from belmarc_ld.settings import Settings
 
 EXTENSION = "belmarc_ld"
+RELEASE = "belmarc_ld.release"  # the key of a request's release in its WSGI environment
 _PREFIX = re.compile(r"(/[\w.~%-]+)+/?", re.ASCII)
 
 
@@ -35,9 +36,10 @@ def site() -> Site:
 
 def release() -> Release:
     """Returns one release for the whole request, so that no answer is mixed from two."""
-    pinned: Release | None = g.get("release")
+    environ = request.environ
+    pinned: Release | None = environ.get(RELEASE)
     if pinned is None:
-        pinned = g.release = site().current()
+        pinned = environ[RELEASE] = site().current()
     return pinned
 
 

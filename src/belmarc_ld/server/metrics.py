@@ -8,6 +8,7 @@ import os
 import time
 from collections.abc import Iterator
 from datetime import datetime
+from functools import cache
 
 from flask import Flask, Response, g, request
 
@@ -49,6 +50,9 @@ def register(app: Flask) -> None:
         registry = CollectorRegistry()
         MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
 
+    # Finding a series by its labels costs more than counting in it.
+    requests_of, latency_of = cache(requests.labels), cache(latency.labels)
+
     @app.before_request
     def start_clock() -> None:
         g.started = time.perf_counter()
@@ -57,9 +61,9 @@ def register(app: Flask) -> None:
     def count(response: Response) -> Response:
         route = _route()
         method = request.method if request.method in _METHODS else "other"
-        requests.labels(route, method, response.status_code).inc()
-        if "started" in g:
-            latency.labels(route).observe(time.perf_counter() - g.started)
+        requests_of(route, method, response.status_code).inc()
+        if (started := g.get("started")) is not None:
+            latency_of(route).observe(time.perf_counter() - started)
         if reason := g.get("sparql_refusal"):
             refusals.labels(reason).inc()
         return response

@@ -94,4 +94,5 @@ def serialize_fragments(turtle: str, names: Iterable[str]) -> dict[str, bytes]:
 
 def document(turtle: str, name: str) -> bytes:
     """Turns Turtle without its prefixes into a whole document in the named format."""
-    return FORMATS[name].head + serialize_fragments(turtle, [name])[name] + FORMATS[name].foot
+    body = turtle.encode() if name == "turtle" else serialize_fragments(turtle, [name])[name]
+    return FORMATS[name].head + body + FORMATS[name].foot
