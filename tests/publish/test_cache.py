@@ -6,22 +6,26 @@ import random
 import re
 import shutil
 import sqlite3
+import zlib
 from collections import Counter
 from contextlib import closing
+from dataclasses import replace
 from datetime import date
 
 import pyoxigraph
 import pytest
 
 import belmarc_ld
-from belmarc_ld import Settings
+from belmarc_ld import Settings, databases
 from belmarc_ld.mapping import dates
-from belmarc_ld.pipeline import run
+from belmarc_ld.pipeline import record_cache, reuse, run
 from belmarc_ld.publish import cache, releasing, remembered, store, units, writer
 from belmarc_ld.publish.store_patch import store_patch
 from belmarc_ld.release.integrity import find_damage
 from belmarc_ld.release.site import Site
-from tests.examples import BASE, built, record, topic
+from benchmarks.generator import records as generated
+from benchmarks.generator import write_iso2709
+from tests.examples import BASE, built, dumped, record, topic
 from tests.publish.sites import BARE_DELETION, many
 from tests.sparql.peers import eventually
 
@@ -203,8 +207,12 @@ def test_a_year_of_death_is_published_once_it_has_come(tmp_path, monkeypatch):
 
 def test_the_cache_keeps_no_text_of_a_forgotten_record(tmp_path):
     def is_cached():
-        files = tmp_path.glob("releases/*/private/cache/*")
-        return any("Лясун".encode() in path.read_bytes() for path in files)
+        files = [*tmp_path.glob("releases/*/private/cache/*")]
+        texts = [path.read_bytes() for path in files]
+        for path in (one for one in files if one.name.endswith("records.sqlite")):
+            with closing(databases.read(path)) as db:
+                texts += [zlib.decompress(row[0]) for row in db.execute("SELECT json FROM reading")]
+        return any("Лясун".encode() in text for text in texts)
 
     deleted = record("a/1", "200 #1$aЛясун$bГанна", kind="dx")
     built(tmp_path, deleted, topic("2", "ЛЕС"))
@@ -238,6 +246,59 @@ def test_the_file_of_mapped_records_is_shared_until_a_quarter_more_has_come(tmp_
         path = Site(tmp_path).current().folder / "private/cache/records.sqlite"
         shared.append(path.stat().st_nlink > 1)
     assert shared == [False, True, True, False, True]
+
+
+@pytest.fixture
+def decoded(monkeypatch):
+    """The places of the records that are decoded for pass one."""
+    places, decode_item = [], reuse.decode_item
+    monkeypatch.setattr(
+        reuse, "decode_item", lambda item: places.append(item.position) or decode_item(item)
+    )
+    return places
+
+
+def test_an_export_is_decoded_only_where_its_bytes_are_new_or_faulty(tmp_path, decoded):
+    faulty = record("3", "250 ##$аГАЙ")  # a Cyrillic subfield code
+    built(tmp_path, topic("1", "ЛЕС"), topic("2", "БОР"), faulty, topic("4", "ЛУГ", "g 1"))
+    decoded.clear()
+    records = topic("4", "ЛУГ", "g 1"), faulty, topic("2", "БАРЫ"), topic("1", "ЛЕС")
+    found = built(tmp_path, *records)
+    assert decoded == [2, 3]
+    expected = built(tmp_path / "fresh", *records)
+    assert {2, 4} <= {one.position for one in found.findings}
+    assert [replace(one, file="") for one in found.findings] == [
+        replace(one, file="") for one in expected.findings
+    ]
+
+
+def test_the_same_bytes_in_another_encoding_are_another_record(tmp_path):
+    (export := tmp_path / "export.txt").write_text(topic("1", "лес"), "cp1251")
+    for encoding, label in (("cp1251", "лес"), ("koi8-r", "КЕЯ")):
+        settings = Settings(base=BASE, encoding=encoding)
+        belmarc_ld.build(export, site=tmp_path / "site", settings=settings, force=True)
+        assert f'"{label}"@be' in dumped(tmp_path / "site").decode()
+
+
+def test_decoded_bytes_stay_known_when_an_update_merges_the_files(tmp_path, monkeypatch, decoded):
+    built(tmp_path, topic("1", "ЛЕС"), topic("2", "БОР"))
+    built(tmp_path, topic("3", "ГАЙ"), topic("2", "БАРЫ"), update=True)
+    monkeypatch.setattr(record_cache, "_MOST_SHARE", 0)
+    built(tmp_path, topic("4", "ЛУГ"), update=True)
+    built(tmp_path, topic("5", "ПОЛЕ"), update=True)
+    decoded.clear()
+    built(tmp_path, topic("1", "ЛЕС"), topic("2", "БОР"), topic("3", "ГАЙ"), topic("4", "ЛУГ"))
+    assert decoded == [2]  # its first version had left the site
+
+
+def test_a_worker_makes_the_same_search_index_while_the_rest_goes_on(tmp_path):
+    write_iso2709(generated(520), export := tmp_path / "export.mrc")
+    found = []
+    for workers in (1, 2):
+        site = tmp_path / str(workers)
+        belmarc_ld.build(export, site=site, settings=Settings(workers=workers))
+        found.append((Site(site).current().folder / "search.sqlite").read_bytes())
+    assert found[0] == found[1]
 
 
 def test_an_edited_file_is_other_software_under_the_same_version(tmp_path, monkeypatch):

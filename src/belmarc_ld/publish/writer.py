@@ -190,7 +190,6 @@ class ReleaseWriter:
             self._write_other_formats(headings)
             run.progress.stage("Indexing and merging")
             manifest["counts"] = {"triples": self._dumps.triples, **counts}
-            manifest["dumps"] = list(self._dumps.listing())
             manifest["changes"] = self._feed.counts()
             self._feed.finish(self._dumps.folder / dump_name(ALL, "ntriples"))
             self._parts.finish()
@@ -216,12 +215,12 @@ class ReleaseWriter:
         file.close()
 
     def _write_parts(self, draft: Draft) -> None:
-        """Gives the workers all parts but the last, which this process writes meanwhile."""
-        *others, last = PART_WRITERS
-        running = [self.run.workers.submit(write, draft) for write in others]
-        own = last(draft)
-        for entries in [*(part.result() for part in running), own]:
-            draft.manifest["dumps"] += entries or []
+        """Gives the parts to the workers, hashes the dumps meanwhile, and lists all downloads."""
+        running = [self.run.workers.submit(write, draft) for write in PART_WRITERS]
+        listing = list(self._dumps.listing())
+        for part in running:
+            listing += part.result() or []
+        draft.manifest["dumps"] = listing
 
     def _write_other_formats(self, headings: int) -> None:
         """Writes the other formats, counts the triples, and closes the dumps."""
