@@ -54,7 +54,7 @@ def test_countless_paths_are_cut_short_and_the_page_says_so(hard):
 def steps(site, address):
     """Of SQLite's virtual machine: a measure of work that no other process can disturb."""
     taken = []
-    with site.app.app_context():
+    with site.app.test_request_context():
         for name in (INDEX, BROWSE):
             context.release().database(name).set_progress_handler(lambda: taken.append(1), 10)
     site.open(address)

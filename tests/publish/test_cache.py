@@ -266,7 +266,7 @@ def test_an_export_is_decoded_only_where_its_bytes_are_new_or_faulty(tmp_path, d
     found = built(tmp_path, *records)
     assert decoded == [2, 3]
     expected = built(tmp_path / "fresh", *records)
-    assert {2, 4} <= {one.position for one in found.findings}
+    assert ("one-way-link", 1) in {(one.code, one.position) for one in found.findings}
     assert [replace(one, file="") for one in found.findings] == [
         replace(one, file="") for one in expected.findings
     ]
@@ -338,7 +338,7 @@ def test_patches_are_merged_while_the_rest_is_written(tmp_path, monkeypatch):
 
     monkeypatch.setattr(writer, "PART_WRITERS", (*writer.PART_WRITERS, wait_for_the_merge))
     for night in range(4):
-        built(tmp_path, topic("2", f"БОР {night}"), update=True)
+        built(tmp_path, topic("2", f"БОР {night}"), update=True, settings=Settings(workers=1))
     release = Site(tmp_path).current()
     assert len(release.manifest["store_patches"]) == 4
     assert find_damage(release, thorough=True) == {}
