@@ -40,7 +40,7 @@ class CoverageCounter:
         self.add_notices(ledger.notices, row_id, file, position, record)
 
     def add_accounts(self, format_name: str, accounts: Iterable[FieldAccount]) -> None:
-        """Counts some fields, or adds the counts if they are a Counter."""
+        """Counts some fields: each once, or as often as a mapping of them says."""
         self._fields[format_name].update(accounts)
 
     def add_notices(
