@@ -281,6 +281,19 @@ def test_tables_with_the_same_head_may_be_joined(tmp_path):
     assert (outside(graph), findings) == (OWN | {"1 exact ex:a", "3 exact ex:b"}, {})
 
 
+def test_a_renamed_file_is_a_change_and_a_moved_one_is_not(tmp_path):
+    site = tmp_path / "site"
+    (tmp_path / "moved").mkdir()
+
+    def is_new(name):
+        settings = Settings(mappings=[sssom(tmp_path, "own:1 exact ex:a", name=name)], workers=1)
+        return built(site, topic("1", "ЛЕС"), settings=settings).is_new
+
+    assert [is_new(name) for name in ("old.tsv", "new.tsv", "moved/new.tsv")] == [True, True, False]
+    page = belmarc_ld.create_app(site).test_client().get("/doc/1.html").text
+    assert "Source: new.tsv" in page.replace("<wbr/>", "")
+
+
 def test_mappings_live_through_updates_merges_and_rollbacks(tmp_path):
     site, plain = tmp_path / "site", Settings(workers=1)
 

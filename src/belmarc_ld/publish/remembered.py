@@ -1,6 +1,7 @@
 """Carries the settings that describe and shape a site from each release to the next."""
 
 import json
+import os
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
@@ -98,11 +99,14 @@ def settings_of(release: Release, given: Settings) -> SiteSettings:
 
 
 def _digest_files(names: Iterable[str]) -> str:
+    """Hashes each file with its name, which pages give as the source if it has no title."""
     digests = []
     for name in filter(None, names):
         try:
             with Path(name).open("rb") as file:
-                digests.append(file_digest(file, "sha256").hexdigest()[:32])
+                digest = file_digest(file, "sha256")
         except OSError as error:
             raise SettingsError(f"{name}: {error.strerror}") from error
+        digest.update(os.fsencode(Path(name).name))
+        digests.append(digest.hexdigest()[:32])
     return " ".join(digests)
