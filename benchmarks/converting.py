@@ -11,8 +11,8 @@ from statistics import median
 
 import psutil
 
-from belmarc_ld.pipeline.run import open_run
-from belmarc_ld.pipeline.validation import validate_run
+from belmarc_ld.publish.run import open_run
+from belmarc_ld.publish.validation import validate_run
 from belmarc_ld.settings import Settings
 from benchmarks.generator import records, write_iso2709, write_marc21, write_marcxml
 from benchmarks.measuring import PROGRAM, Cost, Table, measure, middle

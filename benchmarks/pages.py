@@ -15,12 +15,12 @@ from pathlib import Path
 import click
 
 import belmarc_ld
+from belmarc_ld.mapping.uris import document_path
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.release.browse_writer import write_browse_index
-from belmarc_ld.release.folder import INDEX
-from belmarc_ld.release.schema import BROWSE
-from belmarc_ld.release.site import Site
-from belmarc_ld.uris import document_path
+from belmarc_ld.store.browse_writer import write_browse_index
+from belmarc_ld.store.folder import INDEX
+from belmarc_ld.store.schema import BROWSE
+from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
 from benchmarks.synthetic.words import Lexicon
 

@@ -12,9 +12,9 @@ from urllib.parse import urlencode
 
 import click
 
-from belmarc_ld.release.schema import IndexedHeading
-from belmarc_ld.release.site import Site
 from belmarc_ld.server.oai.arguments import Selection
+from belmarc_ld.store.schema import IndexedHeading
+from belmarc_ld.store.site import Site
 from benchmarks.measuring import Table
 from benchmarks.serving import milliseconds
 from tests.running import serving

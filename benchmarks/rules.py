@@ -11,17 +11,17 @@ from pathlib import Path
 
 import click
 
-from belmarc_ld.linking.edges import complete_edges
-from belmarc_ld.linking.resources import path_ranges, resources
-from belmarc_ld.linking.targets import resolve_targets
-from belmarc_ld.linking.versions import settle_versions
+from belmarc_ld.links.edges import complete_edges
+from belmarc_ld.links.targets import resolve_targets
+from belmarc_ld.links.versions import settle_versions
 from belmarc_ld.mapping.unimarc.authority import to_authority
-from belmarc_ld.pipeline.run import CHUNK, Run, open_run
-from belmarc_ld.pipeline.validation import validate_run
-from belmarc_ld.rules.authority import check_record, is_belmarc
-from belmarc_ld.rules.links import check_file
+from belmarc_ld.publish.run import CHUNK, Run, open_run
+from belmarc_ld.publish.validation import validate_run
 from belmarc_ld.settings import Settings
 from belmarc_ld.shapes.engines import validate
+from belmarc_ld.shapes.rules.authority import check_record, is_belmarc
+from belmarc_ld.shapes.rules.links import check_file
+from belmarc_ld.store.resources import path_ranges, resources
 from benchmarks.generator import records, write_iso2709
 
 Fields = Callable[[int, int], list[str]]  # the 2XX and 5XX of heading n, in a file of some size

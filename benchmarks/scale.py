@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 from statistics import median
 
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from benchmarks.measuring import PROGRAM, Cost, Table, measure, middle
 from benchmarks.protocols import measure_protocols
 from benchmarks.serving import measure_serving

@@ -14,7 +14,7 @@ from urllib.parse import quote, urlsplit
 
 import click
 
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from benchmarks.measuring import PROGRAM, Table
 from tests.running import listening, serving
 

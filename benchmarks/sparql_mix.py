@@ -20,10 +20,10 @@ import psutil
 import requests
 
 import belmarc_ld
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.site import Site
 from belmarc_ld.sparql.examples import examples
 from belmarc_ld.sparql.prefixes import declarations
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
 from tests.running import serving
 from tests.sparql import peers

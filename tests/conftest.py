@@ -5,8 +5,8 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
-from belmarc_ld.rules.registry import Rule
-from belmarc_ld.workers import GC_THRESHOLD
+from belmarc_ld.publish.workers import GC_THRESHOLD
+from belmarc_ld.shapes.rules.registry import Rule
 from tests.mapping.accounts import details_of
 from tests.running import serving
 

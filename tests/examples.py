@@ -9,11 +9,11 @@ from textwrap import dedent
 import rdflib
 
 import belmarc_ld
-from belmarc_ld.linking.rows import MappingOptions
+from belmarc_ld.links.rows import MappingOptions
 from belmarc_ld.mapping.coverage import FieldAccount, Ledger
 from belmarc_ld.mapping.privacy import Privacy, public_form
-from belmarc_ld.pipeline.entries import map_public
-from belmarc_ld.release.site import Site
+from belmarc_ld.publish.entries import map_public
+from belmarc_ld.store.site import Site
 
 BASE = "http://example.org/"
 # For tests of the mapping, in which nothing is to be withheld.

@@ -4,9 +4,9 @@ from contextlib import closing
 
 import pytest
 
-from belmarc_ld import databases
-from belmarc_ld.linking.database import WorkDatabase
-from belmarc_ld.linking.tables import HeadingRow, Rows
+from belmarc_ld.store import databases
+from belmarc_ld.store.tables import HeadingRow, Rows
+from belmarc_ld.store.work_database import WorkDatabase
 
 
 @pytest.mark.parametrize("count", [0, 1, 49, 50, 51, 100, 149])

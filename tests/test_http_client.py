@@ -9,8 +9,8 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from SPARQLWrapper import GET, JSON, POST, SPARQLWrapper
 
-from belmarc_ld import http_client
-from belmarc_ld.http_client import HttpClient, HttpError, redact, user_agent
+from belmarc_ld.links.outside import http_client
+from belmarc_ld.links.outside.http_client import HttpClient, HttpError, redact, user_agent
 from tests.sparql import peers
 from tests.sparql.peers import Reply
 

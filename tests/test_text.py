@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from belmarc_ld.text.collation import initial, sort_key
-from belmarc_ld.text.folding import fold
-from belmarc_ld.uris import decode_segment, encode_segment
+from belmarc_ld.mapping.text.collation import initial, sort_key
+from belmarc_ld.mapping.text.folding import fold
+from belmarc_ld.mapping.uris import decode_segment, encode_segment
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_dir
 from babel.messages.pofile import read_po
 
-from belmarc_ld.rules.registry import all_rules
+from belmarc_ld.shapes.rules.registry import all_rules
 from belmarc_ld.translations import FOLDER
 
 

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from belmarc_ld import ResourceError
-from belmarc_ld.workers import Workers
+from belmarc_ld.publish.workers import Workers
 from benchmarks.generator import records, write_iso2709
 
 

@@ -21,8 +21,8 @@ from belmarc_ld.errors import (
     SettingsError,
     SiteError,
 )
-from belmarc_ld.findings import Finding, Report, Summary
-from belmarc_ld.progress import Progress
+from belmarc_ld.records.findings import Finding, Report, Summary
+from belmarc_ld.records.progress import Progress
 from belmarc_ld.settings import Settings, load_settings
 
 __all__ = [

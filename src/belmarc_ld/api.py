@@ -18,18 +18,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, Literal, TypeAlias
 
 from belmarc_ld.errors import ReleaseRefusedError, SettingsError
-from belmarc_ld.findings import Finding, Report
-from belmarc_ld.outcome import BuildReport
-from belmarc_ld.progress import Progress
+from belmarc_ld.publish.outcome import BuildReport
+from belmarc_ld.records.findings import Finding, Report
+from belmarc_ld.records.progress import Progress
 from belmarc_ld.settings import Settings
 
 if TYPE_CHECKING:
     import flask
     import rdflib
 
-    from belmarc_ld.pipeline.run import Run
     from belmarc_ld.publish.releasing import Outcome
-    from belmarc_ld.records import Source
+    from belmarc_ld.publish.run import Run
+    from belmarc_ld.records.reader import Source
 
 Sources: TypeAlias = "Source | Iterable[Source]"
 OnChecked: TypeAlias = "Callable[[Run], object]"
@@ -54,7 +54,7 @@ def convert(
     import rdflib
 
     from belmarc_ld.mapping.rdf.turtle import PREFIXES
-    from belmarc_ld.pipeline.convert import serialize_graph
+    from belmarc_ld.publish.convert import serialize_graph
 
     graph = rdflib.Graph(bind_namespaces="none")
     for prefix, namespace in PREFIXES.items():
@@ -87,14 +87,14 @@ def convert_to_file(
 
     The format is `to`, else what the file's name ends in, else Turtle. A .gz file is gzipped.
     """
-    from belmarc_ld.files import check_writable
-    from belmarc_ld.pipeline.convert import (
+    from belmarc_ld.publish.convert import (
         CSV,
         OUTPUT_FORMATS,
         format_of,
         serialize_graph,
         write_fragments,
     )
+    from belmarc_ld.records.files import check_writable
 
     target = Path(output) if isinstance(output, str | os.PathLike) else output
     if isinstance(target, Path):
@@ -122,8 +122,8 @@ def check(
 
     Catalogue records are checked against the headings of `site` too, if that is given.
     """
-    from belmarc_ld.pipeline.check import run_check
-    from belmarc_ld.release.site import Site
+    from belmarc_ld.publish.check import run_check
+    from belmarc_ld.store.site import Site
 
     index = Site(site).current().index_path if site else None
     with run_check(
@@ -259,7 +259,7 @@ def _open_conversion(
     sources: Sources, settings: Settings, vocab: str, progress: Progress | None = None
 ) -> Iterator[Run]:
     from belmarc_ld.mapping.rdf.describe import VOCABULARIES
-    from belmarc_ld.pipeline.run import open_run
+    from belmarc_ld.publish.run import open_run
 
     if vocab not in VOCABULARIES:
         raise SettingsError(f"vocab must be one of {', '.join(VOCABULARIES)}, not {vocab!r}")

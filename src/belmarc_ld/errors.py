@@ -1,6 +1,6 @@
 """Defines the failures that a user can cause or cure. Each message says in a line what to do."""
 
-from belmarc_ld.findings import Report
+from belmarc_ld.records.findings import Report
 
 
 class BelmarcError(Exception):

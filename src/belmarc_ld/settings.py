@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import tomllib
 from collections.abc import Mapping
 from dataclasses import Field, dataclass, field, fields
@@ -10,8 +11,8 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from belmarc_ld.errors import SettingsError
-from belmarc_ld.files import read_text
-from belmarc_ld.findings import SEVERITIES
+from belmarc_ld.records.files import read_text
+from belmarc_ld.records.findings import SEVERITIES
 
 DEFAULT_BASE = "http://localhost:8000/"
 DEFAULT_FILE = "belmarc-ld.toml"
@@ -179,6 +180,11 @@ class Settings:
             raise SettingsError(f"contact must be one line of ASCII text, not {self.contact!r}")
         if self.port > 65535:
             raise SettingsError(f"port must be at most 65535, not {self.port}")
+
+
+def core_count() -> int:
+    """Counts the cores that this process may use, which is what 0 workers means."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def flag_name(setting: Field[Any]) -> str:

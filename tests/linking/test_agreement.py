@@ -4,8 +4,8 @@ import pytest
 from rdflib import DCTERMS, SKOS
 
 import belmarc_ld
-from belmarc_ld.linking.agreement import agreement
-from belmarc_ld.linking.database import WorkDatabase
+from belmarc_ld.links.agreement import agreement
+from belmarc_ld.store.work_database import WorkDatabase
 from tests.examples import MADS, SCHEMA, converted, pairs, record, saved, topic
 
 

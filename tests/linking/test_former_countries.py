@@ -2,7 +2,7 @@
 
 from rdflib import RDFS, Literal, URIRef
 
-from belmarc_ld.rules.authority.tables import OTHER_COUNTRIES
+from belmarc_ld.shapes.rules.authority.tables import OTHER_COUNTRIES
 from tests.examples import BASE, graph_of, record
 
 

@@ -5,7 +5,7 @@ from itertools import combinations, compress, permutations, product
 import pytest
 from rdflib import DCAT, DCTERMS, SKOS, URIRef
 
-from belmarc_ld.linking.hierarchy import Hierarchy
+from belmarc_ld.links.hierarchy import Hierarchy
 from tests.examples import AUTH, MADS, converted, graph_of, pairs, record, topic
 from tests.marc21.examples import subject
 from tests.publish.provider import item, marcxml, page

@@ -5,8 +5,8 @@ import re
 import pytest
 from rdflib import DCAT, DCTERMS, RDFS, SKOS, Literal, URIRef
 
-from belmarc_ld.linking.resources import Ingredients, Neighbour, resource_of, surroundings
 from belmarc_ld.mapping.model import Relation
+from belmarc_ld.store.resources import Ingredients, Neighbour, resource_of, surroundings
 from tests.examples import AUTH, BASE, MADS, SCHEMA, converted, pairs, record, topic
 from tests.marc21.examples import marc21
 from tests.rules.bibliographic.samples import book

@@ -4,18 +4,18 @@ import pickle
 
 import pytest
 
-from belmarc_ld.linking.code_resources import CodeResources, Credits
-from belmarc_ld.linking.hierarchy import Hierarchy
-from belmarc_ld.linking.packing import pack_record, unpack_description, unpack_record
-from belmarc_ld.linking.rows import MappingOptions, Provenance, load_authority, load_bib_record
-from belmarc_ld.linking.tables import AliasRank, HeadingRow, LabelRow, LinkRow, Origin, Rows
-from belmarc_ld.linking.vocabularies import may_mean
+from belmarc_ld.links.hierarchy import Hierarchy
+from belmarc_ld.links.rows import MappingOptions, Provenance, load_authority, load_bib_record
+from belmarc_ld.links.vocabularies import may_mean
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.private_addresses import is_private_address
+from belmarc_ld.mapping.text.collation import sort_key
+from belmarc_ld.mapping.text.normalising import heading_key
+from belmarc_ld.mapping.uris import path_of
 from belmarc_ld.settings import LANGUAGES, Settings
-from belmarc_ld.text.collation import sort_key
-from belmarc_ld.text.normalising import heading_key
-from belmarc_ld.uris import path_of
+from belmarc_ld.store.code_resources import CodeResources, Credits
+from belmarc_ld.store.packing import pack_record, unpack_description, unpack_record
+from belmarc_ld.store.tables import AliasRank, HeadingRow, LabelRow, LinkRow, Origin, Rows
 from tests.examples import BASE, record
 from tests.mapping.accounts import mapped
 from tests.marc21.examples import marc21

@@ -12,7 +12,7 @@ from rdflib import DCAT, DCTERMS, FOAF, OWL, RDF, SKOS, VOID, Graph, Literal, UR
 import belmarc_ld
 from belmarc_ld import Settings
 from belmarc_ld.demo import DEMO_FILE
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from tests.examples import AUTH, BASE, built, dumped, graph_of, pairs, published, record, topic
 from tests.links.files import EX, WD, outside, person, sssom
 from tests.needs import shared

@@ -11,11 +11,11 @@ from click.testing import CliRunner
 
 from belmarc_ld import InputError, Settings, SettingsError
 from belmarc_ld.cli import main
-from belmarc_ld.http_client import HttpClient, HttpError
-from belmarc_ld.linker import vocabulary
-from belmarc_ld.linker.endpoint import link_by_endpoint
-from belmarc_ld.linker.reconciling import link_by_reconciling
-from belmarc_ld.release.site import Site
+from belmarc_ld.links.outside.http_client import HttpClient, HttpError
+from belmarc_ld.links.outside.proposals import vocabulary
+from belmarc_ld.links.outside.proposals.endpoint import link_by_endpoint
+from belmarc_ld.links.outside.proposals.reconciling import link_by_reconciling
+from belmarc_ld.store.site import Site
 from benchmarks.linking import measure, served
 from tests import needs
 from tests.examples import AUTH, built, graph_of, record, topic

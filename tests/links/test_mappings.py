@@ -7,12 +7,12 @@ from rdflib import URIRef
 
 import belmarc_ld
 from belmarc_ld import Settings, SettingsError
-from belmarc_ld.linking.tables import AliasRank
-from belmarc_ld.release.mappings import OutsideLink, mappings_of
-from belmarc_ld.release.site import Site
+from belmarc_ld.links.outside.sssom.rows import read_mappings
+from belmarc_ld.links.outside.sssom.tsv import open_sssom
 from belmarc_ld.shapes.engines import validate
-from belmarc_ld.sssom.rows import read_mappings
-from belmarc_ld.sssom.tsv import open_sssom
+from belmarc_ld.store.mappings import OutsideLink, mappings_of
+from belmarc_ld.store.site import Site
+from belmarc_ld.store.tables import AliasRank
 from tests.examples import AUTH, BASE, MADS, built, converted, published, record, topic
 from tests.links.files import EX, HEAD, WD, outside, person, sssom
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from belmarc_ld.mapping.coverage import Ledger
 from belmarc_ld.mapping.reading import read
-from belmarc_ld.rules.registry import all_rules
+from belmarc_ld.shapes.rules.registry import all_rules
 from tests.examples import accounted, saved
 
 SIGNS = {"published": "+", "left-out": "-", "private": "p", "finding": "!"}

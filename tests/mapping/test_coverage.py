@@ -10,16 +10,16 @@ from unittest.mock import patch
 import pytest
 
 from belmarc_ld import Settings
-from belmarc_ld.linking.database import WorkDatabase
-from belmarc_ld.linking.edges import complete_edges
-from belmarc_ld.linking.resources import resources
-from belmarc_ld.linking.rows import MappingOptions
-from belmarc_ld.linking.targets import resolve_targets
+from belmarc_ld.links.edges import complete_edges
+from belmarc_ld.links.rows import MappingOptions
+from belmarc_ld.links.targets import resolve_targets
 from belmarc_ld.mapping.privacy import Privacy
 from belmarc_ld.mapping.reading import read
-from belmarc_ld.pipeline.entries import Batch, count_coverage, load_batch
-from belmarc_ld.pipeline.run import open_run
-from belmarc_ld.records import Reading
+from belmarc_ld.publish.entries import Batch, count_coverage, load_batch
+from belmarc_ld.publish.run import open_run
+from belmarc_ld.records.model import Reading
+from belmarc_ld.store.resources import resources
+from belmarc_ld.store.work_database import WorkDatabase
 from tests.examples import BASE, accounted, converted, public_record, record, saved, topic
 from tests.needs import ROOT, shared
 
@@ -30,7 +30,7 @@ BOOK = "LDR 00000nam0#2200000###450#\n001 b\n100 ##$a20200131d2019####k##y0bely5
 
 def outcome(one):
     """The graph and the findings of one record, without the rules, which could hide a loss."""
-    with patch("belmarc_ld.databases.create", lambda _: sqlite3.connect(":memory:")):
+    with patch("belmarc_ld.store.databases.create", lambda _: sqlite3.connect(":memory:")):
         work_db = WorkDatabase(Path())
     options = MappingOptions(BASE, Privacy(protects_living=False), checked=False)
     rows, _ = load_batch(Batch(options, 0, work_db.reserve(1), [Reading(one, [], "file", 1)]))
@@ -174,7 +174,7 @@ def test_what_linking_withholds_is_not_counted_as_published():
 )
 def test_an_unexplained_kind_is_reported_once_with_its_count(field, code, monkeypatch):
     records = [record(str(n), f"250 ##$aТ{n}", field) for n in range(1, 6)]
-    monkeypatch.setattr("belmarc_ld.pipeline.run.CHUNK", 2)  # several batches
+    monkeypatch.setattr("belmarc_ld.publish.run.CHUNK", 2)  # several batches
     [finding] = converted(*records)[1][code]
     assert (finding.severity, finding.record, finding.field) == ("info", "1", field[:3])
     assert "of 5." in finding.message

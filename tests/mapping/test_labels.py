@@ -131,7 +131,7 @@ def test_no_word_of_idrefs_own_display_strings_is_lost():
     graph = belmarc_ld.convert(path, base=BASE, vocab="skos")
 
     def words(text):
-        return set(re.findall(r"\w+", belmarc_ld.text.normalising.plain(text)))
+        return set(re.findall(r"\w+", belmarc_ld.mapping.text.normalising.plain(text)))
 
     compared = 0
     for source in pymarc.parse_xml_to_array(str(path)):

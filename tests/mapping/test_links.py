@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from rdflib import DCTERMS, OWL, RDFS, SKOS, Literal
 
 import belmarc_ld
-from belmarc_ld.linking.hierarchy import Hierarchy
+from belmarc_ld.links.hierarchy import Hierarchy
 from tests.examples import AUTH, BASE, MADS, converted, graph_of, pairs, record, topic
 from tests.needs import shared
 

@@ -9,8 +9,9 @@ import pytest
 
 from belmarc_ld.errors import InputError
 from belmarc_ld.mapping.reading import read
-from belmarc_ld.records import Field, Record, to_pymarc
+from belmarc_ld.records.interop import to_pymarc
 from belmarc_ld.records.marc8 import decode_marc8
+from belmarc_ld.records.model import Field, Record
 from tests import needs
 from tests.records.conftest import load as load
 from tests.records.synthetic import RUSSIAN, TEXT_FORMS, aleph, collection, field, iso2709

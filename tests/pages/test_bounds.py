@@ -2,10 +2,10 @@
 
 import pytest
 
-from belmarc_ld.release.folder import INDEX
-from belmarc_ld.release.schema import BROWSE
+from belmarc_ld.mapping.text.collation import sort_key
 from belmarc_ld.server import context
-from belmarc_ld.text.collation import sort_key
+from belmarc_ld.store.folder import INDEX
+from belmarc_ld.store.schema import BROWSE
 from benchmarks.synthetic.words import Lexicon
 from tests.pages.visiting import text
 

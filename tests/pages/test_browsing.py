@@ -4,8 +4,8 @@ import tarfile
 from pathlib import Path
 
 import belmarc_ld
-from belmarc_ld.release.site import Site
-from belmarc_ld.text import collation
+from belmarc_ld.mapping.text import collation
+from belmarc_ld.store.site import Site
 from tests.pages.visiting import Visitor, publish, record, text
 
 

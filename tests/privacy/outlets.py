@@ -7,8 +7,8 @@ from itertools import product
 from urllib.parse import quote, urlencode
 
 import belmarc_ld
-from belmarc_ld.release.site import Site
-from belmarc_ld.uris import SPACES, document_path
+from belmarc_ld.mapping.uris import SPACES, document_path
+from belmarc_ld.store.site import Site
 from tests.publish.sites import contents_of
 
 EXTENSIONS = ("html", "ttl", "jsonld", "rdf", "nt", "marcxml")

@@ -6,7 +6,7 @@ import pytest
 
 import belmarc_ld
 from belmarc_ld import Settings
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, dumped, record, saved, topic
 from tests.needs import shared
 from tests.privacy.outlets import everything_served, public_files

@@ -8,7 +8,7 @@ import pymarc
 import pytest
 
 import belmarc_ld
-from belmarc_ld.pipeline.run import CHUNK
+from belmarc_ld.publish.run import CHUNK
 from tests.examples import AUTH, BASE, built, dumped, record, saved, topic
 from tests.needs import program
 

@@ -13,9 +13,9 @@ from rdflib import OWL, RDF, SKOS
 from sickle import Sickle
 
 import belmarc_ld
-from belmarc_ld.records import Field, Record
-from belmarc_ld.release.marcxml import to_marcxml
+from belmarc_ld.records.model import Field, Record
 from belmarc_ld.server.oai import verbs
+from belmarc_ld.store.marcxml import to_marcxml
 from tests.examples import AUTH, built, pairs, published, record, saved, topic
 from tests.needs import ROOT, installed
 from tests.running import command, serving
@@ -229,7 +229,7 @@ def test_a_datestamp_is_when_a_change_became_public(tmp_path):
     repository, during_the_build = Repository(tmp_path), []
     first = repository.datestamp("1")
 
-    class Harvester(belmarc_ld.progress.Progress):
+    class Harvester(belmarc_ld.records.progress.Progress):
         def stage(self, name, total=None):
             if name == "Publishing":
                 during_the_build.append(next_second())

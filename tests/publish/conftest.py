@@ -7,7 +7,7 @@ from belmarc_ld.publish import guards, releasing
 def no_recheck(monkeypatch):
     """Leaves out pySHACL's second opinion, which is most of the time of a small build."""
     monkeypatch.setattr(releasing, "start_recheck", lambda *_: None)
-    monkeypatch.setattr("belmarc_ld.pipeline.validation.start_recheck", lambda *_: None)
+    monkeypatch.setattr("belmarc_ld.publish.validation.start_recheck", lambda *_: None)
 
 
 @pytest.fixture

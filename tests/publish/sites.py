@@ -9,7 +9,7 @@ import pyoxigraph
 from rdflib import OWL, SKOS, Graph
 
 import belmarc_ld
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from tests.examples import AUTH, published, topic
 
 BARE_DELETION = "LDR 00000dx##j2200000###45##\n001 {}\n\n"

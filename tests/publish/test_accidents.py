@@ -12,8 +12,8 @@ import pytest
 import requests
 
 import belmarc_ld
-from belmarc_ld.release.integrity import find_damage
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.integrity import find_damage
+from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
 from tests.examples import MADS, built, topic
 from tests.publish.sites import many
@@ -33,13 +33,13 @@ setattr(owner, name, signalled)
 main(arguments)
 """
 STAGES = {
-    "reading": "belmarc_ld.linking.database:WorkDatabase add",
-    "linking": "belmarc_ld.pipeline.run complete_edges",
-    "writing": "belmarc_ld.release.index_writer:IndexWriter add",
-    "indexing": "belmarc_ld.release.index_writer:IndexWriter copy_headings",
+    "reading": "belmarc_ld.store.work_database:WorkDatabase add",
+    "linking": "belmarc_ld.publish.run complete_edges",
+    "writing": "belmarc_ld.store.index_writer:IndexWriter add",
+    "indexing": "belmarc_ld.store.index_writer:IndexWriter copy_headings",
     "syncing": "os fsync",
     "switching": "pathlib:Path replace",
-    "pruning": "belmarc_ld.release.site:Site _prune",
+    "pruning": "belmarc_ld.store.site:Site _prune",
 }
 PATCHING = "belmarc_ld.publish.store_patch _remove"
 
@@ -147,7 +147,7 @@ def test_writes_that_fail_as_on_a_full_disk(site, export, kilobytes):
     "victim",
     [
         "belmarc_ld.publish.gzip_parts.GzipFile.close",
-        "belmarc_ld.publish.store.load_store",
+        "belmarc_ld.publish.graph.load_store",
         "os.fsync",
         "pathlib.Path.replace",
     ],

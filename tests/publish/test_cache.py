@@ -16,13 +16,15 @@ import pyoxigraph
 import pytest
 
 import belmarc_ld
-from belmarc_ld import Settings, databases
+from belmarc_ld import Settings
 from belmarc_ld.mapping import dates
-from belmarc_ld.pipeline import record_cache, reuse, run
-from belmarc_ld.publish import cache, releasing, remembered, store, units, writer
+from belmarc_ld.publish import cache, record_cache, releasing, remembered, run, units, writer
+from belmarc_ld.publish import cached as reuse
+from belmarc_ld.publish import graph as store
 from belmarc_ld.publish.store_patch import store_patch
-from belmarc_ld.release.integrity import find_damage
-from belmarc_ld.release.site import Site
+from belmarc_ld.store import databases
+from belmarc_ld.store.integrity import find_damage
+from belmarc_ld.store.site import Site
 from benchmarks.generator import records as generated
 from benchmarks.generator import write_iso2709
 from tests.examples import BASE, built, dumped, record, topic

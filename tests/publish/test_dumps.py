@@ -8,8 +8,8 @@ from rdflib import DCAT, DCTERMS, FOAF, RDF, SKOS, VOID, Graph, Literal, URIRef
 
 import belmarc_ld
 from belmarc_ld import Settings
-from belmarc_ld.release.site import Site
 from belmarc_ld.shapes.engines import validate
+from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
 from tests.examples import AUTH, BASE, built, dumped, pairs, published, record, topic, turtle
 from tests.needs import shared

@@ -7,7 +7,7 @@ from rdflib import DCTERMS
 import belmarc_ld
 from belmarc_ld import InputError, Settings, SiteError
 from belmarc_ld.cli import releases as commands
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, dumped, pairs, published, record, topic
 from tests.publish.sites import BARE_DELETION, answer, files_holding, labels, records_with
 from tests.publish.test_feed import Mirror

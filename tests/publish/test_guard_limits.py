@@ -7,14 +7,14 @@ import pytest
 
 import belmarc_ld
 from belmarc_ld import ReleaseRefusedError
-from belmarc_ld.linking.packing import to_json
 from belmarc_ld.mapping.privacy import Privacy
 from belmarc_ld.publish import content, guards
 from belmarc_ld.publish.guards import is_many
 from belmarc_ld.publish.reuse import are_related
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.release.documents import Document
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.documents import Document
+from belmarc_ld.store.packing import to_json
+from belmarc_ld.store.site import Site
 from tests.examples import built, record, topic
 from tests.publish.provider import item, marcxml, page, response
 from tests.publish.sites import BARE_DELETION, labels, many, records_with

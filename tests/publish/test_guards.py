@@ -5,7 +5,7 @@ from rdflib import DCTERMS, SKOS
 
 import belmarc_ld
 from belmarc_ld import ReleaseRefusedError
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from tests.examples import built, pairs, published, record, topic
 from tests.publish.sites import BARE_DELETION, answer, labels, records_with
 

@@ -10,7 +10,7 @@ import belmarc_ld
 from belmarc_ld import BelmarcError, ReleaseRefusedError, SettingsError
 from belmarc_ld.cli import harvest as harvest_command
 from belmarc_ld.publish import harvest as harvesting
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, published, topic
 from tests.publish.provider import BOOK, marcxml, providing, response
 from tests.publish.sites import files_holding, labels, records_with

@@ -14,7 +14,7 @@ from rdflib import DCTERMS, OWL
 import belmarc_ld
 from belmarc_ld import ReleaseRefusedError, SiteError
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from tests.examples import AUTH, built, dumped, graph_of, pairs, published
 from tests.publish.provider import AUTHORITY, item, marcxml, page, response
 from tests.publish.test_feed import Mirror

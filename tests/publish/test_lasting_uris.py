@@ -8,7 +8,7 @@ from rdflib import DCTERMS, OWL, RDF, RDFS, SKOS, Literal
 import belmarc_ld
 from belmarc_ld import ReleaseRefusedError, Settings, SiteError
 from belmarc_ld.publish import guards
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from tests.examples import AUTH, BASE, MADS, built, dumped, pairs, published, record, topic
 from tests.publish.sites import BARE_DELETION, answer, document, many
 

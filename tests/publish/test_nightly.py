@@ -12,7 +12,7 @@ import belmarc_ld
 from belmarc_ld import Settings, SettingsError
 from belmarc_ld.cli import build as build_command
 from belmarc_ld.publish import remembered
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, dumped, record, saved, topic
 from tests.publish.sites import answer
 

@@ -6,8 +6,8 @@ import pytest
 
 import belmarc_ld
 from belmarc_ld import SiteError
-from belmarc_ld.release.integrity import find_damage
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.integrity import find_damage
+from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, dumped, topic
 from tests.publish.sites import answer, labels
 from tests.publish.test_feed import Mirror

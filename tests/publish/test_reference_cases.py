@@ -5,7 +5,7 @@ from rdflib import DCTERMS, SKOS
 
 import belmarc_ld
 from belmarc_ld import ReleaseRefusedError, Settings, SiteError
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from tests.examples import BASE, pairs, published
 from tests.needs import shared
 from tests.publish.sites import answer, files_holding, labels, records_with

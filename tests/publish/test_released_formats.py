@@ -12,7 +12,7 @@ import pytest
 from rdflib import DCTERMS, SKOS, Graph, Literal
 
 import belmarc_ld
-from belmarc_ld.release.manifest import FORMAT
+from belmarc_ld.store.manifest import FORMAT
 from tests.examples import AUTH, BASE, built, pairs, published, topic
 
 PATHS = (

@@ -9,14 +9,14 @@ import pyoxigraph
 import pytest
 
 from belmarc_ld.publish.gzip_parts import GzipFile, compress
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
 from tests.examples import dumped
 
 # A build on one core whose every chunk is a batch; then the niceness of the caller's threads.
 IN_BATCHES = """
 import os, sys, psutil, belmarc_ld
-from belmarc_ld.publish import store
+from belmarc_ld.publish import graph as store
 store._BATCH_MEGABYTES = (0, 0)
 belmarc_ld.build(sys.argv[1], site=sys.argv[2], settings=belmarc_ld.Settings(workers=1))
 threads = psutil.Process().threads() if sys.platform == "linux" else []

@@ -3,8 +3,8 @@
 import pytest
 from rdflib import DCTERMS, OWL, RDF, SKOS, Literal, URIRef
 
-from belmarc_ld.linking import tombstones
-from belmarc_ld.release.site import Site
+from belmarc_ld.links import tombstones
+from belmarc_ld.store.site import Site
 from tests.examples import AUTH, BASE, MADS, built, converted, pairs, published, record, topic
 from tests.marc21.examples import marc21
 from tests.publish.provider import BOOK, item, marcxml, page

@@ -3,7 +3,7 @@
 import json
 from xml.sax.saxutils import escape
 
-from belmarc_ld.records import Field, Record
+from belmarc_ld.records.model import Field, Record
 
 LEADER = "00000nx  j2200000   450 "
 GENERAL = "20240115arusy50      ca0"

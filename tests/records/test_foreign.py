@@ -4,8 +4,8 @@ import pytest
 
 import belmarc_ld
 from belmarc_ld.errors import InputError
-from belmarc_ld.records import Field, Record
-from belmarc_ld.rules.authority.letters import mixed_words
+from belmarc_ld.records.model import Field, Record
+from belmarc_ld.shapes.rules.authority.letters import mixed_words
 from tests.examples import built, graph_of
 from tests.records.synthetic import RUSSIAN, TEXT_FORMS, aleph, field, iso2709, oai, record
 

@@ -7,8 +7,8 @@ import pymarc
 import pytest
 
 from belmarc_ld.errors import InputError
-from belmarc_ld.records import from_pymarc
-from belmarc_ld.rules.registry import all_rules
+from belmarc_ld.records.interop import from_pymarc
+from belmarc_ld.shapes.rules.registry import all_rules
 from tests import needs
 from tests.records.synthetic import TEXT_FORMS, iso2709
 

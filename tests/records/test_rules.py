@@ -1,7 +1,7 @@
 import re
 from string import Formatter
 
-from belmarc_ld.rules.registry import all_rules
+from belmarc_ld.shapes.rules.registry import all_rules
 from tests.needs import ROOT
 
 RULES = [rule for rule in all_rules().values() if rule.group == "reading"]

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from belmarc_ld.mapping.unimarc import repair
-from belmarc_ld.records import Field
+from belmarc_ld.records.model import Field
 from belmarc_ld.records.raw import ParsedRecord
 from tests.records.synthetic import LEADER, collection, field, iso2709, record
 

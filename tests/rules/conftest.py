@@ -1,6 +1,6 @@
 import pytest
 
-from belmarc_ld.pipeline import validation
+from belmarc_ld.publish import validation
 
 
 @pytest.fixture(autouse=True)

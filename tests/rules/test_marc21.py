@@ -5,8 +5,8 @@ import re
 import pytest
 
 import belmarc_ld
-from belmarc_ld.rules.registry import all_rules
 from belmarc_ld.settings import Settings
+from belmarc_ld.shapes.rules.registry import all_rules
 from tests.needs import shared
 from tests.rules.cataloguing import check
 

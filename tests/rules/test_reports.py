@@ -9,11 +9,11 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 from rdflib import RDF, SH, Graph, Literal, URIRef
 
-from belmarc_ld.findings import RawFinding
-from belmarc_ld.linking.tables import Rows
-from belmarc_ld.pipeline.check import run_check
-from belmarc_ld.rules.reports import write_report
+from belmarc_ld.publish.check import run_check
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.settings import Settings
+from belmarc_ld.shapes.reports import write_report
+from belmarc_ld.store.tables import Rows
 from tests.needs import program
 from tests.rules.cataloguing import graph, record, written
 from tests.running import command

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 import belmarc_ld
-from belmarc_ld.rules.registry import all_rules
 from belmarc_ld.settings import Settings
+from belmarc_ld.shapes.rules.registry import all_rules
 from benchmarks.generator import records, write_iso2709
 from tests.needs import shared
 from tests.rules.cataloguing import check, graph, record, written

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from belmarc_ld.text.folding import fold
+from belmarc_ld.mapping.text.folding import fold
 
 
 @pytest.mark.parametrize(

@@ -9,12 +9,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.site import Site
 from belmarc_ld.search import patterns, searching
 from belmarc_ld.search.patterns import PatternTooBroadError, find_labels, label_matches
 from belmarc_ld.search.reader import Filters
 from belmarc_ld.server.context import EXTENSION
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.site import Site
 from tests.needs import ROOT
 
 

@@ -1,6 +1,6 @@
 """`health` tells a monitor which part of the release is damaged."""
 
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from tests.pages.visiting import publish, record
 
 

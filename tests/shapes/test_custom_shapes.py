@@ -3,7 +3,7 @@ import pytest
 import belmarc_ld
 from belmarc_ld.errors import ReleaseRefusedError, SettingsError
 from belmarc_ld.mapping.rdf.turtle import HEADER
-from belmarc_ld.pipeline import validation
+from belmarc_ld.publish import validation
 from belmarc_ld.settings import Settings
 from belmarc_ld.shapes.custom import read_custom_shapes
 from tests.needs import ROOT

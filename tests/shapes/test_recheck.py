@@ -4,11 +4,11 @@ import pytest
 
 import belmarc_ld
 from belmarc_ld.errors import ReleaseRefusedError
-from belmarc_ld.linking.resources import Resource
-from belmarc_ld.pipeline import validation
+from belmarc_ld.publish import validation
 from belmarc_ld.settings import DEFAULT_BASE, Settings
 from belmarc_ld.shapes import engines
 from belmarc_ld.shapes.results import SHAPES, ShapeResult
+from belmarc_ld.store.resources import Resource
 from tests.rules.cataloguing import record, written
 
 SETTINGS = Settings(workers=1, rules={"orphan": "off"})

@@ -7,14 +7,14 @@ import pytest
 from rdflib import RDF, SH, BNode, Graph
 
 import belmarc_ld
-from belmarc_ld.linking.resources import path_ranges, resources
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.pipeline import validation
-from belmarc_ld.pipeline.run import open_run
-from belmarc_ld.rules.registry import all_rules
+from belmarc_ld.publish import validation
+from belmarc_ld.publish.run import open_run
 from belmarc_ld.settings import Settings
 from belmarc_ld.shapes.engines import built_in_shapes, validate
 from belmarc_ld.shapes.results import SHAPES
+from belmarc_ld.shapes.rules.registry import all_rules
+from belmarc_ld.store.resources import path_ranges, resources
 from tests.needs import shared
 from tests.rules.cataloguing import check, graph, link, record, written
 

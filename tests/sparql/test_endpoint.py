@@ -9,9 +9,9 @@ import rdflib
 from rdflib.compare import isomorphic
 from rdflib.query import Result
 
-from belmarc_ld.release.site import Site
 from belmarc_ld.server.app import create_app
 from belmarc_ld.settings import Settings
+from belmarc_ld.store.site import Site
 from tests.sparql import peers
 from tests.sparql.asking import BASE, RUNAWAY, values
 

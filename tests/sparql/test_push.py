@@ -10,7 +10,7 @@ import pytest
 import requests
 
 from belmarc_ld.errors import BelmarcError, SiteError
-from belmarc_ld.publish.graph_store import GraphStore, PushError
+from belmarc_ld.publish.outside_store import GraphStore, PushError
 from belmarc_ld.publish.push import push, split_ntriples
 from tests.sparql import peers
 from tests.sparql.peers import Reply

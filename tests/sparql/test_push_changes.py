@@ -10,8 +10,8 @@ from click.testing import CliRunner
 import belmarc_ld
 from belmarc_ld.cli import push as command
 from belmarc_ld.publish import push_changes
-from belmarc_ld.publish.graph_store import GraphStore
-from belmarc_ld.release.site import Site
+from belmarc_ld.publish.outside_store import GraphStore
+from belmarc_ld.store.site import Site
 from tests.examples import MADS, built, record, topic
 from tests.sparql.peers import Reply
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pytest
 
-from belmarc_ld.release.site import Site
 from belmarc_ld.settings import Settings
 from belmarc_ld.sparql.errors import MalformedQueryError
 from belmarc_ld.sparql.job import ReleaseSource
 from belmarc_ld.sparql.prefixes import declarations
+from belmarc_ld.store.site import Site
 from tests.sparql.asking import BASE, ask
 
 PROLOGUE = declarations(["text", "skos", "madsrdf"])

@@ -13,7 +13,7 @@ import pytest
 import rdflib
 from rdflib.query import Result
 
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from tests import needs
 from tests.running import serving
 from tests.sparql.peers import PATIENCE

@@ -6,7 +6,7 @@ import pytest
 from rdflib import DCTERMS, OWL, RDF, SKOS, Graph, Literal, Namespace
 
 import belmarc_ld
-from belmarc_ld.release.site import Site
+from belmarc_ld.store.site import Site
 from tests.rules.bibliographic.samples import HEADINGS, KOLAS, book, saved
 from tests.running import command
 

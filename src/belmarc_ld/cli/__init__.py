@@ -12,7 +12,7 @@ from belmarc_ld.cli import build, check, convert, harvest, link, push, query, re
 from belmarc_ld.cli.console import say, set_verbosity
 from belmarc_ld.cli.options import verbosity_options
 from belmarc_ld.errors import BelmarcError
-from belmarc_ld.workers import GC_THRESHOLD
+from belmarc_ld.publish.workers import GC_THRESHOLD
 
 
 class _Commands(click.Group):

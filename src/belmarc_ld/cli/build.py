@@ -14,13 +14,13 @@ from belmarc_ld.cli.language import number
 from belmarc_ld.cli.options import files_argument, report_option, settings_options, was_given
 from belmarc_ld.cli.reporting import on_terminal
 from belmarc_ld.cli.summary import CHECK_AGAIN, check_reports
-from belmarc_ld.findings import SEVERITIES
-from belmarc_ld.outcome import BuildReport, Changes
+from belmarc_ld.publish.outcome import BuildReport, Changes
+from belmarc_ld.records.findings import SEVERITIES
 from belmarc_ld.settings import Settings
 from belmarc_ld.translations import SOURCE_LANGUAGE, Message, load_catalogue
 
 if TYPE_CHECKING:
-    from belmarc_ld.release.folder import Release
+    from belmarc_ld.store.folder import Release
 
 _CURRENT = Message("summary", "Release {release} is current in {site}: {contents}.")
 _UNCHANGED = Message("summary", "Nothing has changed. Release {release} stays current in {site}.")
@@ -95,7 +95,7 @@ def cleared_settings(settings: Settings) -> list[str]:
 
 def say_outcome(report: BuildReport, settings: Settings) -> None:
     """Says which release is current, and how many headings and works the build changed."""
-    from belmarc_ld.release.site import Site
+    from belmarc_ld.store.site import Site
 
     language = settings.language
     size = contents(Site(settings.site).current(), language)

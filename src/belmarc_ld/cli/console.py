@@ -11,7 +11,7 @@ from contextlib import contextmanager
 import click
 
 from belmarc_ld.cli.language import current_language, number, stage_name
-from belmarc_ld.progress import Progress
+from belmarc_ld.records.progress import Progress
 from belmarc_ld.translations import Message
 
 # Record text and file names must not be able to drive the terminal or forge a line.

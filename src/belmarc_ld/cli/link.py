@@ -7,7 +7,7 @@ import click
 from belmarc_ld.cli.console import say, showing_progress
 from belmarc_ld.cli.options import settings_options
 from belmarc_ld.errors import SettingsError
-from belmarc_ld.files import check_writable
+from belmarc_ld.records.files import check_writable
 from belmarc_ld.settings import Settings
 
 
@@ -59,10 +59,10 @@ def command(
     Give --endpoint with --property, or --reconcile. If a run stops, the same command goes on
     from where it was.
     """
-    from belmarc_ld.http_client import HttpClient, user_agent
-    from belmarc_ld.linker.endpoint import link_by_endpoint
-    from belmarc_ld.linker.reconciling import link_by_reconciling
-    from belmarc_ld.release.site import Site
+    from belmarc_ld.links.outside.http_client import HttpClient, user_agent
+    from belmarc_ld.links.outside.proposals.endpoint import link_by_endpoint
+    from belmarc_ld.links.outside.proposals.reconciling import link_by_reconciling
+    from belmarc_ld.store.site import Site
 
     if bool(endpoint) == bool(reconcile) or bool(endpoint) != bool(iri):
         raise click.UsageError("give either --endpoint with --property, or --reconcile")

@@ -14,7 +14,7 @@ from click.core import ParameterSource
 from belmarc_ld.cli.console import set_verbosity
 from belmarc_ld.cli.language import set_language
 from belmarc_ld.errors import SettingsError
-from belmarc_ld.files import check_writable
+from belmarc_ld.records.files import check_writable
 from belmarc_ld.settings import (
     DEFAULT_FILE,
     Settings,

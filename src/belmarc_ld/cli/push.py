@@ -27,10 +27,10 @@ def command(
     from rich.console import Console
     from rich.progress import Progress
 
-    from belmarc_ld.publish.graph_store import GraphStore
+    from belmarc_ld.publish.outside_store import GraphStore
     from belmarc_ld.publish.push import push
     from belmarc_ld.publish.push_changes import PushNote, push_changes
-    from belmarc_ld.release.site import Site
+    from belmarc_ld.store.site import Site
 
     site = Site(Path(settings.site))
     release = site.current()

@@ -11,7 +11,7 @@ import click
 from belmarc_ld.cli.console import say
 from belmarc_ld.cli.options import settings_options
 from belmarc_ld.errors import InputError, SettingsError
-from belmarc_ld.files import decode_text
+from belmarc_ld.records.files import decode_text
 from belmarc_ld.settings import Settings
 from belmarc_ld.sparql.formats import GRAPH_FORMATS, GRAPH_FORMS, JSON, RESULT_FORMATS, formats_for
 
@@ -31,7 +31,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 @settings_options("site", "sparql")
 def command(query: str, endpoint: str | None, to: str | None, settings: Settings) -> None:
     """Run a SPARQL query. QUERY is its text, a file that holds it, or - for stdin."""
-    from belmarc_ld.addresses import endpoint_url
+    from belmarc_ld.links.outside.endpoints import endpoint_url
     from belmarc_ld.sparql.guards import screen_query
     from belmarc_ld.sparql.job import EndpointSource, QueryJob, ReleaseSource
     from belmarc_ld.sparql.pool import Pool
@@ -40,7 +40,7 @@ def command(query: str, endpoint: str | None, to: str | None, settings: Settings
     if endpoint is not None:
         source = EndpointSource(endpoint_url("--endpoint", endpoint))
     else:
-        from belmarc_ld.release.site import Site
+        from belmarc_ld.store.site import Site
 
         release = Site(Path(settings.site)).current()
         source = ReleaseSource(

@@ -9,7 +9,7 @@ from belmarc_ld.cli.build import contents, say_changes
 from belmarc_ld.cli.console import say, showing_progress
 from belmarc_ld.cli.options import settings_options
 from belmarc_ld.errors import SiteError
-from belmarc_ld.findings import Finding
+from belmarc_ld.records.findings import Finding
 from belmarc_ld.settings import Settings
 from belmarc_ld.translations import Message
 
@@ -24,10 +24,10 @@ _WITHDRAWN = Message(
 @settings_options("site")
 def command(settings: Settings) -> None:
     """List the releases that the site keeps, oldest first."""
-    from belmarc_ld.release.folder import Release
-    from belmarc_ld.release.integrity import find_damage
-    from belmarc_ld.release.manifest import NewerFormatError
-    from belmarc_ld.release.site import Site
+    from belmarc_ld.store.folder import Release
+    from belmarc_ld.store.integrity import find_damage
+    from belmarc_ld.store.manifest import NewerFormatError
+    from belmarc_ld.store.site import Site
 
     site = Site(settings.site)
     if not site.names():
@@ -61,7 +61,7 @@ def command(settings: Settings) -> None:
 @settings_options("site", "workers", "keep_releases")
 def rollback(settings: Settings) -> None:
     """Go back one release. URIs that it first published stay, as tombstones."""
-    from belmarc_ld.release.site import Site
+    from belmarc_ld.store.site import Site
 
     with showing_progress() as progress:
         report = api.rollback(settings=settings, progress=progress, keep_findings=False)

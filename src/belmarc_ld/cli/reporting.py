@@ -12,8 +12,8 @@ from belmarc_ld.cli.summary import CHECK_AGAIN, print_summary
 
 if TYPE_CHECKING:
     from belmarc_ld.api import OnChecked
-    from belmarc_ld.pipeline.run import Run
-    from belmarc_ld.progress import Progress
+    from belmarc_ld.publish.run import Run
+    from belmarc_ld.records.progress import Progress
 
 
 class ReportingArguments(TypedDict):

@@ -28,9 +28,9 @@ def command(files: tuple[str, ...], demo: bool, settings: Settings) -> None:
     Given files, or --demo, it builds them first: into --site if that flag is there, else into a
     temporary folder.
     """
-    from belmarc_ld.release.site import Site
     from belmarc_ld.server import launch
     from belmarc_ld.server.app import create_app
+    from belmarc_ld.store.site import Site
 
     if demo and files:
         raise click.UsageError("give either files or --demo")

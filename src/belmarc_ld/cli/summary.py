@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 from belmarc_ld.cli.console import say
 from belmarc_ld.cli.language import number
 from belmarc_ld.cli.options import check_output
-from belmarc_ld.findings import Finding, Summary
+from belmarc_ld.records.findings import Finding, Summary
 from belmarc_ld.translations import Message, load_catalogue
 
 if TYPE_CHECKING:
-    from belmarc_ld.pipeline.run import Run
+    from belmarc_ld.publish.run import Run
 
 _EXAMPLES = {"error": 10, "warning": 1, "info": 0}  # shown for each rule
 _RULES_WITH_EXAMPLES = 8  # errors always have theirs
@@ -43,7 +43,7 @@ _HINT = Message("summary", "For every finding with its record: {command}")
 
 def check_reports(reports: Iterable[Path], inputs: Iterable[str]) -> None:
     """Refuses a report's path before the run, so that a wrong name does not cost its time."""
-    from belmarc_ld.rules.reports import check_report_path
+    from belmarc_ld.shapes.reports import check_report_path
 
     for path in reports:
         check_report_path(path)
@@ -58,7 +58,7 @@ def print_summary(
     With `coverage`, it ends with what became of each tag and subfield. `again` is the command
     that would find the same, for a user who wants a report after all.
     """
-    from belmarc_ld.rules.reports import write_report
+    from belmarc_ld.shapes.reports import write_report
 
     summary, language = run.summary(), run.settings.language
     say(_totals(summary, language))
@@ -98,8 +98,8 @@ def _totals(summary: Summary, language: str) -> str:
 
 
 def _print_rules(run: Run, summary: Summary, language: str) -> None:
-    from belmarc_ld.rules.registry import all_rules
-    from belmarc_ld.rules.reports.content import words_in
+    from belmarc_ld.shapes.reports.content import words_in
+    from belmarc_ld.shapes.rules.registry import all_rules
 
     words = words_in(language)
     width = max(len(words[severity]) for severity in _EXAMPLES)
@@ -115,8 +115,8 @@ def _print_rules(run: Run, summary: Summary, language: str) -> None:
 
 
 def _print_coverage(run: Run, language: str) -> None:
-    from belmarc_ld.rules.reports.content import words_in
-    from belmarc_ld.rules.reports.coverage import coverage_tables
+    from belmarc_ld.shapes.reports.content import words_in
+    from belmarc_ld.shapes.reports.coverage import coverage_tables
 
     heading = words_in(language)["coverage"]
     for name, lines in coverage_tables(run.coverage(), language).items():

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from urllib.parse import quote
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.mapping.bibliographic_fields import ACCESS_POINTS as ACCESS_POINTS
 from belmarc_ld.mapping.bibliographic_fields import (
     LIGHT,
@@ -26,16 +25,17 @@ from belmarc_ld.mapping.coverage import (
 from belmarc_ld.mapping.model import Link, Relation
 from belmarc_ld.mapping.rdf.describe import Description
 from belmarc_ld.mapping.rdf.turtle import literal
+from belmarc_ld.mapping.text.languages import language_tag
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc.authority import record_id
 from belmarc_ld.mapping.unimarc.heading_tags import SUBDIVISIONS, usual_tag
 from belmarc_ld.mapping.unimarc.headings import embedded_fields, heading_of
 from belmarc_ld.mapping.unimarc.labels import Pairs
 from belmarc_ld.mapping.unimarc.tables import NATIONAL_VOCABULARIES
 from belmarc_ld.mapping.unimarc.tracings import LOCAL
+from belmarc_ld.mapping.uris import CODE, path_of, web_address
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.text.languages import language_tag
-from belmarc_ld.text.normalising import plain
-from belmarc_ld.uris import CODE, path_of, web_address
 
 _HOSTS = ("461", "462", "463")
 _READ_ONCE = ("001", "005", "100", "200")

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 
 from belmarc_ld.errors import SettingsError
-from belmarc_ld.files import read_text
+from belmarc_ld.mapping.text.normalising import plain
+from belmarc_ld.records.files import read_text
 from belmarc_ld.settings import LANGUAGES
-from belmarc_ld.text.normalising import plain
 
 _NUMBER = re.compile(r"\d\d(\.\d\d)*\.?|XX")
 _SPOILT_NUMBER = re.compile(r"[\d.,/-]+")

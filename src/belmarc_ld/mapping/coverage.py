@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from belmarc_ld.findings import RawFinding
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.translations import Message
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.mapping.marc21 import authority as marc21
 from belmarc_ld.mapping.marc21 import recognition
 from belmarc_ld.mapping.marc21 import repair as marc21_repair
@@ -11,6 +10,7 @@ from belmarc_ld.mapping.model import Authority
 from belmarc_ld.mapping.unimarc import authority as unimarc
 from belmarc_ld.mapping.unimarc import repair as unimarc_repair
 from belmarc_ld.records.decoding import Repair
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Record
 from belmarc_ld.records.raw import ParsedRecord, UnreadableError
 

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 from belmarc_ld.mapping.dates import Life, is_future, latest_year, read_coded, read_iso, read_life
 from belmarc_ld.mapping.marc21.tables import LIFE_DATES
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.text.normalising import plain
 
 _OLDEST = 110  # years, beyond which a person counts as dead
 _UNKNOWN_DEATH = "XXXX"

@@ -10,8 +10,8 @@ from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from belmarc_ld.text.normalising import id_key, plain
-from belmarc_ld.uris import web_address
+from belmarc_ld.mapping.text.normalising import id_key, plain
+from belmarc_ld.mapping.uris import web_address
 
 
 class IdSource(NamedTuple):

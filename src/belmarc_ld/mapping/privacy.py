@@ -10,7 +10,6 @@ from operator import itemgetter
 from string import ascii_letters, digits
 from typing import NamedTuple, Self
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.mapping.coverage import (
     GAP,
     LOST_TEXT,
@@ -35,6 +34,7 @@ from belmarc_ld.mapping.private_fields import (
     is_among,
     is_local,
 )
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.settings import Settings
 from belmarc_ld.translations import Message

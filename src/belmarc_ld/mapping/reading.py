@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 
 from belmarc_ld.errors import InputError
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.mapping.dialect import DIALECTS, recognise_dialect
 from belmarc_ld.mapping.marc21 import recognition
 from belmarc_ld.mapping.marc21.identifiers import compact_id
-from belmarc_ld.records import RawRecord, Reading, Record, Source, decode, split_records
-from belmarc_ld.records.raw import ParsedRecord, UnreadableError
-from belmarc_ld.records.reader import IRBIS_ADVICE, OTHER_FORMAT
+from belmarc_ld.records.decoding import decode
+from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.records.model import Reading, Record
+from belmarc_ld.records.raw import ParsedRecord, RawRecord, UnreadableError
+from belmarc_ld.records.reader import IRBIS_ADVICE, OTHER_FORMAT, Source, split_records
 
 _PROBE = 100  # so many records of a kind that is not read, and no other, refuse their file
 _WHAT_IS_READ = "of MARC 21, only authority records can be read"

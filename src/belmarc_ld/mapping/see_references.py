@@ -3,8 +3,8 @@
 import re
 from typing import Literal, NamedTuple
 
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.text.normalising import plain
 
 Choice = Literal["all", "one", ""]
 

@@ -6,20 +6,20 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 
-from belmarc_ld import databases
 from belmarc_ld.errors import SiteError
-from belmarc_ld.linking.rows import MappingOptions
-from belmarc_ld.linking.tables import Origin
-from belmarc_ld.linking.tombstones import LastKnown
-from belmarc_ld.pipeline.entries import Batch, load_batch
-from belmarc_ld.release.feed import Feed, FeedRelease
-from belmarc_ld.release.folder import DELETIONS, FEED, INDEX, RECORDS, Release, stored_lines
-from belmarc_ld.release.index import Index
-from belmarc_ld.release.integrity import InflateError, find_damage, is_inherited
-from belmarc_ld.release.manifest import RECOVERY, NewerFormatError
-from belmarc_ld.release.site import Site
+from belmarc_ld.links.rows import MappingOptions
+from belmarc_ld.links.tombstones import LastKnown
+from belmarc_ld.mapping.uris import id_in
+from belmarc_ld.publish.entries import Batch, load_batch
 from belmarc_ld.settings import DEFAULT_BASE
-from belmarc_ld.uris import id_in
+from belmarc_ld.store import databases
+from belmarc_ld.store.feed import Feed, FeedRelease
+from belmarc_ld.store.folder import DELETIONS, FEED, INDEX, RECORDS, Release, stored_lines
+from belmarc_ld.store.index import Index
+from belmarc_ld.store.integrity import InflateError, find_damage, is_inherited
+from belmarc_ld.store.manifest import RECOVERY, NewerFormatError
+from belmarc_ld.store.site import Site
+from belmarc_ld.store.tables import Origin
 
 _UNKNOWN_PAGES = 100_000  # more than any one release adds to a feed
 _DAMAGE = (SiteError, sqlite3.DatabaseError, ValueError, InflateError)

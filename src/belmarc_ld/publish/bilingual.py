@@ -7,24 +7,24 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from belmarc_ld.databases import insert, sql_list
-from belmarc_ld.linking.code_resources import CodeResources
-from belmarc_ld.linking.database import WorkDatabase
-from belmarc_ld.linking.hierarchy import Hierarchy
-from belmarc_ld.linking.packing import pack_description, unpack_description
-from belmarc_ld.linking.resources import PathRange, Resource, top_concepts
-from belmarc_ld.linking.tables import TABLES
-from belmarc_ld.linking.top_concepts import mark_top_concepts
+from belmarc_ld.links.hierarchy import Hierarchy
+from belmarc_ld.links.top_concepts import mark_top_concepts
 from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation
 from belmarc_ld.mapping.rdf.describe import Description
 from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
 from belmarc_ld.mapping.rdf.turtle import Pair, block, language_of, pair_lines
+from belmarc_ld.mapping.text.languages import primary
+from belmarc_ld.mapping.uris import SCHEME, path_of
 from belmarc_ld.publish.dumps import DumpKey
 from belmarc_ld.publish.gzip_parts import Part, compress
-from belmarc_ld.release.dump_kinds import BILINGUAL_SCHEME
-from belmarc_ld.release.manifest import BILINGUAL
-from belmarc_ld.text.languages import primary
-from belmarc_ld.uris import SCHEME, path_of
+from belmarc_ld.store.code_resources import CodeResources
+from belmarc_ld.store.databases import insert, sql_list
+from belmarc_ld.store.dump_kinds import BILINGUAL_SCHEME
+from belmarc_ld.store.manifest import BILINGUAL
+from belmarc_ld.store.packing import pack_description, unpack_description
+from belmarc_ld.store.resources import PathRange, Resource, top_concepts
+from belmarc_ld.store.tables import TABLES
+from belmarc_ld.store.work_database import WorkDatabase
 
 TOPS = "merged_top"
 _EDGES = "merged_edge"

@@ -6,9 +6,6 @@ from dataclasses import replace
 from itertools import chain
 
 from belmarc_ld.errors import SiteError
-from belmarc_ld.linking.packing import stored_reading
-from belmarc_ld.linking.tables import Origin
-from belmarc_ld.pipeline.run import Run
 from belmarc_ld.publish.baseline import open_baseline, open_whole, previous_name, recover_baseline
 from belmarc_ld.publish.guards import guard_base
 from belmarc_ld.publish.last_good import count_nameless, keep_last_good, record_path
@@ -20,11 +17,14 @@ from belmarc_ld.publish.releasing import (
     make_release,
 )
 from belmarc_ld.publish.remembered import complete_settings, settings_of
-from belmarc_ld.records import Source
-from belmarc_ld.release.folder import DELETIONS, ENVELOPES, HIDDEN, RECORDS, Release
-from belmarc_ld.release.harvests import harvest_times
-from belmarc_ld.release.site import Site
+from belmarc_ld.publish.run import Run
+from belmarc_ld.records.reader import Source
 from belmarc_ld.settings import Settings
+from belmarc_ld.store.folder import DELETIONS, ENVELOPES, HIDDEN, RECORDS, Release
+from belmarc_ld.store.harvests import harvest_times
+from belmarc_ld.store.packing import stored_reading
+from belmarc_ld.store.site import Site
+from belmarc_ld.store.tables import Origin
 
 
 def build(

@@ -14,7 +14,7 @@ from importlib import metadata
 from pathlib import Path
 
 from belmarc_ld.publish.baseline import Baseline
-from belmarc_ld.release.folder import Release
+from belmarc_ld.store.folder import Release
 
 _PACKAGE = Path(__file__).parent.parent
 

@@ -10,11 +10,25 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from belmarc_ld import databases
-from belmarc_ld.linking.code_resources import CodeResources
-from belmarc_ld.linking.hidden import fields_citing_hidden
-from belmarc_ld.linking.packing import pack_values, stored_json_line, to_json, unpack_record
-from belmarc_ld.linking.resources import (
+from belmarc_ld.links.hidden import fields_citing_hidden
+from belmarc_ld.mapping.privacy import Privacy, public_form
+from belmarc_ld.mapping.uris import CLASS
+from belmarc_ld.publish.bilingual import Merged, merged_concepts, thesauri
+from belmarc_ld.publish.differences import ChunkChanges, Differences
+from belmarc_ld.publish.dumps import WHOLE, DumpKey, DumpPart
+from belmarc_ld.publish.gzip_parts import Part, compress
+from belmarc_ld.publish.part_cache import PartCache
+from belmarc_ld.publish.units import Unit
+from belmarc_ld.records.model import Record
+from belmarc_ld.shapes.engines import ShapeResult, validate
+from belmarc_ld.store import databases
+from belmarc_ld.store.code_resources import CodeResources
+from belmarc_ld.store.documents import Document, digest
+from belmarc_ld.store.folder import DELETIONS, RECORDS
+from belmarc_ld.store.index import Index
+from belmarc_ld.store.manifest import SCHEME, SKOS, WORKS
+from belmarc_ld.store.packing import pack_values, stored_json_line, to_json, unpack_record
+from belmarc_ld.store.resources import (
     Ingredients,
     PathRange,
     Resource,
@@ -23,20 +37,6 @@ from belmarc_ld.linking.resources import (
     stored_records,
     surroundings,
 )
-from belmarc_ld.mapping.privacy import Privacy, public_form
-from belmarc_ld.publish.bilingual import Merged, merged_concepts, thesauri
-from belmarc_ld.publish.differences import ChunkChanges, Differences
-from belmarc_ld.publish.dumps import WHOLE, DumpKey, DumpPart
-from belmarc_ld.publish.gzip_parts import Part, compress
-from belmarc_ld.publish.part_cache import PartCache
-from belmarc_ld.publish.units import Unit
-from belmarc_ld.records.model import Record
-from belmarc_ld.release.documents import Document, digest
-from belmarc_ld.release.folder import DELETIONS, RECORDS
-from belmarc_ld.release.index import Index
-from belmarc_ld.release.manifest import SCHEME, SKOS, WORKS
-from belmarc_ld.shapes.engines import ShapeResult, validate
-from belmarc_ld.uris import CLASS
 
 
 class Chunk(NamedTuple):

@@ -5,17 +5,17 @@ from collections.abc import Iterable
 from contextlib import closing
 from hashlib import blake2b
 
-from belmarc_ld import databases
-from belmarc_ld.findings import RawFinding
-from belmarc_ld.linking.tables import HeadingRow, Origin
-from belmarc_ld.linking.versions import are_other_kinds, latest_believable
+from belmarc_ld.links.versions import are_other_kinds, latest_believable
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.pipeline.run import Run
+from belmarc_ld.mapping.text.normalising import heading_key
 from belmarc_ld.publish.reuse import are_related, cannot_be_an_edit, is_another_record
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.index import Index
-from belmarc_ld.release.schema import IndexedHeading, attach_index
-from belmarc_ld.text.normalising import heading_key
+from belmarc_ld.publish.run import Run
+from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.store import databases
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.index import Index
+from belmarc_ld.store.schema import IndexedHeading, attach_index
+from belmarc_ld.store.tables import HeadingRow, Origin
 
 # How many records have each kind of change, by whether they are works.
 Suspects = Counter[tuple[bool, str]]

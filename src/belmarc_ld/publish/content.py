@@ -3,11 +3,11 @@
 It compares MARC fields and not triples, so that no new setting or software looks like a loss.
 """
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.mapping.dialect import dialect_of
 from belmarc_ld.mapping.privacy import Privacy, public_form
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.release.documents import Document
+from belmarc_ld.store.documents import Document
 
 _BLOCKS = "345678"  # notes, variants, links, classes and sources, in every dialect
 _FEWEST_LETTERS = 40  # so that a heading may simply get shorter

@@ -4,15 +4,15 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from belmarc_ld.findings import RawFinding
-from belmarc_ld.linking.resources import Resource
 from belmarc_ld.mapping.privacy import Privacy
 from belmarc_ld.publish.content import lost_content
 from belmarc_ld.publish.gzip_parts import Part, compress
 from belmarc_ld.publish.store_patch import StorePatch, store_patch
-from belmarc_ld.release.documents import Document
-from belmarc_ld.release.feed import Activity
-from belmarc_ld.release.index import Index, PublishedState
+from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.store.documents import Document
+from belmarc_ld.store.feed import Activity
+from belmarc_ld.store.index import Index, PublishedState
+from belmarc_ld.store.resources import Resource
 
 _RECORD_TYPES = ("authority", "reference", "explanatory", "work")
 

@@ -7,13 +7,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from belmarc_ld.linking.code_resources import Credits
 from belmarc_ld.mapping.rdf.formats import FORMATS
 from belmarc_ld.mapping.rdf.turtle import block, pair_lines
 from belmarc_ld.publish.gzip_parts import GzipFile, Part, StoredPart, compress
-from belmarc_ld.release.dump_kinds import DUMP_KINDS, dump_name
-from belmarc_ld.release.manifest import ALL, BILINGUAL, SKOS, WORKS, Dump
-from belmarc_ld.release.statistics import Statistics, write_statistics
+from belmarc_ld.store.code_resources import Credits
+from belmarc_ld.store.dump_kinds import DUMP_KINDS, dump_name
+from belmarc_ld.store.manifest import ALL, BILINGUAL, SKOS, WORKS, Dump
+from belmarc_ld.store.statistics import Statistics, write_statistics
 
 
 class DumpKey(NamedTuple):

@@ -3,11 +3,11 @@
 import shutil
 from pathlib import Path
 
-from belmarc_ld import databases
 from belmarc_ld.publish.baseline import Baseline
 from belmarc_ld.publish.differences import ChunkChanges
 from belmarc_ld.publish.gzip_parts import GzipFile
-from belmarc_ld.release.feed import (
+from belmarc_ld.store import databases
+from belmarc_ld.store.feed import (
     DATASET_UPDATE,
     PATCHES,
     Feed,
@@ -15,8 +15,8 @@ from belmarc_ld.release.feed import (
     LastChange,
     patch_name,
 )
-from belmarc_ld.release.folder import CHANGES, FEED, link_or_copy
-from belmarc_ld.release.manifest import Manifest
+from belmarc_ld.store.folder import CHANGES, FEED, link_or_copy
+from belmarc_ld.store.manifest import Manifest
 
 
 class FeedWriter:

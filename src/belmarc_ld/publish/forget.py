@@ -5,19 +5,19 @@ from dataclasses import replace
 from functools import partial
 
 from belmarc_ld.errors import InputError
-from belmarc_ld.linking.packing import stored_line, stored_reading
 from belmarc_ld.mapping.privacy import Privacy, public_form
+from belmarc_ld.mapping.text.normalising import plain
+from belmarc_ld.mapping.uris import AUTH, WORK, path_of
 from belmarc_ld.publish.baseline import open_baseline
 from belmarc_ld.publish.build import load_release
 from belmarc_ld.publish.releasing import BuildRequest, Observers, Outcome, make_release
 from belmarc_ld.publish.remembered import settings_of
-from belmarc_ld.records import Field
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.harvests import harvest_times
-from belmarc_ld.release.site import Site
+from belmarc_ld.records.model import Field
 from belmarc_ld.settings import Settings
-from belmarc_ld.text.normalising import plain
-from belmarc_ld.uris import AUTH, WORK, path_of
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.harvests import harvest_times
+from belmarc_ld.store.packing import stored_line, stored_reading
+from belmarc_ld.store.site import Site
 
 _HIDING_FLAG = Field("STA", subfields=(("a", "SUPPRESSED"),))
 

@@ -5,10 +5,10 @@ from collections import Counter
 from urllib.parse import urlsplit
 
 from belmarc_ld.errors import ReleaseRefusedError
-from belmarc_ld.pipeline.run import Run
 from belmarc_ld.publish.comparison import OLDER, OTHER_THING, Suspects
-from belmarc_ld.records import INCOMPLETE
-from belmarc_ld.release.folder import Release
+from belmarc_ld.publish.run import Run
+from belmarc_ld.records.raw import INCOMPLETE
+from belmarc_ld.store.folder import Release
 
 MOST_RECORDS = 100
 MOST_SHARE = 0.05

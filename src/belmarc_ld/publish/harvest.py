@@ -11,20 +11,20 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from belmarc_ld.addresses import is_http_url
 from belmarc_ld.errors import InputError, ReleaseRefusedError, SettingsError
-from belmarc_ld.findings import RawFinding
-from belmarc_ld.http_client import HttpClient, redact, user_agent
+from belmarc_ld.links.outside.endpoints import is_http_url
+from belmarc_ld.links.outside.http_client import HttpClient, redact, user_agent
 from belmarc_ld.mapping.reading import split_input
-from belmarc_ld.pipeline.run import Run
-from belmarc_ld.progress import Progress
 from belmarc_ld.publish.build import plan_build
 from belmarc_ld.publish.oai_client import OaiClient, Repository
 from belmarc_ld.publish.releasing import Observers, Outcome, make_release
-from belmarc_ld.records import RawRecord
-from belmarc_ld.release.harvests import harvest_times, note_harvest_times
-from belmarc_ld.release.site import Site
+from belmarc_ld.publish.run import Run
+from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.records.progress import Progress
+from belmarc_ld.records.raw import RawRecord
 from belmarc_ld.settings import Settings
+from belmarc_ld.store.harvests import harvest_times, note_harvest_times
+from belmarc_ld.store.site import Site
 
 _LARGEST_PAGE = 1 << 29  # bytes
 _RETRIES = 5

@@ -1,14 +1,14 @@
 """Keeps the last good version of each published record that a full export has spoilt."""
 
-from belmarc_ld.findings import RawFinding
-from belmarc_ld.linking.packing import stored_reading
-from belmarc_ld.linking.tables import Origin
-from belmarc_ld.pipeline.run import Run
+from belmarc_ld.mapping.text.normalising import plain
+from belmarc_ld.mapping.uris import AUTH, WORK, path_of
 from belmarc_ld.publish.guards import is_many, published_count
-from belmarc_ld.records import Record
-from belmarc_ld.release.folder import RECORDS, Release
-from belmarc_ld.text.normalising import plain
-from belmarc_ld.uris import AUTH, WORK, path_of
+from belmarc_ld.publish.run import Run
+from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.records.model import Record
+from belmarc_ld.store.folder import RECORDS, Release
+from belmarc_ld.store.packing import stored_reading
+from belmarc_ld.store.tables import Origin
 
 
 def count_nameless(run: Run) -> int:

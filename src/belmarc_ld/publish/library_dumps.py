@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from belmarc_ld.pipeline.heading_table import table_head, table_rows
 from belmarc_ld.publish.chunks import Chunk
 from belmarc_ld.publish.dumps import DumpKey
 from belmarc_ld.publish.gzip_parts import Part, compress
+from belmarc_ld.publish.heading_table import table_head, table_rows
 from belmarc_ld.publish.marc_dump import iso2709
-from belmarc_ld.release.dump_kinds import HEADINGS, RECORDS
+from belmarc_ld.store.dump_kinds import HEADINGS, RECORDS
 
 
 def headings_dump(chunk: Chunk) -> Iterator[tuple[DumpKey, Part]]:

@@ -5,20 +5,20 @@ from collections.abc import Iterator
 from contextlib import closing
 from os.path import commonprefix
 
-from belmarc_ld import databases
-from belmarc_ld.linking.tables import TableSchema
+from belmarc_ld.links.outside.sssom.addresses import source_of
+from belmarc_ld.links.outside.sssom.publishing import MAPPING_TABLES
+from belmarc_ld.links.outside.sssom.terms import IS_IDENTITY
 from belmarc_ld.mapping.outside_ids import comparable_uri
+from belmarc_ld.mapping.text.normalising import plain
+from belmarc_ld.mapping.uris import AUTH
 from belmarc_ld.publish.dumps import DumpKey, describe_dump, file_name
-from belmarc_ld.release.draft import Draft
-from belmarc_ld.release.dump_kinds import BEACON, DUMP_KINDS
-from belmarc_ld.release.folder import DUMPS
-from belmarc_ld.release.manifest import Dump
-from belmarc_ld.release.mappings import MAPPINGS, Linkset
-from belmarc_ld.sssom.addresses import source_of
-from belmarc_ld.sssom.publishing import MAPPING_TABLES
-from belmarc_ld.sssom.terms import IS_IDENTITY
-from belmarc_ld.text.normalising import plain
-from belmarc_ld.uris import AUTH
+from belmarc_ld.store import databases
+from belmarc_ld.store.draft import Draft
+from belmarc_ld.store.dump_kinds import BEACON, DUMP_KINDS
+from belmarc_ld.store.folder import DUMPS
+from belmarc_ld.store.manifest import Dump
+from belmarc_ld.store.mappings import MAPPINGS, Linkset
+from belmarc_ld.store.tables import TableSchema
 
 MOST_SOURCES = 100  # the largest get linksets and BEACON files, so that the listing stays short
 

@@ -4,7 +4,8 @@ import logging
 from collections.abc import Iterable
 
 from belmarc_ld.mapping.dialect import UNIMARC, dialect_of
-from belmarc_ld.records import Field, Record, to_pymarc
+from belmarc_ld.records.interop import to_pymarc
+from belmarc_ld.records.model import Field, Record
 
 LONGEST_RECORD = 99_999  # bytes: the leader has five digits for it
 LONGEST_FIELD = 9_999  # and the directory four

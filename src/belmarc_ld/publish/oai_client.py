@@ -11,9 +11,9 @@ from datetime import UTC, datetime
 from html import unescape
 from typing import NamedTuple
 
-from belmarc_ld.addresses import first_line
 from belmarc_ld.errors import BelmarcError
-from belmarc_ld.http_client import HttpClient, redact
+from belmarc_ld.links.outside.endpoints import first_line
+from belmarc_ld.links.outside.http_client import HttpClient, redact
 
 _PREFIX = rb"(?:[\w.-]+:)?"
 _ROOT = re.compile(rb"<%bOAI-PMH[\s>]" % _PREFIX)

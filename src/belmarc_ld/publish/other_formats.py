@@ -13,8 +13,8 @@ from belmarc_ld.mapping.rdf.turtle import expand
 from belmarc_ld.publish.dumps import DumpKey, DumpPart
 from belmarc_ld.publish.gzip_parts import ByteRange, GzipFile, compress, inflate
 from belmarc_ld.publish.part_cache import PartCache
-from belmarc_ld.release.manifest import ALL
-from belmarc_ld.release.statistics import Statistics
+from belmarc_ld.store.manifest import ALL
+from belmarc_ld.store.statistics import Statistics
 
 _PARTS_IN_A_JOB = 24
 # In N-Triples no subject has a space in it, and no literal a line break.

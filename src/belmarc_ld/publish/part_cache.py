@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from isal import isal_zlib
 
-from belmarc_ld import databases
 from belmarc_ld.publish.dumps import DumpKey, DumpPart, PartPlace, file_name
 from belmarc_ld.publish.gzip_parts import StoredPart
-from belmarc_ld.release.folder import CACHE, DUMPS
+from belmarc_ld.store import databases
+from belmarc_ld.store.folder import CACHE, DUMPS
 
 _FILE = f"{CACHE}/parts.sqlite"
 

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from pyoxigraph import NamedNode
 
-from belmarc_ld.addresses import redact
 from belmarc_ld.errors import SettingsError, SiteError
-from belmarc_ld.publish.graph_store import GraphStore, PushError
-from belmarc_ld.sparql import push_marks
+from belmarc_ld.links.outside import push_marks
+from belmarc_ld.links.outside.endpoints import redact
+from belmarc_ld.publish.outside_store import GraphStore, PushError
 
 _log = logging.getLogger(__name__)
 # About 3 MB, well under the 10 MB that Virtuoso takes in one request.

@@ -10,13 +10,13 @@ from hashlib import sha256
 from typing import NamedTuple
 
 from belmarc_ld.errors import BelmarcError, SiteError
-from belmarc_ld.files import atomic_write
-from belmarc_ld.publish.graph_store import GraphStore, PushError
+from belmarc_ld.links.outside import push_marks
+from belmarc_ld.publish.outside_store import GraphStore, PushError
 from belmarc_ld.publish.store_patch import store_patch
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.schema import READ_ERRORS
-from belmarc_ld.release.site import Site
-from belmarc_ld.sparql import push_marks
+from belmarc_ld.records.files import atomic_write
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.schema import READ_ERRORS
+from belmarc_ld.store.site import Site
 
 # They go in one request, which a store with transactions does at one stroke.
 MOST_TRIPLES = 200_000  # about 30 MB

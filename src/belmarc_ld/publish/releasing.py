@@ -10,24 +10,24 @@ from pathlib import Path
 from typing import NamedTuple
 
 from belmarc_ld.errors import ReleaseRefusedError
-from belmarc_ld.outcome import Changes
-from belmarc_ld.pipeline.record_cache import RecordCacheWriter
-from belmarc_ld.pipeline.run import Run, open_run
-from belmarc_ld.pipeline.validation import finish_validation, start_recheck
-from belmarc_ld.progress import Progress
+from belmarc_ld.links.outside.sssom.publishing import StoredMappings
 from belmarc_ld.publish import guards
 from belmarc_ld.publish.baseline import Baseline
 from belmarc_ld.publish.cache import reusable_release
 from belmarc_ld.publish.comparison import compare_with_published, report_forgotten
+from belmarc_ld.publish.outcome import Changes
+from belmarc_ld.publish.record_cache import RecordCacheWriter
 from belmarc_ld.publish.remembered import SiteSettings, software
+from belmarc_ld.publish.run import Run, open_run
+from belmarc_ld.publish.validation import finish_validation, start_recheck
 from belmarc_ld.publish.withdrawal import withdrawn_dumps
 from belmarc_ld.publish.writer import ReleaseWriter
-from belmarc_ld.release.folder import CACHE, PRIVATE, Release
-from belmarc_ld.release.history import ReleaseHistory
-from belmarc_ld.release.manifest import FORMAT, Manifest
-from belmarc_ld.release.mappings import stored_mappings
-from belmarc_ld.release.site import Site
-from belmarc_ld.sssom.publishing import StoredMappings
+from belmarc_ld.records.progress import Progress
+from belmarc_ld.store.folder import CACHE, PRIVATE, Release
+from belmarc_ld.store.history import ReleaseHistory
+from belmarc_ld.store.manifest import FORMAT, Manifest
+from belmarc_ld.store.mappings import stored_mappings
+from belmarc_ld.store.site import Site
 from belmarc_ld.translations import Message
 
 _WITHDRAWN = Message(

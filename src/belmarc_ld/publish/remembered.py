@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from belmarc_ld.errors import SettingsError
-from belmarc_ld.linking.code_resources import Captions
 from belmarc_ld.mapping.captions import read_captions
 from belmarc_ld.publish.cache import software_digest
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.manifest import FORMAT
-from belmarc_ld.release.site import Site
 from belmarc_ld.settings import DEFAULT_BASE, Settings
+from belmarc_ld.store.code_resources import Captions
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.manifest import FORMAT
+from belmarc_ld.store.site import Site
 
 # The manifest has each of these under its own name. `editorial_notes` is not one of them, so that
 # staff notes are public only for as long as somebody asks for that.

@@ -6,12 +6,12 @@ sign that no cataloguer edited the published record.
 
 from difflib import SequenceMatcher
 
-from belmarc_ld.linking.tables import HeadingRow
 from belmarc_ld.mapping.rdf.formats import literal_pairs
-from belmarc_ld.records import Record
-from belmarc_ld.release.index import Index
-from belmarc_ld.release.schema import IndexedHeading
-from belmarc_ld.text.normalising import heading_key
+from belmarc_ld.mapping.text.normalising import heading_key
+from belmarc_ld.records.model import Record
+from belmarc_ld.store.index import Index
+from belmarc_ld.store.schema import IndexedHeading
+from belmarc_ld.store.tables import HeadingRow
 
 _RELATED = 0.5  # of two labels' letters
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from isal import igzip
 from pyoxigraph import BlankNode, Quad, RdfFormat, Store, parse
 
-from belmarc_ld.release.folder import link_or_copy
+from belmarc_ld.store.folder import link_or_copy
 
 _HAS_BLANK_NODE = re.compile(rb"^_:| _:\w+ \.$").search
 _TYPED = b'"^^<'

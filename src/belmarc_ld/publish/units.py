@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from zlib import crc32
 
-from belmarc_ld.linking.resources import PathRange
+from belmarc_ld.store.resources import PathRange
 
 _FEWEST, _MOST = 12, 128  # paths in a unit
 _ONE_IN = 12  # beyond the fewest, the chance that a path ends its unit

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from belmarc_ld.mapping.privacy import BY_SETTING, public_form
-from belmarc_ld.pipeline.run import Run
-from belmarc_ld.records import Record
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.manifest import Manifest
-from belmarc_ld.release.schema import READ_ERRORS
-from belmarc_ld.release.site import Site
+from belmarc_ld.publish.run import Run
+from belmarc_ld.records.model import Record
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.manifest import Manifest
+from belmarc_ld.store.schema import READ_ERRORS
+from belmarc_ld.store.site import Site
 
 
 def withdrawn_dumps(run: Run, manifest: Manifest, last: Release, changed: list[str]) -> list[str]:

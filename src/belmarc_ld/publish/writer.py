@@ -11,35 +11,36 @@ from hashlib import blake2b
 from itertools import islice
 from pathlib import Path
 
-from belmarc_ld.findings import RawFinding
-from belmarc_ld.linking.arrivals import envelope_line
-from belmarc_ld.linking.code_resources import Captions, CodeResources, Credits
-from belmarc_ld.linking.hidden import hidden_lines
-from belmarc_ld.linking.resources import top_concepts
-from belmarc_ld.outcome import Changes
-from belmarc_ld.pipeline.run import CHUNK, Run
+from belmarc_ld.links.arrivals import envelope_line
+from belmarc_ld.links.hidden import hidden_lines
+from belmarc_ld.mapping.uris import CODE
 from belmarc_ld.publish import bilingual, chunks, dumps, library_dumps
 from belmarc_ld.publish.baseline import Baseline
 from belmarc_ld.publish.chunks import ChunkContext, ChunkDump, JobOutput
 from belmarc_ld.publish.differences import Differences
 from belmarc_ld.publish.dumps import DumpKey
 from belmarc_ld.publish.feed import FeedWriter
+from belmarc_ld.publish.graph import StoreWriter
 from belmarc_ld.publish.gzip_parts import GzipFile, Part, compress
 from belmarc_ld.publish.linksets import write_links
 from belmarc_ld.publish.other_formats import format_jobs, reserialize
+from belmarc_ld.publish.outcome import Changes
 from belmarc_ld.publish.part_cache import PartCacheWriter
 from belmarc_ld.publish.remembered import PRIVACY_SETTINGS
-from belmarc_ld.publish.store import StoreWriter
+from belmarc_ld.publish.run import CHUNK, Run
 from belmarc_ld.publish.units import unit_jobs
-from belmarc_ld.release import folder as release
-from belmarc_ld.release.browse_writer import write_browse_index
-from belmarc_ld.release.datestamps import write_datestamps
-from belmarc_ld.release.draft import Draft
-from belmarc_ld.release.dump_kinds import dump_name
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.index_writer import IndexWriter
-from belmarc_ld.release.integrity import checksum_files, measure_files
-from belmarc_ld.release.manifest import (
+from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.shapes.engines import ShapeResult
+from belmarc_ld.store import folder as release
+from belmarc_ld.store.browse_writer import write_browse_index
+from belmarc_ld.store.code_resources import Captions, CodeResources, Credits
+from belmarc_ld.store.datestamps import write_datestamps
+from belmarc_ld.store.draft import Draft
+from belmarc_ld.store.dump_kinds import dump_name
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.index_writer import IndexWriter
+from belmarc_ld.store.integrity import checksum_files, measure_files
+from belmarc_ld.store.manifest import (
     ALL,
     BILINGUAL,
     SCHEME,
@@ -48,9 +49,8 @@ from belmarc_ld.release.manifest import (
     Manifest,
     write_manifest,
 )
-from belmarc_ld.search.index import write_search_index
-from belmarc_ld.shapes.engines import ShapeResult
-from belmarc_ld.uris import CODE
+from belmarc_ld.store.resources import top_concepts
+from belmarc_ld.store.search_index import write_search_index
 
 logger = logging.getLogger(__name__)
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.records import limits
 from belmarc_ld.records.encodings import Decoder
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.lines import BLANKS, breaks_off, lines_of
 from belmarc_ld.records.raw import CONTROL, DELIMITER, ParsedRecord, Slice, excerpt
 

@@ -8,8 +8,8 @@ from functools import cache
 from html.entities import html5
 from unicodedata import normalize
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.records.encodings import CYRILLIC, decode_as, guess
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.raw import (
     CONTROL,
     DELIMITER,

@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 from unicodedata import normalize
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.records import aleph, iso2709, limits, lines, marcjson, marcxml
 from belmarc_ld.records.aleph import undo_aleph_signs
 from belmarc_ld.records.cleaning import clean
 from belmarc_ld.records.encodings import Decoder
 from belmarc_ld.records.envelopes import unwrap
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Reading, Record, deletion_record
 from belmarc_ld.records.paging import ResponsePage
 from belmarc_ld.records.raw import ParsedRecord, RawRecord, Slice, UnreadableError

@@ -15,8 +15,8 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from belmarc_ld.errors import InputError
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.records import marc8
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.raw import UnreadableError
 
 CYRILLIC = ("cp1251", "cp866", "koi8-u", "iso8859-5", "mac-cyrillic")

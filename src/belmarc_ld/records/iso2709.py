@@ -6,9 +6,9 @@ from functools import lru_cache
 from itertools import pairwise
 from operator import itemgetter
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.records import limits
 from belmarc_ld.records.encodings import Decoder
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.raw import FIELD_END, ParsedRecord, Slice, UnreadableError
 
 _PADDING = b"\r\n\t\x00\x1a\x1d\xef\xbb\xbf"  # the last three are a byte-order mark

@@ -7,7 +7,6 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.records import limits
 from belmarc_ld.records.cleaning import UNUSUAL, undo_double_encoding
 from belmarc_ld.records.codes import (
@@ -17,6 +16,7 @@ from belmarc_ld.records.codes import (
     POSITIONAL_SUBFIELDS,
 )
 from belmarc_ld.records.encodings import Decoder
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.raw import CONTROL, DELIMITER, ParsedRecord, Slice, excerpt
 
 # Borders are found in bytes read as Latin-1, where a no-break space of UTF-8 is "\xc2\xa0".

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from typing import Any
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.records import limits
 from belmarc_ld.records.encodings import Decoder
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.raw import ParsedRecord, Slice, UnreadableError, join_subfields
 from belmarc_ld.records.sources import Window
 

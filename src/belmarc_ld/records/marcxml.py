@@ -13,9 +13,9 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 from xml.parsers.expat import ErrorString
 
 from belmarc_ld.errors import InputError
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.records import limits
 from belmarc_ld.records.encodings import Decoder
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.paging import ELEMENTS, ROOTS, ResponsePage
 from belmarc_ld.records.raw import CONTROL, DELIMITER, ParsedRecord, Slice, UnreadableError, excerpt
 from belmarc_ld.records.sources import Window

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from html import unescape
 
-from belmarc_ld.findings import RawFinding
+from belmarc_ld.records.findings import RawFinding
 
 ROOTS = rb"OAI-PMH|searchRetrieveResponse"
 # The elements outside the records that say where a page stands in its list.

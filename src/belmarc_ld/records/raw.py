@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from belmarc_ld.findings import RawFinding
+from belmarc_ld.records.findings import RawFinding
 
 FIELD_END = "\x1e"
 DELIMITER = "\x1f"

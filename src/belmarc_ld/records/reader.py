@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias
 
 from belmarc_ld.errors import InputError
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.records.decoding import BY_NAME, CONTAINERS, recognise_container
 from belmarc_ld.records.encodings import TextStream, canonical_encoding
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.interop import from_pymarc, parsed_record_of
 from belmarc_ld.records.paging import ResponsePage, check_lists
 from belmarc_ld.records.raw import RawRecord

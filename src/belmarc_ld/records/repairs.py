@@ -3,8 +3,8 @@
 import re
 from string import punctuation
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.records.codes import LEADER_BLANKS, LOOKALIKES
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.records.raw import DELIMITER, ParsedRecord, UnreadableError, excerpt
 

@@ -4,7 +4,7 @@ import re
 from urllib.parse import unquote
 
 from belmarc_ld.mapping.outside_ids import SOURCES, canonical_uri, page_of
-from belmarc_ld.uris import AUTH, decode_segment, path_of
+from belmarc_ld.mapping.uris import AUTH, decode_segment, path_of
 
 _SCHEME = re.compile(r"^(?:https?://)?(?:www\.)?", re.IGNORECASE)
 _OWN_PATH = re.compile(

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from belmarc_ld.release.schema import IndexedHeading
-from belmarc_ld.search.index import BY_ID, HIDDEN, PREFERRED, ROLES
+from belmarc_ld.mapping.text.folding import fold
+from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.search.reader import IndexEntry, SearchIndex, SearchLabel
-from belmarc_ld.text.folding import fold
-from belmarc_ld.text.languages import primary
+from belmarc_ld.store.schema import IndexedHeading
+from belmarc_ld.store.search_index import BY_ID, HIDDEN, PREFERRED, ROLES
 
 
 class Hit(NamedTuple):

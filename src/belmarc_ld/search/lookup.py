@@ -5,15 +5,15 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from belmarc_ld.linking.tables import AliasRank
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.release.schema import IndexedHeading
+from belmarc_ld.mapping.text.folding import fold, fold_id
+from belmarc_ld.mapping.text.normalising import heading_key, plain
 from belmarc_ld.search import addresses
 from belmarc_ld.search.hits import matched_labels
-from belmarc_ld.search.index import BY_ID, PREFERRED, REPLACED
 from belmarc_ld.search.reader import IndexEntry, SearchIndex
-from belmarc_ld.text.folding import fold, fold_id
-from belmarc_ld.text.normalising import heading_key, plain
+from belmarc_ld.store.schema import IndexedHeading
+from belmarc_ld.store.search_index import BY_ID, PREFERRED, REPLACED
+from belmarc_ld.store.tables import AliasRank
 
 MOST_NAMESAKES = 200
 signs = re.compile(r"[+#%]").findall  # folding drops them, but C++ is not C

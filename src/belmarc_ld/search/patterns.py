@@ -11,15 +11,15 @@ from contextlib import closing
 from itertools import islice, product
 from typing import NamedTuple
 
-from belmarc_ld import databases
-from belmarc_ld.release.folder import INDEX, Release
-from belmarc_ld.release.schema import IndexedHeading, IndexedLabel, attach_index
-from belmarc_ld.search.index import EDGE, ROLES, SEARCH, facet_trigram
+from belmarc_ld.mapping.text.folding import fold, lower_case
+from belmarc_ld.mapping.text.languages import primary
+from belmarc_ld.mapping.text.normalising import APOSTROPHES, plain
 from belmarc_ld.search.reader import Filters, SearchIndex
 from belmarc_ld.search.vocabulary import AFTER_ALL
-from belmarc_ld.text.folding import fold, lower_case
-from belmarc_ld.text.languages import primary
-from belmarc_ld.text.normalising import APOSTROPHES, plain
+from belmarc_ld.store import databases
+from belmarc_ld.store.folder import INDEX, Release
+from belmarc_ld.store.schema import IndexedHeading, IndexedLabel, attach_index
+from belmarc_ld.store.search_index import EDGE, ROLES, SEARCH, facet_trigram
 
 _LONGEST_PATTERN = 1000
 _MOST_REJECTED = 50_000

@@ -5,11 +5,11 @@ from enum import Enum
 from itertools import islice
 from typing import NamedTuple
 
+from belmarc_ld.mapping.text.folding import fold_id
+from belmarc_ld.mapping.text.keyboards import retype
 from belmarc_ld.search import lookup
 from belmarc_ld.search.reader import IndexEntry, SearchIndex
 from belmarc_ld.search.terms import QueryTerm, as_prefixes, as_words, inflected, parse_terms
-from belmarc_ld.text.folding import fold_id
-from belmarc_ld.text.keyboards import retype
 
 LAST_OFFSET = 10_000
 _MOST_PHRASES = 6

@@ -6,13 +6,13 @@ from itertools import starmap
 from typing import NamedTuple
 
 from belmarc_ld.errors import SiteError
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.schema import IndexedHeading
-from belmarc_ld.search.index import BY_ID, FACET_MARK, PREFERRED, REPLACED, SEARCH
+from belmarc_ld.mapping.text import folding
+from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.search.terms import Choices, quoted
 from belmarc_ld.search.vocabulary import AFTER_ALL, Vocabulary
-from belmarc_ld.text import folding
-from belmarc_ld.text.languages import primary
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.schema import IndexedHeading
+from belmarc_ld.store.search_index import BY_ID, FACET_MARK, PREFERRED, REPLACED, SEARCH
 
 _WINDOW = 300  # entries, in alphabetical order, that are ranked for beginning with the query
 

@@ -6,14 +6,14 @@ from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
-from belmarc_ld.release.folder import Release
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.search import near
 from belmarc_ld.search.hits import Hit, load_group, load_hit, matched_labels
-from belmarc_ld.search.index import HIDDEN, PREFERRED, VARIANT
 from belmarc_ld.search.ranking import LAST_OFFSET, Finder, RankedEntry, ranked
 from belmarc_ld.search.reader import Facet, Filters, IndexEntry, SearchIndex, SearchLabel
 from belmarc_ld.search.terms import parse_terms
-from belmarc_ld.text.normalising import plain
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.search_index import HIDDEN, PREFERRED, VARIANT
 
 __all__ = ["LAST_OFFSET", "Hit", "Results", "score_headings", "search", "search_groups", "suggest"]
 

@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from belmarc_ld.search.index import INDEXED_PREFIX
+from belmarc_ld.mapping.text import romanisation
+from belmarc_ld.mapping.text.folding import fold, twin
 from belmarc_ld.search.vocabulary import Vocabulary
-from belmarc_ld.text import romanisation
-from belmarc_ld.text.folding import fold, twin
+from belmarc_ld.store.search_index import INDEXED_PREFIX
 
 _MOST_WORDS = 40
 _MOST_READINGS = 12

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 from string import ascii_lowercase
 
-from belmarc_ld.text import inflection, romanisation
-from belmarc_ld.text.romanisation import Readings
+from belmarc_ld.mapping.text import inflection, romanisation
+from belmarc_ld.mapping.text.romanisation import Readings
 
 AFTER_ALL = "\U0010ffff"  # a prefix followed by this is above every text that has the prefix
 _LOOKUPS = 3000  # for all the words of one query; an ordinary word takes about fifty

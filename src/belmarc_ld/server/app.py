@@ -13,8 +13,6 @@ from flask import Flask, Response, current_app
 from werkzeug.exceptions import HTTPException, NotFound, ServiceUnavailable
 
 from belmarc_ld.errors import BelmarcError
-from belmarc_ld.release.schema import READ_ERRORS
-from belmarc_ld.release.site import Site
 from belmarc_ld.server import (
     access_log,
     changes,
@@ -32,6 +30,8 @@ from belmarc_ld.server import (
 )
 from belmarc_ld.server.negotiation import HTML, NothingAcceptable, best
 from belmarc_ld.settings import Settings
+from belmarc_ld.store.schema import READ_ERRORS
+from belmarc_ld.store.site import Site
 
 _PROBLEM = "application/problem+json"
 _EVERY_ANSWER = [

@@ -6,12 +6,12 @@ from typing import Any
 from flask import Blueprint, Response, abort, request
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
-from belmarc_ld.release.description import DATASET, DEFAULT_TITLE
-from belmarc_ld.release.feed import PATCHES, patch_name
-from belmarc_ld.release.folder import CHANGES, DUMPS
 from belmarc_ld.server import context
 from belmarc_ld.server.downloads import send_gzip
 from belmarc_ld.server.negotiation import best
+from belmarc_ld.store.description import DATASET, DEFAULT_TITLE
+from belmarc_ld.store.feed import PATCHES, patch_name
+from belmarc_ld.store.folder import CHANGES, DUMPS
 
 blueprint = Blueprint("changes", __name__)
 

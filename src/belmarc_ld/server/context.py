@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 
 from flask import Response, current_app, request
 
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.site import Site
 from belmarc_ld.settings import Settings
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.site import Site
 
 EXTENSION = "belmarc_ld"
 RELEASE = "belmarc_ld.release"  # the key of a request's release in its WSGI environment

@@ -3,11 +3,11 @@
 from flask import Blueprint, Response, jsonify, request
 
 from belmarc_ld.mapping.rdf import formats
-from belmarc_ld.release import description
-from belmarc_ld.release.integrity import find_damage
 from belmarc_ld.server import context, pages
 from belmarc_ld.server.negotiation import choose
 from belmarc_ld.server.resources import EXTENSIONS, RDF_OFFERS
+from belmarc_ld.store import description
+from belmarc_ld.store.integrity import find_damage
 
 blueprint = Blueprint("dataset", __name__)
 

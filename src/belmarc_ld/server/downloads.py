@@ -5,9 +5,9 @@ from pathlib import Path
 from flask import Blueprint, Response, abort, jsonify, send_file
 from werkzeug.exceptions import NotFound
 
-from belmarc_ld.release.folder import DUMPS, Release
 from belmarc_ld.server import context, pages
 from belmarc_ld.server.negotiation import HTML, choose
+from belmarc_ld.store.folder import DUMPS, Release
 
 blueprint = Blueprint("downloads", __name__)
 

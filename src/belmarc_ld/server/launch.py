@@ -29,9 +29,8 @@ from waitress.server import create_server
 from belmarc_ld.errors import ResourceError, SettingsError
 from belmarc_ld.server.channel import Channel, drop_silent
 from belmarc_ld.server.sparql import use_pool
-from belmarc_ld.settings import Settings
+from belmarc_ld.settings import Settings, core_count
 from belmarc_ld.sparql.pool import Pool
-from belmarc_ld.workers import core_count
 
 _log = logging.getLogger(__name__)
 _FREE_THREADS = 16  # of each HTTP process, which no query, running or waiting, can ever hold

@@ -8,14 +8,14 @@ import pyoxigraph
 from flask import Response, request
 from pyoxigraph import Literal, NamedNode, QueryBoolean, QueryResultsFormat, RdfFormat
 
-from belmarc_ld.addresses import service_name
+from belmarc_ld.links.outside.endpoints import service_name
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
+from belmarc_ld.mapping.uris import web_address
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import rendering
 from belmarc_ld.sparql.errors import QueryError
 from belmarc_ld.sparql.examples import examples
 from belmarc_ld.sparql.formats import GRAPH_FORMATS, RESULT_FORMATS
-from belmarc_ld.uris import web_address
 
 MOST_CELLS = 3000
 LONGEST_CELL = 2000

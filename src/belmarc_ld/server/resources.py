@@ -11,11 +11,11 @@ from werkzeug.exceptions import NotFound
 
 from belmarc_ld.mapping.rdf import formats
 from belmarc_ld.mapping.rdf.framing import CONTEXT, frame
-from belmarc_ld.release.documents import Document
-from belmarc_ld.release.marcxml import has_marc, to_marcxml
+from belmarc_ld.mapping.uris import AUTH, SPACES, document_path, path_of
 from belmarc_ld.server import context, pages
 from belmarc_ld.server.negotiation import HTML, choose
-from belmarc_ld.uris import AUTH, SPACES, document_path, path_of
+from belmarc_ld.store.documents import Document
+from belmarc_ld.store.marcxml import has_marc, to_marcxml
 
 blueprint = Blueprint("resources", __name__)
 

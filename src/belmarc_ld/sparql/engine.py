@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import pyoxigraph as ox
 
-from belmarc_ld.addresses import origin, redact, service_name
-from belmarc_ld.sparql import guards, push_marks
+from belmarc_ld.links.outside import push_marks
+from belmarc_ld.links.outside.endpoints import origin, redact, service_name
+from belmarc_ld.sparql import guards
 from belmarc_ld.sparql.describe import Subject, describe_as_select, describe_resources
 from belmarc_ld.sparql.errors import BusyError, EndpointError, MalformedQueryError, QueryError
 from belmarc_ld.sparql.job import EndpointSource, QueryDataset, QueryJob, QueryLimits, ReleaseSource
@@ -29,8 +30,8 @@ from belmarc_ld.sparql.text_arguments import TextSearch
 from belmarc_ld.sparql.text_query import TextMatch, has_text_query, with_text_matches
 
 if TYPE_CHECKING:  # a worker is started for a waiting client, so it imports these when needed
-    from belmarc_ld.release.folder import Release
     from belmarc_ld.sparql.remote import RemoteEndpoint
+    from belmarc_ld.store.folder import Release
 
 # Naming no graph at all would let a back end choose, and Virtuoso chooses all that it has.
 _NO_GRAPH = "urn:belmarc-ld:empty"
@@ -207,9 +208,9 @@ class QueryEngine:
         return RemoteEndpoint.peer(url, name, job, self._limits, self._pauses)
 
     def _search(self, source: ReleaseSource, search: TextSearch) -> list[TextMatch]:
-        from belmarc_ld.release.folder import Release
-        from belmarc_ld.release.schema import READ_ERRORS
         from belmarc_ld.search.searching import score_headings
+        from belmarc_ld.store.folder import Release
+        from belmarc_ld.store.schema import READ_ERRORS
 
         try:
             if self._release is None or self._release.store_path != source.store:

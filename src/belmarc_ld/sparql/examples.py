@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from textwrap import dedent
 
-from belmarc_ld.addresses import service_name
+from belmarc_ld.links.outside.endpoints import service_name
 from belmarc_ld.sparql.prefixes import declarations
 from belmarc_ld.translations import Message
 

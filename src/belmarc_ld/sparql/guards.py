@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from pyoxigraph import Literal, Store, Variable
 
-from belmarc_ld.addresses import service_name
+from belmarc_ld.links.outside.endpoints import service_name
 from belmarc_ld.sparql.errors import (
     ForbiddenQueryError,
     MalformedQueryError,

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from belmarc_ld.addresses import endpoint_url
+from belmarc_ld.links.outside.endpoints import endpoint_url
 
 if TYPE_CHECKING:  # a worker is started for a waiting client, so it imports little
-    from belmarc_ld.release.folder import Release
     from belmarc_ld.settings import Settings
+    from belmarc_ld.store.folder import Release
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import os
 import struct
 from collections.abc import Iterable
 
-from belmarc_ld.addresses import origin
+from belmarc_ld.links.outside.endpoints import origin
 
 _TIME = struct.Struct("d")
 

@@ -15,7 +15,7 @@ from dataclasses import replace
 from multiprocessing import Pipe
 from typing import Self
 
-from belmarc_ld.addresses import endpoint_url
+from belmarc_ld.links.outside.endpoints import endpoint_url
 from belmarc_ld.settings import Settings
 from belmarc_ld.sparql.errors import (
     BusyError,

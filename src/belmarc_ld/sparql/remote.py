@@ -13,7 +13,13 @@ from xml.parsers import expat
 import pyoxigraph as ox
 from SPARQLWrapper import POST, SPARQLWrapper
 
-from belmarc_ld.http_client import HttpClient, HttpError, Pauses, ResponseTooLargeError, user_agent
+from belmarc_ld.links.outside.http_client import (
+    HttpClient,
+    HttpError,
+    Pauses,
+    ResponseTooLargeError,
+    user_agent,
+)
 from belmarc_ld.sparql.errors import (
     EndpointError,
     QueryTooCostlyError,

@@ -1,6 +1,5 @@
 """Makes an Authority of a MARC 21 record: its leader, fixed data and heading, then each field."""
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.mapping.coded import iso_date, iso_time
 from belmarc_ld.mapping.coverage import (
     LOST_TEXT,
@@ -18,10 +17,11 @@ from belmarc_ld.mapping.marc21.reader import Marc21Reader, is_understood
 from belmarc_ld.mapping.marc21.repair import NAME
 from belmarc_ld.mapping.marc21.subfields import LIMITS, REPEATED_LINK, limit_of, linked_tag, rule_of
 from belmarc_ld.mapping.model import Authority, Entity
+from belmarc_ld.mapping.text.languages import language_tag, script_of_name
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc.authority import record_id
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.text.languages import language_tag, script_of_name
-from belmarc_ld.text.normalising import plain
 
 _HANDLERS = identifiers.HANDLERS | facts.HANDLERS | notes.HANDLERS | tracings.HANDLERS
 _HEADING_TAGS = frozenset(f"1{digits}" for digits in tables.HEADING_TAGS)

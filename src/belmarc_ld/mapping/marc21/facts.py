@@ -2,7 +2,6 @@
 
 import re
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.mapping.coded import ACTIVITY, CREATION, End, add_date, add_life, geometry
 from belmarc_ld.mapping.coverage import NO_ENTITY, SAYS_NOTHING
 from belmarc_ld.mapping.dates import EDTF, is_future, is_in_order, read_iso, read_life
@@ -11,9 +10,10 @@ from belmarc_ld.mapping.marc21.headings import text_codes
 from belmarc_ld.mapping.marc21.reader import WITHHELD, Handler, Marc21Reader
 from belmarc_ld.mapping.marc21.subfields import OWN_LIST, QUALIFIES
 from belmarc_ld.mapping.model import Code, PlainText, Statement, TypedText
+from belmarc_ld.mapping.text.languages import language_tag, setting_language
+from belmarc_ld.mapping.text.normalising import plain
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field
-from belmarc_ld.text.languages import language_tag, setting_language
-from belmarc_ld.text.normalising import plain
 
 _ENDS: dict[str, End] = {**dict.fromkeys("fqsk", "start"), **dict.fromkeys("grtl", "end")}  # 046
 _PERIODS = {**dict.fromkeys("st", ACTIVITY), **dict.fromkeys("kl", CREATION)}

@@ -12,9 +12,9 @@ from unicodedata import normalize
 from belmarc_ld.mapping.entity_types import ENTITY_TYPES
 from belmarc_ld.mapping.marc21.tables import HEADING_TAGS, SUBDIVISION_TAGS, SUBDIVISIONS
 from belmarc_ld.mapping.model import Component, Heading
+from belmarc_ld.mapping.text.languages import label_language
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.text.languages import label_language
-from belmarc_ld.text.normalising import plain
 
 Pairs = list[tuple[str, str]]
 

@@ -9,8 +9,8 @@ from belmarc_ld.mapping.marc21.reader import Handler, Marc21Reader
 from belmarc_ld.mapping.marc21.subfields import CANCELLED_ELSEWHERE, FORMER_ID
 from belmarc_ld.mapping.model import PlainText, Statement
 from belmarc_ld.mapping.outside_ids import OutsideId, identify
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.text.normalising import plain
 
 # What follows a slash is a revision date, which older numbers carry.
 _LCCN = re.compile(r"([a-z]{1,3}) *(?:([0-9]{8}|[0-9]{10})|([0-9]{2,4})-([0-9]{1,6})) *(?:/.*)?")

@@ -6,9 +6,9 @@ from belmarc_ld.mapping.marc21 import tables
 from belmarc_ld.mapping.marc21.identifiers import compact_id, read_target, recognise, split_id
 from belmarc_ld.mapping.marc21.reader import Handler, Marc21Reader
 from belmarc_ld.mapping.model import Action, Link, Note, Relation, Source
+from belmarc_ld.mapping.text.normalising import plain
+from belmarc_ld.mapping.uris import web_address
 from belmarc_ld.records.model import Field
-from belmarc_ld.text.normalising import plain
-from belmarc_ld.uris import web_address
 
 # How LC's prose names a successor: "… is covered by the heading {Mills} (DLC)sh 85085367".
 _NUMBER_IN_PROSE = re.compile(r"(?<![\w-])((?:n[bors]?|s[hj]|gf|mp|dg) *(?:[0-9]{10}|[0-9]{8}))\b")

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.mapping.coverage import Fate, Ledger, reported
 from belmarc_ld.mapping.marc21.headings import heading_of
 from belmarc_ld.mapping.model import Authority, Heading, Statement
+from belmarc_ld.mapping.text.languages import setting_language
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field
-from belmarc_ld.text.languages import setting_language
 
 # The uses of the local subfield $9 that are understood: a language, as the GND and the University
 # of Oslo write it; the GND's remark on a link; and the id of a link's target in Koha.

@@ -3,8 +3,8 @@
 import re
 from itertools import product
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.records.codes import LEADER_BLANKS
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.records.raw import DELIMITER, ParsedRecord, excerpt
 from belmarc_ld.records.repairs import FieldRepair, finish_record

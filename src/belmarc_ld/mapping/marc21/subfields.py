@@ -5,8 +5,8 @@ import re
 from belmarc_ld.mapping.coverage import PUBLISHED, REPEATS, Fate, FieldRule, left_out
 from belmarc_ld.mapping.marc21 import tables
 from belmarc_ld.mapping.marc21.headings import text_codes
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.records.model import Field
-from belmarc_ld.text.normalising import plain
 from belmarc_ld.translations import Message
 
 HOUSEKEEPING = left_out(Message("coverage", "It serves the handling of the record itself."))

@@ -3,7 +3,6 @@
 import re
 from functools import lru_cache
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.mapping.coverage import PUBLISHED, REPEATS, SAYS_NOTHING
 from belmarc_ld.mapping.entity_types import ENTITY_TYPES, WORKS
 from belmarc_ld.mapping.marc21 import tables
@@ -24,9 +23,10 @@ from belmarc_ld.mapping.model import (
     Statement,
     Variant,
 )
+from belmarc_ld.mapping.text.languages import setting_language
+from belmarc_ld.mapping.text.normalising import plain
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field
-from belmarc_ld.text.languages import setting_language
-from belmarc_ld.text.normalising import plain
 
 _WORK_KINDS = frozenset({Relation.WORK_CREATOR, Relation.WORK_CONTRIBUTOR})
 # By what a 7XX says, its property for an address, and its relation to a record of the input.

@@ -28,7 +28,7 @@ from belmarc_ld.mapping.rdf.turtle import (
     pair_lines,
     typed_literal,
 )
-from belmarc_ld.uris import AUTH, CLASS, CODE, SCHEME, path_of, web_address
+from belmarc_ld.mapping.uris import AUTH, CLASS, CODE, SCHEME, path_of, web_address
 
 VOCABULARIES = ("skos", "mads", "both")
 

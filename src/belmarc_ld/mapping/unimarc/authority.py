@@ -1,6 +1,5 @@
 """Turns a BELMARC or UNIMARC authority record into an Authority."""
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.mapping.coded import iso_date, iso_time
 from belmarc_ld.mapping.coverage import (
     LOST_TEXT,
@@ -14,6 +13,8 @@ from belmarc_ld.mapping.coverage import (
 from belmarc_ld.mapping.entity_types import ENTITY_TYPES
 from belmarc_ld.mapping.model import Authority, Entity, Heading, code_of
 from belmarc_ld.mapping.rdf.code_labels import LABELS
+from belmarc_ld.mapping.text.languages import is_written_in, language_tag, script_of_name
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc import tables
 from belmarc_ld.mapping.unimarc.facts import read_person
 from belmarc_ld.mapping.unimarc.fields import FIELDS, FieldRow, rule_of, unknown_row
@@ -21,9 +22,8 @@ from belmarc_ld.mapping.unimarc.heading_tags import HEADING_TAGS, row_of
 from belmarc_ld.mapping.unimarc.identifiers import withhold_cancelled
 from belmarc_ld.mapping.unimarc.reader import FILL, RecordReader
 from belmarc_ld.mapping.unimarc.tracings import add_other_heading, read_heading_links
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.text.languages import is_written_in, language_tag, script_of_name
-from belmarc_ld.text.normalising import plain
 
 LONGEST_ID = 255
 

@@ -3,19 +3,19 @@
 import re
 from collections.abc import Callable
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.mapping.coded import ACTIVITY, CREATION, End, add_date, add_life, geometry
 from belmarc_ld.mapping.coverage import NO_ENTITY, REPEATS, SAYS_NOTHING
 from belmarc_ld.mapping.dates import EDTF, is_future, read_coded
 from belmarc_ld.mapping.entity_types import WORKS
 from belmarc_ld.mapping.model import Code, Entity, Heading, Note, PlainText, Statement, TypedText
+from belmarc_ld.mapping.text.languages import language_tag
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc import tables
 from belmarc_ld.mapping.unimarc.heading_tags import PLACE_LEVELS
 from belmarc_ld.mapping.unimarc.labels import personal_names
 from belmarc_ld.mapping.unimarc.reader import FILL, RecordReader, given_indicators
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field
-from belmarc_ld.text.languages import language_tag
-from belmarc_ld.text.normalising import plain
 
 Handler = Callable[[RecordReader, Field, int], None]
 

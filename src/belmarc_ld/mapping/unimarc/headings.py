@@ -2,6 +2,8 @@
 
 from belmarc_ld.mapping.entity_types import ENTITY_TYPES
 from belmarc_ld.mapping.model import Component, Heading
+from belmarc_ld.mapping.text.languages import label_language
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc.heading_tags import (
     BROAD_TO_NARROW,
     OCCASIONS,
@@ -21,8 +23,6 @@ from belmarc_ld.mapping.unimarc.labels import (
 )
 from belmarc_ld.mapping.unimarc.name_titles import name_title_components
 from belmarc_ld.records.model import Field
-from belmarc_ld.text.languages import label_language
-from belmarc_ld.text.normalising import plain
 
 
 def heading_of(

@@ -5,11 +5,11 @@ import re
 from belmarc_ld.mapping.coverage import left_out, reported
 from belmarc_ld.mapping.model import Address, PlainText, Source, Statement
 from belmarc_ld.mapping.outside_ids import canonical_uri, identify, is_source
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc.reader import RecordReader, given_indicators
+from belmarc_ld.mapping.uris import web_address
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.text.normalising import plain
 from belmarc_ld.translations import Message
-from belmarc_ld.uris import web_address
 
 FORMER_ID = left_out(Message("coverage", "A former id leads to the heading, but is in no triple."))
 CANCELLED_ID = left_out(Message("coverage", "The id is cancelled or wrong."))

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 from belmarc_ld.mapping.entity_types import ENTITY_TYPES
 from belmarc_ld.mapping.model import Component, Element
+from belmarc_ld.mapping.text.normalising import id_key, plain
 from belmarc_ld.mapping.unimarc.heading_tags import (
     QUALIFIER,
     HeadingTag,
 )
 from belmarc_ld.records.model import Field
-from belmarc_ld.text.normalising import id_key, plain
 
 Pairs = list[tuple[str, str]]
 

@@ -5,13 +5,13 @@ import re
 from belmarc_ld.mapping.coded import iso_date
 from belmarc_ld.mapping.coverage import REPEATS, left_out, reported
 from belmarc_ld.mapping.model import Action, Heading, Link, Note, Relation, Source, Variant
+from belmarc_ld.mapping.text.languages import label_language
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc import tables
 from belmarc_ld.mapping.unimarc.reader import RecordReader
+from belmarc_ld.mapping.uris import web_address
 from belmarc_ld.records.model import Field
-from belmarc_ld.text.languages import label_language
-from belmarc_ld.text.normalising import plain
 from belmarc_ld.translations import Message
-from belmarc_ld.uris import web_address
 
 _REPLACED = Message("note", "Replaced heading")
 _LEADS_ON = re.compile(r"(?::|\b(?:см|гл|see|voir)\.?)$", re.IGNORECASE).search

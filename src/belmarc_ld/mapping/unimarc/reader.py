@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.mapping.coverage import LOST_TEXT, REPEATS, Ledger, left_out, reported
 from belmarc_ld.mapping.model import Authority, Heading, Link, Relation
+from belmarc_ld.mapping.text.languages import language_tag
+from belmarc_ld.mapping.text.normalising import id_key
 from belmarc_ld.mapping.unimarc import tables
 from belmarc_ld.mapping.unimarc.heading_tags import HeadingTag
 from belmarc_ld.mapping.unimarc.headings import heading_of
 from belmarc_ld.mapping.unimarc.name_titles import unread_positions
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.text.languages import language_tag
-from belmarc_ld.text.normalising import id_key
 from belmarc_ld.translations import Message
 
 PART_ID = left_out(Message("coverage", "It identifies only a part of the heading."))

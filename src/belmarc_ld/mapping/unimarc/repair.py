@@ -3,10 +3,10 @@
 import re
 from itertools import product
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.mapping.unimarc.repair_fields import UnimarcFieldRepair
 from belmarc_ld.mapping.unimarc.repair_general_data import AUTHORITY_LAYOUT
 from belmarc_ld.mapping.unimarc.repair_leader import repair_leader
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.records.raw import DELIMITER, FIELD_END, ParsedRecord
 from belmarc_ld.records.repairs import finish_record

@@ -6,7 +6,7 @@ script 21-22, direction 23. Digits and letters alternate, so a shifted part can 
 
 import re
 
-from belmarc_ld.findings import RawFinding
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.raw import excerpt
 
 # The languages to which a cataloguing language with one letter too many may be mended.

@@ -2,8 +2,8 @@
 
 import re
 
-from belmarc_ld.findings import RawFinding
 from belmarc_ld.records.codes import LEADER_BLANKS, LOOKALIKES
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.raw import ParsedRecord, excerpt
 
 _SOUND = re.compile(r"[ -~]{5}[a-z ]{2}[a-z0-9 |]{3}22[ -~]{5}[a-z0-9 |]{3}[ -\"$-\[]{4}")

@@ -3,18 +3,19 @@
 from collections.abc import Iterable
 from itertools import islice
 
-from belmarc_ld.release.folder import Release
+from belmarc_ld.mapping import years
 from belmarc_ld.search import lookup, near
 from belmarc_ld.search.hits import as_hit, load_hit
 from belmarc_ld.search.ranking import Finder, Grade, ranked
 from belmarc_ld.search.reader import Filters, IndexEntry, SearchIndex
-from belmarc_ld.search.reconciliation import evidence, names, years
+from belmarc_ld.search.reconciliation import evidence, names
 from belmarc_ld.search.reconciliation.entities import DescribedHeading, Json, as_entity, as_type
 from belmarc_ld.search.reconciliation.matching import Candidate, Crowd, choose_match
 from belmarc_ld.search.reconciliation.names import AskedName, Fit
 from belmarc_ld.search.reconciliation.namesakes import Namesake, NamesakeSearch
 from belmarc_ld.search.reconciliation.queries import BadQueryError, ReconciliationQuery
 from belmarc_ld.search.terms import parse_terms
+from belmarc_ld.store.folder import Release
 
 _FIT_SCORES = {Fit.WHOLE: 100, Fit.NAME: 94, Fit.SHORT: 91, Fit.PART: 70}
 _INFLECTED_LABEL, _CUSTOMARY, _BY_PROPERTY, _NEAR_MISS = 77, 76, 50, 40

@@ -12,8 +12,8 @@ from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf import framing
 from belmarc_ld.mapping.rdf.properties import PROPERTIES, Property
 from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
+from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.search.reconciliation.entities import DescribedHeading, Json, entity_id
-from belmarc_ld.text.languages import primary
 
 _PLACES = ("Geographic", "HierarchicalGeographic")
 # A page's label for these links would be unclear as the title of a column.

@@ -6,12 +6,12 @@ from typing import Any
 
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf.framing import Node, frame
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.schema import IndexedHeading
+from belmarc_ld.mapping.uris import AUTH
 from belmarc_ld.search.addresses import own_paths
 from belmarc_ld.search.hits import Hit
-from belmarc_ld.search.index import REPLACED, VARIANT
-from belmarc_ld.uris import AUTH
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.schema import IndexedHeading
+from belmarc_ld.store.search_index import REPLACED, VARIANT
 
 Json = dict[str, Any]
 

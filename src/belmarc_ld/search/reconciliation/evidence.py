@@ -4,18 +4,19 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from belmarc_ld.mapping import years
 from belmarc_ld.mapping.dates import EDTF
 from belmarc_ld.mapping.model import INVERSES
 from belmarc_ld.mapping.outside_ids import canonical_uri, source_of
 from belmarc_ld.mapping.rdf import framing
-from belmarc_ld.release.folder import Release
+from belmarc_ld.mapping.text.folding import fold
+from belmarc_ld.mapping.years import LifeYears, Year
 from belmarc_ld.search import addresses, lookup
 from belmarc_ld.search.reader import Filters, IndexEntry, SearchIndex
-from belmarc_ld.search.reconciliation import names, years
+from belmarc_ld.search.reconciliation import names
 from belmarc_ld.search.reconciliation.columns import COLUMNS, outside_uris
 from belmarc_ld.search.reconciliation.entities import DescribedHeading, Json
-from belmarc_ld.search.reconciliation.years import LifeYears, Year
-from belmarc_ld.text.folding import fold
+from belmarc_ld.store.folder import Release
 
 _OUTSIDE_IDS = ("sameAs", "wikidata", "viaf", "isni")
 IDENTIFYING = ("identifier", "uri", *_OUTSIDE_IDS)

@@ -10,9 +10,9 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from belmarc_ld.search.reconciliation.years import LifeYears, split_dates
-from belmarc_ld.text import inflection
-from belmarc_ld.text.folding import fold
+from belmarc_ld.mapping.text import inflection
+from belmarc_ld.mapping.text.folding import fold
+from belmarc_ld.mapping.years import LifeYears, split_dates
 
 PERSON = "PersonalName"
 PLACES = ("Geographic", "HierarchicalGeographic")

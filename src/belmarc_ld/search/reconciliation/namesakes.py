@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf import framing
-from belmarc_ld.release.schema import IndexedHeading
+from belmarc_ld.mapping.text.folding import fold
+from belmarc_ld.mapping.text.normalising import heading_key
 from belmarc_ld.search import lookup
 from belmarc_ld.search.hits import matched_labels
-from belmarc_ld.search.index import BY_ID, HIDDEN, PREFERRED
 from belmarc_ld.search.reader import IndexEntry, SearchIndex, SearchLabel
 from belmarc_ld.search.reconciliation import names
 from belmarc_ld.search.reconciliation.entities import DescribedHeading
 from belmarc_ld.search.reconciliation.names import PERSON, PLACES, AskedName, Fit, NameFit, Words
-from belmarc_ld.text.folding import fold
-from belmarc_ld.text.normalising import heading_key
+from belmarc_ld.store.schema import IndexedHeading
+from belmarc_ld.store.search_index import BY_ID, HIDDEN, PREFERRED
 
 MOST_LABELS = 2000  # that are read for one beginning of a person's or a place's name
 _MOST_OTHER_LABELS = 300  # for other names, whose beginnings mostly go on as longer names

@@ -4,10 +4,10 @@ import json
 from typing import Any, NamedTuple, NoReturn
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.search.reconciliation.columns import COLUMNS
 from belmarc_ld.search.reconciliation.entities import Json
 from belmarc_ld.search.searching import LARGEST_PAGE, LONGEST_QUERY
-from belmarc_ld.text.normalising import plain
 
 BATCH_SIZE = 50  # what the manifest asks clients to send
 LARGEST_BATCH = 200

@@ -7,8 +7,8 @@ from xml.sax.saxutils import escape, quoteattr
 
 from belmarc_ld.mapping.rdf.framing import Node, frame
 from belmarc_ld.mapping.rdf.turtle import block
-from belmarc_ld.release.documents import Document
-from belmarc_ld.release.marcxml import to_marcxml
+from belmarc_ld.store.documents import Document
+from belmarc_ld.store.marcxml import to_marcxml
 
 XSI = "http://www.w3.org/2001/XMLSchema-instance"
 _DC = "http://purl.org/dc/elements/1.1/"

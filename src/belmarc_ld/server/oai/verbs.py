@@ -7,13 +7,13 @@ from urllib.parse import urlsplit
 
 from flask import Blueprint, Response, request
 
-from belmarc_ld.release.datestamps import TIME_FORMAT, Datestamps, Item
-from belmarc_ld.release.description import DEFAULT_TITLE
+from belmarc_ld.mapping.text.normalising import plain
+from belmarc_ld.mapping.uris import AUTH, decode_segment, encode_segment
 from belmarc_ld.server import context
 from belmarc_ld.server.oai.arguments import TOKEN, ProtocolError, Selection, check_arguments
 from belmarc_ld.server.oai.metadata import FORMATS, XSI, MetadataFormat, element
-from belmarc_ld.text.normalising import plain
-from belmarc_ld.uris import AUTH, decode_segment, encode_segment
+from belmarc_ld.store.datestamps import TIME_FORMAT, Datestamps, Item
+from belmarc_ld.store.description import DEFAULT_TITLE
 
 blueprint = Blueprint("oai", __name__)
 

@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Flask, Response, request
 
-from belmarc_ld.release.documents import StoredDocument
+from belmarc_ld.mapping.uris import CLASS, CODE, SCHEME
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import (
     browsing,
@@ -16,7 +16,7 @@ from belmarc_ld.server.pages.facts import Facts
 from belmarc_ld.server.pages.headings import preview
 from belmarc_ld.server.pages.rendering import render
 from belmarc_ld.server.pages.results import choices, error, search
-from belmarc_ld.uris import CLASS, CODE, SCHEME
+from belmarc_ld.store.documents import StoredDocument
 
 __all__ = ["choices", "downloads", "error", "home", "preview", "register", "resource", "search"]
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from flask import request
 
-from belmarc_ld.release.browse import Browse
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.schema import IndexedHeading
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.server.pages import lists
 from belmarc_ld.server.pages.lists import Page
-from belmarc_ld.text.normalising import plain
+from belmarc_ld.store.browse import Browse
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.schema import IndexedHeading
 
 ON_ONE_PAGE = 250  # entries; an alphabet no longer than this is not split by letter
 

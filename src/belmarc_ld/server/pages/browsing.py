@@ -6,18 +6,18 @@ from weakref import WeakKeyDictionary
 
 from flask import Response, request
 
-from belmarc_ld.linking.code_resources import GRNTI, CodeResources, parent
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf.code_labels import LABELS
-from belmarc_ld.release.browse import ListKind
-from belmarc_ld.release.folder import Release
+from belmarc_ld.mapping.uris import AUTH, CLASS, decode_segment, path_of
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import hierarchy, language, lists, names, schema_org
 from belmarc_ld.server.pages.alphabet import alphabet
 from belmarc_ld.server.pages.lists import Page
 from belmarc_ld.server.pages.names import NO_LANGUAGE, TaggedText
 from belmarc_ld.server.pages.rendering import query_string, render
-from belmarc_ld.uris import AUTH, CLASS, decode_segment, path_of
+from belmarc_ld.store.browse import ListKind
+from belmarc_ld.store.code_resources import GRNTI, CodeResources, parent
+from belmarc_ld.store.folder import Release
 
 _CODE_RESOURCES: WeakKeyDictionary[Release, CodeResources] = WeakKeyDictionary()
 _MOST_CLASSIFICATIONS = 10

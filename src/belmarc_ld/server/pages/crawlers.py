@@ -5,10 +5,10 @@ from urllib.parse import urlsplit
 from flask import Blueprint, Response, abort, request
 from markupsafe import escape
 
-from belmarc_ld.release.folder import DUMPS, Release
+from belmarc_ld.mapping.uris import document_path
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import lists
-from belmarc_ld.uris import document_path
+from belmarc_ld.store.folder import DUMPS, Release
 
 blueprint = Blueprint("crawlers", __name__)
 

@@ -13,13 +13,13 @@ from flask_babel import gettext
 from belmarc_ld.mapping import dates
 from belmarc_ld.mapping.rdf.framing import Node, Value, link_details, unregistered, values
 from belmarc_ld.mapping.rdf.properties import PROPERTIES, Section
-from belmarc_ld.release.documents import Document
-from belmarc_ld.release.folder import Release
+from belmarc_ld.mapping.text.normalising import heading_key
+from belmarc_ld.mapping.uris import CLASS
 from belmarc_ld.server.pages import language, names
 from belmarc_ld.server.pages.names import TaggedText
-from belmarc_ld.text.normalising import heading_key
+from belmarc_ld.store.documents import Document
+from belmarc_ld.store.folder import Release
 from belmarc_ld.translations import Message
-from belmarc_ld.uris import CLASS
 
 _FULLER = {"birthDate": "birthDateEdtf", "deathDate": "deathDateEdtf"}  # these repeat the year
 # The manuals have a name of their own for the history note of these.

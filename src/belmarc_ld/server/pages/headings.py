@@ -8,13 +8,6 @@ from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
 from belmarc_ld.mapping.ready_fields import ready_fields
 from belmarc_ld.mapping.see_references import see_references
-from belmarc_ld.release.browse import WORK_ROLES
-from belmarc_ld.release.documents import StoredDocument
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.mappings import mappings_of
-from belmarc_ld.release.marcxml import has_marc
-from belmarc_ld.release.schema import IndexedHeading
-from belmarc_ld.rules.bibliographic.codes import NAMES, VOCABULARIES
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import browsing, hierarchy, lists, names, outside, picture, schema_org
 from belmarc_ld.server.pages.facts import Facts
@@ -23,6 +16,13 @@ from belmarc_ld.server.pages.named import named_headings
 from belmarc_ld.server.pages.references import match_references
 from belmarc_ld.server.pages.rendering import query_string, render
 from belmarc_ld.server.pages.succession import succession
+from belmarc_ld.shapes.rules.bibliographic.codes import NAMES, VOCABULARIES
+from belmarc_ld.store.browse import WORK_ROLES
+from belmarc_ld.store.documents import StoredDocument
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.mappings import mappings_of
+from belmarc_ld.store.marcxml import has_marc
+from belmarc_ld.store.schema import IndexedHeading
 
 SHOWN = 20  # of each list, on the heading's own page
 

@@ -10,9 +10,9 @@ from itertools import islice
 from typing import Literal, NamedTuple
 
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.schema import IndexedHeading
 from belmarc_ld.server.pages.lists import first_linked
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.schema import IndexedHeading
 
 MOST_PATHS = 5
 DEEPEST = 12

@@ -7,8 +7,8 @@ from babel import Locale
 from babel.support import NullTranslations
 from flask import Flask, Response, request
 
+from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.settings import LANGUAGES
-from belmarc_ld.text.languages import primary
 from belmarc_ld.translations import SOURCE_LANGUAGE, load_catalogue
 
 SWITCH = "ui"  # the name of the parameter, and of the cookie that remembers it

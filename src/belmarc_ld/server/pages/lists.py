@@ -7,8 +7,8 @@ from typing import Generic, TypeVar
 from flask import request
 
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.schema import IndexedHeading
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.schema import IndexedHeading
 
 PAGE_SIZE = 100
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation, code_of
 from belmarc_ld.mapping.rdf.framing import Node, values
 from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
+from belmarc_ld.mapping.text.normalising import heading_key
+from belmarc_ld.mapping.uris import CODE, path_of
 from belmarc_ld.server.pages import names
 from belmarc_ld.server.pages.facts import Facts
 from belmarc_ld.server.pages.names import TaggedText
-from belmarc_ld.text.normalising import heading_key
-from belmarc_ld.uris import CODE, path_of
 
 _RELATIONS = {path_of(CODE, "relation", code_of(relation)): relation for relation in Relation}
 

@@ -9,8 +9,8 @@ from flask_babel import lazy_gettext
 
 from belmarc_ld.mapping.outside_ids import SOURCES, identify, page_of
 from belmarc_ld.mapping.rdf.framing import Node, values
-from belmarc_ld.release.mappings import OutsideLink
 from belmarc_ld.server.pages.facts import Facts
+from belmarc_ld.store.mappings import OutsideLink
 
 # By JSON-LD key, the title of a row. An address stands in the first row that has it.
 _SAME = lazy_gettext("Elsewhere")

@@ -6,8 +6,8 @@ The browser lays the boxes out, since only it can measure the reader's font and 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from belmarc_ld.release.schema import IndexedHeading
 from belmarc_ld.server.pages.lists import Page
+from belmarc_ld.store.schema import IndexedHeading
 
 MOST_BOXES = 4  # on each side
 _LEFT = ("parallel", "earlier", "cited-by")

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.see_references import NamedHeading, SeeReference
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.schema import IndexedHeading
+from belmarc_ld.mapping.text.normalising import heading_key
 from belmarc_ld.server.pages.lists import first_linked
-from belmarc_ld.text.normalising import heading_key
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.schema import IndexedHeading
 
 _MOST_LINKS = 500
 

@@ -11,9 +11,9 @@ from flask import Flask, Response, g, render_template, request
 from flask_babel import gettext
 from markupsafe import Markup
 
+from belmarc_ld.mapping.uris import document_path, web_address
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import language, names
-from belmarc_ld.uris import document_path, web_address
 
 STATIC = Path(__file__).with_name("static")
 

@@ -9,11 +9,11 @@ from flask import Response, request
 from flask_babel import lazy_gettext
 from werkzeug.exceptions import HTTPException
 
+from belmarc_ld.mapping.uris import decode_segment
 from belmarc_ld.search import searching
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import names
 from belmarc_ld.server.pages.rendering import here, render
-from belmarc_ld.uris import decode_segment
 
 if TYPE_CHECKING:
     from belmarc_ld.search.searching import Hit, Results

@@ -3,12 +3,12 @@
 from flask_babel import gettext
 
 from belmarc_ld.mapping.rdf.framing import Node
-from belmarc_ld.release.description import DATASET
-from belmarc_ld.release.folder import DUMPS, Release
-from belmarc_ld.release.manifest import ALL
-from belmarc_ld.release.schema import IndexedHeading
 from belmarc_ld.server.pages.facts import Facts
 from belmarc_ld.server.pages.rendering import site_title
+from belmarc_ld.store.description import DATASET
+from belmarc_ld.store.folder import DUMPS, Release
+from belmarc_ld.store.manifest import ALL
+from belmarc_ld.store.schema import IndexedHeading
 
 
 def _without_empty(node: Node) -> Node:

@@ -9,8 +9,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from belmarc_ld.mapping.model import INVERSES, Relation
-from belmarc_ld.release.folder import Release
-from belmarc_ld.release.schema import IndexedHeading
+from belmarc_ld.store.folder import Release
+from belmarc_ld.store.schema import IndexedHeading
 
 MOST_STEPS = 6  # in each direction
 MOST_COMPARED = 40  # names whose links are read to choose one step

@@ -11,9 +11,9 @@ import yaml
 from flask import Blueprint, Response, jsonify
 
 from belmarc_ld.mapping.rdf.properties import PROPERTIES
-from belmarc_ld.release.description import DEFAULT_TITLE
 from belmarc_ld.search.reconciliation.entities import TYPE_NAMES
 from belmarc_ld.server import context
+from belmarc_ld.store.description import DEFAULT_TITLE
 
 blueprint = Blueprint("openapi", __name__)
 

@@ -6,7 +6,8 @@ from importlib.metadata import version
 from flask import Blueprint, Response, abort, jsonify, request
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
-from belmarc_ld.release.description import DEFAULT_TITLE
+from belmarc_ld.mapping.text.folding import fold
+from belmarc_ld.mapping.uris import AUTH
 from belmarc_ld.search import searching
 from belmarc_ld.search.reader import Filters, SearchIndex
 from belmarc_ld.search.reconciliation import queries
@@ -16,8 +17,7 @@ from belmarc_ld.search.reconciliation.entities import Json, as_entity, as_type, 
 from belmarc_ld.search.reconciliation.extension import extend, propose_columns
 from belmarc_ld.server import context, pages
 from belmarc_ld.server.search import parameters
-from belmarc_ld.text.folding import fold
-from belmarc_ld.uris import AUTH
+from belmarc_ld.store.description import DEFAULT_TITLE
 
 blueprint = Blueprint("reconciliation", __name__, url_prefix="/reconcile")
 

@@ -7,12 +7,12 @@ from flask import Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException, NotFound
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
-from belmarc_ld.release.manifest import Scheme
-from belmarc_ld.release.schema import IndexedHeading
+from belmarc_ld.mapping.text.languages import primary
+from belmarc_ld.mapping.uris import AUTH, encode_segment
 from belmarc_ld.server import context
 from belmarc_ld.server.negotiation import best
-from belmarc_ld.text.languages import primary
-from belmarc_ld.uris import AUTH, encode_segment
+from belmarc_ld.store.manifest import Scheme
+from belmarc_ld.store.schema import IndexedHeading
 
 Json = dict[str, Any]
 

@@ -9,8 +9,7 @@ from flask import Blueprint, Response, request
 
 from belmarc_ld.mapping.model import INVERSES, Relation
 from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
-from belmarc_ld.release.browse import ListKind
-from belmarc_ld.release.schema import IndexedHeading
+from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.server import context
 from belmarc_ld.server.skosmos.answers import (
     Json,
@@ -23,7 +22,8 @@ from belmarc_ld.server.skosmos.answers import (
     uri_of,
     vocabulary,
 )
-from belmarc_ld.text.languages import primary
+from belmarc_ld.store.browse import ListKind
+from belmarc_ld.store.schema import IndexedHeading
 
 blueprint = Blueprint("concepts", __name__)
 

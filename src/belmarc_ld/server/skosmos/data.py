@@ -8,14 +8,14 @@ from pyoxigraph import BlankNode, Literal
 
 from belmarc_ld.mapping.rdf import formats
 from belmarc_ld.mapping.rdf.turtle import PREFIXES, block, compact, literal, pair_lines
-from belmarc_ld.release.documents import Document
-from belmarc_ld.release.manifest import SCHEME
-from belmarc_ld.release.marcxml import to_marcxml
-from belmarc_ld.release.schema import IndexedHeading
 from belmarc_ld.server import context
 from belmarc_ld.server.negotiation import best
 from belmarc_ld.server.skosmos.answers import JSON_TYPES, Json, answer, required, vocabulary
 from belmarc_ld.server.skosmos.concepts import cut_links
+from belmarc_ld.store.documents import Document
+from belmarc_ld.store.manifest import SCHEME
+from belmarc_ld.store.marcxml import to_marcxml
+from belmarc_ld.store.schema import IndexedHeading
 
 blueprint = Blueprint("data", __name__)
 

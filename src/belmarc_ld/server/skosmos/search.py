@@ -9,8 +9,9 @@ from werkzeug.exceptions import NotFound
 
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf.turtle import compact
-from belmarc_ld.release.manifest import Scheme
-from belmarc_ld.release.schema import IndexedHeading
+from belmarc_ld.mapping.text.languages import primary
+from belmarc_ld.mapping.text.normalising import plain
+from belmarc_ld.mapping.uris import AUTH
 from belmarc_ld.search.patterns import (
     PatternMatch,
     PatternTooBroadError,
@@ -22,9 +23,8 @@ from belmarc_ld.server import context
 from belmarc_ld.server.skosmos import answers
 from belmarc_ld.server.skosmos.answers import Json, answer, labelled
 from belmarc_ld.server.skosmos.concepts import SKOS_RELATIONS, linked_concepts, reachable
-from belmarc_ld.text.languages import primary
-from belmarc_ld.text.normalising import plain
-from belmarc_ld.uris import AUTH
+from belmarc_ld.store.manifest import Scheme
+from belmarc_ld.store.schema import IndexedHeading
 
 blueprint = Blueprint("search", __name__)
 

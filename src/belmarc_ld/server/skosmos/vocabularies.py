@@ -6,12 +6,12 @@ from flask import Blueprint, Response, abort, request
 from flask_babel import force_locale, gettext
 
 from belmarc_ld.mapping.rdf.turtle import expand
-from belmarc_ld.release.manifest import Scheme
 from belmarc_ld.search.reader import Filters, SearchIndex
 from belmarc_ld.server import context
 from belmarc_ld.server.pages.names import TYPES
 from belmarc_ld.server.skosmos.answers import answer, asked_language, vocabulary, vocabulary_id
 from belmarc_ld.settings import LANGUAGES
+from belmarc_ld.store.manifest import Scheme
 from belmarc_ld.translations import SOURCE_LANGUAGE
 
 blueprint = Blueprint("vocabularies", __name__)

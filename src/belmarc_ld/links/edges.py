@@ -1,0 +1,255 @@
+"""Turns resolved links into published ones: both directions, less what would break SKOS."""
+
+from array import array
+from collections.abc import Iterable, Iterator
+from itertools import permutations, product
+
+from belmarc_ld.links.coverage import report_notices
+from belmarc_ld.links.details import add_details
+from belmarc_ld.links.hierarchy import Hierarchy
+from belmarc_ld.links.kinds import add_kinds, name_volumes, settle_kinds
+from belmarc_ld.links.matches import settle_outside_links
+from belmarc_ld.links.successors import add_successors
+from belmarc_ld.links.targets import ACCESS_POINT, ANSWERED, QUOTED_LINKS, sql_case
+from belmarc_ld.links.top_concepts import mark_top_concepts
+from belmarc_ld.mapping.model import (
+    ASSOCIATIVE_RELATIONS,
+    EXCLUSIVE_KINDS,
+    INVERSES,
+    MATCH_RELATIONS,
+    SEMANTIC_RELATIONS,
+    Relation,
+)
+from belmarc_ld.store.databases import insert, sql_list
+from belmarc_ld.store.tables import Origin
+from belmarc_ld.store.work_database import WorkDatabase
+
+# SQL for a row of `link` or `edge`.
+SEMANTIC = f"relation IN {sql_list(SEMANTIC_RELATIONS)}"
+_INVERSE = sql_case("relation", INVERSES)
+_ASSOCIATIVE = sql_list(ASSOCIATIVE_RELATIONS)
+_USABLE = f"""FROM link l WHERE {SEMANTIC} AND target != source
+              AND source NOT IN no_concept AND target NOT IN no_concept"""
+# The second of a pair excludes the first. Against a hierarchy or a parallel, the rest lose anyway.
+_RIVAL_RELATIONS = [
+    *permutations((Relation.BROADER, Relation.NARROWER)),
+    *permutations((Relation.EARLIER, Relation.LATER)),
+    *product((Relation.BROADER, Relation.NARROWER), ASSOCIATIVE_RELATIONS),
+]
+
+
+def complete_edges(work_db: WorkDatabase) -> Hierarchy:
+    """Fills the tables of what is published about links, and returns the hierarchy."""
+    db = work_db.db
+    # Only concepts in use can have semantic links: MADS would infer that anything else is one.
+    db.execute("CREATE TEMP TABLE no_concept (row_id INTEGER PRIMARY KEY)")
+    db.execute(
+        """INSERT INTO no_concept
+           SELECT row_id FROM heading
+           WHERE deleted OR record_type IN ('reference', 'explanatory')"""
+    )
+    name_volumes(work_db)
+    settle_kinds(work_db)
+    _drop_outvoted(work_db)
+    db.execute(
+        f"""INSERT OR IGNORE INTO edge (source, relation, target)
+            SELECT source, relation, target {_USABLE}
+            UNION ALL SELECT target, {_INVERSE}, source {_USABLE}"""
+    )
+    _report_unusable(work_db)
+    hierarchy = _withhold_conflicts(work_db)
+    _add_other_edges(work_db)
+    add_kinds(work_db)
+    add_details(work_db)
+    settle_outside_links(work_db)
+    add_successors(work_db)
+    _add_edges_of_works(work_db)
+    _turn_to_cited(work_db)
+    mark_top_concepts(db)
+    report_notices(work_db)
+    return hierarchy
+
+
+def _drop_outvoted(work_db: WorkDatabase) -> None:
+    """Drops each link that only one record states, if it conflicts with one that both state."""
+    db = work_db.db
+    db.execute("CREATE TEMP TABLE outvoted (link INTEGER PRIMARY KEY, winner INTEGER)")
+    db.execute(
+        f"""INSERT OR IGNORE INTO outvoted
+            SELECT weak.rowid, l.rowid FROM link weak CROSS JOIN link l USING (source, target)
+            WHERE l.rowid != weak.rowid AND source != target AND (
+                    (weak.relation, l.relation) IN {_sql_pairs(_RIVAL_RELATIONS)}
+                    OR (weak.kind, l.kind) IN {_sql_pairs(EXCLUSIVE_KINDS)})
+              AND source NOT IN no_concept AND target NOT IN no_concept AND {ANSWERED}
+              AND NOT (SELECT {ANSWERED} FROM link l WHERE l.rowid = weak.rowid)"""
+    )
+    db.executemany("INSERT OR IGNORE INTO outvoted VALUES (?, ?)", _outvoted_parallels(work_db))
+    work_db.report(
+        "outvoted-link",
+        """SELECT l.source AS row_id, l.tag, l.field_index, s.label AS heading, t.id AS target_id,
+                  t.label AS target, (SELECT label FROM heading WHERE row_id = w.source) AS first,
+                  (SELECT label FROM heading WHERE row_id = w.target) AS second
+           FROM outvoted CROSS JOIN link l ON l.rowid = link CROSS JOIN link w ON w.rowid = winner
+           CROSS JOIN heading s ON s.row_id = l.source
+           CROSS JOIN heading t ON t.row_id = l.target""",
+    )
+    db.execute("DELETE FROM link WHERE rowid IN (SELECT link FROM outvoted)")
+
+
+def _outvoted_parallels(work_db: WorkDatabase) -> list[tuple[int, int]]:
+    """Pairs the one-way parallels of a group with a mutual link that they alone make impossible."""
+    db = work_db.db
+    parallels = f"SELECT source, target {_USABLE} AND relation = {Relation.PARALLEL}"
+    one_way = db.execute(
+        f"SELECT rowid, source {_USABLE} AND relation = {Relation.PARALLEL} AND NOT {ANSWERED}"
+    ).fetchall()
+    if not one_way:
+        return []
+    root = _groups(work_db.size, db.execute(parallels))
+    sure_root = _groups(work_db.size, db.execute(f"{parallels} AND {ANSWERED}"))
+    others = f"SELECT rowid, source, target {_USABLE} AND relation != {Relation.PARALLEL}"
+    winners = {
+        root[source]: link
+        for link, source, target in db.execute(others)
+        if root[source] == root[target] and sure_root[source] != sure_root[target]
+        if work_db.value(f"SELECT {ANSWERED} FROM link l WHERE rowid = ?", link)
+    }
+    return [(link, winners[root[source]]) for link, source in one_way if root[source] in winners]
+
+
+def _sql_pairs(pairs: Iterable[tuple[Relation, ...]]) -> str:
+    return f"(VALUES {', '.join(f'({one}, {other})' for one, other in sorted(pairs))})"
+
+
+def _turn_to_cited(work_db: WorkDatabase) -> None:
+    """Takes away the edges of cited headings, which say nothing, and notes who cites them."""
+    # They were added last, so no heading of another origin follows the first.
+    first = work_db.value(f"SELECT min(row_id) FROM heading WHERE origin = {Origin.CITED}")
+    if first is not None:
+        work_db.db.execute("DELETE FROM edge WHERE source >= ?", (first,))
+        work_db.db.execute(
+            """INSERT INTO incoming (target, relation, source, skos)
+               SELECT target, relation, source, skos FROM edge WHERE target >= ?""",
+            (first,),
+        )
+
+
+def _report_unusable(work_db: WorkDatabase) -> None:
+    links = f"{QUOTED_LINKS} WHERE {SEMANTIC}"
+    work_db.report("self-link", f"{links} AND l.target = l.source")
+    doubtful = f"{links} AND l.target IN no_concept AND l.target != l.source AND NOT s.deleted"
+    work_db.report("link-to-deprecated", f"{doubtful} AND t.deleted")
+    work_db.report("link-to-reference", f"{doubtful} AND NOT t.deleted")
+
+
+def _withhold_conflicts(work_db: WorkDatabase) -> Hierarchy:
+    db = work_db.db
+    parallels = f"FROM edge WHERE relation = {Relation.PARALLEL}"
+    root = _groups(work_db.size, db.execute(f"SELECT source, target {parallels}"))
+    members = db.execute(f"SELECT DISTINCT source {parallels}")
+    insert(db, "parallel", ((row_id, root[row_id]) for (row_id,) in members))
+    withheld: list[tuple[int, int, str]] = []
+
+    def apart(pairs: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+        for one, other in pairs:
+            if root[one] == root[other]:  # exactMatch is transitive, so S46 holds for the group
+                withheld.append((one, other, "link-between-parallels"))
+            else:
+                yield one, other
+
+    pairs = "SELECT source, target FROM edge WHERE relation"
+    hierarchy = Hierarchy(apart(db.execute(f"{pairs} = {Relation.BROADER}")))
+    for one, other in apart(db.execute(f"{pairs} IN {_ASSOCIATIVE} AND source < target")):
+        if hierarchy.is_ancestor(one, other) or hierarchy.is_ancestor(other, one):
+            withheld.append((one, other, "related-in-hierarchy"))
+
+    db.execute(
+        "CREATE TEMP TABLE withheld (source, target, code, PRIMARY KEY (source, target, code))"
+    )
+    for row in ("?1, ?2, ?3", "?2, ?1, ?3"):
+        db.executemany(f"INSERT OR IGNORE INTO withheld VALUES ({row})", withheld)
+    for code, relations in (
+        ("link-between-parallels", f"{SEMANTIC} AND relation != {Relation.PARALLEL}"),
+        ("related-in-hierarchy", f"relation IN {_ASSOCIATIVE}"),
+    ):
+        if any(reason == code for _, _, reason in withheld):
+            hit = f"""{relations} AND (source, target) IN
+                      (SELECT source, target FROM withheld WHERE code = '{code}')"""
+            work_db.report(
+                code, f"{QUOTED_LINKS} WHERE l.rowid IN (SELECT rowid FROM link WHERE {hit})"
+            )
+            # Earlier and later forms are not SKOS relations in MADS, so they can stay there.
+            succession = f"relation IN ({Relation.EARLIER}, {Relation.LATER})"
+            db.execute(f"UPDATE edge SET skos = 0 WHERE {hit} AND {succession}")
+            db.execute(f"DELETE FROM edge WHERE {hit} AND NOT {succession}")
+    return hierarchy
+
+
+def _groups(size: int, pairs: Iterable[tuple[int, int]]) -> "array[int]":
+    """Joins the pairs by union-find, and returns the lowest row id in each heading's group."""
+    root = array("q", range(size + 1))
+
+    def find(row_id: int) -> int:
+        while root[row_id] != row_id:
+            root[row_id] = root[root[row_id]]
+            row_id = root[row_id]
+        return row_id
+
+    for one, other in pairs:
+        one, other = find(one), find(other)
+        root[max(one, other)] = min(one, other)
+    for row_id in range(len(root)):  # a root is lower than its members, so it is already final
+        root[row_id] = root[root[row_id]]
+    return root
+
+
+def _add_other_edges(work_db: WorkDatabase) -> None:
+    links = """FROM link l CROSS JOIN heading s ON s.row_id = l.source
+               JOIN heading t ON t.row_id = l.target"""
+    add = "INSERT OR IGNORE INTO edge (source, relation, target)"
+    # A note's heading, or a link that could not be a semantic one.
+    work_db.db.execute(
+        f"""{add} SELECT l.source, {Relation.SEE_ALSO}, l.target {links}
+            WHERE l.target != l.source AND NOT s.deleted AND (relation = {Relation.SEE_ALSO}
+                  OR {SEMANTIC} AND (l.source IN no_concept OR l.target IN no_concept))"""
+    )
+    work_db.db.execute(
+        f"""{add} SELECT l.target, {Relation.SEE_ALSO}, l.source {links}
+            WHERE relation = {Relation.COVERED_BY} AND t.record_type = 'reference'
+              AND NOT (t.deleted OR s.deleted) AND l.target != l.source"""
+    )
+    # SKOS allows no mapping beside a closer link (S27, S46).
+    work_db.db.execute(
+        f"""{add} SELECT l.source, min(l.relation), l.target {links}
+            WHERE relation IN {sql_list(MATCH_RELATIONS)} AND l.target != l.source
+              AND l.target NOT IN no_concept AND NOT EXISTS (
+                  SELECT 1 FROM edge e WHERE e.source = l.source AND e.target = l.target)
+            GROUP BY l.source, l.target"""
+    )
+    # Only parallels that confirm each other name one thing.
+    work_db.db.execute(
+        f"""WITH confirmed (a, b) AS (
+                SELECT min(l.source, l.target), max(l.source, l.target) {links}
+                WHERE relation = {Relation.PARALLEL} AND s.has_entity AND t.has_entity
+                  AND s.entity_type = t.entity_type
+                GROUP BY 1, 2 HAVING count(DISTINCT l.source) = 2)
+            {add} SELECT a, {Relation.SAME_ENTITY}, b FROM confirmed
+            UNION ALL SELECT b, {Relation.SAME_ENTITY}, a FROM confirmed"""
+    )
+
+
+def _add_edges_of_works(work_db: WorkDatabase) -> None:
+    """Link works to headings, and to the successor of a deleted one if it has just one."""
+    work_db.db.execute(
+        f"""INSERT OR IGNORE INTO edge (source, relation, target)
+            SELECT l.source, l.relation, t.row_id
+            FROM link l CROSS JOIN heading s ON s.row_id = l.source
+            CROSS JOIN heading t ON t.row_id = iif(l.target NOT IN no_concept, l.target, (
+                SELECT min(e.target) FROM edge e
+                WHERE e.source = l.target AND e.relation = {Relation.SUCCESSOR}
+                GROUP BY e.source HAVING count(*) = 1))
+            WHERE {ACCESS_POINT} AND NOT s.deleted AND t.row_id NOT IN no_concept
+              -- Anything can be a subject, but a mistaken $3 must not make a topic an author.
+              AND (l.relation = {Relation.SUBJECT} OR t.record_type = 'cited'
+                   OR replace(t.entity_type, 'meeting', 'body') = l.entity_type)"""
+    )

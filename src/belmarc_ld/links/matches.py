@@ -1,0 +1,165 @@
+"""Settles the links to other sites, and withholds those that would make two things one."""
+
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple
+
+from belmarc_ld.links.sharing import Sharing
+from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation
+from belmarc_ld.mapping.outside_ids import SOURCES, names_concept, thing_uri
+from belmarc_ld.mapping.private_addresses import is_private_address
+from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.store.databases import sql_list
+from belmarc_ld.store.tables import CURRENT_ORIGINS, AliasRank
+from belmarc_ld.store.work_database import WorkDatabase
+
+_MATCHES = {
+    Relation.BROADER: "skos:broadMatch",
+    Relation.NARROWER: "skos:narrowMatch",
+    Relation.PARALLEL: "skos:closeMatch",
+    **dict.fromkeys((Relation.EARLIER, Relation.LATER, Relation.RELATED), "skos:relatedMatch"),
+}
+_IDENTITY = "property IN ('owl:sameAs', 'skos:exactMatch')"
+
+
+class _Claim(NamedTuple):
+    """Holds a heading that says it is the same as something elsewhere."""
+
+    uri: str
+    row_id: int
+    group: int  # of parallels
+    tag: str
+    field_index: int
+
+
+_CLAIMS = f"""
+    SELECT uri, o.row_id, coalesce(root, o.row_id), tag, field_index
+    FROM outside o CROSS JOIN heading h ON h.row_id = o.row_id
+                   LEFT JOIN parallel p ON p.row_id = o.row_id
+    WHERE {_IDENTITY}"""
+
+
+def settle_outside_links(work_db: WorkDatabase) -> None:
+    """Completes `outside`. The tables `no_concept`, `parallel` and `edge` must be filled."""
+    db = work_db.db
+    db.execute("DELETE FROM outside WHERE row_id NOT IN (SELECT row_id FROM heading)")
+    _withhold_private_addresses(work_db)
+    name = " ".join(f"WHEN {relation} THEN '{name}'" for relation, name in _MATCHES.items())
+    db.execute(
+        f"""INSERT OR IGNORE INTO outside (row_id, property, uri, tag, field_index)
+            SELECT source, CASE relation {name} END, target_uri, tag, field_index FROM link
+            WHERE target_uri != '' AND target IS NULL AND relation IN {sql_list(SEMANTIC_RELATIONS)}
+              AND source NOT IN no_concept"""
+    )
+    db.create_function("names_concept", 1, names_concept, deterministic=True)
+    db.execute(
+        """UPDATE OR REPLACE outside SET property = 'skos:exactMatch'
+           WHERE property = 'owl:sameAs' AND names_concept(uri)"""
+    )
+    _withhold_clashing_matches(work_db)
+    withheld = _shared_ids(work_db) + _second_items(work_db)
+    for claim, code, details in withheld:
+        heading = work_db.heading(claim.row_id)
+        if heading.origin in CURRENT_ORIGINS:
+            details = {"heading": heading.label, "value": claim.uri, **details}
+            work_db.add_finding(heading, RawFinding(code, details, claim.tag, claim.field_index))
+    pairs = [(claim.row_id, claim.uri) for claim, _, _ in withheld]
+    db.executemany(f"DELETE FROM outside WHERE row_id = ? AND uri = ? AND {_IDENTITY}", pairs)
+    db.executemany(
+        f"DELETE FROM alias WHERE row_id = ? AND id = ? AND rank = {AliasRank.OUTSIDE}", pairs
+    )
+    _link_things(work_db)
+
+
+def _link_things(work_db: WorkDatabase) -> None:
+    """Links each entity to the thing behind its heading's exact match.
+
+    A registry such as the GND has no concept beside the thing, so the heading then has no match.
+    """
+    db = work_db.db
+    db.create_function("thing_uri", 2, thing_uri, deterministic=True)
+    db.execute(
+        """CREATE TEMP TABLE thing AS
+           SELECT row_id, thing_uri(uri, entity_type) AS uri, tag, field_index
+           FROM outside CROSS JOIN heading USING (row_id)
+           WHERE property = 'skos:exactMatch' AND has_entity"""
+    )
+    db.execute(
+        """INSERT OR IGNORE INTO outside (row_id, property, uri, tag, field_index)
+           SELECT row_id, 'owl:sameAs', uri, tag, field_index FROM thing WHERE length(uri)"""
+    )
+    db.execute(
+        """DELETE FROM outside
+           WHERE (row_id, property, uri) IN (SELECT row_id, 'skos:exactMatch', uri FROM thing)"""
+    )
+
+
+def _withhold_private_addresses(work_db: WorkDatabase) -> None:
+    """Drops the ids that would mean something else on each reader's network."""
+    db = work_db.db
+    db.create_function("is_private_address", 1, is_private_address, deterministic=True)
+    db.execute(
+        """CREATE TEMP TABLE private_address AS SELECT DISTINCT row_id, tag, field_index, uri
+           FROM outside WHERE is_private_address(uri)"""
+    )
+    if not work_db.value("SELECT count(*) FROM private_address"):
+        return
+    work_db.report(
+        "private-address", "SELECT row_id, tag, field_index, uri AS value FROM private_address"
+    )
+    db.execute("DELETE FROM outside WHERE uri IN (SELECT uri FROM private_address)")
+    db.execute(
+        f"""DELETE FROM alias WHERE id IN (SELECT uri FROM private_address)
+              AND rank IN {sql_list((AliasRank.OUTSIDE, AliasRank.MAPPED))}"""
+    )
+
+
+def _withhold_clashing_matches(work_db: WorkDatabase) -> None:
+    """Keeps the closer of two matches with one URI that SKOS (S27, S46) does not allow together."""
+    clashes = """
+        o.property IN ('skos:broadMatch', 'skos:narrowMatch', 'skos:relatedMatch') AND EXISTS (
+            SELECT 1 FROM outside closer WHERE closer.row_id = o.row_id AND closer.uri = o.uri
+            AND (closer.property = 'skos:exactMatch' OR o.property = 'skos:relatedMatch'
+                 AND closer.property IN ('skos:broadMatch', 'skos:narrowMatch')))"""
+    work_db.report(
+        "clashing-match",
+        f"SELECT row_id, tag, field_index, uri AS value FROM outside o WHERE {clashes}",
+    )
+    work_db.db.execute(f"DELETE FROM outside AS o WHERE {clashes}")
+
+
+def _shared_ids(work_db: WorkDatabase) -> list[tuple[_Claim, str, dict[str, str]]]:
+    shared = f"SELECT uri FROM outside WHERE {_IDENTITY} GROUP BY uri HAVING count(*) > 1"
+    rows = work_db.db.execute(f"{_CLAIMS} AND uri IN ({shared}) ORDER BY uri, path")
+    sharing, withheld = Sharing(work_db.db), []
+    for _, group in groupby(map(_Claim._make, rows), itemgetter(0)):
+        claims = list(group)
+        rivals = (
+            (one, other)
+            for n, one in enumerate(claims)
+            for other in claims[:n]
+            if not sharing.may_be_one(one.row_id, other.row_id)
+        )
+        if pair := next(rivals, None):
+            for claim in claims:
+                other = work_db.heading(
+                    (pair[0] if claim.group == pair[1].group else pair[1]).row_id
+                )
+                details = {"other": other.label, "other_id": other.id}
+                withheld.append((claim, "shared-outside-id", details))
+    return withheld
+
+
+def _second_items(work_db: WorkDatabase) -> list[tuple[_Claim, str, dict[str, str]]]:
+    """Finds things said to be two Wikidata items. VIAF and ISNI do split one thing at times."""
+    items = f"{_CLAIMS} AND has_entity AND uri LIKE '{SOURCES['wikidata'].prefix}%'"
+    rows = work_db.db.execute(f"{items} ORDER BY 3, uri, path")
+    withheld = []
+    for _, group in groupby(map(_Claim._make, rows), itemgetter(2)):
+        claims = list(group)
+        first, last = claims[0].uri, claims[-1].uri
+        if first != last:
+            for claim in claims:
+                other = last if claim.uri == first else first
+                withheld.append((claim, "two-outside-ids", {"other": other}))
+    return withheld

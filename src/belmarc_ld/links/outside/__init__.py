@@ -1,0 +1,1 @@
+"""Talks to other sites: reads their mappings, proposes links to them, and calls them."""

@@ -1,0 +1,276 @@
+"""Weighs a service's candidates for a heading, and decides whether one of them is sure.
+
+A service's own verdict is never enough: it may say "match" of the only namesake that it has.
+"""
+
+import re
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from enum import IntEnum
+from typing import NamedTuple
+
+from belmarc_ld.links.outside.proposals.dates import contradictions
+from belmarc_ld.links.outside.proposals.headings import OwnHeading, years
+from belmarc_ld.links.outside.proposals.service import RemoteCandidate
+from belmarc_ld.links.outside.proposals.vocabulary import (
+    BORN,
+    DIED,
+    LANGUAGE,
+    REGISTRY_ROLES,
+    SAME,
+    VARIANTS,
+)
+from belmarc_ld.links.outside.sssom.addresses import outside_uri, source_of
+from belmarc_ld.mapping.outside_ids import canonical_uri
+from belmarc_ld.mapping.text.folding import fold, twin
+from belmarc_ld.mapping.text.languages import primary
+
+_QUALIFIERS = re.compile(r"\s*\([^()]*\)|,? \d{3,4}\??\s?[-–—].*$")
+_LIFE = re.compile(r"(?:^|[(;,] ?)(\d{4})? ?[-–—] ?(\d{4}|\.{3,4})? ?(?:[);,]|$)", re.ASCII)
+_BRACKETED = re.compile(r"\(([^()]*)\)")
+_YEAR = re.compile(r"(?<![№#] )(?<![№#])\b(?:1\d|20)\d\d\b")
+_WORD = re.compile(r"[^\W\d_]+(?:[-’'ʼ][^\W\d_]+)*")
+_SIGNS = re.compile(r"(?<=\w)[+#]+")  # all that tells C++ from C#, and folding drops them
+_LONE_LETTER = re.compile(r"(?<![^\W\d_]|['’])[^\W\d_](?![^\W\d_]|['’])")
+_RESPELT = 0.75  # how alike two spellings of one name are, at least
+_TERMS = ("Topic", "GenreForm", "ComplexSubject")
+
+
+class Likeness(IntEnum):
+    """Says how well two names agree. A higher one is better evidence."""
+
+    NONE = 0
+    PART = 1  # a person's name with initials or without a forename; else without its qualifier
+    VARIANT = 2
+    HEADING = 3
+
+
+_LIKENESS_WORDS = {
+    Likeness.NONE: "the names differ",
+    Likeness.PART: "the names agree in part",
+    Likeness.VARIANT: "a variant name agrees",
+    Likeness.HEADING: "the names agree",
+}
+
+
+class Weighed(NamedTuple):
+    """Holds what speaks for and against one candidate."""
+
+    candidate: RemoteCandidate
+    likeness: Likeness
+    years: tuple[str, ...]  # those that agree, in words
+    shared_ids: tuple[str, ...]
+    against: tuple[str, ...]  # in words
+    same_type: bool
+    same_language: bool | None
+
+    def in_words(self) -> str:
+        """Lists the evidence for the person who reviews it."""
+        candidate = self.candidate
+        verdict = "a match" if candidate.match else "no match"
+        parts = [
+            _LIKENESS_WORDS[self.likeness],
+            *self.years,
+            *(f"both are {uri}" for uri in self.shared_ids),
+            *(["the types agree"] if self.same_type else []),
+            *self.against,
+            f"the service says {verdict}"
+            + (f" with score {candidate.score}" * bool(candidate.score)),
+            *([f"it is described as: {candidate.description}"] if candidate.description else []),
+        ]
+        return "; ".join(parts)
+
+
+def bare_name(label: str) -> str:
+    """Takes the dates and other qualifiers off a name."""
+    return _QUALIFIERS.sub("", label).strip() or label
+
+
+def weigh(heading: OwnHeading, candidate: RemoteCandidate) -> Weighed:
+    """Compares a candidate's names, years, ids and type with the heading's."""
+    facts, mads_class = candidate.facts, heading.row.mads_class
+    agreeing, against = [], []
+    for word, ours, theirs in zip(
+        ("born", "died"), (heading.born, heading.died), _life(candidate), strict=True
+    ):
+        if ours & theirs:
+            agreeing.append(f"both {word} {min(ours & theirs)}")
+        elif ours and theirs:
+            against.append(f"{word} {min(ours)} here but {min(theirs)} there")
+    against = against or _other_lives(heading, candidate)
+
+    ids = {canonical_uri(outside_uri(one)) for one in (candidate.uri, *facts.get(SAME, ()))}
+    ids |= {canonical_uri(one, role) for role in REGISTRY_ROLES for one in facts.get(role, ())}
+    ids.discard("")
+    shared = heading.ids & ids
+    ours_alone = {source_of(uri).name for uri in heading.ids if source_of(uri).is_registry}
+    ours_alone -= {source_of(uri).name for uri in shared}
+    against += [f"it has another id, {u}" for u in sorted(ids) if source_of(u).name in ours_alone]
+    if candidate.mads_classes and mads_class not in candidate.mads_classes:
+        against.append(f"it is a {min(candidate.mads_classes)}, not a {mads_class}")
+
+    languages = facts.get(LANGUAGE)
+    return Weighed(
+        candidate=candidate,
+        likeness=likeness(heading, candidate),
+        years=tuple(agreeing),
+        shared_ids=tuple(sorted(shared)),
+        against=tuple(against),
+        same_type=mads_class in candidate.mads_classes,
+        same_language=primary(heading.row.language) in languages if languages else None,
+    )
+
+
+def sure_match(heading: OwnHeading, weighed: Sequence[Weighed]) -> Weighed | None:
+    """Returns the one candidate that can be published without review, if there is one."""
+    possible = [one for one in weighed if not one.against]
+    identified = [one for one in possible if one.shared_ids]
+    rivals = identified or [one for one in possible if one.likeness]
+    if heading.row.mads_class == "PersonalName" and not identified:
+        rivals = [one for one in rivals if one.years]
+    if not rivals:
+        return None
+    best = max(rivals, key=lambda one: (one.likeness, len(one.years), bool(one.same_language)))
+    if not all(_outweighs(best, other) for other in rivals if other is not best):
+        return None
+    if identified:
+        return best
+    if any(one.shared_ids or (one.candidate.match and one not in rivals) for one in weighed):
+        return None  # an id, or the service, points at somebody else
+    return best if _is_enough(heading, best) else None
+
+
+def likeness(heading: OwnHeading, candidate: RemoteCandidate) -> Likeness:
+    """Tells how well the best pair of their names agrees."""
+    is_person = heading.row.mads_class == "PersonalName"
+
+    def words(label: str) -> list[str]:
+        if is_person:
+            return sorted(fold(bare_name(label)).split())
+        return fold(label).split() + _SIGNS.findall(label) + _lone_letters(label)
+
+    ours = [words(label) for label in (heading.row.label, *heading.variants)]
+    theirs = [words(label) for label in (candidate.name, *candidate.facts.get(VARIANTS, ()))]
+    if ours[0] and ours[0] == theirs[0]:
+        return Likeness.HEADING
+    if any(name and name in theirs for name in ours):
+        return Likeness.VARIANT
+    if is_person:
+        is_part = _abridges(ours[0], theirs[0]) or _abridges(theirs[0], ours[0])
+    else:
+        is_part = fold(bare_name(heading.row.label)) == fold(bare_name(candidate.name))
+    return Likeness.PART if is_part else Likeness.NONE
+
+
+def _outweighs(best: Weighed, other: Weighed) -> bool:
+    """Tells whether a rival is clearly worse, or is only the same name in another language."""
+    is_translation = best.same_language is True and other.same_language is False
+    return len(other.years) <= len(best.years) and (
+        other.likeness < best.likeness or is_translation
+    )
+
+
+def _is_enough(heading: OwnHeading, best: Weighed) -> bool:
+    label, mads_class = heading.row.label, heading.row.mads_class
+    is_confirmed = best.likeness == Likeness.HEADING and best.candidate.match
+    if mads_class == "PersonalName":
+        # A variant may be a pseudonym, which has the same years and may have a record of its own.
+        if best.likeness == Likeness.VARIANT and not _is_respelt(label, best.candidate.name):
+            return False
+        if _has_forenames_turned(label, best.candidate.name):
+            return False
+        # A senator and an engineer of one name may well be born in one year.
+        ours, theirs = map(_qualifying_words, (label, best.candidate.name))
+        differ = bool(ours and theirs and ours.isdisjoint(theirs))
+        return len(best.years) == 2 or (is_confirmed and not differ)
+    # Many places, bodies and works share a short name, and a word may be two languages' own.
+    length = len(fold(label).split())
+    is_term = mads_class in _TERMS and (length > 1 or best.same_language is True)
+    return is_confirmed and best.same_type and (is_term or _is_distinctive(label))
+
+
+def _is_distinctive(label: str) -> bool:
+    """Tells whether a heading has a year or a proper name that sets it apart from its like.
+
+    Every district has a "Central library" and a "School no. 1", and "(village)" says only what
+    a place is. In a heading that is all capitals, no proper name can be seen.
+    """
+    if _YEAR.search(label):
+        return True
+    if label.isupper():
+        return False
+    qualifiers = _WORD.findall(" ".join(_BRACKETED.findall(label)))
+    name, comma, kind = _BRACKETED.sub("", label).rpartition(",")
+    words = _WORD.findall(name if comma and kind.islower() else name + comma + kind)
+    telling = qualifiers + (words[1:] if len(words) > 2 else [])
+    return any(not word.islower() for word in telling)
+
+
+def _has_forenames_turned(label: str, other: str) -> bool:
+    """Tells "Ліс, А. С." from "Ліс, С. А.", whichever end the other name has its surname at."""
+    surname, _, forenames = bare_name(label).partition(",")
+    ours = [word[0] for word in fold(forenames).split()]
+    theirs = [w[0] for w in fold(bare_name(other)).split() if w not in fold(surname).split()]
+    first, second = (
+        [*dict.fromkeys(initial for initial in one if initial in two)]
+        for one, two in ((ours, theirs), (theirs, ours))
+    )
+    return first != second
+
+
+def _lone_letters(label: str) -> list[str]:
+    """Lists the letters that stand alone, each in its own script, which folding a name hides.
+
+    They tell "Вітамін B" from "Вітамін В". I and X are left out, since Roman numerals and the
+    Belarusian І are typed in either script.
+    """
+    letters = map(fold, _LONE_LETTER.findall(label))
+    return [letter for letter in letters if twin(letter) and letter not in "iіxх"]
+
+
+def _other_lives(heading: OwnHeading, candidate: RemoteCandidate) -> list[str]:
+    """Holds our dates against each statement of theirs, since one may agree and another not."""
+    born, died = ([date] if date else [] for date in heading.dates)
+    stated = [(candidate.facts.get(BORN, []), candidate.facts.get(DIED, []))]
+    # Beside dates of life, the years in a description may be those of an office.
+    description = "" if any(stated[0]) else candidate.description
+    if found := _LIFE.search(candidate.name) or _LIFE.search(description):
+        stated.append(([found[1] or ""], [found[2] or ""]))
+    return [words for theirs in stated for words in contradictions((born, died), theirs)][:1]
+
+
+def _qualifying_words(label: str) -> set[str]:
+    words = fold(" ".join(_QUALIFIERS.findall(label))).split()
+    return {word for word in words if word.isalpha() and len(word) > 3}
+
+
+def is_latin(name: str) -> bool:
+    """Tells whether a name begins in the Latin script."""
+    return fold(name)[:1].isascii()
+
+
+def _is_respelt(one: str, other: str) -> bool:
+    """Tells whether two names can be one name in two spellings or two scripts."""
+    first, second = (" ".join(sorted(fold(bare_name(name)).split())) for name in (one, other))
+    is_alike = SequenceMatcher(None, first, second).ratio() >= _RESPELT
+    return is_alike or is_latin(one) != is_latin(other)
+
+
+def _abridges(short: list[str], full: list[str]) -> bool:
+    """Tells whether each word of one name is a word of the other, or the initial of one."""
+    rest = list(full)
+    for word in sorted(short, key=len, reverse=True):
+        fitting = [one for one in rest if one == word or (len(word) == 1 and one[0] == word)]
+        if not fitting:
+            return False
+        rest.remove(fitting[0])
+    return len(short) > 1 and any(len(word) > 1 for word in short)
+
+
+def _life(candidate: RemoteCandidate) -> tuple[frozenset[int], frozenset[int]]:
+    """Reads a candidate's years from its properties, or else from its name or description."""
+    born, died = (years(candidate.facts.get(role, [])) for role in (BORN, DIED))
+    found = _LIFE.search(candidate.name) or _LIFE.search(candidate.description)
+    if found:
+        return born or years([found[1] or ""]), died or years([found[2] or ""])
+    return born, died

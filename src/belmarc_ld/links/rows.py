@@ -1,0 +1,250 @@
+"""Makes the work database's rows from an Authority or a BibRecord."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+from urllib.parse import unquote
+
+from belmarc_ld.errors import SettingsError
+from belmarc_ld.mapping.bibliographic import BibRecord, describe_bib_record
+from belmarc_ld.mapping.model import (
+    KIND_INVERSES,
+    Address,
+    Authority,
+    Heading,
+    Link,
+    Relation,
+    initial_forms,
+)
+from belmarc_ld.mapping.outside_ids import identify
+from belmarc_ld.mapping.privacy import Privacy
+from belmarc_ld.mapping.rdf.describe import describe
+from belmarc_ld.mapping.rdf.properties import MATCH_PROPERTIES
+from belmarc_ld.mapping.text.collation import sort_key
+from belmarc_ld.mapping.text.languages import setting_language
+from belmarc_ld.mapping.text.normalising import heading_key, id_key
+from belmarc_ld.mapping.uris import AUTH, CODE, WORK, decode_segment, path_of
+from belmarc_ld.settings import Settings
+from belmarc_ld.store.packing import pack_description
+from belmarc_ld.store.tables import (
+    AliasRank,
+    AliasRow,
+    HeadingRow,
+    LabelRow,
+    LinkRow,
+    OutsideRow,
+    Rows,
+)
+
+_BNF_ID = re.compile(r"[A-Z]{2,}(\d{8})[\dX]")
+_KINDS = frozenset({*KIND_INVERSES, Relation.WORK_SUBJECT})  # which a link may have as its relation
+_IDENTITY = ("owl:sameAs", "skos:exactMatch")
+_AFTER_AGENCY = re.compile(r"\([^)]*\)\s*(.*\D.*)")  # a bare number would be anybody's id
+_MAY_BE_OUTSIDE = re.compile("[/(:]").search
+_NOTHING_MORE = tuple(Link._field_defaults.values())
+_NO_HEADING = Heading("", "", "", "", "")
+
+
+class MappingOptions(NamedTuple):
+    """Says what pass one is to make of each record."""
+
+    base: str
+    privacy: Privacy = Privacy()
+    catalogue_url: str = ""
+    with_mads: bool = True
+    checked: bool = True  # apply the rules, and keep the records and labels that reports need
+    default_language: str = ""  # a BCP 47 tag
+
+
+def default_language_of(settings: Settings) -> str:
+    """Gives the tag of the setting default_language, which may be a code of either length."""
+    tag = setting_language(settings.default_language)
+    if tag is None:
+        raise SettingsError(
+            f"default_language: {settings.default_language!r} is no ISO 639 code, such as be or rus"
+        )
+    return tag
+
+
+class Provenance(NamedTuple):
+    """Says where a record comes from."""
+
+    origin: int  # an Origin
+    file: str = ""
+    position: int = 0
+
+
+def load_authority(
+    rows: Rows,
+    row_id: int,
+    authority: Authority,
+    provenance: Provenance,
+    options: MappingOptions,
+    national: bool = False,
+    dialect: str = "unimarc",
+) -> bytes:
+    """Adds every row of an authority but its body, and returns the packed description for that."""
+    heading = authority.heading or _NO_HEADING
+    others = [*authority.other_headings, *[variant.heading for variant in authority.variants]]
+    rows.heading.append(
+        HeadingRow(
+            row_id=row_id,
+            path=path_of(AUTH, authority.id),
+            id=authority.id,
+            record_type=authority.record_type,
+            deleted=int(authority.deleted),
+            entity_type=heading.entity_type,
+            mads_class=heading.mads_class,
+            scheme=authority.scheme,
+            label=heading.label,
+            language=heading.language,
+            key=heading_key(heading.label),
+            other_names="\n".join([one.label for one in others]),
+            cataloguing=authority.language,
+            scope="; ".join([note.text for note in authority.notes if note.role == "scope"]),
+            provisional=int("status/provisional" in authority.codes),
+            has_entity=int(bool(authority.entity)),
+            national=int(national),
+            created=authority.created,
+            dialect=dialect,
+            version=authority.modified,
+            origin=provenance.origin,
+            file=provenance.file,
+            position=provenance.position,
+        )
+    )
+    rows.link += [_link_row(row_id, link, options.base) for link in authority.links]
+    outside = _outside_rows(row_id, authority, options.base)
+    rows.outside += outside
+    rows.alias += [
+        AliasRow(row_id, int(rank), alias)
+        for rank, alias in _aliases(authority, outside)
+        if rank == AliasRank.FORMER or not authority.deleted  # a chain of merges goes on
+    ]
+    if options.checked and authority.heading and not authority.deleted:
+        # One A–Z list is in one collation: that of the language of cataloguing.
+        filed_as = authority.language or heading.language
+        rows.label.append(_label_row(row_id, "pref", heading, filed_as))
+        rows.label += [_label_row(row_id, "pref", one) for one in authority.other_headings]
+        for variant in authority.variants:
+            role, place = "hidden" if variant.hidden else "alt", (variant.tag, variant.field_index)
+            rows.label.append(_label_row(row_id, role, variant.heading, filed_as, *place))
+        rows.label += [_label_row(row_id, "hidden", one) for one in initial_forms(authority)]
+    return pack_description(describe(authority, options.base, with_mads=options.with_mads))
+
+
+def load_bib_record(
+    rows: Rows, row_id: int, work: BibRecord, provenance: Provenance, options: MappingOptions
+) -> bytes:
+    """Adds every row of a catalogue record but its body, and returns the packed description."""
+    rows.heading.append(
+        HeadingRow(
+            row_id=row_id,
+            path=path_of(WORK, work.id),
+            id=work.id,
+            record_type="work",
+            deleted=int(work.deleted),
+            label=work.title,
+            year=work.year,
+            title_sort=sort_key(work.filing, ""),
+            version=work.modified,
+            origin=provenance.origin,
+            file=provenance.file,
+            position=provenance.position,
+        )
+    )
+    rows.link += [_link_row(row_id, link, options.base) for link in work.links]
+    return pack_description(describe_bib_record(work, options.base, options.catalogue_url))
+
+
+def _aliases(authority: Authority, outside: list[OutsideRow]) -> Iterator[tuple[AliasRank, str]]:
+    if (key := id_key(authority.id)) != authority.id:
+        yield AliasRank.LOOK_ALIKE, key
+    for former in dict.fromkeys(authority.former_ids):
+        if former != authority.id:
+            yield AliasRank.FORMER, former
+    if number := _BNF_ID.fullmatch(authority.id):
+        yield AliasRank.WITHOUT_PREFIX, number[1]
+    for other in dict.fromkeys(authority.other_ids):
+        yield AliasRank.WITHOUT_PREFIX, other
+        if number := _AFTER_AGENCY.fullmatch(other):
+            yield AliasRank.LOOK_ALIKE, number[1]
+    for row in outside:
+        yield AliasRank.OUTSIDE if row.property in _IDENTITY else AliasRank.MAPPED, row.uri
+
+
+def _outside_rows(row_id: int, authority: Authority, base: str) -> list[OutsideRow]:
+    if authority.deleted or authority.record_type != "authority":
+        return []
+    links = [("skos:exactMatch", uri) for uri in authority.matches]
+    if authority.entity:
+        links += [("owl:sameAs", uri) for uri in authority.entity.same_as]
+    for name, value in authority.statements:
+        if name in MATCH_PROPERTIES and isinstance(value, Address):
+            links.append((name, value.uri))
+    # An address under our own base is a link between records, which the linking fields make.
+    return [
+        OutsideRow(row_id, name, uri, *authority.id_fields.get(uri, ("", -1)))
+        for name, uri in dict.fromkeys(links)
+        if not uri.startswith(base + AUTH)
+    ]
+
+
+def _link_row(row_id: int, link: Link, base: str) -> LinkRow:
+    target_id, uri, relation = link.target_id, link.target_uri, link.relation
+    if (
+        link[-len(_NOTHING_MORE) :] == _NOTHING_MORE
+        and relation not in _KINDS
+        and not _MAY_BE_OUTSIDE(target_id)
+    ):
+        path = path_of(AUTH, target_id) if target_id else ""  # most links, so kept short
+        place = link.tag, link.field_index
+        return LinkRow(
+            row_id, int(relation), path, link.label, link.language, link.entity_type, *place
+        )
+    is_part = relation is Relation.PART_OF
+    path = path_of(WORK if is_part else AUTH, target_id) if target_id else ""
+    if uri or not target_id.isalnum():
+        if (address := uri or target_id).startswith(f"{base}{AUTH}/"):
+            path, uri = address.removeprefix(base).partition("#")[0], ""
+            path = path_of(AUTH, decode_segment(unquote(path.partition("/")[2])))
+        elif not uri and not is_part and _MAY_BE_OUTSIDE(target_id):
+            uri = found.uri if (found := identify(target_id)) else ""
+    return LinkRow(
+        source=row_id,
+        relation=int(relation),
+        target_path=path,
+        label=link.label,
+        language=link.language,
+        entity_type=link.entity_type,
+        tag=link.tag,
+        field_index=link.field_index,
+        system=link.vocabulary,
+        kind=int(link.kind or (relation if relation in _KINDS else 0)),
+        words=link.words,
+        roles=" ".join([path_of(CODE, *role) for role in link.roles]) if link.roles else "",
+        target_uri=uri,
+        local_path=path_of(AUTH, link.local_id) if link.local_id else "",
+        optional=int(link.optional),
+        cited_as=link.cited_as,
+    )
+
+
+def _label_row(
+    row_id: int,
+    role: str,
+    heading: Heading,
+    collation: str = "",
+    tag: str = "2XX",
+    field_index: int = -1,
+) -> LabelRow:
+    return LabelRow(
+        row_id=row_id,
+        role=role,
+        label=heading.label,
+        language=heading.language,
+        key=heading_key(heading.label),
+        sort=sort_key(heading.filing, collation or heading.language),
+        tag=tag,
+        field_index=field_index,
+    )

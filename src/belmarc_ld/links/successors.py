@@ -1,0 +1,88 @@
+"""Leads each deleted heading to the headings that replace it."""
+
+from belmarc_ld.links.hierarchy import Hierarchy
+from belmarc_ld.links.versions import are_other_kinds
+from belmarc_ld.mapping.model import Relation
+from belmarc_ld.mapping.uris import AUTH, path_of
+from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.store.tables import AliasRank
+from belmarc_ld.store.work_database import WorkDatabase
+
+_NAMED_IN_A_LOOP = 10
+
+
+def settle_former_ids(work_db: WorkDatabase) -> None:
+    """Drops the former ids that cannot be meant, before any link is resolved by them.
+
+    A number that was the id of another kind of heading is another system's. And a heading in use
+    takes a former id away from a tombstone.
+    """
+    db = work_db.db
+    db.create_function("are_other_kinds", 2, are_other_kinds, deterministic=True)
+    db.create_function("auth_path", 1, lambda name: path_of(AUTH, name), deterministic=True)
+    db.execute(
+        f"""CREATE TEMP TABLE foreign_id AS
+            SELECT a.rowid AS alias, a.row_id, '035' AS tag, -1 AS field_index, a.id,
+                   own.label AS heading, gone.label AS other
+            FROM alias a CROSS JOIN heading gone ON gone.path = auth_path(a.id)
+                         CROSS JOIN heading own ON own.row_id = a.row_id
+            WHERE rank = {AliasRank.FORMER} AND gone.deleted
+              AND are_other_kinds(own.entity_type, gone.entity_type)"""
+    )
+    work_db.report("foreign-former-id", "SELECT * FROM foreign_id")
+    claims = f"alias CROSS JOIN heading h USING (row_id) WHERE rank = {AliasRank.FORMER}"
+    db.execute("DELETE FROM alias WHERE rowid IN (SELECT alias FROM foreign_id)")
+    db.execute(
+        f"""DELETE FROM alias WHERE rowid IN (
+                SELECT alias.rowid FROM {claims} AND deleted
+                AND alias.id IN (SELECT alias.id FROM {claims} AND NOT deleted))"""
+    )
+
+
+def add_successors(work_db: WorkDatabase) -> None:
+    """Adds edges from each deleted heading to the headings in use at the ends of its chains.
+
+    A step of a chain is stated by the deleted record, or by a record that has its id as a former
+    one. The steps themselves go into the table `successor`.
+    """
+    db = work_db.db
+    db.execute(
+        f"""INSERT INTO successor (source, target)
+            SELECT source, target FROM link
+                WHERE relation = {Relation.SUCCESSOR} AND target != source
+            UNION SELECT gone.row_id, alias.row_id FROM heading gone
+                CROSS JOIN alias ON alias.id = gone.id AND alias.rank = {AliasRank.FORMER}
+                WHERE gone.deleted AND gone.record_type != 'work'"""
+    )
+    direct: dict[int, list[int]] = {}
+    before: dict[int, list[int]] = {}
+    in_use = set()
+    for source, target, deleted in db.execute(
+        "SELECT source, target, deleted FROM successor JOIN heading ON row_id = target"
+    ):
+        direct.setdefault(source, []).append(target)
+        before.setdefault(target, []).append(source)
+        if not deleted:
+            in_use.add(target)
+    edges: list[tuple[int, int, int]] = []
+    for end in in_use:
+        reached, waiting = set(), [end]
+        while waiting:
+            earlier = [row_id for row_id in before.get(waiting.pop(), ()) if row_id not in reached]
+            reached.update(earlier)
+            waiting += earlier
+        edges += ((row_id, Relation.SUCCESSOR, end) for row_id in reached)
+    for row_id in direct.keys() - {source for source, _, _ in edges}:  # a dead end or a loop
+        edges += ((row_id, Relation.SEE_ALSO, target) for target in direct[row_id])
+    db.executemany("INSERT OR IGNORE INTO edge (source, relation, target) VALUES (?, ?, ?)", edges)
+    _report_loops(work_db, direct)
+
+
+def _report_loops(work_db: WorkDatabase, steps: dict[int, list[int]]) -> None:
+    chains = Hierarchy((source, target) for source in steps for target in steps[source])
+    for loop in chains.strongly_connected_components():
+        members = sorted(map(work_db.heading, loop), key=lambda row: row.path)
+        ids = ", ".join(row.id for row in members[:_NAMED_IN_A_LOOP])
+        for row in members:
+            details = {"heading": row.label or row.id, "ids": ids}
+            work_db.add_finding(row, RawFinding("merge-loop", details))

@@ -1,1 +1,0 @@
-"""Runs the two passes that convert, check and build share."""

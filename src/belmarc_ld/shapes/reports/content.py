@@ -1,0 +1,90 @@
+"""Defines what every report is written from: a finished run, and the reports' own words."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+from belmarc_ld.links.coverage import CoverageRow
+from belmarc_ld.records.findings import Finding, RawFinding, Summary
+from belmarc_ld.records.model import Record
+from belmarc_ld.shapes.rules.registry import RuleRegistry
+from belmarc_ld.translations import Message
+
+
+class ReportedFinding(NamedTuple):
+    """Holds a finding in words, with the values that it was made from and its record's row."""
+
+    row_id: int
+    raw: RawFinding
+    finding: Finding
+
+
+class FinishedRun(Protocol):
+    """Gives a report what it needs of a run. The findings stay on disk until they are read."""
+
+    base: str
+    rules: RuleRegistry
+
+    def summary(self) -> Summary:
+        """Counts the records and the findings."""
+
+    def iter_findings(self) -> Iterator[ReportedFinding]:
+        """Yields the findings in the order of the input."""
+
+    def coverage(self) -> Sequence[CoverageRow]:
+        """Counts each tag and subfield of the input, by what became of it."""
+
+    def record(self, row_id: int) -> Record | None:
+        """Gives the record of a row, if it could be read."""
+
+
+_WORDS = {
+    "title": Message("report", "Record quality report"),
+    "code": Message("report", "Rule"),
+    "severity": Message("report", "Severity"),
+    "file": Message("report", "File"),
+    "position": Message("report", "Position"),
+    "record": Message("report", "Record"),
+    "field": Message("report", "Field"),
+    "message": Message("report", "Message"),
+    "source": Message("report", "Source"),
+    "records": Message("report", "Records"),
+    "published": Message("report", "Publishable"),
+    "left_out": Message("report", "Left out"),
+    "hidden": Message("report", "Hidden"),
+    "replaced": Message("report", "Replaced"),
+    "errors": Message("report", "Errors"),
+    "warnings": Message("report", "Warnings"),
+    "infos": Message("report", "Advice"),
+    "error": Message("report", "error"),
+    "warning": Message("report", "warning"),
+    "info": Message("report", "info"),
+    "conforms": Message("report", "The graph conforms to the SHACL shapes."),
+    "violates": Message("report", "The graph violates SHACL shapes and cannot be published."),
+    "private": Message("report", "This report shows staff fields too: do not publish it."),
+    "by_rule": Message("report", "Findings by rule"),
+    "findings": Message("report", "Findings"),
+    "clean": Message("report", "Nothing was found."),
+    "all": Message("report", "all"),
+    "search": Message("report", "Text or id"),
+    "reset": Message("report", "Reset"),
+    "loading": Message("report", "Loading…"),
+    "shown": Message("report", "Findings: {findings}; records: {records}"),
+    "pages": Message("report", "Pages"),
+    "page": Message("report", "Page"),
+    "previous": Message("report", "Previous"),
+    "next": Message("report", "Next"),
+    "absent": Message("report", "no such field"),
+    "as_typed": Message("report", "as typed"),
+    "coverage": Message("report", "Coverage"),
+    "about_coverage": Message("report", "What became of each field and subfield of the input."),
+    "subfields": Message("report", "Subfields"),
+    "outcome": Message("report", "Outcome"),
+    "script": Message(
+        "report", "To see the list of findings, enable JavaScript or ask for a CSV report."
+    ),
+}
+
+
+def words_in(language: str) -> dict[str, str]:
+    """Translates the reports' words, by their names."""
+    return {name: message.translate(language) for name, message in _WORDS.items()}

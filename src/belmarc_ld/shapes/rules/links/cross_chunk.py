@@ -1,0 +1,57 @@
+"""Picks the links in which a SHACL shape can find a clash that no single chunk shows.
+
+Following the hierarchy from every related heading would take quadratic time on a deep file. So the
+hierarchy's index picks the suspects, and the engine checks only them and their ancestors.
+"""
+
+import sqlite3
+from collections.abc import Iterator
+
+from belmarc_ld.links.hierarchy import Hierarchy
+from belmarc_ld.mapping.model import ASSOCIATIVE_RELATIONS, SEMANTIC_RELATIONS, Relation
+from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
+from belmarc_ld.store.databases import sql_list
+
+_ASSOCIATIVE = sql_list(ASSOCIATIVE_RELATIONS)
+# A cited heading has no description, so its place below a heading shows only as a narrower link.
+_UPWARD = f"""SELECT source, target FROM edge WHERE relation = {Relation.BROADER}
+              UNION ALL
+              SELECT target, source FROM incoming WHERE relation = {Relation.NARROWER}"""
+
+
+def suspect_links(db: sqlite3.Connection, base: str) -> str:
+    """Writes the links as Turtle. There are none unless a heading is related to its ancestor."""
+    related = db.execute(
+        f"SELECT source, target FROM edge WHERE relation IN {_ASSOCIATIVE} AND skos"
+    ).fetchall()
+    if not related:
+        return ""
+    hierarchy = Hierarchy(db.execute(_UPWARD))
+    waiting = [
+        lower
+        for pair in related
+        for upper, lower in (pair, pair[::-1])
+        if hierarchy.is_ancestor(upper, lower)
+    ]
+    involved = set(waiting)
+    while waiting:
+        parents = [
+            row_id for row_id in hierarchy.parents.get(waiting.pop(), ()) if row_id not in involved
+        ]
+        involved.update(parents)
+        waiting += parents
+    return "".join(line for row_id in involved for line in _links(db, row_id, involved, base))
+
+
+def _links(db: sqlite3.Connection, source: int, involved: set[int], base: str) -> Iterator[str]:
+    for relation, in_skos, target, source_path, target_path in db.execute(
+        f"""SELECT relation, skos, target, s.path, t.path
+            FROM edge CROSS JOIN heading s ON s.row_id = source
+                      CROSS JOIN heading t ON t.row_id = target
+            WHERE source = ? AND relation IN {sql_list(SEMANTIC_RELATIONS)}""",
+        (source,),
+    ):
+        if target in involved:
+            names = LINK_PROPERTIES[relation]
+            for name in (names.skos, names.mads) if in_skos else (names.mads,):
+                yield f"<{base}{source_path}> {name} <{base}{target_path}> .\n"

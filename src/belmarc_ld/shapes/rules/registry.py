@@ -1,0 +1,132 @@
+"""Registers every rule, and applies the severities that the settings give.
+
+A rule is a table in a TOML file in definitions/, or a shape with a dct:source in shapes/shacl/.
+"""
+
+import tomllib
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache
+from importlib.resources import files
+
+from pyoxigraph import Literal, NamedNode, RdfFormat, parse
+
+from belmarc_ld.errors import SettingsError
+from belmarc_ld.mapping.dialect import DIALECTS, UNIMARC
+from belmarc_ld.mapping.rdf.turtle import PREFIXES
+from belmarc_ld.records.findings import Finding, RawFinding, Severity
+from belmarc_ld.settings import Settings
+from belmarc_ld.shapes.results import SH, SHAPES
+from belmarc_ld.translations import Message
+
+_TITLE = "rule title"  # the context of every title in the translations
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """Describes a rule: how grave it is, what it rests on, and what it says."""
+
+    code: str
+    group: str  # the name of its file
+    severity: Severity
+    source: str  # the manual's section or the SKOS condition
+    title: Message  # a few words that name it in reports
+    text: Message  # with a {name} for each of a finding's details
+
+    def message(self, details: Mapping[str, str], language: str) -> str:
+        """Words a finding of this rule in a language."""
+        places = _places(details.get("dialect", ""))
+        return self.text.translate(language).format_map(defaultdict(str, places, **details))
+
+
+@cache
+def _places(dialect: str) -> dict[str, str]:
+    """Names the fields and subfields that any message may quote, in a record's own format."""
+    tags = DIALECTS.get(dialect, UNIMARC).tags
+    return {
+        "heading_field": tags.heading,
+        "variant_field": tags.variant,
+        "link_field": tags.link,
+        "link_id": tags.link_id,
+        "relation_subfield": tags.relation,
+        "successor_field": tags.successor,
+        "vocabulary_field": tags.vocabulary,
+    }
+
+
+@cache
+def all_rules() -> dict[str, Rule]:
+    """Reads every rule, by its code."""
+    rules: dict[str, Rule] = {}
+    for folder, read in (
+        ("shapes/rules/definitions", _table_rules),
+        ("shapes/shacl", _shape_rules),
+    ):
+        for file in sorted(files("belmarc_ld").joinpath(folder).iterdir(), key=str):
+            for rule in read(file.read_text("utf-8"), file.name.partition(".")[0]):
+                if rules.setdefault(rule.code, rule) is not rule:
+                    raise ValueError(f"two rules have the code {rule.code}")
+    return rules
+
+
+def _table_rules(toml: str, group: str) -> Iterator[Rule]:
+    for code, row in tomllib.loads(toml).items():
+        title = Message(_TITLE, row["title"])
+        text = Message(f"rule {code}", row["message"])
+        yield Rule(code, group, row["severity"], row["source"], title, text)
+
+
+def _shape_rules(text: str, group: str) -> Iterator[Rule]:
+    sources: dict[str, str] = {}
+    titles: dict[str, Message] = {}
+    messages: dict[str, Message] = {}
+    for shape, predicate, value, _ in parse(text, RdfFormat.TURTLE):
+        if isinstance(shape, NamedNode) and isinstance(value, Literal):
+            code = shape.value.removeprefix(SHAPES)
+            if predicate.value == PREFIXES["dct"] + "source":
+                sources[code] = value.value
+            elif predicate.value == PREFIXES["dct"] + "title":
+                titles[code] = Message(_TITLE, value.value)
+            elif predicate.value == SH + "message":
+                messages[code] = Message(f"rule {code}", "{where}: " + value.value)
+    for code, source in sources.items():
+        yield Rule(code, group, "error", source, titles[code], messages[code])
+
+
+class RuleRegistry:
+    """Applies one run's settings to the rules. Making one finds mistakes in those settings."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.language = settings.language
+        self._severities: dict[str, str] = {
+            code: rule.severity for code, rule in all_rules().items()
+        }
+        for code, severity in settings.rules.items():
+            if code not in self._severities:
+                near = get_close_matches(code, self._severities, 1, 0.8)
+                hint = f"did you mean {near[0]}?" if near else "docs/rules.md lists them"
+                raise SettingsError(f"there is no rule named {code!r}; {hint}")
+            if severity == "off" and all_rules()[code].severity == "error":
+                raise SettingsError(f"rule {code} cannot be off: it says what was not published")
+            self._severities[code] = severity
+        if settings.shapes:
+            from belmarc_ld.shapes.custom import read_custom_shapes  # pySHACL is slow to import
+
+            read_custom_shapes(settings.shapes)
+
+    def severity(self, code: str) -> Severity | None:
+        """Gives a rule's severity in this run, or None if it is switched off."""
+        match self._severities[code]:
+            case "error" | "warning" | "info" as severity:
+                return severity
+        return None
+
+    def finding(self, raw: RawFinding) -> Finding | None:
+        """Words a finding in the run's language, unless its rule is switched off."""
+        severity = self.severity(raw.code)
+        if severity is None:
+            return None
+        message = all_rules()[raw.code].message(raw.details, self.language)
+        return Finding(raw.code, severity, raw.file, raw.position, raw.record, raw.field, message)
