@@ -7,9 +7,9 @@ from pathlib import Path
 from textwrap import dedent
 
 import rdflib
+from belmarc_ld.links.rows import MappingOptions
 
 import belmarc_ld
-from belmarc_ld.links.rows import MappingOptions
 from belmarc_ld.mapping.coverage import FieldAccount, Ledger
 from belmarc_ld.mapping.privacy import Privacy, public_form
 from belmarc_ld.publish.entries import map_public
@@ -108,8 +108,13 @@ def built(site, *records, **options):
         return belmarc_ld.build(path, site=site, **{"base": BASE, **options})
 
 
+def dumps_of(site):
+    """The folder of the current release's dumps."""
+    return Path(site, "dumps", Site(site).current().name)
+
+
 def dumped(site, name="all.nt.gz"):
-    return gzip.decompress((Site(site).current().folder / "dumps" / name).read_bytes())
+    return gzip.decompress((dumps_of(site) / name).read_bytes())
 
 
 def published(site, name="all.ttl.gz"):

@@ -12,6 +12,7 @@ from belmarc_ld.api import (
     forget,
     harvest,
     rollback,
+    verify,
 )
 from belmarc_ld.errors import (
     BelmarcError,
@@ -46,4 +47,5 @@ __all__ = [
     "harvest",
     "load_settings",
     "rollback",
+    "verify",
 ]

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     import flask
     import rdflib
 
-    from belmarc_ld.publish.releasing import Outcome
+    from belmarc_ld.publish.apply import Outcome
     from belmarc_ld.publish.run import Run
     from belmarc_ld.records.reader import Source
 
@@ -122,13 +122,15 @@ def check(
 
     Catalogue records are checked against the headings of `site` too, if that is given.
     """
-    from belmarc_ld.publish.check import run_check
-    from belmarc_ld.store.site import Site
+    from belmarc_ld.publish.opening import open_site
+    from belmarc_ld.publish.run import open_run
+    from belmarc_ld.publish.validation import validate_run
 
-    index = Site(site).current().index_path if site else None
-    with run_check(
-        _each_source(sources), _override(settings, base), progress, site_index=index
-    ) as run:
+    index = open_site(site).current().index() if site else None
+    with open_run(_override(settings, base), progress) as run:
+        run.read(_each_source(sources))
+        run.link_input(index)
+        validate_run(run)
         return _report(run, on_checked, keep_findings)
 
 
@@ -223,13 +225,28 @@ def forget(
     return _publish(publish, progress, on_checked, keep_findings)
 
 
+def verify(
+    site: str | os.PathLike[str] = "",
+    *,
+    settings: Settings | None = None,
+    progress: Progress | None = None,
+) -> dict[str, str]:
+    """Says what is wrong with each part of a site that is damaged, or differs from a rebuild."""
+    from belmarc_ld.publish import verify as verifying
+
+    return verifying.verify(_override(settings, "", site), progress or Progress())
+
+
 def create_app(
     site: str | os.PathLike[str] = "", *, settings: Settings | None = None
 ) -> flask.Flask:
     """Creates the WSGI application that serves a site folder."""
+    from belmarc_ld.publish.opening import open_site
     from belmarc_ld.server import app
 
-    return app.create_app(_override(settings, "", site))
+    settings = _override(settings, "", site)
+    open_site(settings.site)
+    return app.create_app(settings)
 
 
 def _publish(
@@ -239,7 +256,7 @@ def _publish(
     keep_findings: bool,
 ) -> BuildReport:
     """Takes a build's report while its run is open, and returns it or attaches it to a refusal."""
-    from belmarc_ld.publish.releasing import Observers
+    from belmarc_ld.publish.apply import Observers
 
     reports: list[Report] = []
     observers = Observers(
@@ -265,7 +282,7 @@ def _open_conversion(
         raise SettingsError(f"vocab must be one of {', '.join(VOCABULARIES)}, not {vocab!r}")
     with open_run(settings, progress, with_mads=vocab != "skos", checked=False) as run:
         run.read(_each_source(sources))
-        run.link()
+        run.link_input()
         yield run
 
 

@@ -1,6 +1,9 @@
 """Defines the failures that a user can cause or cure. Each message says in a line what to do."""
 
-from belmarc_ld.records.findings import Report
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from belmarc_ld.records.findings import Report
 
 
 class BelmarcError(Exception):
@@ -29,7 +32,7 @@ class ReleaseRefusedError(BelmarcError):
 
     exit_code = 1
 
-    def __init__(self, *args: object, report: Report | None = None) -> None:
+    def __init__(self, *args: object, report: "Report | None" = None) -> None:
         super().__init__(*args)
         self.report = report
 

@@ -125,7 +125,17 @@ class Settings:
         "", "read", "CSV file of GRNTI numbers and their captions.", metavar="FILE"
     )
     keep_releases: int | None = _setting(
-        None, "build", "Releases to keep on disk, at least 2; else the site's, else 3.", least=2
+        None,
+        "build",
+        "Releases to keep for rollback and download, at least 2; else the site's, else 3.",
+        least=2,
+    )
+
+    dump_hours: int | None = _setting(
+        None,
+        "build",
+        "Write dumps only if the last are older than this; else the site's, else 0.",
+        least=0,
     )
 
     host: str = _setting("127.0.0.1", "serve", "Address to listen on.", metavar="HOST")

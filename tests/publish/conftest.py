@@ -1,13 +1,13 @@
 import pytest
 
-from belmarc_ld.publish import guards, releasing
+from belmarc_ld.publish import apply, guards, validation
 
 
 @pytest.fixture
 def no_recheck(monkeypatch):
     """Leaves out pySHACL's second opinion, which is most of the time of a small build."""
-    monkeypatch.setattr(releasing, "start_recheck", lambda *_: None)
-    monkeypatch.setattr("belmarc_ld.publish.validation.start_recheck", lambda *_: None)
+    for module in (apply, validation):
+        monkeypatch.setattr(module, "start_recheck", lambda *_: None)
 
 
 @pytest.fixture

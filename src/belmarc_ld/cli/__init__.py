@@ -8,7 +8,18 @@ from typing import Any
 
 import click
 
-from belmarc_ld.cli import build, check, convert, harvest, link, push, query, releases, serve
+from belmarc_ld.cli import (
+    build,
+    check,
+    convert,
+    harvest,
+    link,
+    push,
+    query,
+    releases,
+    serve,
+    upkeep,
+)
 from belmarc_ld.cli.console import say, set_verbosity
 from belmarc_ld.cli.options import verbosity_options
 from belmarc_ld.errors import BelmarcError
@@ -50,5 +61,5 @@ def main() -> None:
 
 for _module in (convert, check, build, harvest, serve, query, releases, push, link):
     main.add_command(_module.command)
-main.add_command(releases.rollback)
-main.add_command(releases.forget)
+for _command in (releases.rollback, releases.forget, upkeep.verify, upkeep.backup, upkeep.migrate):
+    main.add_command(_command)

@@ -20,7 +20,7 @@ from belmarc_ld.settings import Settings
 from belmarc_ld.translations import SOURCE_LANGUAGE, Message, load_catalogue
 
 if TYPE_CHECKING:
-    from belmarc_ld.store.folder import Release
+    from belmarc_ld.store.release import Release
 
 _CURRENT = Message("summary", "Release {release} is current in {site}: {contents}.")
 _UNCHANGED = Message("summary", "Nothing has changed. Release {release} stays current in {site}.")

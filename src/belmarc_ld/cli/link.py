@@ -62,7 +62,7 @@ def command(
     from belmarc_ld.links.outside.http_client import HttpClient, user_agent
     from belmarc_ld.links.outside.proposals.endpoint import link_by_endpoint
     from belmarc_ld.links.outside.proposals.reconciling import link_by_reconciling
-    from belmarc_ld.store.site import Site
+    from belmarc_ld.publish.opening import open_site
 
     if bool(endpoint) == bool(reconcile) or bool(endpoint) != bool(iri):
         raise click.UsageError("give either --endpoint with --property, or --reconcile")
@@ -72,7 +72,7 @@ def command(
     if not all(aliases.values()):
         raise SettingsError("--term needs OURS=THEIRS, as in birthDate=P569")
     check_writable(output)
-    release = Site(Path(settings.site)).current()
+    release = open_site(settings.site).current()
     client = HttpClient(
         user_agent(settings.contact, release.base),
         on_wait=lambda seconds, reason: say(f"Waiting {seconds:.0f} s: {reason}"),

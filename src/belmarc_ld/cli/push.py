@@ -1,7 +1,6 @@
 """Defines `belmarc-ld push`, which loads the current release into an outside triple store."""
 
 from contextlib import closing
-from pathlib import Path
 
 import click
 
@@ -27,12 +26,12 @@ def command(
     from rich.console import Console
     from rich.progress import Progress
 
+    from belmarc_ld.publish.opening import open_site
     from belmarc_ld.publish.outside_store import GraphStore
     from belmarc_ld.publish.push import push
     from belmarc_ld.publish.push_changes import PushNote, push_changes
-    from belmarc_ld.store.site import Site
 
-    site = Site(Path(settings.site))
+    site = open_site(settings.site)
     release = site.current()
     graph = settings.sparql_graph or release.base
     console = Console(stderr=True)
@@ -49,8 +48,7 @@ def command(
         if sent is None:
             task = progress.add_task("Loading triples", total=release.triple_count)
             push(
-                release.ntriples_dump,
-                release.triple_count,
+                release,
                 store,
                 graph,
                 on_loaded=lambda triples: progress.advance(task, triples),

@@ -40,9 +40,9 @@ def command(query: str, endpoint: str | None, to: str | None, settings: Settings
     if endpoint is not None:
         source = EndpointSource(endpoint_url("--endpoint", endpoint))
     else:
-        from belmarc_ld.store.site import Site
+        from belmarc_ld.publish.opening import open_site
 
-        release = Site(Path(settings.site)).current()
+        release = open_site(settings.site).current()
         source = ReleaseSource(
             release.store_path, release.base, settings.sparql_graph or release.base
         )

@@ -8,7 +8,6 @@ from belmarc_ld import api
 from belmarc_ld.cli.build import contents, say_changes
 from belmarc_ld.cli.console import say, showing_progress
 from belmarc_ld.cli.options import settings_options
-from belmarc_ld.errors import SiteError
 from belmarc_ld.records.findings import Finding
 from belmarc_ld.settings import Settings
 from belmarc_ld.translations import Message
@@ -24,37 +23,24 @@ _WITHDRAWN = Message(
 @settings_options("site")
 def command(settings: Settings) -> None:
     """List the releases that the site keeps, oldest first."""
-    from belmarc_ld.store.folder import Release
-    from belmarc_ld.store.integrity import find_damage
-    from belmarc_ld.store.manifest import NewerFormatError
-    from belmarc_ld.store.site import Site
+    from belmarc_ld.publish.opening import open_site
+    from belmarc_ld.store.damage import find_damage
 
-    site = Site(settings.site)
-    if not site.names():
-        site.current()
-    releases: dict[str, Release | None] = {}
-    for name in site.names():
-        try:
-            releases[name] = site.release(name)
-        except NewerFormatError:
-            raise
-        except SiteError:
-            releases[name] = None
-    withdrawn = {release.manifest["withdrawn"] for release in releases.values() if release}
-    for name, release in releases.items():
-        state = "current" if name == site.current_name() else "withdrawn" * (name in withdrawn)
-        if not release:
-            click.echo(f"{name}  {'':20}  {state:<9}  damaged: its manifest cannot be read")
-            continue
-        manifest = release.manifest
+    site = open_site(settings.site)
+    current = site.current()
+    releases = list(filter(None, map(site.release, site.names())))
+    withdrawn = {release.manifest["withdrawn"] for release in releases}
+    for release in releases:
+        name, manifest = release.name, release.manifest
+        state = "current" if name == current.name else "withdrawn" * (name in withdrawn)
         kind = f"rollback to {manifest['restored']}" if manifest["restored"] else manifest["kind"]
         changes = ", ".join(f"{count:,} {name}" for name, count in manifest["changes"].items())
-        damage = "".join(f"; {file} {why}" for file, why in find_damage(release).items())
+        damage = find_damage(release) if state == "current" else {}
         click.echo(
             f"{name}  {manifest['created']}  {state:<9}  {kind}: "
-            f"{contents(release)} ({changes or 'no heading changed'}){damage}"
+            f"{contents(release)} ({changes or 'no heading changed'})"
+            + "".join(f"; {part} {why}" for part, why in damage.items())
         )
-    site.check_pointer()
 
 
 @click.command("rollback")

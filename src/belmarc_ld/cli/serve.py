@@ -28,9 +28,9 @@ def command(files: tuple[str, ...], demo: bool, settings: Settings) -> None:
     Given files, or --demo, it builds them first: into --site if that flag is there, else into a
     temporary folder.
     """
+    from belmarc_ld.publish.opening import open_site
     from belmarc_ld.server import launch
     from belmarc_ld.server.app import create_app
-    from belmarc_ld.store.site import Site
 
     if demo and files:
         raise click.UsageError("give either files or --demo")
@@ -43,10 +43,10 @@ def command(files: tuple[str, ...], demo: bool, settings: Settings) -> None:
             if not was_given("site"):
                 folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="belmarc-ld-"))
                 settings = replace(settings, site=folder)
-            if not settings.base and not Site(settings.site).current_if_any():
+            if not settings.base and not open_site(settings.site).current_if_any():
                 settings = replace(settings, base=address)
             build_with_progress(files, settings)
-        release = Site(settings.site).current()
+        release = open_site(settings.site).current()
         if was_given("base") and settings.base != release.base:
             raise SettingsError(
                 f"{settings.site} was built for {release.base}; only a build can change the base"

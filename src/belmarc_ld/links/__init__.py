@@ -1,1 +1,1 @@
-"""The work database, and the links that are resolved across a whole file."""
+"""Resolves the links between records, and settles which of them are published."""

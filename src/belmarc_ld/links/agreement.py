@@ -46,6 +46,12 @@ def may_be_one_kind(entity_type: str, other: str) -> bool:
     return entity_type == other or pair in _NEIGHBOURS or not _UNKNOWN_KINDS.isdisjoint(pair)
 
 
+def are_other_kinds(entity_type: str, other: str) -> bool:
+    """Tells whether two headings name different kinds of thing. A meeting is a kind of body."""
+    one, two = ("body" if name == "meeting" else name for name in (entity_type, other))
+    return bool(one and two and one != two)
+
+
 def agreement(text: str, names: Sequence[str], *, is_person: bool) -> Agreement:
     """Compares a text with the forms of a record's name, of which the heading is the first.
 

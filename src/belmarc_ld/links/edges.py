@@ -4,7 +4,6 @@ from array import array
 from collections.abc import Iterable, Iterator
 from itertools import permutations, product
 
-from belmarc_ld.links.coverage import report_notices
 from belmarc_ld.links.details import add_details
 from belmarc_ld.links.hierarchy import Hierarchy
 from belmarc_ld.links.kinds import add_kinds, name_volumes, settle_kinds
@@ -66,7 +65,6 @@ def complete_edges(work_db: WorkDatabase) -> Hierarchy:
     _add_edges_of_works(work_db)
     _turn_to_cited(work_db)
     mark_top_concepts(db)
-    report_notices(work_db)
     return hierarchy
 
 

@@ -7,7 +7,7 @@ from belmarc_ld.links.targets import QUOTED_LINKS, sql_case
 from belmarc_ld.mapping.entity_types import AGENTS, ENTITY_TYPES, ORGANISATIONS, WORKS
 from belmarc_ld.mapping.model import KIND_INVERSES, NAME_KINDS, SEMANTIC_RELATIONS, Relation
 from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
-from belmarc_ld.mapping.rdf.turtle import literal
+from belmarc_ld.mapping.rdf.turtle import literal, pair_lines
 from belmarc_ld.mapping.text.collation import sort_key
 from belmarc_ld.store.databases import sql_list
 from belmarc_ld.store.work_database import WorkDatabase
@@ -136,9 +136,9 @@ def name_volumes(work_db: WorkDatabase) -> None:
     for row_id, whole, own in volumes:
         title = f"{whole.removesuffix('.')}. {own}"
         description = work_db.description(row_id)
-        common = tuple(
+        common = [
             (name, literal(title) if name == "dct:title" else value)
-            for name, value in description.common
-        )
-        work_db.set_description(row_id, description._replace(common=common))
+            for name, value in description._replace(skos="", mads="").pairs()
+        ]
+        work_db.set_description(row_id, description._replace(common=pair_lines(common)))
         work_db.update_heading(row_id, label=title, title_sort=sort_key(title, ""))

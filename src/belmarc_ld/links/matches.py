@@ -10,7 +10,7 @@ from belmarc_ld.mapping.outside_ids import SOURCES, names_concept, thing_uri
 from belmarc_ld.mapping.private_addresses import is_private_address
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store.databases import sql_list
-from belmarc_ld.store.tables import CURRENT_ORIGINS, AliasRank
+from belmarc_ld.store.tables import AliasRank, Origin
 from belmarc_ld.store.work_database import WorkDatabase
 
 _MATCHES = {
@@ -60,7 +60,7 @@ def settle_outside_links(work_db: WorkDatabase) -> None:
     withheld = _shared_ids(work_db) + _second_items(work_db)
     for claim, code, details in withheld:
         heading = work_db.heading(claim.row_id)
-        if heading.origin in CURRENT_ORIGINS:
+        if heading.origin == Origin.RECORD:
             details = {"heading": heading.label, "value": claim.uri, **details}
             work_db.add_finding(heading, RawFinding(code, details, claim.tag, claim.field_index))
     pairs = [(claim.row_id, claim.uri) for claim, _, _ in withheld]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from belmarc_ld.mapping.unimarc.tables import NATIONAL_VOCABULARIES
 from belmarc_ld.mapping.uris import SCHEME, path_of
 from belmarc_ld.records.findings import RawFinding
-from belmarc_ld.store.tables import CURRENT_ORIGINS
+from belmarc_ld.store.tables import Origin
 from belmarc_ld.store.work_database import WorkDatabase
 
 _NATIONAL = {name.lower(): name for name in NATIONAL_VOCABULARIES}
@@ -14,9 +14,8 @@ _NATIONAL = {name.lower(): name for name in NATIONAL_VOCABULARIES}
 def unify_schemes(work_db: WorkDatabase) -> set[str]:
     """Gives each scheme its official or commonest spelling, and returns them in lower case."""
     spellings: defaultdict[str, list[str]] = defaultdict(list)
-    for (scheme,) in work_db.db.execute(
-        "SELECT scheme FROM heading GROUP BY scheme ORDER BY count(*) DESC, scheme"
-    ):
+    counts = work_db.schemes_with("spelling", "1")
+    for scheme in sorted(counts, key=lambda scheme: (-counts[scheme], scheme)):
         spellings[scheme.lower()].append(scheme)
     for folded, names in spellings.items():
         right = _NATIONAL.get(folded, names[0])
@@ -32,7 +31,7 @@ def _rename(work_db: WorkDatabase, old: str, new: str) -> None:
     for (row_id,) in row_ids:
         work_db.set_description(row_id, work_db.description(row_id).with_term_renamed(*paths))
         work_db.update_heading(row_id, scheme=new)
-        if (heading := work_db.heading(row_id)).origin in CURRENT_ORIGINS:
+        if (heading := work_db.heading(row_id)).origin == Origin.RECORD:
             details = {"value": old, "expected": new}
             tag = "152" if heading.dialect == "unimarc" else "040"
             work_db.add_finding(heading, RawFinding("scheme-spelling", details, tag))

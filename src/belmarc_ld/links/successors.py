@@ -1,7 +1,7 @@
 """Leads each deleted heading to the headings that replace it."""
 
+from belmarc_ld.links.agreement import are_other_kinds
 from belmarc_ld.links.hierarchy import Hierarchy
-from belmarc_ld.links.versions import are_other_kinds
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.uris import AUTH, path_of
 from belmarc_ld.records.findings import RawFinding

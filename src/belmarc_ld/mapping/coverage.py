@@ -78,6 +78,17 @@ class FieldAccount(NamedTuple):
     fates: tuple[Fate, ...]
 
 
+class CoverageRow(NamedTuple):
+    """Counts the subfields of one tag and code that met one fate."""
+
+    format: str  # a dialect's name, or "catalogue"
+    tag: str
+    code: str  # empty for a control field
+    outcome: str  # "published", "private", "left-out" or "finding"
+    reason: str  # a rule's code, or the English text of a message in the context "coverage"
+    count: int  # type: ignore[assignment]
+
+
 class Notice(NamedTuple):
     """Holds one case of a finding that is reported once for each rule, tag and subfield."""
 

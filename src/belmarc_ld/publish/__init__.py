@@ -1,1 +1,1 @@
-"""Writes releases: their dumps, indexes, triple store and changes."""
+"""Takes records through the stages: to a file, to a report, or to a release of a site."""

@@ -15,16 +15,15 @@ from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
 from belmarc_ld.mapping.rdf.turtle import Pair, block, language_of, pair_lines
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.uris import SCHEME, path_of
-from belmarc_ld.publish.dumps import DumpKey
+from belmarc_ld.publish.dump_files import DumpKey
 from belmarc_ld.publish.gzip_parts import Part, compress
 from belmarc_ld.store.code_resources import CodeResources
 from belmarc_ld.store.databases import insert, sql_list
 from belmarc_ld.store.dump_kinds import BILINGUAL_SCHEME
 from belmarc_ld.store.manifest import BILINGUAL
-from belmarc_ld.store.packing import pack_description, unpack_description
-from belmarc_ld.store.resources import PathRange, Resource, top_concepts
+from belmarc_ld.store.packing import unpack_description
+from belmarc_ld.store.resources import PathRange, Resource, rows_by_heading, top_concepts
 from belmarc_ld.store.tables import TABLES
-from belmarc_ld.store.work_database import WorkDatabase
 
 TOPS = "merged_top"
 _EDGES = "merged_edge"
@@ -52,9 +51,8 @@ class Merged(NamedTuple):
     links: Sequence[_Link] = ()
 
 
-def merge_parallels(work_db: WorkDatabase) -> None:
+def merge_parallels(db: sqlite3.Connection) -> None:
     """Chooses the heading whose URI each group takes, and gives it the links of the whole group."""
-    db = work_db.db
     db.executescript(
         f"""CREATE TABLE merged (row_id INTEGER PRIMARY KEY, leader INTEGER);
             CREATE TABLE {_EDGES} (source INTEGER, relation INTEGER, target INTEGER,
@@ -99,8 +97,8 @@ def merge_parallels(work_db: WorkDatabase) -> None:
 
 def _members(db: sqlite3.Connection) -> Iterator[tuple[int, int]]:
     rows = db.execute(
-        """SELECT root, row_id, language FROM parallel CROSS JOIN heading USING (row_id)
-           WHERE record_type = 'authority' ORDER BY root, cataloguing != 'be', path"""
+        """SELECT root, row_id, language FROM heading
+           WHERE root AND record_type = 'authority' ORDER BY root, cataloguing != 'be', path"""
     )
     for _, group in groupby(rows, itemgetter(0)):
         members = list(group)
@@ -115,15 +113,9 @@ def merged_concepts(db: sqlite3.Connection, span: PathRange) -> dict[int, Merged
     others = _by_row(
         db,
         span,
-        "o.path, description",
+        "o.path, packed",
         f"""{members} CROSS JOIN heading o ON o.row_id = m.row_id
-            CROSS JOIN body ON body.row_id = m.row_id""",
-    )
-    matches = _by_row(
-        db,
-        span,
-        "property, uri",
-        f"{members} CROSS JOIN outside o ON o.row_id = m.row_id AND property LIKE 'skos:%'",
+            CROSS JOIN document d ON d.path = o.path""",
     )
     more_schemes = _by_row(db, span, "s.scheme", "merged_scheme s ON s.row_id = h.row_id")
     tops = _by_row(db, span, "t.scheme", f"{TOPS} t ON t.row_id = h.row_id")
@@ -136,12 +128,8 @@ def merged_concepts(db: sqlite3.Connection, span: PathRange) -> dict[int, Merged
     )
     merged = {}
     for row_id in {*others, *more_schemes, *tops, *edges}:
-        descriptions = [packed for _, packed in others[row_id]]
-        if row_id in matches:
-            pairs = [(name, f"<{uri}>") for name, uri in matches[row_id]]
-            descriptions.append(pack_description(Description.of(skos=pairs)))
         merged[row_id] = Merged(
-            members=descriptions,
+            members=[packed for _, packed in others[row_id]],
             more_schemes=[scheme for (scheme,) in more_schemes[row_id]],
             top_of=[scheme for (scheme,) in tops[row_id]],
             links=[
@@ -186,12 +174,7 @@ def _by_row(
     db: sqlite3.Connection, span: PathRange, columns: str, tables: str
 ) -> defaultdict[int, list[tuple[Any, ...]]]:
     """Joins the span's headings, as `h`, with other tables, and sorts the rows by heading."""
-    found: defaultdict[int, list[tuple[Any, ...]]] = defaultdict(list)
-    query = f"""SELECT h.row_id, {columns} FROM heading h CROSS JOIN {tables}
-                WHERE h.path BETWEEN ? AND ?"""
-    for row in sorted(db.execute(query, span)):
-        found[row[0]].append(row[1:])
-    return found
+    return rows_by_heading(db, "h.path BETWEEN ? AND ?", span, columns, tables)
 
 
 def _concept(members: list[Description]) -> list[Pair]:

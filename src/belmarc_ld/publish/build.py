@@ -1,150 +1,132 @@
-"""Builds, updates and rolls back: three ways to choose the records of a new release."""
+"""Builds, updates and rolls back: three ways to propose the sources of a new release."""
 
-from collections.abc import Callable, Iterable
-from contextlib import suppress
-from dataclasses import replace
-from itertools import chain
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
-from belmarc_ld.errors import SiteError
-from belmarc_ld.publish.baseline import open_baseline, open_whole, previous_name, recover_baseline
-from belmarc_ld.publish.guards import guard_base
-from belmarc_ld.publish.last_good import count_nameless, keep_last_good, record_path
-from belmarc_ld.publish.releasing import (
-    NO_OBSERVERS,
-    BuildRequest,
-    Observers,
-    Outcome,
-    make_release,
-)
+from belmarc_ld.errors import ReleaseRefusedError, SiteError
+from belmarc_ld.publish import guards
+from belmarc_ld.publish.apply import Change, Observers, Outcome, changing
+from belmarc_ld.publish.entries import Fate
+from belmarc_ld.publish.opening import drafting
 from belmarc_ld.publish.remembered import complete_settings, settings_of
-from belmarc_ld.publish.run import Run
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.reader import Source
 from belmarc_ld.settings import Settings
-from belmarc_ld.store.folder import DELETIONS, ENVELOPES, HIDDEN, RECORDS, Release
-from belmarc_ld.store.harvests import harvest_times
-from belmarc_ld.store.packing import stored_reading
-from belmarc_ld.store.site import Site
-from belmarc_ld.store.tables import Origin
+from belmarc_ld.store.draft import Draft
+from belmarc_ld.store.schema import SourceRow, State
 
 
 def build(
     sources: Iterable[Source],
     settings: Settings,
+    observers: Observers,
     *,
     update: bool = False,
     force: bool = False,
     clear: Iterable[str] = (),
-    observers: Observers = NO_OBSERVERS,
 ) -> Outcome:
     """Publishes the input as the whole file, or with `update` as changes to the current release."""
-    site = Site(settings.site)
-    with site.drafting() as draft:
-        request = plan_build(
-            site,
-            settings,
-            lambda run: run.read(sources, allow_empty=update),
-            update=update,
-            force=force,
-            clear=clear,
-        )
-        return make_release(site, draft, request, observers)
+    with (
+        drafting(settings.site, recover=force) as draft,
+        building(draft, settings, observers, update=update, force=force, clear=clear) as change,
+    ):
+        change.run.read(sources, allow_empty=update)
+        return publish_input(change, update=update, force=force)
 
 
-def plan_build(
-    site: Site,
+@contextmanager
+def building(
+    draft: Draft,
     settings: Settings,
-    read_input: Callable[[Run], None],
+    observers: Observers,
     *,
     update: bool,
     force: bool,
     clear: Iterable[str],
-) -> BuildRequest:
-    """Plans a full build or an update of a site that is locked."""
-    if update:
-        site.current()
-    recovers = force and not update
-    baseline = recover_baseline(site, needs_records=True) if recovers else open_baseline(site)
-    last = baseline.release
-    settings = replace(settings, base=settings.base or baseline.base)
-    site_settings = complete_settings(settings, last, clear, baseline.latest)
+) -> Iterator[Change]:
+    """Opens a full build or an update, with the settings that the site remembers."""
+    if update and not draft.last:
+        draft.site.current()
+    site_settings = complete_settings(settings, draft, draft.last, clear)
     if not force:
-        guard_base(site_settings.settings.base, last)
+        guards.guard_base(site_settings.settings.base, draft.last)
+    with changing(draft, "update" if update else "build", site_settings, observers) as change:
+        if not update:
+            change.run.kept = set()
+            change.manifest["harvests"] = {}  # an export may be older than the last harvest
+        yield change
 
-    def load_published(run: Run) -> int:
-        if not last:
-            return count_nameless(run)
-        if update:
-            return load_release(run, last)
-        run.arrivals.add_published(last.stored_records(ENVELOPES))
-        # Exports leave deleted records out, but their notes should stay. So should hiding.
-        earlier = chain(last.stored_records(DELETIONS), last.stored_records(HIDDEN))
-        run.load(earlier, Origin.DELETED_EARLIER)
-        return keep_last_good(run, last, force=force)
 
-    return BuildRequest(
-        kind="update" if update else "build",
-        baseline=baseline,
-        site_settings=site_settings,
-        read_input=read_input,
-        load_published=load_published,
-        force=force,
-        # An export may be older than the last harvest, so the next one must take everything.
-        harvests=harvest_times(site, last) if update and last else {},
+def publish_input(change: Change, *, update: bool, force: bool) -> Outcome:
+    """Settles the records that have been read against those of the site, and publishes them."""
+    run = change.run
+    # An update may bring part of a list, but an error in place of records is no quiet night.
+    if not force and (not update or not run.records):
+        guards.guard_completeness(run)
+    if not update and not run.records:
+        raise ReleaseRefusedError("the input has no records (a file of changes needs --update)")
+    change.settler.settle_input(update=update, force=force)
+    if not update:
+        change.settler.drop_hidden()
+    change.take_inbox()
+    if not update:
+        change.propose(map(change.settler.vanished, _vanishing(change, force)))
+    return change.publish(force=force)
+
+
+def _vanishing(change: Change, force: bool) -> list[str]:
+    """Lists the records that a full export lacks, but for those that it may only have spoilt.
+
+    A record with no readable id may be any that the export lacks. So if there are more of those
+    than usual, all the missing records stay.
+    """
+    run, last, manifest = change.run, change.draft.last, change.manifest
+    missing = change.settler.missing()
+    left_out = run.inbox.entries(f"fate = {Fate.LEFT_OUT}")
+    nameless = sum(not one.record_id and not one.source.identifier for one in left_out)
+    reasons: dict[str, str] = {}  # the code of a finding, by path
+    if last and nameless > manifest["nameless_records"] and not force:
+        for works in (False, True):  # many are for the guard to refuse
+            paths = [path for path in missing if guards.is_work(path) == works]
+            if not guards.is_many(len(paths), guards.published_count(last, works=works)):
+                reasons.update(dict.fromkeys(paths, "missing-but-kept"))
+    reasons.update(
+        dict.fromkeys(set(missing).intersection(change.settler.spoilt()), "last-good-version")
     )
+    if "missing-but-kept" not in reasons.values():
+        manifest["nameless_records"] = nameless
+    run.kept = set(reasons)
+    for path, code in sorted(reasons.items()):
+        heading = change.settler.published(path)
+        run.add_finding(path, RawFinding(code, {"heading": heading.label if heading else ""}))
+    return [path for path in missing if path not in reasons]
 
 
-def rollback(settings: Settings, observers: Observers = NO_OBSERVERS) -> Outcome:
+def rollback(settings: Settings, observers: Observers) -> Outcome:
     """Publishes the records of the release before as a new one, so that history only grows."""
-    site = Site(settings.site)
-    if not site.latest_name():
-        site.current()
-    with site.drafting() as draft:
-        restored = _release_to_restore(site)
-        baseline = recover_baseline(site, needs_records=False)
-        request = BuildRequest(
-            kind="rollback",
-            baseline=baseline,
-            site_settings=settings_of(restored, settings, baseline.latest),
-            read_input=lambda run: run.progress.stage("Reading"),
-            load_published=lambda run: _load_restored(run, restored, baseline.latest),
-            force=True,
-            harvests=restored.manifest.get("harvests", {}),
-            restored=restored,
-        )
-        return make_release(site, draft, request, observers)
+    with drafting(settings.site, recover=True) as draft:
+        last = draft.last or draft.site.current().manifest
+        if last["previous"] not in last["kept"]:
+            raise SiteError(
+                f"{draft.site.path} keeps no earlier release to go back to; publish a full export "
+                "with `belmarc-ld build --force`"
+            )
+        restored = draft.manifest(last["previous"])
+        site_settings = settings_of(restored, settings, draft)
+        with changing(draft, "rollback", site_settings, observers) as change:
+            change.run.read_items(())
+            change.propose(_restored_sources(change, int(restored["name"])))
+            return change.publish(force=True)
 
 
-def load_release(run: Run, release: Release, edit: Callable[[bytes], bytes] = bytes) -> int:
-    """Loads all records of a release, and returns its usual number of nameless records."""
-    run.arrivals.add_published(release.stored_records(ENVELOPES))
-    lines = chain.from_iterable(map(release.stored_records, (RECORDS, DELETIONS, HIDDEN)))
-    run.load(map(edit, lines), Origin.KEPT)
-    return release.manifest.get("nameless_records", 0)
+def _restored_sources(change: Change, release: int) -> Iterator[SourceRow]:
+    """Yields what has changed since a release, as it was then. What is hidden now stays hidden.
 
-
-def _load_restored(run: Run, restored: Release, latest: Release | None) -> int:
-    """Loads the records of a release, but for those that the library has hidden since."""
-    hidden: dict[str, bytes] = {}
-    with suppress(SiteError):  # a rollback is also the way out of a damaged release
-        lines = latest.stored_records(HIDDEN) if latest else ()
-        hidden = {record_path(stored_reading(line).record): line for line in lines}
-
-    def latest_if_hidden(line: bytes) -> bytes:
-        return hidden.pop(record_path(stored_reading(line).record), line) if hidden else line
-
-    nameless = load_release(run, restored, latest_if_hidden)
-    run.load(hidden.values(), Origin.KEPT)
-    return nameless
-
-
-def _release_to_restore(site: Site) -> Release:
-    """Goes back past any damaged release, as a second rollback would."""
-    name = previous_name(site, site.latest_name())
-    while name in site.names():
-        if release := open_whole(site, name):
-            return release
-        name = previous_name(site, name)
-    raise SiteError(
-        f"{site.path} keeps no earlier release that is whole, to go back to; publish a full export "
-        "with `belmarc-ld build --force`"
-    )
+    A path that has come since keeps its URI, and none of its merges count.
+    """
+    for path in change.sources.changed_since(release):
+        now = change.sources.at(path)
+        if now and now.state != State.HIDDEN:
+            yield change.sources.at(path, release) or change.settler.vanished(
+                path, with_merges=False
+            )

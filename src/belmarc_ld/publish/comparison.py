@@ -2,46 +2,52 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from contextlib import closing
 from hashlib import blake2b
 
-from belmarc_ld.links.versions import are_other_kinds, latest_believable
+from belmarc_ld.links.agreement import are_other_kinds
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.mapping.text.normalising import heading_key
-from belmarc_ld.publish.reuse import are_related, cannot_be_an_edit, is_another_record
+from belmarc_ld.publish.identity import are_related, cannot_be_an_edit, is_another_record
 from belmarc_ld.publish.run import Run
+from belmarc_ld.publish.versions import latest_believable
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store import databases
-from belmarc_ld.store.folder import Release
 from belmarc_ld.store.index import Index
-from belmarc_ld.store.schema import IndexedHeading, attach_index
+from belmarc_ld.store.schema import IndexedHeading
 from belmarc_ld.store.tables import HeadingRow, Origin
+from belmarc_ld.store.work_database import WorkDatabase
 
 # How many records have each kind of change, by whether they are works.
 Suspects = Counter[tuple[bool, str]]
-OTHER_THING, OLDER = "other thing", "older"
+OTHER_THING, OLDER, VANISHING = "other thing", "older", "vanishing"
 
 
-def compare_with_published(run: Run, last: Release) -> Suspects:
-    """Adds a finding for each record of the input that is another thing, or an older version."""
+def compare_with_published(run: Run, index: Index, changed: list[str]) -> Suspects:
+    """Adds a finding for each record of the input that is another thing, or an older version.
+
+    It counts those, and the records that vanish.
+    """
     suspects: Suspects = Counter()
-    horizon, index = latest_believable(), last.index()
+    horizon = latest_believable()
     retitled: list[int] = []  # works, by row id
     lost_titles: dict[bytes, str] = {}  # each with the id of the work that had it
-    for row in map(run.work_db.heading, _changed_rows(run, last)):
+    for row in filter(None, map(run.work_db.heading_at, changed)):
         was = index.heading_at(row.path)
         if not was or was.record_type == "cited":
             continue
         is_work = row.record_type == "work"
+        if row.deleted and not was.deleted and row.path not in run.work_db.hidden:
+            suspects[is_work, VANISHING] += 1
+        if row.origin != Origin.RECORD:
+            continue
         if is_work and row.label != was.label and not row.deleted:
             retitled.append(row.row_id)
             lost_titles[_hashed(was.label)] = was.id
         elif finding := _other_thing(run, index, row, was):
-            run.work_db.add_finding(row, finding)
+            run.add_finding(row.path, finding)
             suspects[is_work, OTHER_THING] += 1
-        if "" < row.version < was.modified <= horizon and not _has_two_clocks(run, row):
+        if "" < row.version < was.modified <= horizon and not _has_two_clocks(run, row.path):
             details = {**_labels(row, was), "version": row.version, "published": was.modified}
-            run.work_db.add_finding(row, RawFinding("version-went-back", details, "005"))
+            run.add_finding(row.path, RawFinding("version-went-back", details, "005"))
             suspects[is_work, OLDER] += 1
     # Many works share a title, so only one that another work has just lost is a sign.
     for row in map(run.work_db.heading, retitled):
@@ -53,29 +59,15 @@ def compare_with_published(run: Run, last: Release) -> Suspects:
             finding = RawFinding("heading-replaced", _labels(row, was), "001")
         else:
             continue
-        run.work_db.add_finding(row, finding)
+        run.add_finding(row.path, finding)
         suspects[True, OTHER_THING] += 1
     return suspects
-
-
-def _changed_rows(run: Run, last: Release) -> list[int]:
-    """Lists the input's records whose label or kind differs from the published, or is older."""
-    run.work_db.commit()
-    with closing(databases.read(run.work_db.path)) as db:
-        attach_index(db, last.index_path)
-        rows = db.execute(
-            f"""SELECT h.row_id FROM heading h CROSS JOIN index_heading was USING (path)
-                WHERE origin = {Origin.INPUT} AND (h.label != was.label
-                      OR h.entity_type != was.entity_type OR h.version < was.modified)
-                ORDER BY h.row_id"""
-        )
-        return [row_id for (row_id,) in rows]
 
 
 def _other_thing(run: Run, index: Index, row: HeadingRow, was: IndexedHeading) -> RawFinding | None:
     if are_other_kinds(row.entity_type, was.entity_type):
         return RawFinding("kind-changed", _labels(row, was), "001")
-    if row.label == was.label or not was.label or row.key in ("", heading_key(was.label)):
+    if row.label == was.label or not was.label or row.key in ("", was.key):
         return None
     has_merged = False
     for owner in index.with_key(row.key):
@@ -93,16 +85,15 @@ def _other_thing(run: Run, index: Index, row: HeadingRow, was: IndexedHeading) -
     return None
 
 
-def _has_two_clocks(run: Run, row: HeadingRow) -> bool:
+def _has_two_clocks(run: Run, path: str) -> bool:
     """A provider's deletion is dated in UTC, which says nothing against a local 005.
 
     That holds for tonight's deletion, and for a published one that the provider now takes back.
     """
-    arrival = run.arrivals.of(row)
-    if arrival.bare or not arrival.datestamp:
-        return bool(arrival.bare)
-    published = run.arrivals.of(row._replace(origin=Origin.KEPT))
-    return bool(published.bare) and arrival.datestamp >= published.datestamp
+    entry, stored = run.inbox.arrived(path), run.inbox.stored(path)
+    if not entry or entry.source.bare or not entry.source.datestamp:
+        return bool(entry and entry.source.bare)
+    return bool(stored and stored.bare and entry.source.datestamp >= stored.datestamp)
 
 
 def _is_merged(run: Run, path: str, successor: HeadingRow) -> bool:
@@ -120,9 +111,8 @@ def _hashed(title: str) -> bytes:
     return blake2b(title.encode(), digest_size=8).digest()
 
 
-def report_forgotten(run: Run, forgotten: Iterable[str]) -> None:
+def report_forgotten(work_db: WorkDatabase, forgotten: Iterable[str]) -> None:
     """Adds a finding for each record that publishes the text of a forgotten one again."""
-    work_db = run.work_db
     rows = list(filter(None, map(work_db.heading_at, sorted(forgotten))))
     for row in rows:
         if not row.deleted and row.record_type != "cited":

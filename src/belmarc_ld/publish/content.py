@@ -5,9 +5,11 @@ It compares MARC fields and not triples, so that no new setting or software look
 
 from belmarc_ld.mapping.dialect import dialect_of
 from belmarc_ld.mapping.privacy import Privacy, public_form
+from belmarc_ld.mapping.rdf.formats import triples_of
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.store.documents import Document
+from belmarc_ld.store.documents import public_record
+from belmarc_ld.store.resources import Resource
 
 _BLOCKS = "345678"  # notes, variants, links, classes and sources, in every dialect
 _FEWEST_LETTERS = 40  # so that a heading may simply get shorter
@@ -17,15 +19,15 @@ _MARKS = "?\ufffd"
 _LANGUAGE_FIELDS = {"unimarc": "100", "marc21": "040"}  # without it, no label has a language
 
 
-def lost_content(before: Document, after: Document, privacy: Privacy) -> RawFinding | None:
+def lost_content(before: Resource, after: Resource, privacy: Privacy) -> RawFinding | None:
     """Reports the loss of a whole block of fields, a third of the subfields or half the letters.
 
     Letters that an encoding has turned into question marks are lost too. A catalogue record's
     fields are not published, so there a third of the triples counts.
     """
-    old_record, new_record = before.record(), after.record()
+    old_record, new_record = public_record(before.own), public_record(after.own)
     if not old_record or not new_record:
-        old_count, new_count = len(before.triples()), len(after.triples())
+        old_count, new_count = (len(triples_of(one.turtle())) for one in (before, after))
         is_lost = not old_record and not new_record and 3 * new_count <= 2 * old_count
         return RawFinding("content-lost", {"fields": "2XX–7XX"}) if is_lost else None
     old, new = _data_fields(public_form(old_record, privacy).record), _data_fields(new_record)

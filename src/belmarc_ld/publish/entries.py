@@ -1,103 +1,255 @@
-"""Runs pass one in a worker: turns a batch of raw records into rows for the work database."""
+"""Runs pass one in a worker: decodes a batch of records, and maps those that are new."""
 
-from typing import NamedTuple
+import re
+import sqlite3
+from array import array
+from collections.abc import Sequence
+from contextlib import closing
+from enum import IntEnum
+from functools import lru_cache
+from hashlib import blake2b
+from pathlib import Path
+from typing import Any, NamedTuple, Self
 
-from belmarc_ld.links.coverage import CoverageCounter, CoverageRow, coverage_rows
-from belmarc_ld.links.rows import MappingOptions, Provenance, load_authority, load_bib_record
 from belmarc_ld.mapping.bibliographic import BibRecord, is_from_koha, to_bib_record
-from belmarc_ld.mapping.coverage import Ledger
+from belmarc_ld.mapping.coverage import FieldAccount, Ledger
 from belmarc_ld.mapping.dialect import dialect_of
 from belmarc_ld.mapping.model import Authority
 from belmarc_ld.mapping.privacy import PublicForm, account_for, public_form
+from belmarc_ld.mapping.rdf.description import Description
 from belmarc_ld.mapping.reading import read_record
 from belmarc_ld.mapping.text.normalising import plain
+from belmarc_ld.mapping.uris import AUTH, WORK, path_of
+from belmarc_ld.publish.rows import MappingOptions, load_authority, load_bib_record
+from belmarc_ld.publish.ties import ties_of
+from belmarc_ld.publish.tombstones import complete_deletion, in_own_dialect, load_remains
+from belmarc_ld.records.envelopes import Envelope
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Reading, Record
 from belmarc_ld.records.raw import RawRecord
 from belmarc_ld.shapes.rules.authority import check_record, is_belmarc
 from belmarc_ld.shapes.rules.bibliographic import check_bib_record
-from belmarc_ld.store.packing import pack_record, stored_reading
-from belmarc_ld.store.tables import BodyRow, Origin, Rows
-from belmarc_ld.store.work_database import WorkDatabase
+from belmarc_ld.store.packing import pack, pack_description, record_json, to_json, unpack_record
+from belmarc_ld.store.schema import PRIVATE, SourceRow, State, connect
+from belmarc_ld.store.sources import Remains, digest_of, with_record
+from belmarc_ld.store.tables import AliasRank, AliasRow, FindingRow, Rows
 
-Raw = RawRecord | RawFinding | Reading | bytes  # the bytes are a record as a release stores it
+Raw = RawRecord | RawFinding | Reading | SourceRow
+
+_TENTHS = re.compile(r"[.,]([1-9])\s*$")
+
+
+class Fate(IntEnum):
+    """Says what became of a record of the input."""
+
+    NEW = 0  # it is to be published, and has been mapped
+    SAME = 1  # the site has it already
+    LEFT_OUT = 2
+    DUPLICATE = 3  # left out too, since its id is another's
+    REPLACED = 4  # by another version, or else a deletion of nothing
+    WAITING = 5  # a bare OAI-PMH deletion, until every record is known
+
+
+class Entry(NamedTuple):
+    """Holds all that pass one makes of a record of the input, or of a source that it maps again."""
+
+    source: SourceRow
+    row_id: int = 0  # its place in the run
+    file: str = ""
+    position: int = 0
+    record_id: str = ""
+    fate: int = Fate.NEW.value
+    description: bytes = b""  # packed
+    ties: str = ""
+
+    def flat(self) -> tuple[Any, ...]:
+        """Gives it as a row of the inbox."""
+        return (*self.source, *self[1:])
+
+    @classmethod
+    def of(cls, row: Sequence[Any]) -> Self:
+        """Reads what `flat` gave."""
+        size = len(SourceRow._fields)
+        return cls(SourceRow._make(row[:size]), *row[size:])
+
+    @property
+    def envelope(self) -> Envelope:
+        """Returns the OAI-PMH header, which is empty if there was none."""
+        source = self.source
+        return Envelope(source.identifier, source.datestamp, bool(source.bare), bool(source.bare))
 
 
 class Batch(NamedTuple):
     """Holds one job of pass one."""
 
     options: MappingOptions
-    origin: int
     first: int  # the row id of the first item
     items: list[Raw]
+    site: tuple[Path, int] | None = None  # with the release whose records need no mapping
 
 
-class Tally(NamedTuple):
-    """Counts the records of a batch."""
+class Loaded(NamedTuple):
+    """Holds what a worker made of a batch, as plain tuples, which are quicker to send."""
 
-    records: int = 0
-    left_out: int = 0
-    unreadable: int = 0  # of those left out
+    entries: list[tuple[Any, ...]]
+    findings: list[tuple[Any, ...]]  # those of reading, and all of a record that is left out
+    accounts: dict[int, str]  # as JSON, by key
 
 
-def load_batch(batch: Batch) -> tuple[Rows, Tally]:
-    """Decodes, checks and maps each record of a batch."""
-    rows, counter, records, left_out, unreadable = Rows(), CoverageCounter(), 0, 0, 0
-    for row_id, item in enumerate(batch.items, batch.first):
-        if isinstance(item, RawFinding):
-            rows.add_findings(row_id, [item], "", 0, "")
-            continue
-        if isinstance(item, Reading):
-            reading = item
+def load_batch(batch: Batch) -> Loaded:
+    """Decodes, checks and maps each item of a batch."""
+    loaded = Loaded([], [], {})
+    with closing(
+        connect(batch.site[0], PRIVATE, batch.site[1]) if batch.site else _no_site()
+    ) as db:
+        for row_id, item in enumerate(batch.items, batch.first):
+            if isinstance(item, RawFinding):
+                loaded.findings.append(tuple(FindingRow.of(row_id, item)))
+            elif isinstance(item, SourceRow):
+                entry = map_entry(Entry(item, row_id), batch.options, loaded.accounts)[0]
+                loaded.entries.append(entry.flat())
+            else:
+                reading = read_record(item) if isinstance(item, RawRecord) else item
+                _load(reading, row_id, batch, db, loaded)
+    return loaded
+
+
+def _no_site() -> sqlite3.Connection:
+    return sqlite3.connect(":memory:")
+
+
+def _load(
+    reading: Reading, row_id: int, batch: Batch, db: sqlite3.Connection, loaded: Loaded
+) -> None:
+    record, findings, file, position, envelope = reading
+    identifier, datestamp, _, bare = envelope or Envelope("", "")
+    source = SourceRow(
+        "", State.UNUSABLE.value, identifier=identifier, datestamp=datestamp, bare=int(bare)
+    )
+    rows = [FindingRow.of(row_id, finding) for finding in findings]
+    if bare and not (record and record.fields):
+        entry, rows = Entry(source, row_id, file, position, "", Fate.WAITING.value), []
+    elif not record:
+        visible_id = next((finding.record for finding in findings if finding.record), "")
+        entry = Entry(source, row_id, file, position, plain(visible_id), Fate.LEFT_OUT.value)
+    else:
+        record_id = plain(record.control("001"))
+        as_json = record_json(record) if batch.options.checked else b""
+        path = path_of(WORK if record.is_bibliographic else AUTH, record_id)
+        source = source._replace(path=path, digest=digest_of(as_json))
+        entry = Entry(source, row_id, file, position, record_id)
+        if batch.site and (stored := _stored(db, source)):
+            entry = entry._replace(source=stored, fate=Fate.SAME.value)
         else:
-            reading = stored_reading(item) if isinstance(item, bytes) else read_record(item)
-        records += 1
-        unreadable += reading.record is None
-        left_out += not load_record(rows, counter, row_id, reading, batch.origin, batch.options)
-    counter.write(rows)
-    return rows, Tally(records, left_out, unreadable)
+            entry = entry._replace(source=source._replace(record=as_json and pack(as_json)))
+            entry, faults = map_entry(entry, batch.options, loaded.accounts, record)
+            rows += faults
+            if entry.source.state == State.BARE:  # it may be mapped again, with its last heading
+                entry = entry._replace(source=with_record(entry.source, record))
+    loaded.entries.append(entry.flat())
+    loaded.findings.extend(tuple(placed(row, entry)) for row in rows)
 
 
-def load_record(
-    rows: Rows,
-    counter: CoverageCounter,
-    row_id: int,
-    reading: Reading,
-    origin: int,
+def _stored(db: sqlite3.Connection, source: SourceRow) -> SourceRow | None:
+    """Finds the site's own copy of a record, if that came in the same way, less its bulk."""
+    row = db.execute(
+        """SELECT state, version, tenths, dialect, accounts FROM source
+           WHERE path = ?1 AND digest = ?2 AND ?3 IN (identifier, '') AND (datestamp, bare) = (?4, ?5)
+             AND state != 'unusable'""",
+        (source.path, source.digest, source.identifier, source.datestamp, source.bare),
+    ).fetchone()
+    if not row:
+        return None
+    state, version, tenths, dialect, accounts = row
+    return source._replace(
+        state=state, version=version, tenths=tenths, dialect=dialect, accounts=accounts
+    )
+
+
+def placed(finding: FindingRow, entry: Entry) -> FindingRow:
+    """Gives a finding the place of its record in the input, unless it knows its own."""
+    return finding._replace(
+        row_id=entry.row_id,
+        file=finding.file or entry.file,
+        position=finding.position or entry.position,
+        record=finding.record or entry.record_id,
+        dialect=entry.source.dialect,
+    )
+
+
+def map_entry(
+    entry: Entry, options: MappingOptions, accounts: dict[int, str], record: Record | None = None
+) -> tuple[Entry, list[FindingRow]]:
+    """Maps the source of an entry. If it is left out, the findings that say why come with it."""
+    source, rows, ledger = entry.source, Rows(), Ledger()
+    remains = Remains.read(source.remains) if source.remains else None
+    record = record or (unpack_record(source.record) if source.record else None)
+    if record:
+        source, description = _map_record(source, record, remains, options, rows, ledger)
+    else:
+        source, description = source._replace(state=State.VANISHED.value), Description()
+    keys = dict(_account(ledger.format, account) for account in ledger.accounts)
+    accounts.update(keys)
+    in_order = array("q", [_account(ledger.format, one)[0] for one in ledger.accounts])
+    source = source._replace(accounts=in_order.tobytes())
+    if source.state == State.UNUSABLE:
+        return entry._replace(source=source, fate=Fate.LEFT_OUT.value), rows.finding
+    if source.state in (State.HIDDEN, State.VANISHED):
+        rows = Rows()
+        description = load_remains(rows, remains, options) if remains else Description()
+    if source.state in (State.IN_USE, State.DELETED):
+        source = source._replace(remains="")  # so that correcting a record takes a merge back
+    elif remains:
+        rows.alias += [AliasRow(0, AliasRank.FORMER.value, one) for one in remains.former_ids]
+    ties = ties_of(source.path, rows).stored() if options.has_site else ""
+    source = source._replace(rows=rows.pack())
+    return entry._replace(source=source, description=pack_description(description), ties=ties), []
+
+
+def _map_record(
+    source: SourceRow,
+    record: Record,
+    remains: Remains | None,
     options: MappingOptions,
-    packed: bytes | None = None,
-) -> bool:
-    """Adds a record's rows, and returns whether it can be published. It may be `packed` already."""
-    record, findings = reading.record, reading.findings
-    file, position = reading.file, reading.position
-    if record is None:
-        rows.add_findings(row_id, findings, file, position, "")
-        return False
-    provenance, ledger = Provenance(origin, file, position), Ledger()
+    rows: Rows,
+    ledger: Ledger,
+) -> tuple[SourceRow, Description]:
+    """Adds the rows and findings of a record, and says in its source what it has proved to be."""
+    record = in_own_dialect(record, remains) if remains else record
     public = public_form(record, options.privacy)
-    if options.checked and record.is_bibliographic and not public.is_hidden:
-        findings += check_bib_record(record)
-    mapped, description = map_public(record, public, findings, options, ledger), None
-    if isinstance(mapped, BibRecord):
-        description = load_bib_record(rows, row_id, mapped, provenance, options)
-    elif mapped:
-        national = options.checked and is_belmarc(record)
-        if options.checked:
-            findings += check_record(record, mapped, national)
-        dialect = dialect_of(record).name
-        description = load_authority(rows, row_id, mapped, provenance, options, national, dialect)
-    if mapped and (public.is_hidden or public.is_living):
-        hidden, living = int(public.is_hidden), int(public.is_living)
-        rows.heading[-1] = rows.heading[-1]._replace(hidden=hidden, living=living)
-    if options.checked and not packed:
-        packed = pack_record(record)
-    rows.body.append(BodyRow(row_id, description, packed))
-    if origin != Origin.DELETED_EARLIER:
-        identifier = mapped.id if mapped else plain(record.control("001"))
-        counter.add(ledger, row_id, file, position, identifier)
-        if findings:
-            rows.add_findings(row_id, findings, file, position, identifier)
-    return description is not None
+    findings = [*check_bib_record(record)] if options.checked and record.is_bibliographic else []
+    model = map_public(record, public, findings, options, ledger)
+    national = options.checked and is_belmarc(record)
+    if options.checked and isinstance(model, Authority):
+        findings += check_record(record, model, national)
+    rows.add_findings(0, findings)
+    for code, tag, index, subfield, value in ledger.notices:
+        where = f"{tag} ${subfield}" if subfield else tag
+        notice = RawFinding(code, {"tag": tag, "where": where, "value": value}, tag, index)
+        rows.finding.append(FindingRow.of(0, notice, where))
+    if not model:
+        return source._replace(state=State.UNUSABLE.value), Description()
+
+    is_bare = not (model.title if isinstance(model, BibRecord) else model.heading)
+    state = State.IN_USE if not model.deleted else State.BARE if is_bare else State.DELETED
+    if state == State.BARE and remains:
+        complete_deletion(model, remains)
+    dialect = dialect_of(record).name
+    if isinstance(model, BibRecord):
+        description = load_bib_record(rows, model, options)
+    else:
+        description = load_authority(rows, model, options, national, dialect)
+        description = description._replace(marc=to_json(public.record) if options.has_site else "")
+    if public.is_living:
+        rows.heading[0] = rows.heading[0]._replace(living=1)
+    tenths = _TENTHS.search(record.control("005"))
+    return source._replace(
+        path=rows.heading[0].path,
+        state=(State.HIDDEN if public.is_hidden else state).value,
+        version=model.modified,
+        tenths=tenths[1] if tenths else "",
+        dialect=rows.heading[0].dialect,
+    ), description
 
 
 def map_public(
@@ -121,12 +273,8 @@ def map_public(
     return mapped
 
 
-def count_coverage(work_db: WorkDatabase, options: MappingOptions) -> list[CoverageRow]:
-    """Lists what became of each kind of subfield, once the links are settled."""
-
-    def ledger_of(record: Record) -> Ledger:
-        ledger = Ledger()
-        map_public(record, public_form(record, options.privacy), [], options, ledger)
-        return ledger
-
-    return coverage_rows(work_db, ledger_of)
+@lru_cache(maxsize=1 << 14)
+def _account(format_name: str, account: FieldAccount) -> tuple[int, str]:
+    """Gives the key and the JSON of an account. A file has few different ones."""
+    text = to_json([format_name, *account])
+    return int.from_bytes(blake2b(text.encode(), digest_size=7).digest()), text

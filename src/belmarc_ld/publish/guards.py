@@ -1,19 +1,19 @@
 """Refuses an input that is probably not what the library meant to publish."""
 
 import logging
-from collections import Counter
 from urllib.parse import urlsplit
 
 from belmarc_ld.errors import ReleaseRefusedError
-from belmarc_ld.publish.comparison import OLDER, OTHER_THING, Suspects
+from belmarc_ld.mapping.uris import WORK
+from belmarc_ld.publish.comparison import OLDER, OTHER_THING, VANISHING, Suspects
 from belmarc_ld.publish.run import Run
 from belmarc_ld.records.raw import INCOMPLETE
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.manifest import Manifest
 
 MOST_RECORDS = 100
 MOST_SHARE = 0.05
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
-VANISHING, SHRINKING = "vanishing", "shrinking"
+SHRINKING = "shrinking"
 
 _REASONS = {
     OTHER_THING: (
@@ -34,17 +34,22 @@ def is_many(part: int, whole: int) -> bool:
     return part > MOST_RECORDS and part > MOST_SHARE * whole
 
 
-def published_count(release: Release, *, works: bool) -> int:
+def is_work(path: str) -> bool:
+    """Tells the path of a catalogue record from that of a heading."""
+    return path.startswith(WORK)
+
+
+def published_count(release: Manifest, *, works: bool) -> int:
     """Counts the works in use, or else the other records in use."""
-    counts = release.manifest["counts"]
+    counts = release["counts"]
     return counts["works"] if works else counts["headings"] + counts["references"]
 
 
-def guard_base(base: str, current: Release | None) -> None:
+def guard_base(base: str, current: Manifest | None) -> None:
     """Refuses a new base URL, but for a site that was only tried, under the machine's own name."""
-    if current and base != current.base and urlsplit(current.base).hostname not in _LOOPBACK:
+    if current and base != current["base"] and urlsplit(current["base"]).hostname not in _LOOPBACK:
         raise ReleaseRefusedError(
-            f"the base URL would change from {current.base} to {base}, and every URI with it; "
+            f"the base URL would change from {current['base']} to {base}, and every URI with it; "
             + _OVERRIDE
         )
 
@@ -52,7 +57,7 @@ def guard_base(base: str, current: Release | None) -> None:
 def guard_completeness(run: Run) -> None:
     """Refuses an input that says that it is not all there. A provider's own words come first."""
     for code in sorted(INCOMPLETE, key=lambda code: (code != "provider-error", code)):
-        for _, raw in run.work_db.findings(code, 1):
+        for _, raw in run.inbox.findings(code, 1):
             reason = run.rules.finding(raw)  # switching the rule off does not lift the guard
             raise ReleaseRefusedError(
                 f"the input is incomplete. {raw.file}: {reason.message if reason else code} "
@@ -68,19 +73,7 @@ def guard_left_out(run: Run) -> None:
         )
 
 
-def count_vanishing(run: Run, current: Release) -> Suspects:
-    """Counts the published headings and works that are now deleted or missing."""
-    index, suspects = current.index(), Counter[tuple[bool, str]]()
-    hidden = run.work_db.hidden_paths()  # which is no accident
-    for works in (False, True):
-        paths = run.work_db.deleted_paths(works=works)
-        gone = (index.heading_at(path) for path in paths if path not in hidden)
-        in_use = (was for was in gone if was and not was.deleted and was.record_type != "cited")
-        suspects[works, VANISHING] = sum(1 for _ in in_use)
-    return suspects
-
-
-def guard_suspects(suspects: Suspects, current: Release) -> None:
+def guard_suspects(suspects: Suspects, current: Manifest) -> None:
     """Refuses a build in which many published headings, or many works, have one kind of change."""
     for kind, reason in _REASONS.items():
         for works, name in ((False, "headings"), (True, "works")):

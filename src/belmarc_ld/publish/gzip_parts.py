@@ -5,8 +5,6 @@ Joining whole gzip files would be simpler, but some readers stop after the first
 
 import os
 import struct
-from array import array
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,29 +48,6 @@ def compress(data: bytes) -> Part:
     return Part(deflated, isal_zlib.crc32(data), len(data))
 
 
-def inflate(deflated: bytes) -> bytes:
-    """Inflates the bytes of one or more parts."""
-    return isal_zlib.decompressobj(-15).decompress(deflated)
-
-
-class ByteRange(NamedTuple):
-    """Names whole parts that follow one another in a file, and can be read without the rest."""
-
-    path: Path
-    start: int
-    end: int
-
-    def read(self) -> bytes:
-        """Reads and inflates the parts."""
-        return inflate(self.read_deflated())
-
-    def read_deflated(self) -> bytes:
-        """Reads the parts as the file has them."""
-        with self.path.open("rb") as file:
-            file.seek(self.start)
-            return file.read(self.end - self.start)
-
-
 class GzipFile:
     """Appends parts to a gzip file.
 
@@ -86,13 +61,7 @@ class GzipFile:
         self._written = path.write_bytes(_HEADER)
         self._buffer = bytearray()
         self._append(compress(head))
-        # Where the head and each part end: in the file, and in what it inflates to.
-        self._ends, self._sizes = array("q", [self._written]), array("q", [self.size])
-
-    @property
-    def parts(self) -> int:
-        """Counts the parts that were added."""
-        return len(self._ends) - 1
+        self.parts = 0
 
     def add(self, part: Part | StoredPart) -> tuple[int, int]:
         """Appends a part, after the separator if it is not the first.
@@ -106,18 +75,8 @@ class GzipFile:
         if self.parts:
             self._append(self._separator)
         self._append(part)
-        self._ends.append(self._written)
-        self._sizes.append(self.size)
+        self.parts += 1
         return self._written - len(part.data), len(part.data)
-
-    def byte_ranges(self, least: int) -> Iterator[ByteRange]:
-        """Divides all between head and foot. Each but the last reads as `least` bytes or more."""
-        self.flush()
-        start, before = self._ends[0], self._sizes[0]
-        for end, size in zip(self._ends[1:], self._sizes[1:], strict=True):
-            if size - before >= least or end == self._ends[-1]:
-                yield ByteRange(self.path, start, end)
-                start, before = end, size
 
     def flush(self) -> None:
         """Writes out all that was added, so that it can be read."""

@@ -4,7 +4,6 @@ import json
 import logging
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from datetime import datetime, timedelta
 from hashlib import sha256
 from pathlib import Path
@@ -15,16 +14,15 @@ from belmarc_ld.errors import InputError, ReleaseRefusedError, SettingsError
 from belmarc_ld.links.outside.endpoints import is_http_url
 from belmarc_ld.links.outside.http_client import HttpClient, redact, user_agent
 from belmarc_ld.mapping.reading import split_input
-from belmarc_ld.publish.build import plan_build
+from belmarc_ld.publish.apply import Observers, Outcome
+from belmarc_ld.publish.build import building, publish_input
 from belmarc_ld.publish.oai_client import OaiClient, Repository
-from belmarc_ld.publish.releasing import Observers, Outcome, make_release
+from belmarc_ld.publish.opening import drafting
 from belmarc_ld.publish.run import Run
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.records.raw import RawRecord
 from belmarc_ld.settings import Settings
-from belmarc_ld.store.harvests import harvest_times, note_harvest_times
-from belmarc_ld.store.site import Site
 
 _LARGEST_PAGE = 1 << 29  # bytes
 _RETRIES = 5
@@ -61,53 +59,49 @@ def harvest(
 ) -> Outcome:
     """Fetches every page, and only then builds. The time moves on only with a success."""
     _check_url(source.url)
-    site, progress = Site(settings.site), observers.progress or Progress()
-    with site.drafting() as draft:
-        pages: list[Path] = []
-        update = bool(site.latest_name()) and not full
-        request = plan_build(
-            site,
-            settings,
-            lambda run: _read_pages(run, pages),
-            update=update,
-            force=force,
-            clear=clear,
-        )
-        last = request.baseline.release
-        if full and last and not force and harvest_times(site, last).keys() - {source.key}:
+    with drafting(settings.site, recover=force) as draft:
+        last = draft.last
+        update = bool(last) and not full
+        if full and last and not force and last["harvests"].keys() - {source.key}:
             raise ReleaseRefusedError(
                 "the site also harvests another address or set, and --full would deprecate the "
                 "records that came from there; if this is meant, add --force"
             )
-        remembered = request.site_settings.settings
-        http = HttpClient(
-            user_agent(remembered.contact, remembered.base),
-            timeout=timeout,
-            retries=_RETRIES,
-            longest_wait=_LONGEST_WAIT,
-            max_bytes=_LARGEST_PAGE,
-            on_wait=lambda seconds, why: logger.warning("Waiting %.0f s: %s", seconds, why),
-        )
-        since, folder = request.harvests.get(source.key, ""), site.scratch_folder()
-        began, doubt = _download(OaiClient(source.url, http), source, since, folder, progress)
-        if doubt and not force:
-            if full and last:
-                raise ReleaseRefusedError(
-                    f"the input may be incomplete: {doubt}. The current release is untouched; "
-                    "if this is meant, add --force"
-                )
-            logger.warning(
-                "Records may be missing: %s. The next harvest asks for the same changes again; "
-                "if the list is whole, add --force.",
-                doubt,
+        with building(
+            draft, settings, observers, update=update, force=force, clear=clear
+        ) as change:
+            run, times = change.run, change.manifest["harvests"]
+            http = HttpClient(
+                user_agent(run.settings.contact, run.base),
+                timeout=timeout,
+                retries=_RETRIES,
+                longest_wait=_LONGEST_WAIT,
+                max_bytes=_LARGEST_PAGE,
+                on_wait=lambda seconds, why: logger.warning("Waiting %.0f s: %s", seconds, why),
             )
-            began = None
-        pages += sorted(folder.iterdir())
-        times = {**request.harvests, source.key: began.isoformat() if began else since}
-        outcome = make_release(site, draft, replace(request, harvests=times), observers)
-        if not outcome.is_new:
-            note_harvest_times(site, outcome.release, times)
-        return outcome
+            since, folder = times.get(source.key, ""), draft.site.scratch_folder()
+            began, doubt = _download(
+                OaiClient(source.url, http), source, since, folder, run.progress
+            )
+            if doubt and not force:
+                _heed(doubt, is_whole_file=full and bool(last))
+                began = None
+            times[source.key] = began.isoformat() if began else since
+            _read_pages(run, sorted(folder.iterdir()))
+            return publish_input(change, update=update, force=force)
+
+
+def _heed(doubt: str, *, is_whole_file: bool) -> None:
+    if is_whole_file:
+        raise ReleaseRefusedError(
+            f"the input may be incomplete: {doubt}. The current release is untouched; "
+            "if this is meant, add --force"
+        )
+    logger.warning(
+        "Records may be missing: %s. The next harvest asks for the same changes again; "
+        "if the list is whole, add --force.",
+        doubt,
+    )
 
 
 def _check_url(url: str) -> None:

@@ -1,59 +1,46 @@
-"""Writes what a release keeps of its outside links: the mappings, linksets and BEACON files."""
+"""Writes what the dumps have of a release's outside links: its linksets and BEACON files."""
 
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
 from os.path import commonprefix
+from pathlib import Path
 
 from belmarc_ld.links.outside.sssom.addresses import source_of
-from belmarc_ld.links.outside.sssom.publishing import MAPPING_TABLES
 from belmarc_ld.links.outside.sssom.terms import IS_IDENTITY
 from belmarc_ld.mapping.outside_ids import comparable_uri
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import AUTH
-from belmarc_ld.publish.dumps import DumpKey, describe_dump, file_name
-from belmarc_ld.store import databases
-from belmarc_ld.store.draft import Draft
+from belmarc_ld.publish.dump_files import DumpKey, describe_dump, file_name
 from belmarc_ld.store.dump_kinds import BEACON, DUMP_KINDS
-from belmarc_ld.store.folder import DUMPS
-from belmarc_ld.store.manifest import Dump
-from belmarc_ld.store.mappings import MAPPINGS, Linkset
-from belmarc_ld.store.tables import TableSchema
+from belmarc_ld.store.manifest import Dump, Linkset, Manifest
+from belmarc_ld.store.release import DUMPS, Release
+from belmarc_ld.store.schema import PUBLIC, connect
 
 MOST_SOURCES = 100  # the largest get linksets and BEACON files, so that the listing stays short
 
 
-def write_links(draft: Draft) -> list[Dump]:
-    """Writes mappings.sqlite and the BEACON files, if there is any mapping or outside link."""
-    with closing(databases.read(draft.work_db)) as work:
-        if not work.execute("SELECT 1 FROM outside UNION ALL SELECT 1 FROM mapping_set").fetchone():
-            return []
-    with closing(databases.create(draft.folder / MAPPINGS)) as db:
-        db.execute("ATTACH ? AS work", (databases.finished(draft.work_db),))
-        for name, table in MAPPING_TABLES.items():
-            db.execute(table.definition(f"main.{name}"))
-            db.execute(f"INSERT INTO main.{name} SELECT * FROM work.{name}")
+def write_links(release: Release, folder: Path) -> tuple[list[Dump], list[Linkset]]:
+    """Writes the BEACON files into a folder, and counts the links to each source."""
+    dumps, linksets = [], []
+    with closing(connect(release.site, PUBLIC, release.number)) as db:
         db.create_function("source_of", 1, lambda uri: source_of(uri).name, deterministic=True)
         db.create_function("canonical_uri", 1, comparable_uri, deterministic=True)
         db.execute(
             """CREATE TEMP TABLE outside_link AS
                SELECT source_of(uri) AS source, uri, property, path
-               FROM work.outside CROSS JOIN work.heading USING (row_id)
+               FROM outside CROSS JOIN heading USING (row_id)
                WHERE NOT deleted AND (record_type = 'authority' OR property = 'owl:sameAs')"""
         )
         db.execute("CREATE INDEX temp.outside_link_source ON outside_link (source, uri, path)")
-        db.execute(TableSchema(Linkset).definition("main.linkset"))
-        dumps = []
         for source, uri_space in sorted(_sources(db)):
-            db.execute(
-                """INSERT INTO linkset (source, property, uri_space, triples)
-                   SELECT source, property, ?, count(*) FROM outside_link WHERE source = ?
-                   GROUP BY property""",
-                (uri_space, source),
-            )
-            dumps += _write_beacon(draft, db, source, uri_space)
-        db.commit()
-    return dumps
+            query = "SELECT property, count(*) FROM outside_link WHERE source = ? GROUP BY property"
+            linksets += [
+                Linkset(source=source, property=name, uri_space=uri_space, triples=count)
+                for name, count in db.execute(query, (source,))
+            ]
+            dumps += _write_beacon(release.manifest, folder, db, source, uri_space)
+    return dumps, linksets
 
 
 def _sources(db: sqlite3.Connection) -> Iterator[tuple[str, str]]:
@@ -70,7 +57,9 @@ def _sources(db: sqlite3.Connection) -> Iterator[tuple[str, str]]:
         )
 
 
-def _write_beacon(draft: Draft, db: sqlite3.Connection, source: str, uri_space: str) -> list[Dump]:
+def _write_beacon(
+    manifest: Manifest, folder: Path, db: sqlite3.Connection, source: str, uri_space: str
+) -> list[Dump]:
     """Lists the source's ids that are the same as a heading, each with that heading's id."""
     links = f"FROM outside_link WHERE source = ? AND {IS_IDENTITY}"
     first = db.execute(f"SELECT uri {links}", (source,)).fetchone()
@@ -78,8 +67,8 @@ def _write_beacon(draft: Draft, db: sqlite3.Connection, source: str, uri_space: 
         return []
     known = source_of(first[0])
     prefix, suffix = known.prefix if known.is_registry else uri_space, known.suffix
-    manifest, base, kind = draft.manifest, draft.manifest["base"], DUMP_KINDS[BEACON]
-    path = draft.folder / DUMPS / file_name(DumpKey(BEACON, scheme=source))
+    base, kind = manifest["base"], DUMP_KINDS[BEACON]
+    path = folder / file_name(DumpKey(BEACON, scheme=source))
     # Without a template, BEACON would escape a slash or a hash in an id.
     is_plain = known.is_registry and not suffix
     fields = {

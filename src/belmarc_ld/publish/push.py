@@ -1,35 +1,35 @@
 """Loads a release into an outside store, so that a site never answers from a part of it."""
 
-import gzip
 import logging
 import secrets
-import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
+from itertools import chain
 
 from pyoxigraph import NamedNode
 
-from belmarc_ld.errors import SettingsError, SiteError
+from belmarc_ld.errors import SettingsError
 from belmarc_ld.links.outside import push_marks
 from belmarc_ld.links.outside.endpoints import redact
+from belmarc_ld.mapping.rdf.formats import serialize_fragments
 from belmarc_ld.publish.outside_store import GraphStore, PushError
+from belmarc_ld.store.release import Release
 
 _log = logging.getLogger(__name__)
 # About 3 MB, well under the 10 MB that Virtuoso takes in one request.
 CHUNK_TRIPLES = 20_000
+_RESOURCES = 20  # that are read at a time
 
 
 def push(
-    dump: Path,
-    triple_count: int,
+    release: Release,
     store: GraphStore,
     graph: str,
     *,
     chunk_triples: int = CHUNK_TRIPLES,
     on_loaded: Callable[[int], None] = lambda _: None,
 ) -> None:
-    """Makes `graph` hold the triples of a gzipped N-Triples dump, and no others.
+    """Makes `graph` hold the triples of a release, and no others.
 
     They are loaded into a graph of their own and counted. The Graph Store Protocol cannot rename
     a graph, so one SPARQL MOVE then puts it in place, between two `push_marks`.
@@ -45,9 +45,9 @@ def push(
         _check_addresses(store, staging)
         if not store.count(graph):  # an empty graph is a part of the release too
             store.update(push_marks.begin(graph, push_id))
-        _log.info("Loading %s into <%s> at %s", dump, staging, redact(store.url))
-        _load(dump, store, staging, chunk_triples, on_loaded)
-        _check_count(store, staging, triple_count)
+        _log.info("Loading release %s into <%s> at %s", release.name, staging, redact(store.url))
+        _load(release, store, staging, chunk_triples, on_loaded)
+        _check_count(store, staging, release.triple_count)
         store.update(push_marks.begin(graph, push_id))
     except BaseException as error:
         _drop(store, staging)
@@ -69,7 +69,7 @@ def push(
             f" <{staging}>, and <{graph}> may be the old graph: drop the former, check"
             " --update-url, and push again"
         )
-    _check_count(store, graph, triple_count)
+    _check_count(store, graph, release.triple_count)
     store.update(push_marks.end(graph, push_id))
 
 
@@ -98,47 +98,17 @@ def _drop(store: GraphStore, graph: str) -> None:
             store.delete(graph)
 
 
-def split_ntriples(lines: Iterable[bytes], size: int) -> Iterator[list[bytes]]:
-    """Cuts a dump into runs of at least `size` triples, but for the last, that share no blank node.
-
-    A label means a new node in each request, so a run ends only between two resources, counting
-    a hash IRI with its document, and only when every blank node in it has been both mentioned
-    and described.
-    """
-    chunk: list[bytes] = []
-    resource = b""
-    mentioned: set[bytes] = set()
-    described: set[bytes] = set()
-    for line in lines:
-        if not line.startswith((b"<", b"_:")):
-            continue
-        subject, _, rest = line.split(None, 2)
-        if subject.startswith(b"_:"):
-            described.add(subject)
-        elif (following := subject[:-1].partition(b"#")[0]) != resource:
-            resource = following
-            if mentioned == described:
-                mentioned, described = set(), set()
-                if len(chunk) >= size:
-                    yield chunk
-                    chunk = []
-        if rest.startswith(b"_:"):
-            mentioned.add(rest.split()[0])
-        chunk.append(line)
-    if chunk:
-        yield chunk
-
-
 def _load(
-    dump: Path, store: GraphStore, graph: str, size: int, on_loaded: Callable[[int], None]
+    release: Release, store: GraphStore, graph: str, size: int, on_loaded: Callable[[int], None]
 ) -> None:
-    try:
-        with gzip.open(dump) as lines:
-            for chunk in split_ntriples(lines, size):
-                store.add(graph, b"".join(chunk))
-                on_loaded(len(chunk))
-    except (OSError, EOFError, zlib.error) as error:
-        raise SiteError(f"{dump} cannot be read ({error}); build the release again") from None
+    """Sends whole descriptions, since a blank node's label means a new node in each request."""
+    waiting = b""
+    for turtle in chain(release.turtle(_RESOURCES), [""]):
+        waiting += serialize_fragments(turtle, ["ntriples"])["ntriples"]
+        if waiting and ((count := waiting.count(b"\n")) >= size or not turtle):
+            store.add(graph, waiting)
+            on_loaded(count)
+            waiting = b""
 
 
 def _check_count(store: GraphStore, graph: str, expected: int) -> None:

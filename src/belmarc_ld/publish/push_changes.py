@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from belmarc_ld.errors import BelmarcError, SiteError
 from belmarc_ld.links.outside import push_marks
+from belmarc_ld.publish.graph_patch import graph_patch
 from belmarc_ld.publish.outside_store import GraphStore, PushError
-from belmarc_ld.publish.store_patch import store_patch
 from belmarc_ld.records.files import atomic_write
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import READ_ERRORS
 from belmarc_ld.store.site import Site
 
@@ -119,9 +119,9 @@ def push_changes(old: Release, new: Release, store: GraphStore, graph: str) -> i
 def _changes(old: Release, new: Release, most: int) -> _Changes | None:
     changes, size = _Changes([], [], [], []), 0
     try:
-        for path in new.index().paths_changed_since(old.index_path):
+        for path in new.index().paths_changed_since(old.number):
             before, after = (_triples(release, path) for release in (old, new))
-            patch = store_patch(before, after)
+            patch = graph_patch(before, after)
             roots = [line for line in patch.removed if _object(line).startswith(b"_:")]
             patterns = list(_patterns(roots, before))
             changes.removed.extend(line for line in patch.removed if line not in roots)
@@ -143,7 +143,7 @@ def _size(changes: _Changes) -> int:
 
 def _triples(release: Release, path: str) -> set[bytes]:
     stored = release.index().document(path)
-    return stored.document.triples() if stored and stored.listed else set()
+    return stored.triples() if stored else set()
 
 
 def _object(line: bytes) -> bytes:

@@ -2,22 +2,26 @@
 
 import json
 import os
+import re
+import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from hashlib import blake2b, file_digest
-from importlib.metadata import version
+from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.mapping.captions import read_captions
-from belmarc_ld.publish.cache import software_digest
+from belmarc_ld.mapping.text import collation, folding
 from belmarc_ld.settings import DEFAULT_BASE, Settings
 from belmarc_ld.store.code_resources import Captions
-from belmarc_ld.store.folder import Release
-from belmarc_ld.store.manifest import FORMAT
-from belmarc_ld.store.site import Site
+from belmarc_ld.store.draft import Draft
+from belmarc_ld.store.feed import now
+from belmarc_ld.store.manifest import Manifest, captions_digest
 
 # The manifest has each of these under its own name. `editorial_notes` is not one of them, so that
 # staff notes are public only for as long as somebody asks for that.
@@ -25,11 +29,16 @@ REMEMBERED_TEXTS = (
     *("title", "description", "publisher", "licence", "contact"),
     *("catalogue_url", "default_language"),
 )
-# Of these a release keeps the content, since the files may be gone by the next build.
+# Of these a site keeps the content, since the files may be gone by the next build.
 REMEMBERED_FILES = ("grnti_captions", "mappings")
 PRIVACY_SETTINGS = ("private_fields", "public_fields", "living_persons", "hidden_when")
 REMEMBERED = (*REMEMBERED_TEXTS, *PRIVACY_SETTINGS, *REMEMBERED_FILES)
-_KEPT_RELEASES = 3
+_SHAPING = ("base", "editorial_notes", *REMEMBERED_TEXTS, *PRIVACY_SETTINGS)
+_NUMBERS = {"keep_releases": 3, "dump_hours": 0}  # with their defaults
+OTHER_SETTINGS = (*_NUMBERS, "language")  # a new value makes a release, and changes no row
+
+_PACKAGE = Path(__file__).parent.parent
+_UNKNOWN_PAGES = 100_000  # more than any one release adds to a feed
 
 
 class SiteSettings(NamedTuple):
@@ -37,96 +46,136 @@ class SiteSettings(NamedTuple):
 
     settings: Settings
     captions: Captions
-    mappings_from: Release | None  # the release whose mappings stay, unless files are named
     mappings_digest: str
-
-    def texts(self) -> dict[str, Any]:
-        """Returns the remembered settings that shape a release, but for files."""
-        names = (*REMEMBERED_TEXTS, *PRIVACY_SETTINGS)
-        return {name: getattr(self.settings, name) for name in names}
+    mapping_sets: list[Any]  # of the release whose mappings stay, unless files are named
 
     def digest(self) -> str:
-        """Hashes all that shapes a release, but for its records."""
-        settings = self.settings
-        shaping = [FORMAT, software_digest(), settings.base, settings.editorial_notes, self.texts()]
-        text = json.dumps([*shaping, self.captions, self.mappings_digest], sort_keys=True)
-        return blake2b(text.encode(), digest_size=16).hexdigest()
-
-    def cache_digest(self) -> str:
-        """Names all that the work of a build depends on, but for its records.
+        """Hashes all that the rows of a release depend on, but for its records.
 
         That includes the year, since a year of birth or death is withheld while it lies ahead.
         """
         settings = self.settings
-        return f"{self.digest()} {settings.engine} {settings.language} {date.today().year}"
+        shapes = [_digest_files(settings.shapes), settings.language] if settings.shapes else []
+        values = [software_digest(), date.today().year, self.captions, self.mappings_digest, shapes]
+        text = json.dumps(values + [getattr(settings, name) for name in _SHAPING], sort_keys=True)
+        return blake2b(text.encode(), digest_size=16).hexdigest()
 
 
-def software() -> str:
-    """Names this program and its version."""
-    return f"belmarc-ld {version('belmarc-ld')}"
+@cache
+def software_digest() -> str:
+    """Hashes this program's files and the versions of its libraries and of Python."""
+    digest = blake2b(sys.version.encode(), digest_size=16)
+    for path in sorted(_PACKAGE.rglob("*")):
+        if path.is_file() and "__pycache__" not in path.parts:
+            digest.update(path.relative_to(_PACKAGE).as_posix().encode() + path.read_bytes())
+    for requirement in metadata.requires("belmarc-ld") or ():
+        if "extra ==" not in requirement:
+            with suppress(metadata.PackageNotFoundError):
+                digest.update(metadata.version(re.split(r"[^\w.-]", requirement)[0]).encode())
+    return digest.hexdigest()
 
 
 def complete_settings(
-    given: Settings,
-    release: Release | None,
-    clear: Iterable[str] = (),
-    latest: Release | None = None,
+    given: Settings, draft: Draft, release: Manifest | None, clear: Iterable[str] = ()
 ) -> SiteSettings:
-    """Takes from a release each setting that is neither given nor named in `clear`.
-
-    A `latest` release that is damaged still tells what is private.
-    """
+    """Takes from a release each setting that is neither given nor named in `clear`."""
     cleared = {clear} if isinstance(clear, str) else set(clear)
     if unknown := sorted(cleared - set(REMEMBERED)):
         raise SettingsError(
             f"cannot clear {unknown[0]!r}; a site remembers {', '.join(REMEMBERED)}"
         )
     values: dict[str, Any] = {name: getattr(Settings, name) for name in cleared}
-    manifest: dict[str, Any] = dict(release.manifest) if release else {}
-    if latest:
-        manifest |= {
-            name: value for name, value in latest.manifest.items() if name in PRIVACY_SETTINGS
-        }
+    manifest: dict[str, Any] = dict(release or {})
     for name in {*REMEMBERED_TEXTS, *PRIVACY_SETTINGS} - cleared:
         values[name] = getattr(given, name) or manifest.get(name, getattr(Settings, name))
     values["living_persons"] = values["living_persons"] or "minimal"
-    # A site that does not tell how many it keeps loses none for that.
-    on_disk = len(Site(given.site).names())
-    remembered = manifest.get("keep_releases", max(on_disk, _KEPT_RELEASES))
-    values["keep_releases"] = given.keep_releases or remembered
+    for name, default in _NUMBERS.items():
+        number = getattr(given, name)
+        values[name] = manifest.get(name, default) if number is None else number
     settings = replace(given, base=given.base or manifest.get("base", DEFAULT_BASE), **values)
 
     captions: Captions = read_captions(settings.grnti_captions)
     if release and not settings.grnti_captions and "grnti_captions" not in cleared:
-        captions = release.captions()
+        captions = draft.captions(release["captions_digest"])
     if "mappings" in cleared:
-        return SiteSettings(settings, captions, None, "")
+        return SiteSettings(settings, captions, "", [])
     digest = _digest_files(settings.mappings) or manifest.get("mappings_digest", "")
-    return SiteSettings(settings, captions, release, digest)
+    return SiteSettings(settings, captions, digest, manifest.get("mapping_sets", []))
 
 
-def settings_of(release: Release, given: Settings, latest: Release | None) -> SiteSettings:
+def settings_of(
+    release: Manifest, given: Settings, draft: Draft, *, exactly: bool = False
+) -> SiteSettings:
     """Returns the settings that a release was built with, to publish its records again.
 
-    Whatever the `latest` release or the `given` settings withhold stays withheld.
+    Whatever the last release or the `given` settings withhold stays withheld, unless it is to be
+    made `exactly` as it was.
     """
-    latest = latest or release
-    then = complete_settings(Settings(site=given.site), release)
-    last = complete_settings(Settings(site=given.site), latest).settings
-    now = complete_settings(replace(given, grnti_captions="", mappings=()), latest).settings
-    each = (then.settings, last, now)
+    latest = draft.last or release
+    unset: dict[str, Any] = {name: getattr(Settings, name) for name in (*REMEMBERED, "base")}
+    then = complete_settings(replace(given, **unset), draft, release)
+    last = complete_settings(replace(given, **unset), draft, latest).settings
+    now = complete_settings(replace(given, grnti_captions="", mappings=()), draft, latest).settings
+    each = (last,) if exactly else (then.settings, last, now)
     settings = replace(
         then.settings,
-        workers=given.workers,
-        language=given.language,
         keep_releases=now.keep_releases,
-        editorial_notes=release.manifest["editorial_notes"] and latest.manifest["editorial_notes"],
+        dump_hours=now.dump_hours,
+        editorial_notes=release["editorial_notes"] and latest["editorial_notes"],
         private_fields=tuple(name for one in each for name in one.private_fields),
         public_fields=tuple(set.intersection(*({*one.public_fields} for one in each))),
         living_persons="full" if all(one.living_persons == "full" for one in each) else "minimal",
         hidden_when=tuple(flag for one in each for flag in one.hidden_when),
     )
     return then._replace(settings=settings)
+
+
+def begin_manifest(draft: Draft, kind: str, site_settings: SiteSettings) -> Manifest:
+    """Makes all of a draft's manifest but what depends on the records."""
+    settings, time = site_settings.settings, now()
+    last: dict[str, Any] = dict(draft.last or {})
+    restored = draft.manifest(last["previous"]) if kind == "rollback" else None
+    starts_anew = not draft.live or kind == "forget"
+    previous = (
+        (restored or last)["previous"] if kind in ("rollback", "migration") else last.get("name")
+    )
+    was_unfinished = draft.last and draft.number > int(last["name"]) + 1  # which may have had pages
+    manifest: Any = {
+        **{name: getattr(settings, name) for name in (*_SHAPING, *OTHER_SETTINGS)},
+        "name": draft.name,
+        "software": f"belmarc-ld {metadata.version('belmarc-ld')}",
+        "created": max(time, last.get("created", "")),  # the feed is ordered
+        "first_created": last.get("first_created", time),
+        "kind": kind,
+        "previous": "" if starts_anew else previous,
+        "withdrawn": last["name"] if restored else "",
+        "restored": restored["name"] if restored else "",
+        "withdrawn_dumps": [],
+        "history_from": draft.name if starts_anew else last["history_from"],
+        "last_page": last.get("last_page", 0) + _UNKNOWN_PAGES * bool(was_unfinished),
+        "captions_digest": captions_digest(site_settings.captions),
+        "mappings_digest": site_settings.mappings_digest,
+        "mapping_sets": site_settings.mapping_sets,
+        "digest": site_settings.digest(),
+        "collation": collation.VERSION,
+        "folding": folding.VERSION,
+        "harvests": (restored or last).get("harvests", {}),
+        "nameless_records": (restored or last).get("nameless_records", 0),
+        "forgotten": last.get("forgotten", []),
+        "patched_triples": 0,
+    }
+    manifest["kept"] = [draft.name] if starts_anew else _kept(draft, manifest, last["kept"])
+    return json.loads(json.dumps(manifest))  # type: ignore[no-any-return]
+
+
+def _kept(draft: Draft, manifest: Manifest, earlier: list[str]) -> list[str]:
+    """Keeps the replaced release for running requests, then those that rollbacks need."""
+    wanted, name = [draft.name, earlier[-1]], manifest["previous"]
+    while name in earlier:
+        wanted.append(name)
+        name = draft.manifest(name)["previous"]
+    count = manifest["keep_releases"] + (manifest["kind"] == "migration")
+    return sorted(list(dict.fromkeys(wanted + earlier[::-1]))[:count])
 
 
 def _digest_files(names: Iterable[str]) -> str:

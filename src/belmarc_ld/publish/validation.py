@@ -75,7 +75,7 @@ def finish_validation(
     The links between chunks, the recheck and the custom shapes are still to do. No worker may be
     reading the work database.
     """
-    run.work_db.commit()
+    run.work_db.db.commit()
     found = set(results)
     if links := suspect_links(run.work_db.db, run.base):
         found.update(validate(links, run.settings.engine))
@@ -86,7 +86,7 @@ def finish_validation(
     run.conforms = all(result.severity in _CUSTOM_CODES for result in found)
     for result in sorted(found):
         _add_finding(run, result)
-    run.work_db.commit()
+    run.work_db.db.commit()
 
 
 def _sample(run: Run, captions: Captions) -> str:
@@ -96,14 +96,14 @@ def _sample(run: Run, captions: Captions) -> str:
     gets another with each release.
     """
     db, count = run.work_db.db, run.work_db.count_headings()
-    records = count - run.work_db.count_headings(Origin.CITED)
+    records = count - run.work_db.count_headings(f"origin = {Origin.CITED}")
     if records <= SAMPLE_SIZE:
         spans = list(path_ranges(db, CHUNK))
     else:
         chosen = set(Random(count).sample(range(count), SAMPLE_SIZE * count // records))
         spans = [span for place, span in enumerate(path_ranges(db, 1)) if place in chosen]
     sample = [resource for span in spans for resource in resources(db, span, run.base)]
-    used = {path for resource in sample for path in resource.terms()}
+    used = {path for resource in sample for path in resource.own.mentioned()}
     # The top concepts of a large file would outweigh the sample.
     tops = top_concepts(db) if records <= SAMPLE_SIZE else {}
     sample += _code_resources(run, captions).resources(used, tops)
@@ -129,7 +129,7 @@ def _settle(
     example = min(missed or invented)
     details = {"missed": str(len(missed)), "invented": str(len(invented))}
     details |= {"where": f"<{example.focus}>", "name": example.shape.removeprefix(SHAPES)}
-    run.work_db.add_finding(None, RawFinding("engines-differ", details))
+    run.inbox.add_finding(None, RawFinding("engines-differ", details))
     return confirmed | sampled
 
 
@@ -160,10 +160,18 @@ def _add_finding(run: Run, result: ShapeResult) -> None:
     run.work_db.add_finding(heading, RawFinding(code, details))
 
 
+def needs_whole_graph(run: Run) -> bool:
+    """Tells whether a custom shape may look beyond the heading that it is about."""
+    return (
+        bool(run.settings.shapes)
+        and _custom_shapes(run.folder, run.settings.shapes).need_whole_store
+    )
+
+
 def _validate_custom(run: Run, captions: Captions) -> list[ShapeResult]:
     run.progress.stage("Checking your shapes", run.work_db.count_headings())
-    run.work_db.commit()
-    shapes = _custom_shapes(run.work_db.path, run.settings.shapes)
+    run.work_db.db.commit()
+    shapes = _custom_shapes(run.folder, run.settings.shapes)
     if not shapes.need_whole_store:
         return list(_validate_chunks(run, captions, _CUSTOM))
     with tempfile.TemporaryDirectory(dir=run.work_db.path.parent) as folder:
@@ -179,8 +187,8 @@ def _validate_custom(run: Run, captions: Captions) -> list[ShapeResult]:
 
 
 @lru_cache(maxsize=1)
-def _custom_shapes(work_db: Path, paths: tuple[str, ...]) -> "CustomShapes":
-    """Reads the shapes once in each process of a run. `work_db` tells one run from the next."""
+def _custom_shapes(folder: Path, paths: tuple[str, ...]) -> "CustomShapes":
+    """Reads the shapes once in each process of a run. Its `folder` tells one run from the next."""
     from belmarc_ld.shapes.custom import read_custom_shapes
 
     return read_custom_shapes(paths)
@@ -238,4 +246,4 @@ def _validate(work_db: Path, settings: Settings, engine: str, turtle: str) -> li
         return validate(turtle, engine)
     store = Store()
     store.extend(_quads(turtle))
-    return _custom_shapes(work_db, settings.shapes).validate(store, settings.language)
+    return _custom_shapes(work_db.parent, settings.shapes).validate(store, settings.language)

@@ -1,302 +1,221 @@
-"""Writes the files of a release from a linked run."""
+"""Writes what a linked work database says into a draft: rows, counts, the feed and the patches."""
 
-import json
-import logging
-import shutil
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Future
+from collections import Counter
+from collections.abc import Iterable, Set
 from functools import partial
-from hashlib import blake2b
-from itertools import islice
-from pathlib import Path
 
-from belmarc_ld.links.arrivals import envelope_line
-from belmarc_ld.links.hidden import hidden_lines
-from belmarc_ld.mapping.uris import CODE
-from belmarc_ld.publish import bilingual, chunks, dumps, library_dumps
-from belmarc_ld.publish.baseline import Baseline
-from belmarc_ld.publish.chunks import ChunkContext, ChunkDump, JobOutput
-from belmarc_ld.publish.differences import Differences
-from belmarc_ld.publish.dumps import DumpKey
-from belmarc_ld.publish.feed import FeedWriter
-from belmarc_ld.publish.graph import StoreWriter
-from belmarc_ld.publish.gzip_parts import GzipFile, Part, compress
-from belmarc_ld.publish.linksets import write_links
-from belmarc_ld.publish.other_formats import format_jobs, reserialize
+from belmarc_ld.mapping.model import Relation
+from belmarc_ld.mapping.uris import AUTH, SCHEME, path_of
+from belmarc_ld.publish.describing import Context, Described, describe, describe_span, retire
+from belmarc_ld.publish.graph import GraphWriter
+from belmarc_ld.publish.gzip_parts import GzipFile, compress
+from belmarc_ld.publish.listing import count_rows
 from belmarc_ld.publish.outcome import Changes
-from belmarc_ld.publish.part_cache import PartCacheWriter
-from belmarc_ld.publish.remembered import PRIVACY_SETTINGS
 from belmarc_ld.publish.run import CHUNK, Run
-from belmarc_ld.publish.units import unit_jobs
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.shapes.engines import ShapeResult
-from belmarc_ld.store import folder as release
-from belmarc_ld.store.browse_writer import write_browse_index
-from belmarc_ld.store.code_resources import Captions, CodeResources, Credits
-from belmarc_ld.store.datestamps import write_datestamps
+from belmarc_ld.store.browse import ListKind
+from belmarc_ld.store.code_resources import CodeResources, parent
+from belmarc_ld.store.databases import AFTER_ALL, batches, column
 from belmarc_ld.store.draft import Draft
-from belmarc_ld.store.dump_kinds import dump_name
-from belmarc_ld.store.folder import Release
-from belmarc_ld.store.index_writer import IndexWriter
-from belmarc_ld.store.integrity import checksum_files, measure_files
-from belmarc_ld.store.manifest import (
-    ALL,
-    BILINGUAL,
-    SCHEME,
-    SKOS,
-    Dump,
-    Manifest,
-    write_manifest,
+from belmarc_ld.store.feed import PAGE_SIZE, PATCHES, patch_name
+from belmarc_ld.store.index import Index
+from belmarc_ld.store.manifest import Manifest, Scheme
+from belmarc_ld.store.release import CHANGES
+from belmarc_ld.store.resources import path_ranges
+from belmarc_ld.store.schema import IS_LISTED_RECORD, OPEN, VERSIONED, list_name
+from belmarc_ld.store.site import put_in_place
+
+# The tables in which a heading has rows under its row id.
+_OF_A_HEADING = (
+    "heading",
+    "edge",
+    "incoming",
+    "successor",
+    "alias",
+    "outside",
+    "mapped",
+    "label",
+    "listing",
 )
-from belmarc_ld.store.resources import top_concepts
-from belmarc_ld.store.search_index import write_search_index
-
-logger = logging.getLogger(__name__)
-
-
-# To add to a release, add a function to one of these. Each may run in a worker, so it is defined
-# at the top of a module and reads nothing but its argument.
-
-# Each gives a chunk's share of some RDF dumps.
-CHUNK_DUMPS: tuple[ChunkDump, ...] = (
-    chunks.skos_dumps,
-    chunks.bilingual_dump,
-    chunks.works_dump,
-    library_dumps.headings_dump,
-    library_dumps.records_dump,
-)
-# Each writes files of its own, and returns the entries of those that are for download.
-PART_WRITERS: tuple[Callable[[Draft], list[Dump] | None], ...] = (
-    write_links,
-    write_datestamps,
-)
+_COUNTED = ("heading", "listing", "label")
+_DATASET_UPDATE = ("Update", "", "dataset")
 
 
 class ReleaseWriter:
-    """Writes a release in steps, so that a refusal comes before the longest of them."""
+    """Brings the public rows of a draft up to date, for the affected headings and their codes."""
 
-    def __init__(
-        self,
-        run: Run,
-        folder: Path,
-        name: str,
-        manifest: Manifest,
-        baseline: Baseline,
-        captions: Captions,
-        reused: Release | None,
-    ) -> None:
-        self.run = run
-        self.folder = folder
-        self.name = name
-        self.manifest = manifest
-        self.code_resources = CodeResources(run.base, captions, Credits.of(run.settings))
+    def __init__(self, run: Run, draft: Draft, codes: CodeResources, context: Context) -> None:
+        self._run, self._draft, self._codes, self._context = run, draft, codes, context
+        self._index = Index(draft.db, codes)
+        self.graph = GraphWriter(draft)
         self.shape_results: list[ShapeResult] = []
-        self.losses: list[tuple[int, RawFinding]] = []  # of content, each with its record's row id
-        self.changed_paths: list[str] = []  # of the records that differ from the last release
-        self._counts: Counter[tuple[bool, str]] = Counter()
-        self._digest = blake2b(run.settings.language.encode(), digest_size=16)
-        last = baseline.release
-        # A heading that only a withheld field cited would stay behind at its URI.
-        self._erases_uncited = manifest["kind"] == "forget" or bool(
-            last and any(manifest.get(name) != last.manifest.get(name) for name in PRIVACY_SETTINGS)
-        )
-        self._context = ChunkContext(
-            work_db=run.work_db.path,
-            code_resources=self.code_resources,
-            engine=run.settings.engine,
-            privacy=run.options.privacy,
-            last_index=last.index_path if last else None,
-            reused=reused.folder if reused else None,
-            same_base=not last or last.base == run.base,
-            continues_feed=baseline.continues_feed,
-            language=run.settings.language,
-            dumps=CHUNK_DUMPS,
-        )
-        self._parts = PartCacheWriter(folder)
-        self._store = StoreWriter(folder, run.work_db.path.parent, reused)
-        self._reused, self._reused_resources = reused, 0
-        self._records = {n: GzipFile(folder / n) for n in (release.RECORDS, release.DELETIONS)}
-        self._dumps = dumps.DumpWriter(folder / release.DUMPS)
-        self._index = IndexWriter(folder / release.INDEX, self._context.last_index)
-        self._headings = run.work_db.path.with_name("headings.sqlite")  # for the search index
-        self._indexing: Future[None] | None = None
-        self._feed = FeedWriter(folder, name, manifest, baseline)
-        (folder / release.CAPTIONS).write_text(json.dumps(captions), "ascii")
-
-    def close(self) -> None:
-        """Closes the databases, finished or not."""
-        self._index.close()
-        self._feed.close()
-        self._parts.close()
+        self.losses: list[tuple[str, RawFinding]] = []
+        self.changed_paths: list[str] = []  # of the records that differ from the live release
+        self._fates: Counter[tuple[bool, str]] = Counter()
+        self._tally: Counter[str] = Counter()
+        self._words: Counter[str] = Counter()
+        self._activities: Counter[str] = Counter()
+        self._new_tops: set[str] = set()  # the schemes whose top concepts have changed
+        self._patches = [GzipFile(draft.scratch / patch_name(draft.name, one)) for one in PATCHES]
+        [last_activity] = column(draft.db, "SELECT coalesce(max(number), 0) FROM site.activity")
+        self._first_activity: int = last_activity + 1
+        if draft.last and not context.continues_feed:
+            for table in ("activity", "page"):
+                draft.db.execute(
+                    f"UPDATE site.{table} SET until = {draft.number} WHERE until = {OPEN}"
+                )
+            self._add_activities([_DATASET_UPDATE])
 
     def write_headings(self) -> None:
-        """Indexes the headings, and has a worker make the search index of them, if there is one.
-
-        The rules and guards that come next leave all cores but one idle. The worker gets a copy,
-        since the documents are still to be added.
-        """
-        self._index.copy_headings(self.run.work_db.path)
-        if self.run.workers.are_running:
-            shutil.copyfile(self.folder / release.INDEX, self._headings)
-            self._indexing = self._start_search_index(self._headings)
-
-    def write_graph(self) -> None:
-        """Writes the documents, Turtle dumps and changes, and collects their SHACL results."""
-        run, db = self.run, self.run.work_db.db
-        bilingual.merge_parallels(run.work_db)
+        """Describes and checks the affected headings, in the workers."""
+        run = self._run
         run.progress.stage("Checking shapes and writing", run.work_db.count_headings())
-        used: set[str] = set()
-        by_scheme: defaultdict[str, set[str]] = defaultdict(set)
-        for output in run.workers.map(
-            partial(chunks.publish_units, self._context), unit_jobs(db, CHUNK)
-        ):
-            self._add(output)
-            for unit in output.units:
-                used.update(unit.mentions.terms)
-                for scheme, terms in unit.mentions.skos_terms:
-                    by_scheme[scheme].update(terms)
-            run.progress.advance(output.resources)
-        logger.info("%d documents are reused from the last release", self._reused_resources)
+        work = partial(describe_span, self._context, run.work_db.path)
+        for described in run.workers.map(work, path_ranges(run.work_db.db, CHUNK)):
+            self._add(described, [row[0] for row in described.tables["heading"]])
+            run.progress.advance(len(described.paths))
+        self._draft.index(*VERSIONED.keys() - {"label"})
 
-        tops = top_concepts(db)
-        terms_used = self.code_resources.resources(used, tops)
-        while chunk := list(islice(terms_used, CHUNK)):
-            self._add(chunks.publish_codes(self._context, chunk))
-        self._dumps.add(self._skos_terms(by_scheme, tops, top_concepts(db, bilingual.TOPS)))
-        self._dumps.add(bilingual.scheme_parts(db, self.code_resources))
-        self._dumps.credit_works(run.base, self.code_resources.credits)
-        self._retire_the_rest()
-        for file in self._records.values():
+    def retire(self, paths: Iterable[str], erased: Set[str], *, erases_all: bool) -> None:
+        """Takes out the rows of paths that have no heading now. Some or all lose their labels."""
+        live = self._draft.live.index() if self._draft.live else self._index
+        for batch in batches(paths, CHUNK):
+            documents = list(filter(None, map(live.document, batch)))
+            blank = {
+                path for path in batch if path in erased or (erases_all and path.startswith(AUTH))
+            }
+            headings = filter(None, map(self._index.heading_at, batch))
+            self._add(retire(self._context, documents, blank), [one.row_id for one in headings])
+            self._draft.replace("state", batch, [])
+
+    def write_codes(self) -> None:
+        """Describes the schemes, classes and codes that are new or have other members."""
+        is_whole = self._context.is_whole
+        terms = {name: count for name, count in self._tally.items() if name.startswith("term\t")}
+        old = (
+            self._index.counts("term") if any(terms.values()) or self._new_tops or is_whole else {}
+        )
+        new = Counter({} if is_whole else old)
+        new.update({name.partition("\t")[2]: count for name, count in terms.items()})
+        touched = {path_of(SCHEME, code) for code in self._new_tops} | (old.keys() ^ (+new).keys())
+        if is_whole:
+            touched.update(self._index.code_paths(), +new)
+        for path in list(touched):
+            while path := parent(path):
+                touched.add(path)
+        tops = {
+            code: self._tops(code)
+            for code in {name.partition("\t")[0] for name in self._index.counts(ListKind.TOP)}
+            | self._new_tops
+            if path_of(SCHEME, code) in touched
+        }
+        for chunk in batches(self._codes.resources(+new, tops, touched), CHUNK):
+            self._add(describe(self._context, chunk))
+            touched.difference_update(one.path for one in chunk)
+        self.retire(sorted(touched), set(), erases_all=False)
+
+    def finish(self, manifest: Manifest) -> None:
+        """Stores the counts, pages the activities, and completes the manifest."""
+        draft, is_whole = self._draft, self._context.is_whole
+        draft.count("tally", self._tally, from_zero=is_whole)
+        draft.count("word", self._words, from_zero=is_whole)
+        has_news = manifest["withdrawn"] or any(file.parts for file in self._patches)
+        if has_news and not self._activities:  # say, new captions and nothing else
+            self._add_activities([_DATASET_UPDATE])
+        last = self._first_activity + self._activities.total() - 1
+        starts = range(self._first_activity, last + 1, PAGE_SIZE)
+        pages = enumerate(starts, manifest["last_page"] + 1)
+        rows = [(n, draft.number, first, min(first + PAGE_SIZE - 1, last)) for n, first in pages]
+        draft.replace("page", [], rows)
+        manifest["last_page"] += len(rows)
+        manifest["changes"] = dict(sorted(self._activities.items()))
+        manifest["counts"], manifest["schemes"] = self._counts()
+        manifest["example"] = self._example()
+
+    def move_patches(self) -> None:
+        """Puts the feed's two files into the site. A history begins with a dump in place of one."""
+        for name, file in zip(PATCHES, self._patches, strict=True):
             file.close()
-        self._write_envelopes()
-        self._write_hidden()
-        self.manifest["content_digest"] = self._digest.hexdigest()
+            if self._context.continues_feed or name == "removed":
+                put_in_place(file.path, self._draft.site.path / CHANGES / file.path.name)
 
     def changes(self, *, works: bool) -> Changes:
         """Counts the works that the graph changes, or else the headings."""
-        return Changes._make(self._counts[works, name] for name in Changes._fields)
+        return Changes._make(self._fates[works, name] for name in Changes._fields)
 
-    def finish(self) -> None:
-        """Writes the triple store, the other formats and the indexes, and last the manifest.
+    def _add(self, described: Described, row_ids: list[int] | None = None) -> None:
+        draft, tables, context = self._draft, described.tables, self._context
+        draft.replace("document", described.paths, tables["document"])
+        if row_ids:
+            draft.replace("state", described.paths, tables["state"])
+            done = {name: draft.replace(name, row_ids, tables[name]) for name in _OF_A_HEADING}
+            come = {
+                name: dict.fromkeys(tables[name]) if context.is_whole else done[name].added
+                for name in _COUNTED
+            }
+            gone = {name: () if context.is_whole else done[name].removed for name in _COUNTED}
+            for total, more, less in zip(
+                (self._tally, self._words), count_rows(come), count_rows(gone), strict=True
+            ):
+                total.update(more)
+                total.subtract(less)
+            for name, _, _ in (*done["listing"].added, *done["listing"].removed):
+                if name.startswith(ListKind.TOP):
+                    self._new_tops.add(name.split("\t")[1])
+        items = {row[0]: (row[0], draft.number, *row[1:]) for row in described.changed}
+        draft.replace("item", items, items.values())
+        if draft.live:
+            self.changed_paths += items
+        self._add_activities(described.activities)
+        for file, lines in zip(self._patches, (described.added, described.removed), strict=True):
+            if context.continues_feed:
+                file.add(compress(b"".join(lines)))
+        self.graph.add(described.graph)
+        self._tally.update(described.counts)
+        self._fates += described.fates
+        self.shape_results += described.shape_results
+        self.losses += described.losses
 
-        The store ends with a long merge on one core, so the rest is work for the others.
-        """
-        run, folder, manifest = self.run, self.folder, self.manifest
-        run.work_db.release_memory()
-        headings = run.work_db.count_headings()
-        run.progress.stage("Store and other dumps", headings)
-        loading = self._store.start(run.workers, self._dumps.whole, manifest)
-        self._index.finish()
-        counts = self._index.counts()
-        manifest["schemes"] = self._index.schemes(self.code_resources)
-        manifest["example"] = self._index.example()
-        self._index.close()
-        indexing = self._indexing or self._start_search_index(folder / release.INDEX)
-        browsing = run.workers.submit(write_browse_index, folder)
-        with self._store.finishing(loading):
-            self._write_other_formats(headings)
-            run.progress.stage("Indexing and merging")
-            manifest["counts"] = {"triples": self._dumps.triples, **counts}
-            manifest["changes"] = self._feed.counts()
-            self._feed.finish(self._dumps.folder / dump_name(ALL, "ntriples"))
-            self._parts.finish()
-            self.close()
-            self._write_parts(Draft(folder, self.name, manifest, run.settings, run.work_db.path))
-            indexing.result()
-            browsing.result()
-        parts = (path for path in folder.iterdir() if path != run.work_db.path.parent)
-        manifest["files"] = measure_files(folder, parts)
-        manifest["checksums"] = checksum_files(folder, manifest["files"], self._reused)
-        write_manifest(folder, manifest)
+    def _add_activities(self, activities: list[tuple[str, str, str]]) -> None:
+        numbered = enumerate(activities, self._first_activity + self._activities.total())
+        self._draft.replace("activity", [], [(number, *one) for number, one in numbered])
+        self._activities.update(name for name, _, _ in activities)
 
-    def _start_search_index(self, index: Path) -> Future[None]:
-        return self.run.workers.submit(write_search_index, self.folder, index)
+    def _tops(self, scheme: str) -> list[str]:
+        start = list_name(ListKind.TOP, scheme, "")
+        query = "SELECT path FROM listing CROSS JOIN heading USING (row_id) WHERE list >= ? AND list < ?"
+        return sorted(column(self._draft.db, query, start, start + AFTER_ALL))
 
-    def _write_envelopes(self) -> None:
-        """A new identifier is a change, since a deletion may come by it. A new datestamp is not."""
-        file = GzipFile(self.folder / release.ENVELOPES)
-        envelopes = self.run.arrivals.settled_envelopes()
-        while batch := list(islice(envelopes, CHUNK)):
-            file.add(compress(b"".join(map(envelope_line, batch))))
-            self._digest.update(repr([(one.path, one.identifier) for one in batch]).encode())
-        file.close()
+    def _counts(self) -> tuple[dict[str, int], list[Scheme]]:
+        counts = {"triples": sum(self._index.counts("property").values())}
+        counts |= dict.fromkeys(("headings", "references", "deleted", "cited", "works"), 0)
+        kinds = {"authority": "headings", "cited": "cited", "work": "works"}
+        schemes: dict[str, Scheme] = {}
+        for name, count in self._index.counts("heading").items():
+            code, language, record_type, deleted = name.split("\t")
+            kind = "deleted" if int(deleted) else kinds.get(record_type, "references")
+            counts[kind] += count
+            if code and code not in schemes:
+                path = path_of(SCHEME, code)
+                labels = self._codes.labels(path)
+                schemes[code] = Scheme(
+                    code=code, path=path, labels=labels, headings=0, languages={}
+                )
+            if code and kind == "headings":
+                schemes[code]["headings"] += count
+                schemes[code]["languages"][language] = count
+        return counts, list(schemes.values())
 
-    def _write_hidden(self) -> None:
-        file, lines = GzipFile(self.folder / release.HIDDEN), hidden_lines(self.run.work_db)
-        while batch := list(islice(lines, CHUNK)):
-            file.add(compress(b"".join(batch)))
-        file.close()
-        self._digest.update(repr(sorted(self.run.work_db.hidden_paths())).encode())
-
-    def _write_parts(self, draft: Draft) -> None:
-        """Gives the parts to the workers, hashes the dumps meanwhile, and lists all downloads."""
-        running = [self.run.workers.submit(write, draft) for write in PART_WRITERS]
-        listing = list(self._dumps.listing())
-        for part in running:
-            listing += part.result() or []
-        draft.manifest["dumps"] = listing
-
-    def _write_other_formats(self, headings: int) -> None:
-        """Writes the other formats, counts the triples, and closes the dumps."""
-        jobs, shown = list(format_jobs(self._dumps.whole)), 0
-        work = partial(reserialize, self._context.reused)
-        for count, stretches in enumerate(self.run.workers.map(work, jobs), 1):
-            for key, parts, statistics in stretches:
-                self._parts.add(key, self._dumps.add(parts), statistics)
-                self._dumps.count(statistics)
-            reached = headings * count // len(jobs)
-            self.run.progress.advance(reached - shown)
-            shown = reached
-        self._dumps.close()
-
-    def _retire_the_rest(self) -> None:
-        context = self._context
-        erased = self.run.work_db.hidden_paths().union(self.manifest["forgotten"])
-        retired = self._index.retire_the_rest(erased, self._erases_uncited)
-        while batch := list(islice(retired, CHUNK)):
-            differences = Differences(None, True, context.continues_feed, bool(context.reused))
-            for triples in batch:
-                differences.note_triples(triples, set())
-            self._add(JobOutput(0, [], [], differences.changes()))
-
-    def _add(self, output: JobOutput) -> None:
-        self.shape_results += output.shape_results
-        for unit in output.units:
-            places = self._dumps.add(unit.dumps)
-            if not output.shape_results:
-                self._parts.add(unit.key, places, unit.mentions)
-            if unit.reused_span:
-                self._reused_resources += self._index.copy_documents(*unit.reused_span)
-            self._index.add(unit.documents, ())
-            self._digest.update(unit.key)
-        self._index.add((), output.classed)
-        self._feed.add(output.changes)
-        self._store.add(output.changes)
-        self._counts += output.changes.counts
-        self.losses += output.changes.losses
-        if self._context.last_index:
-            self.changed_paths += output.changes.changed_paths
-        for name, part in output.records.items():
-            self._records[name].add(part)
-
-    def _skos_terms(
-        self,
-        by_scheme: Mapping[str, set[str]],
-        tops: Mapping[str, list[str]],
-        merged_tops: Mapping[str, list[str]],
-    ) -> Iterator[tuple[DumpKey, Part]]:
-        def part(used: Iterable[str], tops: Mapping[str, list[str]]) -> Part:
-            return compress(
-                "".join(
-                    t.turtle("skos") for t in self.code_resources.resources(used, tops)
-                ).encode()
-            )
-
-        used = set[str]().union(*by_scheme.values())
-        yield DumpKey(SKOS), part(used, tops)
-        uncoded = (path for path in used if not path.startswith(CODE))
-        yield DumpKey(BILINGUAL), part(uncoded, merged_tops)
-        for scheme, paths in by_scheme.items():
-            if scheme:
-                yield DumpKey(SCHEME, scheme=scheme), part(paths, tops)
+    def _example(self) -> str:
+        """Chooses a heading with something to show: one with a broader heading, if any has."""
+        has_parent = (
+            f"EXISTS (SELECT 1 FROM edge WHERE source = row_id AND relation = {Relation.BROADER})"
+        )
+        conditions = [IS_LISTED_RECORD, "record_type != 'cited' AND NOT deleted", "1"]
+        if self._index.counts(ListKind.TOP):
+            conditions.insert(0, f"record_type = 'authority' AND {has_parent}")
+        query = "SELECT path FROM heading WHERE {} ORDER BY path LIMIT 1"
+        return next(
+            (path for one in conditions for path in column(self._draft.db, query.format(one))), ""
+        )

@@ -3,7 +3,7 @@
 import re
 from urllib.parse import unquote
 
-from belmarc_ld.mapping.outside_ids import SOURCES, canonical_uri, page_of
+from belmarc_ld.mapping.outside_ids import SOURCES, canonical_uri
 from belmarc_ld.mapping.uris import AUTH, decode_segment, path_of
 
 _SCHEME = re.compile(r"^(?:https?://)?(?:www\.)?", re.IGNORECASE)
@@ -45,19 +45,14 @@ def outside_uris(text: str, source: str = "") -> list[str]:
             for spelt in (path.removesuffix("/"), unquote(path).removesuffix("/"))
             for slash in ("", "/")
         ]
-    return _with_pages(uris)
+    return list(dict.fromkeys(filter(None, uris)))
 
 
 def possible_outside_uris(text: str) -> list[str]:
     """Lists what a bare id would be in each registry whose ids have its form."""
     if not any(map(str.isdigit, text)):
         return []
-    return _with_pages([canonical_uri(text, key) for key in SOURCES])
-
-
-def _with_pages(uris: list[str]) -> list[str]:
-    """Adds each id's page, under which an older release has it, and drops blanks and repeats."""
-    return list(dict.fromkeys(filter(None, [*uris, *map(page_of, uris)])))
+    return list(dict.fromkeys(filter(None, (canonical_uri(text, key) for key in SOURCES))))
 
 
 def _without_scheme(address: str) -> str:

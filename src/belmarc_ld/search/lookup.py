@@ -33,7 +33,7 @@ def find_by_label(index: SearchIndex, text: str) -> list[LabelMatch]:
     """Finds each heading that has the text as a label, or replaces one that had it, once."""
     text = plain(text)
     folded, key = fold(text), heading_key(text)
-    entries = [*islice(index.equal_to(folded), MOST_NAMESAKES), *_unindexed_successors(index, key)]
+    entries = islice(index.equal_to(folded), MOST_NAMESAKES)
     found: dict[int, LabelMatch] = {}
     for place, entry in enumerate(entries):
         ways = [
@@ -99,11 +99,3 @@ def find_by_doubtful_id(index: SearchIndex, text: str) -> list[IndexEntry]:
 def _successors(index: SearchIndex, deleted: IndexedHeading, text: str) -> Iterator[IndexEntry]:
     for successor in index.release.index().linked(deleted.row_id, Relation.SUCCESSOR):
         yield from index.entries_of(successor, REPLACED, text)
-
-
-def _unindexed_successors(index: SearchIndex, key: str) -> Iterator[IndexEntry]:
-    """Follows a deleted heading's label in an index of format 1, which does not have it."""
-    if key and not index.has_table("replaced"):
-        for heading in index.release.index().with_key(key):
-            if heading.deleted:
-                yield from _successors(index, heading, heading.label)

@@ -7,26 +7,22 @@ compared with the pattern itself.
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
 from itertools import islice, product
 from typing import NamedTuple
 
-from belmarc_ld.mapping.text.folding import fold, lower_case
+from belmarc_ld.mapping.text.folding import lower_case
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.text.normalising import APOSTROPHES, plain
-from belmarc_ld.search.reader import Filters, SearchIndex
-from belmarc_ld.search.vocabulary import AFTER_ALL
-from belmarc_ld.store import databases
-from belmarc_ld.store.folder import INDEX, Release
-from belmarc_ld.store.schema import IndexedHeading, IndexedLabel, attach_index
-from belmarc_ld.store.search_index import EDGE, ROLES, SEARCH, facet_trigram
+from belmarc_ld.store.databases import AFTER_ALL
+from belmarc_ld.store.release import Release
+from belmarc_ld.store.schema import VERSIONED, IndexedHeading, IndexedLabel
+from belmarc_ld.store.search_index import EDGE, facet_trigram, matching
 
 _LONGEST_PATTERN = 1000
 _MOST_REJECTED = 50_000
 _MOST_TRIGRAMS = 24
 _MOST_SHORT_PIECES = 2
 _APOSTROPHE = re.compile(f"[{APOSTROPHES}]")
-_OTHER_CASES = {"i": "İ", "σ": "ς", "ß": "ẞ"}  # that `str.upper` does not give
 
 
 class PatternTooBroadError(ValueError):
@@ -84,14 +80,12 @@ def find_labels(
     pieces = _pieces(pattern)
     if pieces == [""] or len(pattern) > _LONGEST_PATTERN:
         return []
-    index = SearchIndex(release, Filters())
     selection = _Selection(schemes, mads_classes, primary(language).lower())
-    read = _by_trigrams if index.has_table("trigram") else _by_scanning
-    labels = _distinct(read(release, pieces, selection), unique=unique)
+    labels = _distinct(_by_trigrams(release, pieces, selection), unique=unique)
     page = list(islice(labels, offset, offset + limit))
     headings = release.index().headings([label.row_id for label in page])
     return [
-        PatternMatch(heading, label.text, label.role, label.language)
+        PatternMatch(heading, label.label, label.role, label.language)
         for heading, label in zip(headings, page, strict=True)
     ]
 
@@ -118,7 +112,11 @@ def _fits(pieces: list[str], text: str) -> bool:
 def _distinct(labels: Iterable[IndexedLabel], *, unique: bool) -> Iterator[IndexedLabel]:
     seen: set[object] = set()
     for label in labels:
-        if (key := label.row_id if unique else label) not in seen:
+        if (
+            key := label.row_id
+            if unique
+            else (label.row_id, label.role, label.label, label.language)
+        ) not in seen:
             seen.add(key)
             yield label
 
@@ -126,32 +124,20 @@ def _distinct(labels: Iterable[IndexedLabel], *, unique: bool) -> Iterator[Index
 def _by_trigrams(
     release: Release, pieces: list[str], selection: _Selection
 ) -> Iterator[IndexedLabel]:
-    db, headings = release.database(SEARCH), release.index()
-    choices = _trigram_choices(release, pieces)
+    choices, headings = _trigram_choices(release, pieces), release.index()
     if any(selection) or not choices:
-        facets = db.execute("SELECT facet, type, scheme, language FROM label_facet")
-        choices.append([facet_trigram(row[0]) for row in facets if selection.allows(*row[1:])])
+        facets = headings.counts("pattern")
+        choices.append([facet_trigram(one) for one in facets if selection.allows(*one.split("\t"))])
     if not all(choices):
         return
     quoted = (['"' + text.replace('"', '""') + '"' for text in texts] for texts in choices)
-    rejected = 0
-    for row_id, role, folded in db.execute(
-        """SELECT n, role, folded FROM trigram_posting p CROSS JOIN entry ON place = p.rowid
-           WHERE trigram_posting MATCH ? ORDER BY p.rowid""",
-        (" AND ".join(f"({' OR '.join(texts)})" for texts in quoted),),
-    ):
-        fitting = [
-            label
-            for label in headings.labels(row_id)
-            if label.role == ROLES[role]
-            and selection.language in ("", primary(label.language))
-            and _fits(pieces, label.text)
-            and fold(label.text) == folded
-        ]
-        rejected += not fitting
-        if rejected > _MOST_REJECTED:
+    wanted, rejected = " AND ".join(f"({' OR '.join(texts)})" for texts in quoted), 0
+    for row in matching(release.database(), "trigram_posting", wanted, VERSIONED["label"].columns):
+        label = IndexedLabel._make(row[3:])
+        if selection.language in ("", primary(label.language)) and _fits(pieces, label.label):
+            yield label
+        elif (rejected := rejected + 1) > _MOST_REJECTED:
             raise PatternTooBroadError("The pattern is too broad. Give more letters in a row.")
-        yield from fitting
 
 
 def _trigram_choices(release: Release, pieces: list[str]) -> list[list[str]]:
@@ -165,7 +151,7 @@ def _trigram_choices(release: Release, pieces: list[str]) -> list[list[str]]:
     short = sorted((run for run in runs if len(run) < 3), key=len, reverse=True)
     for run in short[:_MOST_SHORT_PIECES]:
         if len(run) > 1 or not choices:
-            db, bounds = release.database(SEARCH), [(s, s + AFTER_ALL) for s in _spellings(run)]
+            db, bounds = release.database(), [(s, s + AFTER_ALL) for s in _spellings(run)]
             choices.append([trigram for pair in bounds for (trigram,) in db.execute(query, pair)])
     return choices
 
@@ -174,31 +160,3 @@ def _spellings(run: str) -> list[str]:
     """Writes a few characters with each shape of apostrophe, as the index keeps them apart."""
     shapes = (APOSTROPHES if character == "'" else character for character in run)
     return ["".join(characters) for characters in product(*shapes)]
-
-
-def _by_scanning(
-    release: Release, pieces: list[str], selection: _Selection
-) -> Iterator[IndexedLabel]:
-    """Reads every label, for an index of format 1, which has no trigrams."""
-    glob = "*".join("".join(map(_in_any_case, piece)) for piece in pieces)
-    with closing(databases.read(release.folder / SEARCH)) as db:
-        attach_index(db, release.folder / INDEX)
-        for *label, mads_class, scheme in db.execute(
-            """SELECT l.row_id, role, l.label, l.language, mads_class, scheme
-               FROM index_label l CROSS JOIN index_heading h ON h.row_id = l.row_id
-               WHERE l.label GLOB ? AND record_type = 'authority' AND NOT deleted
-               ORDER BY role != 'pref', role, length(l.label), l.label, l.row_id""",
-            (glob,),
-        ):
-            found = IndexedLabel._make(label)
-            if selection.allows(mads_class, scheme, found.language) and _fits(pieces, found.text):
-                yield found
-
-
-def _in_any_case(character: str) -> str:
-    """Writes a character for GLOB, which has no flag to ignore case."""
-    if character == "'":
-        return f"[{APOSTROPHES}]"
-    if character.upper() == character:
-        return "?" if character == "[" else character
-    return f"[{character}{character.upper()}{character.title()}{_OTHER_CASES.get(character, '')}]"

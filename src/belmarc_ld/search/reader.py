@@ -1,18 +1,20 @@
 """Reads the search index. Rows come best first, so a caller stops when it has enough."""
 
 from collections.abc import Iterator
-from functools import cached_property
-from itertools import starmap
+from heapq import merge
+from itertools import islice, starmap
 from typing import NamedTuple
 
 from belmarc_ld.errors import SiteError
 from belmarc_ld.mapping.text import folding
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.search.terms import Choices, quoted
-from belmarc_ld.search.vocabulary import AFTER_ALL, Vocabulary
-from belmarc_ld.store.folder import Release
+from belmarc_ld.search.vocabulary import Vocabulary
+from belmarc_ld.store.databases import AFTER_ALL
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
-from belmarc_ld.store.search_index import BY_ID, FACET_MARK, PREFERRED, REPLACED, SEARCH
+from belmarc_ld.store.search_index import BUCKET, BY_ID, PREFERRED, facet_word, matching
+from belmarc_ld.store.tables import AliasRank
 
 _WINDOW = 300  # entries, in alphabetical order, that are ranked for beginning with the query
 
@@ -31,7 +33,7 @@ class Facet(NamedTuple):
     mads_class: str
     scheme: str
     language: str
-    filing_language: str = ""  # of the catalogue that the heading is in, if the index has it
+    filing_language: str  # of the catalogue that the heading is in
 
 
 class IndexEntry(NamedTuple):
@@ -39,7 +41,7 @@ class IndexEntry(NamedTuple):
 
     row_id: int
     folded: str | None  # None where it is not a label of the index that was found
-    facet: int
+    facet: str
     role: str = BY_ID  # of `text`
     text: str = ""  # what was found instead, unless that is the heading's own id
 
@@ -58,34 +60,25 @@ class SearchIndex:
     def __init__(self, release: Release, filters: Filters) -> None:
         self.release, self.filters = release, filters
         self.language = primary(filters.language).lower()
-        self._db = release.database(SEARCH)
-        (version,) = self._db.execute("PRAGMA user_version").fetchone()
-        if version > folding.VERSION:
+        self._db = release.database()
+        if (version := release.manifest["folding"]) > folding.VERSION:
             raise SiteError(
-                f"{release.folder / SEARCH} has folding {version}, which is newer than this "
+                f"{release.site} has folding {version}, which is newer than this "
                 f"belmarc-ld knows (folding {folding.VERSION}); upgrade belmarc-ld"
             )
         self.vocabulary = Vocabulary(self._db)
         self._facets = self._passing(filters) if any(filters) else None
-        listed = ", ".join(map(str, self._facets or ()))
+        listed = ", ".join("'" + facet.replace("'", "''") + "'" for facet in self._facets or ())
         self._passes = "1" if self._facets is None else f"facet IN ({listed})"
 
-    def has_table(self, name: str) -> bool:
-        """Tells whether the index has one of the tables that format 1 lacks."""
-        return name in self._tables
-
-    def facets(self) -> dict[int, Facet]:
-        """Lists every facet by its number, whatever the filters."""
-        return {row[0]: Facet(*row[1:]) for row in self._db.execute("SELECT * FROM facet")}
+    def facets(self) -> dict[str, Facet]:
+        """Lists every facet by its name, whatever the filters."""
+        return {name: Facet(*name.split("\t")) for name in self.release.index().counts("facet")}
 
     def labels(self, row_id: int) -> list[SearchLabel]:
         """Lists a heading's own labels, and then those of the headings that it replaces."""
-        own = self.release.index().labels(row_id)
-        labels = [SearchLabel(label.role, label.text, label.language) for label in own]
-        if self.has_table("replaced"):
-            query = f"SELECT '{REPLACED}', label, language FROM replaced WHERE n = ?"
-            labels += starmap(SearchLabel, self._db.execute(query, (row_id,)))
-        return labels
+        query = "SELECT role, label, language FROM label WHERE row_id = ? ORDER BY ordinal"
+        return list(starmap(SearchLabel, self._db.execute(query, (row_id,))))
 
     def speaks(self, label: SearchLabel) -> bool:
         """Tells whether a label passes the filter of language by itself, whatever its record's."""
@@ -96,25 +89,22 @@ class SearchIndex:
         self, heading: IndexedHeading, role: str = BY_ID, text: str = ""
     ) -> Iterator[IndexEntry]:
         """Yields the entry of a heading that was found in another way, if it passes the filters."""
-        for entry in self.with_id(folding.fold_id(heading.id)):
-            if entry.row_id == heading.row_id:
-                yield entry._replace(role=role, text=text)
+        if heading.facet and (self._facets is None or heading.facet in self._facets):
+            yield IndexEntry(heading.row_id, None, heading.facet, role, text)
 
     def types(self) -> list[str]:
         """Lists the MADS classes that have headings."""
-        query = f"SELECT DISTINCT type FROM facet WHERE {self._passes} ORDER BY 1"
-        return [name for (name,) in self._db.execute(query)]
+        return sorted({facet.partition("\t")[0] for facet in self._passing(self.filters)})
 
     def equal_to(self, folded: str) -> Iterator[IndexEntry]:
         """Finds the labels that fold to this text."""
-        query = (
-            f"SELECT n, folded, facet FROM entry WHERE folded = ? AND {self._passes} ORDER BY place"
-        )
+        query = f"""SELECT row_id, folded, facet FROM label WHERE folded = ? AND {self._passes}
+                    ORDER BY {BUCKET}, path"""
         return self._entries(query, folded)
 
     def any_begins(self, start: str) -> bool:
         """Tells whether any label begins with this folded text, whatever the filters."""
-        query = "SELECT 1 FROM entry WHERE folded >= ? AND folded < ?"
+        query = "SELECT 1 FROM label WHERE folded >= ? AND folded < ?"
         return (
             self._db.execute(query + " LIMIT 1", (start, start + AFTER_ALL)).fetchone() is not None
         )
@@ -128,20 +118,20 @@ class SearchIndex:
             row
             for start in starts
             for row in self._db.execute(
-                f"""SELECT place, n, folded, facet
-                    FROM (SELECT * FROM entry WHERE folded >= ? AND folded < ?
-                          ORDER BY folded LIMIT ?)
+                f"""SELECT {BUCKET}, folded, path, row_id, facet
+                    FROM (SELECT * FROM label WHERE folded >= ? AND folded < ?
+                          ORDER BY folded, path LIMIT ?)
                     WHERE {self._passes}""",
                 (start, start + AFTER_ALL, _WINDOW // len(starts)),
             )
         ]
-        return (IndexEntry(*row[1:]) for row in sorted(rows))
+        return (IndexEntry(row_id, folded, facet) for _, folded, _, row_id, facet in sorted(rows))
 
     def with_beginning(self, start: str, most: int) -> Iterator[IndexEntry]:
         """Finds the labels that begin with a folded text, in alphabetical order."""
         return self._entries(
-            f"""SELECT n, folded, facet FROM entry
-                WHERE folded >= ? AND folded < ? AND {self._passes} ORDER BY folded LIMIT ?""",
+            f"""SELECT row_id, folded, facet FROM label
+                WHERE folded >= ? AND folded < ? AND {self._passes} ORDER BY folded, path LIMIT ?""",
             start,
             start + AFTER_ALL,
             most,
@@ -150,42 +140,36 @@ class SearchIndex:
     def having(self, choices: Choices) -> Iterator[IndexEntry]:
         """Finds the labels that have a word from each list."""
         if self._facets is not None:
-            choices = [*choices, [quoted(f"{FACET_MARK}{facet}") for facet in self._facets]]
+            choices = [*choices, [quoted(facet_word(facet)) for facet in self._facets]]
         if not all(choices):
             return iter(())
-        return self._entries(
-            """SELECT n, folded, facet FROM posting CROSS JOIN entry ON place = posting.rowid
-               WHERE posting MATCH ? ORDER BY posting.rowid""",
-            " AND ".join(f"({' OR '.join(strings)})" for strings in choices),
-        )
+        wanted = " AND ".join(f"({' OR '.join(strings)})" for strings in choices)
+        rows = matching(self._db, "posting", wanted, "row_id, facet")
+        return (IndexEntry(row_id, folded, facet) for _, folded, _, row_id, facet in rows)
 
     def with_id(self, key: str) -> Iterator[IndexEntry]:
         """Finds the headings whose whole id folds to this key."""
-        query = f"SELECT n, NULL, facet FROM identifier WHERE key = ? AND whole AND {self._passes}"
+        query = f"""SELECT row_id, NULL, facet FROM alias a CROSS JOIN heading USING (row_id)
+                    WHERE rank = {AliasRank.FOLDED} AND a.id = ? AND {self._passes} ORDER BY path"""
         return self._entries(query, key)
 
     def with_id_beginning(self, key: str, most: int) -> Iterator[IndexEntry]:
         """Finds the headings whose folded id, or its last part, begins with this key."""
-        return self._entries(
-            f"""SELECT n, NULL, facet
-                FROM (SELECT * FROM identifier WHERE key >= ? AND key < ? LIMIT ?)
-                WHERE {self._passes}""",
-            key,
-            key + AFTER_ALL,
-            most,
-        )
-
-    @cached_property
-    def _tables(self) -> set[str]:
-        return {name for (name,) in self._db.execute("SELECT name FROM sqlite_master")}
+        query = """SELECT a.id, path, row_id, facet FROM alias a CROSS JOIN heading USING (row_id)
+                    WHERE rank = ? AND a.id >= ? AND a.id < ? ORDER BY a.id, path"""
+        ranks = AliasRank.FOLDED, AliasRank.NUMBER
+        rows = merge(*(self._db.execute(query, (rank, key, key + AFTER_ALL)) for rank in ranks))
+        for _, _, row_id, facet in islice(rows, most):
+            if self._facets is None or facet in self._facets:
+                yield IndexEntry(row_id, None, facet)
 
     def _entries(self, query: str, *parameters: str | int) -> Iterator[IndexEntry]:
         return starmap(IndexEntry, self._db.execute(query, parameters))
 
-    def _passing(self, filters: Filters) -> list[int]:
+    def _passing(self, filters: Filters) -> list[str]:
         return [
-            number
-            for number, facet in self.facets().items()
+            name
+            for name, facet in self.facets().items()
             if (not filters.types or facet.mads_class in filters.types)
             and filters.scheme in ("", facet.scheme)
             and self.language in ("", facet.language, facet.filing_language)

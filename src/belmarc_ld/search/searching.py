@@ -12,7 +12,7 @@ from belmarc_ld.search.hits import Hit, load_group, load_hit, matched_labels
 from belmarc_ld.search.ranking import LAST_OFFSET, Finder, RankedEntry, ranked
 from belmarc_ld.search.reader import Facet, Filters, IndexEntry, SearchIndex, SearchLabel
 from belmarc_ld.search.terms import parse_terms
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.search_index import HIDDEN, PREFERRED, VARIANT
 
 __all__ = ["LAST_OFFSET", "Hit", "Results", "score_headings", "search", "search_groups", "suggest"]
@@ -46,7 +46,7 @@ class ScoredHeading(NamedTuple):
 
 class _Groups(NamedTuple):
     first: dict[int, RankedEntry]  # by the root of the group, best first
-    facets: set[tuple[int, int]]  # each root with each facet that it was found in
+    facets: set[tuple[int, str]]  # each root with each facet that it was found in
     capped: bool
 
 
@@ -175,7 +175,7 @@ def _closest(
 def _find_groups(index: SearchIndex, query: str, most: int) -> _Groups:
     root_of = cache(index.release.index().parallel_root)
     first: dict[int, RankedEntry] = {}
-    facets: set[tuple[int, int]] = set()
+    facets: set[tuple[int, str]] = set()
     for one in Finder(index).find(query):
         root = root_of(one.entry.row_id)
         if root not in first:

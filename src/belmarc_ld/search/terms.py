@@ -8,7 +8,7 @@ from typing import NamedTuple
 from belmarc_ld.mapping.text import romanisation
 from belmarc_ld.mapping.text.folding import fold, twin
 from belmarc_ld.search.vocabulary import Vocabulary
-from belmarc_ld.store.search_index import INDEXED_PREFIX
+from belmarc_ld.store.schema import INDEXED_PREFIX
 
 _MOST_WORDS = 40
 _MOST_READINGS = 12

@@ -8,8 +8,8 @@ from string import ascii_lowercase
 
 from belmarc_ld.mapping.text import inflection, romanisation
 from belmarc_ld.mapping.text.romanisation import Readings
+from belmarc_ld.store.databases import AFTER_ALL
 
-AFTER_ALL = "\U0010ffff"  # a prefix followed by this is above every text that has the prefix
 _LOOKUPS = 3000  # for all the words of one query; an ordinary word takes about fifty
 _LONGEST_KEY = max(map(len, romanisation.ROMANISED))
 _LONGEST_WORD = 40
@@ -35,7 +35,7 @@ class Vocabulary:
 
     def completions(self, prefix: str, limit: int) -> list[str]:
         """Lists the first words, in alphabetical order, that begin with the prefix."""
-        query = "SELECT word FROM word WHERE word >= ? AND word < ? LIMIT ?"
+        query = "SELECT name FROM word WHERE name >= ? AND name < ? ORDER BY name LIMIT ?"
         return [word for (word,) in self._db.execute(query, (prefix, prefix + AFTER_ALL, limit))]
 
     def readings(self, typed: str, table: Readings, *, unfinished: bool = False) -> list[str]:
@@ -80,8 +80,8 @@ class Vocabulary:
         candidates = [*by_ear, *(self._slips(word) if len(word) > 2 else ())]
         uses = self._uses(candidates)
         for start in dict.fromkeys([word, *by_ear[:2]]):
-            for side in ("word >= ? ORDER BY word", "word < ? ORDER BY word DESC"):
-                query = f"SELECT word, uses FROM word WHERE {side} LIMIT {_NEIGHBOURS}"
+            for side in ("name >= ? ORDER BY name", "name < ? ORDER BY name DESC"):
+                query = f"SELECT name, count FROM word WHERE {side} LIMIT {_NEIGHBOURS}"
                 rows = self._db.execute(query, (start,))
                 uses.update(row for row in rows if likeness(start, row[0]) >= _ALIKE)
         ranked = sorted(uses, key=lambda w: (w not in by_ear, -likeness(word, w), -uses[w], w))
@@ -89,7 +89,7 @@ class Vocabulary:
 
     def _uses(self, words: list[str]) -> dict[str, int]:
         """Counts the entries that have each word, and leaves out the words that none has."""
-        query = "SELECT word, uses FROM json_each(?) CROSS JOIN word ON word = value"
+        query = "SELECT name, count FROM json_each(?) CROSS JOIN word ON name = value"
         return dict(self._db.execute(query, (json.dumps(words, ensure_ascii=False),)))
 
     def _slips(self, word: str) -> Iterator[str]:
@@ -107,7 +107,7 @@ class Vocabulary:
 
     def _at_or_after(self, text: str) -> str:
         if text not in self._next:
-            row = self._db.execute("SELECT min(word) FROM word WHERE word >= ?", (text,)).fetchone()
+            row = self._db.execute("SELECT min(name) FROM word WHERE name >= ?", (text,)).fetchone()
             self._next[text] = row[0] or ""
         return self._next[text]
 

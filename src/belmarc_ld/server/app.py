@@ -44,8 +44,9 @@ _PREFLIGHT = [("Access-Control-Allow-Headers", "*"), ("Access-Control-Max-Age", 
 
 def create_app(settings: Settings) -> Flask:
     """Makes the application that serves a site's current release, whichever that is."""
+    # A site that cannot be served is refused now. That connection is closed, since a fork may follow.
+    Site(settings.site).current()
     site = Site(settings.site)
-    site.current()  # a site that cannot be served is refused now, not at each request
     app = Flask("belmarc_ld.server", static_folder=None)
     app.url_map.merge_slashes = False  # its redirects would not know a proxy's prefix
     app.json.ensure_ascii = app.json.sort_keys = False  # type: ignore[attr-defined]

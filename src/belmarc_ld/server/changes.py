@@ -4,14 +4,17 @@ import json
 from typing import Any
 
 from flask import Blueprint, Response, abort, request
+from werkzeug.exceptions import ServiceUnavailable
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.server import context
 from belmarc_ld.server.downloads import send_gzip
 from belmarc_ld.server.negotiation import best
 from belmarc_ld.store.description import DATASET, DEFAULT_TITLE
+from belmarc_ld.store.dump_kinds import dump_name
 from belmarc_ld.store.feed import PATCHES, patch_name
-from belmarc_ld.store.folder import CHANGES, DUMPS
+from belmarc_ld.store.manifest import ALL
+from belmarc_ld.store.release import CHANGES, DUMPS
 
 blueprint = Blueprint("changes", __name__)
 
@@ -36,10 +39,10 @@ def entry_point() -> Response:
         id=release.base + CHANGES,
         type="OrderedCollection",
         summary=f"{summary}. {_load_afresh()}" if feed.first_page() > 1 else summary,
-        url=f"{release.base}{DUMPS}/{release.ntriples_dump.name}",
+        url=f"{release.base}{DUMPS}/{dump_name(ALL, 'ntriples')}",
         totalItems=feed.activity_count(),
         first=_page_link(feed.first_page()),
-        last=_page_link(feed.last_page()),
+        last=_page_link(release.manifest["last_page"]),
     )
 
 
@@ -52,22 +55,20 @@ def page(number: int) -> Response:
         abort(410, _load_afresh())
     found = feed.page(number) or abort(404)
     source = found.release
-    summary = f"Release {source.name}"
-    if source.withdrawn:
-        summary += (
-            f", a rollback: it withdraws release {source.withdrawn} and restores {source.restored}"
-        )
-    if feed.first_page() > 1 and source.name == feed.first_release():
+    summary = f"Release {source['name']}"
+    if source["withdrawn"]:
+        summary += f", a rollback: it withdraws release {source['withdrawn']} and restores {source['restored']}"
+    if feed.first_page() > 1 and source["name"] == release.manifest["history_from"]:
         summary += f". {_load_afresh()}"
     activities = [
         {
             "type": activity.type,
-            "published": source.created,
+            "published": source["created"],
             "summary": summary,
             "object": {
-                "id": source.base + (activity.path or DATASET),
+                "id": source["base"] + (activity.path or DATASET),
                 "type": _OBJECT_TYPES[activity.record_type],
-                "updated": source.created,
+                "updated": source["created"],
             },
         }
         for activity in found.activities
@@ -77,7 +78,7 @@ def page(number: int) -> Response:
             "type": "Link",
             "name": patch,
             "mediaType": "application/gzip",
-            "href": f"{release.base}{CHANGES}/{patch_name(source.name, patch)}",
+            "href": f"{release.base}{CHANGES}/{patch_name(source['name'], patch)}",
         }
         for patch in PATCHES
     ]
@@ -86,7 +87,7 @@ def page(number: int) -> Response:
         summary=summary,
         partOf={"id": release.base + CHANGES, "type": "OrderedCollection"},
         **({"prev": _page_link(number - 1)} if number > feed.first_page() else {}),
-        **({"next": _page_link(number + 1)} if number < feed.last_page() else {}),
+        **({"next": _page_link(number + 1)} if number < release.manifest["last_page"] else {}),
         attachment=patches,
         totalItems=len(activities),
         orderedItems=activities,
@@ -97,21 +98,22 @@ def page(number: int) -> Response:
 def triples(name: str, patch: str) -> Response:
     """Sends the triples that a release added or removed."""
     release = context.release()
-    feed = release.feed()
-    if not (source := feed.release(name)):
-        first = feed.first_release()
-        if name.isdecimal() and len(name) == len(first) and "000000" < name < first:
-            abort(410, _load_afresh())
+    if not (name.isascii() and name.isdigit() and len(name) == len(release.name)):
         abort(404)
-    path = release.folder / CHANGES / patch_name(name, patch)
-    return send_gzip(path, f"{name}-{patch}-{source.created}", is_numbered=True)
+    if "000000" < name < release.manifest["history_from"]:
+        abort(410, _load_afresh())
+    source = release.feed().release(int(name)) or abort(404)
+    path = release.site / CHANGES / patch_name(name, patch)
+    if not path.exists():
+        raise ServiceUnavailable("That file is not written yet.", retry_after=60)
+    return send_gzip(path, f"{name}-{patch}-{source['created']}", is_numbered=True)
 
 
 def _load_afresh() -> str:
     release = context.release()
     feed = release.feed()
     return (
-        f"The history starts anew with release {feed.first_release()}. Discard your copy of the "
+        f"The history starts anew with release {release.manifest['history_from']}. Discard your copy of the "
         f"data, and load it afresh from {_page_link(feed.first_page())['id']} or from a dump."
     )
 

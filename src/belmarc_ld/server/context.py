@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from flask import Response, current_app, request
 
 from belmarc_ld.settings import Settings
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.site import Site
 
 EXTENSION = "belmarc_ld"

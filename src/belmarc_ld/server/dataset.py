@@ -7,7 +7,7 @@ from belmarc_ld.server import context, pages
 from belmarc_ld.server.negotiation import choose
 from belmarc_ld.server.resources import EXTENSIONS, RDF_OFFERS
 from belmarc_ld.store import description
-from belmarc_ld.store.integrity import find_damage
+from belmarc_ld.store.damage import find_damage
 
 blueprint = Blueprint("dataset", __name__)
 
@@ -38,7 +38,6 @@ def health() -> Response:
         response = jsonify(status="damaged", parts=damage, **about)
         response.status_code = 503
     else:
-        release.index().document(manifest["example"])  # fails if the index cannot be read
         response = jsonify(status="ok", **about)
     response.cache_control.no_store = True
     return response

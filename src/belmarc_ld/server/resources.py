@@ -35,17 +35,17 @@ class Representation(NamedTuple):
 def _rdf(name: str) -> Representation:
     media_type = formats.FORMATS[name].media_type
     return Representation(
-        f"{media_type}; charset=utf-8", lambda document: formats.document(document.turtle(), name)
+        f"{media_type}; charset=utf-8", lambda document: formats.document(document.turtle, name)
     )
 
 
 def _framed(document: Document) -> bytes:
-    tree = {**frame(document.turtle(), document.uri), "@context": CONTEXT}
+    tree = {**frame(document.turtle, document.uri), "@context": CONTEXT}
     return json.dumps(tree, ensure_ascii=False).encode()
 
 
 def _marcxml(document: Document) -> bytes:
-    if document.marc:
+    if document.own.marc:
         return to_marcxml(document)
     release = context.release()
     tombstone = release.index().heading_at(document.uri.removeprefix(release.base))
@@ -90,7 +90,7 @@ def dereference(space: str, name: str) -> Response:
         if (not stored or not stored.listed) and (target := index.taken_over(path)):
             return context.redirect(target + (f".{extension}" if extension else ""), 301)
         if stored:
-            offers = _ALL_OFFERS if has_marc(index, path, stored.document) else RDF_OFFERS
+            offers = _ALL_OFFERS if has_marc(index, path, stored) else RDF_OFFERS
             wanted = document_path(path, extension or EXTENSIONS[choose(offers)])
             response = context.redirect(wanted)
             response.headers["Vary"] = "Accept"
@@ -113,7 +113,7 @@ def document(name: str) -> Response:
         return context.redirect(document_path(target, extension), 301)
     if not stored:
         abort(404)
-    with_marc = has_marc(index, path, stored.document)
+    with_marc = has_marc(index, path, stored)
     if extension == "marcxml" and not with_marc:
         abort(404, "This resource has no MARC record.")
 
@@ -133,9 +133,10 @@ def document(name: str) -> Response:
         response.make_conditional(request)
         return response
 
-    etag = f"{zlib.crc32(stored.packed, _SOFTWARE):x}-{len(stored.packed):x}-{extension}"
+    said = (stored.own.marc if extension == "marcxml" else "") + stored.turtle
+    etag = f"{zlib.crc32(said.encode(), _SOFTWARE):x}-{len(said):x}-{extension}"
     headers = [("ETag", f'"{etag}"'), ("Link", ", ".join(links)), ("Cache-Control", "no-cache")]
     if "HTTP_IF_NONE_MATCH" in request.environ and request.if_none_match.contains_weak(etag):
         return Response(status=304, headers=headers)
     content_type, write = REPRESENTATIONS[extension]
-    return Response(write(stored.document), headers=headers, content_type=content_type)
+    return Response(write(stored), headers=headers, content_type=content_type)

@@ -31,7 +31,7 @@ from belmarc_ld.sparql.text_query import TextMatch, has_text_query, with_text_ma
 
 if TYPE_CHECKING:  # a worker is started for a waiting client, so it imports these when needed
     from belmarc_ld.sparql.remote import RemoteEndpoint
-    from belmarc_ld.store.folder import Release
+    from belmarc_ld.store.release import Release
 
 # Naming no graph at all would let a back end choose, and Virtuoso chooses all that it has.
 _NO_GRAPH = "urn:belmarc-ld:empty"
@@ -209,12 +209,12 @@ class QueryEngine:
 
     def _search(self, source: ReleaseSource, search: TextSearch) -> list[TextMatch]:
         from belmarc_ld.search.searching import score_headings
-        from belmarc_ld.store.folder import Release
         from belmarc_ld.store.schema import READ_ERRORS
+        from belmarc_ld.store.site import release_of
 
         try:
             if self._release is None or self._release.store_path != source.store:
-                self._release = Release(source.store.parent)
+                self._release = release_of(source.store)
             found = score_headings(
                 self._release,
                 search.words,

@@ -9,7 +9,7 @@ from belmarc_ld.links.outside.endpoints import endpoint_url
 
 if TYPE_CHECKING:  # a worker is started for a waiting client, so it imports little
     from belmarc_ld.settings import Settings
-    from belmarc_ld.store.folder import Release
+    from belmarc_ld.store.release import Release
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Owns the files of a site and its releases: their schemas, and typed queries on them."""
+"""Owns the files of a site and the work database: their schemas, and typed queries on them."""

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from functools import lru_cache
 from typing import NamedTuple, Self
 
@@ -32,16 +32,16 @@ class Credits(NamedTuple):
     @classmethod
     def of(cls, settings: Settings) -> Self:
         """Takes the credits from the settings."""
-        return cls(plain(settings.title), plain(settings.publisher), settings.licence)
+        return cls(settings.title, settings.publisher, settings.licence)
 
     def describe(self, uri: str) -> tuple[list[Pair], str]:
         """Returns the statements for a scheme, and the Turtle about its publisher."""
         pairs, node = [], ""
-        if self.title:
-            pairs.append(("dct:title", literal(self.title)))
-        if self.publisher:
+        if plain(self.title):
+            pairs.append(("dct:title", literal(plain(self.title))))
+        if plain(self.publisher):
             pairs.append(("dct:publisher", f"<{uri}#publisher>"))
-            named = [("a", "foaf:Organization"), ("foaf:name", literal(self.publisher))]
+            named = [("a", "foaf:Organization"), ("foaf:name", literal(plain(self.publisher)))]
             node = block(f"<{uri}#publisher>", pair_lines(named))
         if self.licence:
             pairs.append(("dct:license", f"<{self.licence}>"))
@@ -55,13 +55,19 @@ class CodeResources:
         self.base = base
         self.captions = captions
         self.credits = credits or Credits()
+        self._label_triples: dict[str, str] = {}
 
     def label_triples(self, path: str) -> str:
         """Writes what a document that mentions a scheme, class or code says about it."""
-        return f"<{self.base}{path}> rdfs:label {', '.join(self._literals(path))} .\n"
+        if path not in self._label_triples:
+            labels = ", ".join(self._literals(path))
+            self._label_triples[path] = f"<{self.base}{path}> rdfs:label {labels} .\n"
+        return self._label_triples[path]
 
-    def resources(self, used: Iterable[str], tops: Mapping[str, list[str]]) -> Iterator[Resource]:
-        """Describes the paths in use and those above them. `tops` is by scheme."""
+    def resources(
+        self, used: Iterable[str], tops: Mapping[str, list[str]], only: Set[str] | None = None
+    ) -> Iterator[Resource]:
+        """Describes the paths in use and those above them, or `only` some. `tops` is by scheme."""
         below: defaultdict[str, set[str]] = defaultdict(set)
         paths = set(used)
         for path in list(paths):
@@ -69,7 +75,7 @@ class CodeResources:
                 paths.add(above)
                 below[above].add(path)
                 path = above
-        for path in sorted(paths):
+        for path in sorted(paths if only is None else paths & only):
             space, *names = map(decode_segment, path.split("/"))
             members = tops.get(names[0], []) if space == SCHEME else sorted(below[path])
             own = self._describe(path, space, names, members)

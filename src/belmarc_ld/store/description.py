@@ -4,10 +4,8 @@ from belmarc_ld.mapping.rdf.turtle import PREFIXES, block, compact, lines, liter
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import AUTH, encode_segment
 from belmarc_ld.store.dump_kinds import DUMP_KINDS
-from belmarc_ld.store.folder import DUMPS, Release
-from belmarc_ld.store.manifest import ALL, Dump, Manifest
-from belmarc_ld.store.mappings import linksets
-from belmarc_ld.store.statistics import read_statistics
+from belmarc_ld.store.manifest import ALL, Dump, Linkset, Manifest
+from belmarc_ld.store.release import DUMPS, Release
 
 PATH = ".well-known/void"
 DATASET = f"{PATH}#dataset"
@@ -74,7 +72,8 @@ def describe_dataset(release: Release) -> str:
             f"void:rootResource <{base}{scheme['path']}>",
             f"void:entities {scheme['headings']}",
         ]
-    for dump in manifest["dumps"]:
+    listed = release.dumps()
+    for dump in listed["dumps"]:
         name, address = dump["name"], f"<{base}{DUMPS}/{dump['name']}>"
         dataset.append(f"dcat:distribution <{here}#{name}>")
         if dump["content"] == ALL:
@@ -82,6 +81,8 @@ def describe_dataset(release: Release) -> str:
         nodes[name] = [
             *_distribution(dump, address),
             *licence,
+            f'dct:issued "{listed["created"]}"^^xsd:dateTime',
+            f'dcat:version "{listed["release"]}"',
             f"spdx:checksum <{here}#{name}-sum>",
         ]
         nodes[f"{name}-sum"] = [
@@ -90,7 +91,7 @@ def describe_dataset(release: Release) -> str:
             f'spdx:checksumValue "{dump["sha256"]}"^^xsd:hexBinary',
         ]
     _add_partitions(release, dataset, nodes)
-    _add_linksets(release, dataset, nodes)
+    _add_linksets(release, listed["linksets"], dataset, nodes)
     about = ["a void:DatasetDescription", f"foaf:primaryTopic <{base}{DATASET}>"]
     return (
         _HEADER
@@ -110,7 +111,7 @@ def _description(manifest: Manifest) -> str:
 
 def _add_partitions(release: Release, dataset: list[str], nodes: Nodes) -> None:
     """State how often each class and property is used, so that no client need count."""
-    classes, properties = read_statistics(release.folder)
+    classes, properties = (release.index().counts(kind) for kind in ("type", "property"))
     for kind, plural, unit, counts in (
         ("class", "classes", "entities", classes),
         ("property", "properties", "triples", properties),
@@ -124,23 +125,25 @@ def _add_partitions(release: Release, dataset: list[str], nodes: Nodes) -> None:
                 nodes[name] = [f"void:{kind} <{iri}>", f"void:{unit} {count}"]
 
 
-def _add_linksets(release: Release, dataset: list[str], nodes: Nodes) -> None:
+def _add_linksets(
+    release: Release, linksets: list[Linkset], dataset: list[str], nodes: Nodes
+) -> None:
     here = f"{release.base}{PATH}"
-    for linkset in linksets(release):
-        target = f"source-{linkset.source}"
-        name = f"links-{linkset.source}-{_fragment(linkset.property)}"
+    for linkset in linksets:
+        target = f"source-{linkset['source']}"
+        name = f"links-{linkset['source']}-{_fragment(linkset['property'])}"
         dataset.append(f"void:subset <{here}#{name}>")
         nodes[name] = [
             "a void:Linkset",
             f"void:subjectsTarget <{release.base}{DATASET}>",
             f"void:objectsTarget <{here}#{target}>",
-            f"void:linkPredicate {linkset.property}",
-            f"void:triples {linkset.triples}",
+            f"void:linkPredicate {linkset['property']}",
+            f"void:triples {linkset['triples']}",
         ]
         nodes[target] = [
             "a void:Dataset",
-            f"dct:title {literal(linkset.source)}",
-            *([f"void:uriSpace {literal(linkset.uri_space)}"] if linkset.uri_space else []),
+            f"dct:title {literal(linkset['source'])}",
+            *([f"void:uriSpace {literal(linkset['uri_space'])}"] if linkset["uri_space"] else []),
         ]
 
 

@@ -1,16 +1,11 @@
 """Defines a release's manifest: what it holds, and how it was made."""
 
 import json
-from pathlib import Path
-from typing import NotRequired, TypedDict
+from hashlib import blake2b
+from typing import TypedDict
 
-from belmarc_ld.errors import SiteError
-
-FORMAT = 2
-MANIFEST = "manifest.json"
 RECOVERY = (
-    "Restore it from a backup; or go back to the release before it with `belmarc-ld rollback`; "
-    "or publish a full export with `belmarc-ld build --force`"
+    "Restore the site from a backup, or publish a full export with `belmarc-ld build --force`"
 )
 
 # What a dump holds. SCHEME has one file for each scheme.
@@ -29,6 +24,24 @@ class Dump(TypedDict):
     sha256: str
 
 
+class Linkset(TypedDict):
+    """Counts the links of one property to one outside source, from records and from mappings."""
+
+    source: str  # its short name
+    property: str
+    uri_space: str  # how all its URIs begin
+    triples: int
+
+
+class DumpList(TypedDict):
+    """Describes the dumps of one release."""
+
+    release: str
+    created: str
+    dumps: list[Dump]
+    linksets: list[Linkset]
+
+
 class Scheme(TypedDict):
     """Describes a concept scheme of the release."""
 
@@ -40,77 +53,58 @@ class Scheme(TypedDict):
 
 
 class Manifest(TypedDict):
-    """Holds the keys of `manifest.json`. Format 1 lacks those that are not required."""
+    """Describes a release. Both databases have it, so that either can tell what was lost."""
 
-    format: int
+    name: str
     software: str
     created: str
     first_created: str
-    kind: str  # "build", "update", "rollback" or "forget"
+    kind: str  # "build", "update", "rollback", "forget" or "migration"
     previous: str  # the release that a rollback would restore
     withdrawn: str  # for a rollback, the release that it took back
     restored: str  # and the one whose records it has
+    kept: list[str]  # the releases that can be restored and downloaded, oldest first
+    withdrawn_dumps: list[str]  # those of them that hold what is now private
+    history_from: str  # the release with which the change feed begins
+    last_page: int  # of that feed
+
+    # The settings that the site remembers
     base: str
     title: str
+    description: str
     publisher: str
     licence: str
+    contact: str
     catalogue_url: str
+    default_language: str
     editorial_notes: bool
+    private_fields: list[str]
+    public_fields: list[str]
+    living_persons: str
+    hidden_when: list[str]
+    keep_releases: int
+    dump_hours: int
+    language: str
+    captions_digest: str
+    mappings_digest: str
+    mapping_sets: list[tuple[int, str, str, str]]  # each a MappingSetRow
+    digest: str  # of all that its rows depend on, but for the records
+    collation: str  # the version of ICU that made its sort keys
+    folding: int  # and that of the folding of its labels
+
+    harvests: dict[str, str]  # by source, its time up to which all changes are here
+    nameless_records: int  # records left out with no id, known to hide no heading
+    forgotten: list[str]  # the paths whose tombstones have no text
+
     counts: dict[str, int]  # triples, headings, references, deleted, cited, works
     changes: dict[str, int]  # activities by type
+    facts: dict[str, int]  # as `WorkDatabase.schemes_with` counts them
     schemes: list[Scheme]
     example: str  # the path of a heading
-    dumps: list[Dump]
-    description: NotRequired[str]
-    contact: NotRequired[str]
-    default_language: NotRequired[str]
-    private_fields: NotRequired[list[str]]
-    public_fields: NotRequired[list[str]]
-    living_persons: NotRequired[str]
-    hidden_when: NotRequired[list[str]]
-    keep_releases: NotRequired[int]
-    withdrawn_dumps: NotRequired[list[str]]  # the kept releases that hold what is now private
-    mappings_digest: NotRequired[str]  # of the files that its mappings were read from
-    files: NotRequired[dict[str, int]]  # the size of each file, by its path in the release
-    checksums: NotRequired[dict[str, int]]  # their CRC-32, but for the feed's patches
-    settings_digest: NotRequired[str]  # of the software, and of the settings that shape a release
-    cache_digest: NotRequired[str]  # of all else that the cached work depends on
-    store_patches: NotRequired[list[int]]  # the triples of each patch since the store was loaded
-    content_digest: NotRequired[str]  # of the records, and of all that was made of them
-    harvests: NotRequired[dict[str, str]]  # by source, its time up to which all changes are here
-    nameless_records: NotRequired[int]  # records left out with no id, known to hide no heading
-    forgotten: NotRequired[list[str]]  # the paths whose tombstones have no text
-    erased_before: NotRequired[str]  # the release of the last `forget`; none before it is kept
+    graph: dict[str, int]  # the size of each file of the triple store
+    patched_triples: int  # since that was last loaded
 
 
-class NewerFormatError(SiteError):
-    """A release is not damaged, but a later belmarc-ld wrote it."""
-
-
-def read_manifest(folder: Path) -> Manifest:
-    """Reads the manifest of a release folder, and refuses a broken one or a newer format."""
-    try:
-        manifest: Manifest = json.loads((folder / MANIFEST).read_bytes())
-        is_newer = manifest["format"] > FORMAT
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise _not_whole(folder, f"cannot read its {MANIFEST}", error) from error
-    if is_newer:
-        raise NewerFormatError(
-            f"{folder} has format {manifest['format']}, which is newer than this belmarc-ld "
-            f"knows (format {FORMAT}); upgrade belmarc-ld"
-        )
-    if missing := Manifest.__required_keys__ - manifest.keys():
-        raise _not_whole(folder, f"{MANIFEST} has no {min(missing)!r}")
-    return manifest
-
-
-def _not_whole(folder: Path, problem: str, cause: Exception | None = None) -> SiteError:
-    if isinstance(cause, PermissionError):
-        return SiteError(f"{folder}: this user may not read it; check the permissions of the site")
-    return SiteError(f"{folder} is not a whole release: {problem}. {RECOVERY}")
-
-
-def write_manifest(folder: Path, manifest: Manifest) -> None:
-    """Writes the manifest into a release folder."""
-    text = json.dumps(manifest, ensure_ascii=False, indent=1)
-    (folder / MANIFEST).write_text(text + "\n", "utf-8")
+def captions_digest(captions: object) -> str:
+    """Names some captions of class numbers, which a site stores once for all its releases."""
+    return blake2b(json.dumps(captions, sort_keys=True).encode(), digest_size=16).hexdigest()

@@ -12,7 +12,7 @@ _CONTROL_TAG = re.compile("00[1-9A-Za-z]")
 
 def has_marc(index: Index, path: str, document: Document) -> bool:
     """Tells whether a resource has a MARC form: an authority record has, and so has a tombstone."""
-    if document.marc:
+    if document.own.marc:
         return True
     heading = index.heading_at(path)
     return bool(heading and heading.deleted and heading.record_type != "work")

@@ -1,25 +1,27 @@
 """Joins a heading's own triples with its links, into what is dumped, checked and served."""
 
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import cache
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from belmarc_ld.links.details import details_in, with_details
+from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation, code_of
 from belmarc_ld.mapping.rdf.describe import Description
 from belmarc_ld.mapping.rdf.properties import MATCH_PROPERTIES
 from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
-from belmarc_ld.mapping.rdf.turtle import Pair, block, literal
-from belmarc_ld.mapping.uris import SCHEME, path_of
+from belmarc_ld.mapping.rdf.turtle import Pair, block, fingerprint, literal, pair_lines
+from belmarc_ld.mapping.uris import CODE, SCHEME, path_of
 from belmarc_ld.store import databases
 from belmarc_ld.store.packing import unpack_description
-from belmarc_ld.store.tables import DetailRow
+from belmarc_ld.store.tables import TABLES, DetailRow
 
 PathRange = tuple[str, str]  # the first and the last path of a chunk
+IN_SPAN = "h.path BETWEEN ? AND ? AND h.affected"  # SQL for a heading `h` of a work database
 
 
 class Neighbour(NamedTuple):
@@ -34,19 +36,8 @@ class Neighbour(NamedTuple):
     incoming: int = 0  # whether the edge comes from the neighbour
 
 
-class StoredRecord(NamedTuple):
-    """Holds a published record, with what a release needs to store it."""
-
-    row_id: int
-    record_type: str
-    deleted: int
-    file: str
-    position: int
-    packed: bytes  # for `unpack_record`
-
-
 class Ingredients(NamedTuple):
-    """Holds all that a resource is made from, as the work database has it."""
+    """Holds all that a resource is made from, as the work database or a site has it."""
 
     row_id: int
     description: bytes | None  # packed
@@ -57,9 +48,9 @@ class Ingredients(NamedTuple):
     label: str
     language: str
     is_top: int
-    neighbours: tuple[Neighbour, ...]
-    outside: Sequence[tuple[str, str]]
-    details: Sequence[DetailRow]
+    neighbours: tuple[Neighbour, ...] = ()
+    outside: Sequence[tuple[str, str]] = ()  # a site has these two in the description
+    details: Sequence[DetailRow] = ()
 
 
 class Resource(NamedTuple):
@@ -69,7 +60,7 @@ class Resource(NamedTuple):
     subject: str  # its IRI, in angle brackets
     own: Description
     links: Description = Description()
-    row_id: int = 0  # in the work database; 0 for a scheme, class or code
+    row_id: int = 0  # 0 for a scheme, class or code
     record_type: str = ""
     deleted: bool = False
     scheme: str = ""
@@ -81,51 +72,44 @@ class Resource(NamedTuple):
         statements = own.statements(vocabulary) + links.statements(vocabulary)
         return block(self.subject, statements) + own.nodes(vocabulary) + links.common_nodes
 
-    def terms(self, vocabulary: str = "both") -> tuple[str, ...]:
-        """Returns the paths of the schemes, classes and codes that it mentions."""
-        return self.own.terms + (self.own.mads_terms if vocabulary != "skos" else ())
-
 
 def path_ranges(db: sqlite3.Connection, size: int) -> Iterator[PathRange]:
-    """Yields chunks in the order of their paths, so that neither input order nor workers show."""
-    paths = db.execute("SELECT path FROM heading ORDER BY path")
+    """Yields chunks of the affected headings of a work database, in the order of their paths."""
+    paths = db.execute("SELECT path FROM heading WHERE affected ORDER BY path")
     while chunk := paths.fetchmany(size):
         yield chunk[0][0], chunk[-1][0]
 
 
 def resources(db: sqlite3.Connection, span: PathRange, base: str) -> Iterator[Resource]:
-    """Yields the resources of a chunk, in the order of their paths."""
-    return (resource_of(one, base) for one in ingredients(db, span))
-
-
-def ingredients(db: sqlite3.Connection, span: PathRange) -> Iterator[Ingredients]:
-    """Yields what the resources of a chunk are made from, in the order of their paths."""
-    neighbours = _neighbours(db, span)
-    outside, details = _outside_links(db, span), details_in(db, span)
+    """Yields the resources of a chunk of a work database, in the order of their paths."""
+    linked = neighbours(db, IN_SPAN, span)
+    outside = rows_by_heading(db, IN_SPAN, span, "property, uri", "outside USING (row_id)")
+    columns = ", ".join(f"d.{name}" for name in TABLES["detail"].row_type._fields)
+    details = rows_by_heading(db, IN_SPAN, span, columns, "detail d ON source = row_id")
     for row in db.execute(
-        """SELECT row_id, description, path, record_type, deleted, scheme, label, language,
-                  EXISTS (SELECT 1 FROM top WHERE top.row_id = h.row_id)
-           FROM heading h LEFT JOIN body USING (row_id) WHERE path BETWEEN ? AND ? ORDER BY path""",
+        f"""SELECT row_id, description, path, record_type, deleted, scheme, label, language,
+                   EXISTS (SELECT 1 FROM top WHERE top.row_id = h.row_id)
+            FROM heading h LEFT JOIN body USING (row_id) WHERE {IN_SPAN} ORDER BY path""",
         span,
     ):
         row_id = row[0]
-        linked = neighbours.get(row_id, ()), outside.get(row_id, ()), details.get(row_id, ())
-        yield Ingredients._make(row + linked)
+        more = linked.get(row_id, ()), outside[row_id], [*map(DetailRow._make, details[row_id])]
+        yield resource_of(Ingredients._make(row + more), base)
 
 
 def resource_of(one: Ingredients, base: str) -> Resource:
     """Makes a resource from its ingredients."""
     path, record_type, deleted, scheme = one.path, one.record_type, bool(one.deleted), one.scheme
-    if one.description is None:  # a cited heading has no record
+    if one.description is None or record_type == "cited":
         label = [_label(record_type, one.label, one.language)] if one.label else []
         own, links = Description.of(common=label), Description()
     else:
         own = unpack_description(one.description)
         is_concept = record_type == "authority" and bool(one.label)
         if one.outside:
-            own = _with_outside_links(own, base + path, one.outside, is_concept and not deleted)
+            own = own.union(_outside_links(base + path, one.outside, is_concept and not deleted))
         if one.details:
-            own = with_details(own, base, path, one.details, is_concept)
+            own = own.union(_details(base, path, one.details, is_concept))
         links = _links(base, path, is_concept, scheme if one.is_top else "", one.neighbours)
     subject = f"<{base}{path}>"
     return Resource(
@@ -133,65 +117,73 @@ def resource_of(one: Ingredients, base: str) -> Resource:
     )
 
 
-def _neighbours(db: sqlite3.Connection, span: PathRange) -> dict[int, tuple[Neighbour, ...]]:
-    """Returns the neighbours of each heading in a chunk, in the order in which they are written."""
+def rows_by_heading(
+    db: sqlite3.Connection, condition: str, values: Sequence[object], columns: str, tables: str
+) -> defaultdict[int, list[Any]]:
+    """Joins some headings, as `h`, with other tables, and sorts the rows by heading."""
+    found: defaultdict[int, list[Any]] = defaultdict(list)
+    query = f"SELECT h.row_id, {columns} FROM heading h CROSS JOIN {tables} WHERE {condition}"
+    for row in sorted(db.execute(query, values)):
+        found[row[0]].append(row[1:])
+    return found
+
+
+def neighbours(
+    db: sqlite3.Connection, condition: str, values: Sequence[object]
+) -> dict[int, tuple[Neighbour, ...]]:
+    """Returns the neighbours of some headings `h`, in the order in which they are written."""
     query = """
         SELECT h.row_id, e.relation, n.path, e.skos, n.record_type, n.label, n.language, {incoming}
         FROM heading h CROSS JOIN {table} e ON e.{here} = h.row_id
-                       CROSS JOIN heading n ON n.row_id = e.{there}
-        WHERE h.path BETWEEN ? AND ?"""
+                       CROSS JOIN heading n ON n.row_id = e.{there} WHERE """
     outgoing = query.format(table="edge", here="source", there="target", incoming=0)
     incoming = query.format(table="incoming", here="target", there="source", incoming=1)
-    rows = sorted(db.execute(outgoing, span))
-    rows += db.execute(f"{incoming} ORDER BY h.path, e.relation DESC, n.path", span)
+    rows = sorted(db.execute(outgoing + condition, values))
+    rows += db.execute(f"{incoming}{condition} ORDER BY h.path, e.relation DESC, n.path", values)
     return {
         row_id: tuple([Neighbour._make(row[1:]) for row in group])
         for row_id, group in groupby(rows, itemgetter(0))
     }
 
 
-def _outside_links(db: sqlite3.Connection, span: PathRange) -> dict[int, list[tuple[str, str]]]:
-    """Returns the property and the URI of each outside link in a chunk, by row id."""
-    rows = db.execute(
-        """SELECT row_id, property, uri FROM heading CROSS JOIN outside USING (row_id)
-           WHERE path BETWEEN ? AND ?""",
-        span,
-    )
-    return {
-        row_id: [(name, uri) for _, name, uri in group]
-        for row_id, group in groupby(sorted(rows), itemgetter(0))
-    }
-
-
-def _with_outside_links(
-    own: Description, uri: str, links: Sequence[tuple[str, str]], is_in_use: bool
-) -> Description:
-    """Adds outside links to a description. Only a concept in use can have a SKOS match."""
+def _outside_links(uri: str, links: Sequence[tuple[str, str]], is_in_use: bool) -> Description:
+    """Describes a heading's outside links. Only a concept in use can have a SKOS match."""
     matches = [
         (name, f"<{other}>") for name, other in links if name in MATCH_PROPERTIES and is_in_use
     ]
-    more = Description.of(
-        skos=matches, mads=[(MATCH_PROPERTIES[name], iri) for name, iri in matches]
-    )
     entity = [
         f"<{uri}#entity> {name} <{other}> .\n" for name, other in links if name == "owl:sameAs"
     ]
-    return own._replace(
-        skos=own.skos + more.skos,
-        mads=own.mads + more.mads,
-        common_nodes=own.common_nodes + "".join(entity),
-    )
+    mads = [(MATCH_PROPERTIES[name], iri) for name, iri in matches]
+    return Description.of(skos=matches, mads=mads, common_nodes="".join(entity))
 
 
-def stored_records(db: sqlite3.Connection, span: PathRange) -> Iterator[StoredRecord]:
-    """Yields the records of a chunk, in the order of their paths."""
-    rows = db.execute(
-        """SELECT row_id, record_type, deleted, file, position, record
-           FROM heading CROSS JOIN body USING (row_id)
-           WHERE path BETWEEN ? AND ? AND record NOT NULL ORDER BY path""",
-        span,
-    )
-    return map(StoredRecord._make, rows)
+def _details(base: str, path: str, details: Sequence[DetailRow], is_concept: bool) -> Description:
+    """Describes a heading's qualified links, and its links elsewhere that are no match."""
+    common, nodes, terms = [], {}, []
+    for detail in details:
+        target = f"<{detail.uri or base + detail.path}>"
+        if detail.uri and not (is_concept and detail.relation in SEMANTIC_RELATIONS):
+            common.append((LINK_PROPERTIES[detail.relation].common or "rdfs:seeAlso", target))
+        roles = detail.roles.split()
+        is_only_named = not (detail.uri or detail.path)
+        if is_only_named:  # no other triple says what the link is
+            roles.insert(0, path_of(CODE, "relation", code_of(Relation(detail.relation))))
+        if detail.kind:
+            roles.insert(0, path_of(CODE, "relation", code_of(Relation(detail.kind))))
+        pairs = [("dcat:hadRole", f"<{base}{role}>") for role in dict.fromkeys(roles)]
+        if detail.words:
+            pairs.append(("rdfs:label", literal(detail.words, detail.language)))
+        if detail.title:
+            pairs.append(("dct:title", literal(detail.title, detail.title_language)))
+        if pairs:
+            leads_to = [] if is_only_named else [("dct:relation", target)]
+            text = pair_lines([("a", "dcat:Relationship"), *leads_to, *pairs])
+            node = f"<{base}{path}#link-{fingerprint(text.replace(base, ''))}>"
+            common.append(("dcat:qualifiedRelation", node))
+            nodes[node] = block(node, text)
+            terms += roles
+    return Description.of(common=common, common_nodes="".join(nodes.values()), terms=terms)
 
 
 def turtle_of(
@@ -200,7 +192,7 @@ def turtle_of(
     """Returns a chunk's Turtle, the terms that it mentions, and how many resources it has."""
     with closing(databases.read(work_db)) as db:
         chunk = list(resources(db, span, base))
-    mentioned = {term for resource in chunk for term in resource.terms(vocabulary)}
+    mentioned = {term for resource in chunk for term in resource.own.mentioned(vocabulary)}
     return "".join([resource.turtle(vocabulary) for resource in chunk]), mentioned, len(chunk)
 
 

@@ -1,89 +1,89 @@
-"""Defines the tables of index.sqlite and browse.sqlite, and the rows that are read from them.
+"""Defines the two databases of a site, each table as the type of its rows.
 
-Releases of every format stay readable, so the tables keep format 1's layout and only grow. That
-layout has quirks, and no module outside `release` may know them:
-
-- Short column names: `n` is the row id, `form` the record type, `kind` the entity type and `type`
-  the MADS class.
-- A work has its year in `scope`. In format 1 it has the sort key of its title in `key`.
-- A link to a cited heading is stored a second time, from that heading, with the relation negated.
-- The index that finds links by their target leaves out the relations below 11.
-
-Format 2 adds `heading.filing_language`, `heading.dialect` and the tables `top` and `about`, and has
-ICU's sort keys.
+A row is true from one release (`since`) until another (`until`). A connection sees one release
+through temporary views that have the tables' own names, so no query mentions those two columns.
 """
 
+import os
 import sqlite3
+from enum import StrEnum
 from functools import cache
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from belmarc_ld.errors import SiteError
 from belmarc_ld.mapping.model import RecordType
 from belmarc_ld.mapping.text.languages import primary
-from belmarc_ld.store import databases
+from belmarc_ld.store.databases import TableSchema
+from belmarc_ld.store.manifest import RECOVERY
+from belmarc_ld.store.tables import (
+    AliasRow,
+    EdgeRow,
+    FindingRow,
+    IncomingRow,
+    MappedRow,
+    MappingRow,
+    SuccessorRow,
+)
 
-BROWSE = "browse.sqlite"
-READ_ERRORS = (SiteError, sqlite3.DatabaseError)  # what reading a damaged release raises
+FORMAT = 3
+PUBLIC, PRIVATE = "site", "private"  # each names a file, and the schema as which it is attached
+OPEN = 2**31 - 1  # the `until` of a row that is still true
+READ_ERRORS = (SiteError, sqlite3.DatabaseError)  # what reading a damaged site raises
 
-# SQLite uses a partial index only for a query that repeats its condition.
-INDEXED_BY_TARGET = "relation >= 11"
+# "replaced" is the label of a deleted heading that this one replaces. Only search knows it.
+LabelRole = Literal["pref", "alt", "hidden", "replaced"]
 
-INDEX_TABLES = """
-PRAGMA user_version = 2;
--- `collation` is the version of what made the sort keys.
-CREATE TABLE about (name TEXT PRIMARY KEY, value TEXT);
--- `listed` is 0 for what has left the dumps but whose URI still answers.
-CREATE TABLE document (path TEXT NOT NULL UNIQUE, digest BLOB, packed BLOB,
-                       listed INTEGER NOT NULL DEFAULT 1);
--- Records, tombstones, cited headings and works.
-CREATE TABLE heading (n INTEGER PRIMARY KEY, path TEXT, id TEXT, form TEXT, deleted INTEGER,
-                      kind TEXT, type TEXT, scheme TEXT, label TEXT, language TEXT, key TEXT,
-                      sort TEXT, scope TEXT, provisional INTEGER, modified TEXT,
-                      filing_language TEXT, dialect TEXT);
-CREATE TABLE edge (source INTEGER, relation INTEGER, target INTEGER,
-                   PRIMARY KEY (source, relation, target)) WITHOUT ROWID;
-CREATE TABLE parallel (n INTEGER PRIMARY KEY, root INTEGER);
--- Of records that are not deleted. browse.sqlite holds its rowids.
-CREATE TABLE label (n INTEGER, role TEXT, label TEXT, language TEXT, sort TEXT);
-CREATE TABLE top (n INTEGER PRIMARY KEY);
-CREATE TABLE classed (path TEXT, n INTEGER);
--- The next step only, which a tombstone needs when its chain changes.
-CREATE TABLE successor (source INTEGER, target INTEGER, PRIMARY KEY (source, target));
--- Other ids of a heading, and its URIs elsewhere. `rank` is an AliasRank.
-CREATE TABLE alias (id TEXT, rank INTEGER, n INTEGER, PRIMARY KEY (id, rank, n)) WITHOUT ROWID;
-CREATE TABLE former (path TEXT PRIMARY KEY, target TEXT) WITHOUT ROWID;
-"""
 
-BROWSE_TABLES = """
--- `members` are numbers of four bytes, lowest byte first, in the order in which they are shown.
-CREATE TABLE list (kind TEXT, owner TEXT, scheme TEXT, language TEXT, parent TEXT, members BLOB);
-CREATE UNIQUE INDEX list_owner ON list (kind, owner, scheme, language);
-CREATE INDEX list_parent ON list (kind, scheme, language, parent, owner);
-"""
+class NewerFormatError(SiteError):
+    """A site is not damaged, but a later belmarc-ld wrote it."""
 
-LabelRole = Literal["pref", "alt", "hidden"]
+
+class State(StrEnum):
+    """Says what a source is."""
+
+    IN_USE = "in use"
+    DELETED = "deleted"
+    BARE = "bare"  # deleted, and without a heading
+    HIDDEN = "hidden"  # by a flag of the library system
+    VANISHED = "vanished"  # there is no record
+    UNUSABLE = "unusable"  # the record cannot be read or mapped
+
+
+class DocumentRow(NamedTuple):
+    """Holds what a resource says of itself. Its links are joined to that on request."""
+
+    path: str
+    listed: int  # 0 once it has left the graph, and only its URI answers
+    packed: bytes
 
 
 class IndexedHeading(NamedTuple):
     """Holds what lists show of a record, a tombstone, a cited heading or a work."""
 
-    row_id: int  # means nothing in another release
+    row_id: int  # the same for a path in every release of a site
     path: str  # under the base URL
     id: str
     record_type: RecordType
-    deleted: int
-    entity_type: str
-    mads_class: str
-    scheme: str
-    label: str  # for a work, its title
-    language: str
-    scope: str  # its scope notes, which tell homonyms apart
-    year: str  # of a work's publication
-    provisional: int
-    modified: str  # 005 as xsd:dateTime
-    filing_language: str  # the catalogue that it is in: the primary language of cataloguing
-    dialect: str  # the MARC format of its record, or of the last that it had
+    deleted: int = 0
+    entity_type: str = ""
+    mads_class: str = ""
+    scheme: str = ""
+    label: str = ""  # for a work, its title
+    language: str = ""
+    scope: str = ""  # its scope notes, which tell homonyms apart
+    year: str = ""  # of a work's publication
+    provisional: int = 0
+    modified: str = ""  # 005 as xsd:dateTime
+    created: str = ""
+    cataloguing: str = ""  # the record's language
+    filing_language: str = ""  # the catalogue that it is in: the primary language of cataloguing
+    dialect: str = ""  # the MARC format of its record, or of the last that it had
+    key: str = ""  # the heading_key of a heading's label
+    sort: str = ""  # its place in filing order, which no other heading has
+    facet: str = ""  # as of its label, if search can find it
+    root: int = 0  # the first of its group of parallels, if it has any
+    is_top: int = 0
 
     @property
     def name(self) -> str:
@@ -97,71 +97,261 @@ class IndexedHeading(NamedTuple):
 
 
 class IndexedLabel(NamedTuple):
-    """Holds a heading, a variant or a hidden variant of a record that is not deleted."""
+    """Holds a label of a record that is not deleted, with what search and the alphabet need."""
 
     row_id: int  # of its heading
+    ordinal: int  # its place in the record
     role: LabelRole
-    text: str
+    label: str
     language: str
+    path: str  # of its heading, which orders equal labels
+    folded: str
+    facet: str  # what the filters of search select it by, with tabs between the values
+    in_use: int  # whether it is an authority record's own
+    alphabet: str  # the name of the list of its initial; a hidden label is in none
+    sort: str
 
 
-_STORED_AS = {
-    "row_id": "h.n",
-    "record_type": "h.form",
-    "entity_type": "h.kind",
-    "mads_class": "h.type",
-    "scope": "iif(h.form = 'work', '', h.scope)",
-    "year": "iif(h.form = 'work', h.scope, '')",
+class OutsideLink(NamedTuple):
+    """Holds a published link from a heading to a URI elsewhere."""
+
+    row_id: int
+    property: str
+    uri: str
+
+
+class Member(NamedTuple):
+    """Holds a heading's place in a list that may be long, such as that of a class."""
+
+    list: str  # a `list_name`
+    sort: str
+    row_id: int
+
+
+class Item(NamedTuple):
+    """Names the last release that changed a record's triples or public fields."""
+
+    path: str
+    release: int
+    record_type: str
+    scheme: str
+    deleted: int
+
+
+class Count(NamedTuple):
+    """Holds a number that each release changes by the differences of its headings."""
+
+    name: str
+    count: int  # type: ignore[assignment]
+
+
+class Activity(NamedTuple):
+    """Says what a release did to one heading or work."""
+
+    number: int
+    type: str  # "Add", "Create", "Update" or "Deprecate"
+    path: str
+    record_type: str
+
+
+class PageRow(NamedTuple):
+    """Holds a page of the change feed. All its activities belong to one release."""
+
+    number: int
+    release: int
+    first: int
+    last: int
+
+
+class SourceRow(NamedTuple):
+    """Holds what a site is made from at one path: a record, or what remains of one."""
+
+    path: str
+    state: str  # a State
+    digest: bytes = b""  # of the record
+    version: str = ""  # 005 as xsd:dateTime
+    tenths: str = ""  # of a second, in 005
+    dialect: str = ""
+    identifier: str = ""  # these three are of the OAI-PMH header with which it last came
+    datestamp: str = ""
+    bare: int = 0  # the header was a deletion, and came with no record
+    remains: str = ""  # `Remains` as JSON, where a tombstone needs more than the record says
+    accounts: bytes = b""  # for each field, the key of its row in `account`
+    rows: bytes = b""  # its packed `Rows`, which only the software of the release can read
+    record: bytes = b""  # packed
+
+
+class StateRow(NamedTuple):
+    """Sums up what linking made of a heading, to tell whether a change goes on beyond it."""
+
+    path: str
+    face: int  # a digest of all that the works that cite it depend on
+    digest: int  # of all that its other neighbours' results depend on
+    upward: int  # of all that its descendants' results depend on
+    facts: str  # a line for each
+
+
+class VersionedTable(NamedTuple):
+    """Describes a table whose rows are true for some releases."""
+
+    file: str
+    row_type: Any
+    owner: str  # the column by which rows are replaced together
+    key: str = ""  # with `since`, the primary key; bulky rows have none
+    indexes: tuple[str, ...] = ()
+    has_history: bool = False  # whether a row stays when no kept release has it
+
+    @property
+    def columns(self) -> str:
+        """Lists the columns in the order of the row type's fields."""
+        return TableSchema(self.row_type).columns
+
+
+IS_LISTED_RECORD = "record_type NOT IN ('cited', 'work') AND NOT deleted"
+VERSIONED = {
+    "document": VersionedTable(PUBLIC, DocumentRow, "path", "", ("(path)",), True),
+    "heading": VersionedTable(
+        PUBLIC,
+        IndexedHeading,
+        "row_id",
+        "row_id",
+        ("(path, until, record_type, deleted)", "(key)", "(root) WHERE root"),
+        True,
+    ),
+    "edge": VersionedTable(PUBLIC, EdgeRow, "source", "source, relation, target", (), True),
+    "incoming": VersionedTable(PUBLIC, IncomingRow, "target", "target, relation, source", (), True),
+    "label": VersionedTable(
+        PUBLIC,
+        IndexedLabel,
+        "row_id",
+        "",
+        ("(row_id)", "(folded)", "(alphabet, sort, since, until) WHERE alphabet != ''"),
+        True,
+    ),
+    "item": VersionedTable(
+        PUBLIC, Item, "path", "path", ("(release, path)", "(scheme, release, path)"), True
+    ),
+    "successor": VersionedTable(PUBLIC, SuccessorRow, "source", "source, target"),
+    "alias": VersionedTable(PUBLIC, AliasRow, "row_id", "row_id, rank, id", ("(rank, id)",)),
+    "outside": VersionedTable(PUBLIC, OutsideLink, "row_id", "row_id, property, uri"),
+    "mapped": VersionedTable(PUBLIC, MappedRow, "row_id", "row_id, property, uri"),
+    "listing": VersionedTable(PUBLIC, Member, "row_id", "list, sort", ("(row_id)",)),
+    "tally": VersionedTable(PUBLIC, Count, "name", "name"),
+    "word": VersionedTable(PUBLIC, Count, "name", "name"),  # how many labels have it
+    "activity": VersionedTable(PUBLIC, Activity, "number", "number"),
+    "page": VersionedTable(PUBLIC, PageRow, "number", "number"),
+    "source": VersionedTable(
+        PRIVATE,
+        SourceRow,
+        "path",
+        "",
+        ("(path, since, until, state)", "(identifier) WHERE identifier != ''"),
+    ),
+    "state": VersionedTable(PRIVATE, StateRow, "path", "path"),
+    "finding": VersionedTable(PRIVATE, FindingRow, "path", "path, row_id"),
 }
-_STORED_IN_FORMAT_1 = {
-    **_STORED_AS,
-    "filing_language": "substr(h.language, 1, instr(h.language || '-', '-') - 1)",
-    "dialect": "'unimarc'",
+INDEXED_PREFIX = 3  # letters
+
+# A release is live once `is_live` is set in the public file. That is the one pointer.
+_IN_BOTH = (
+    "release (number INTEGER PRIMARY KEY, is_live INTEGER, published TEXT, manifest TEXT)",
+    "caption (digest TEXT PRIMARY KEY, captions TEXT)",
+)
+_OTHER_TABLES = {
+    PUBLIC: [
+        # The words and the facet of the label whose place is the rowid.
+        f"""CREATE VIRTUAL TABLE site.posting USING fts5 (words, content = '', columnsize = 0,
+                detail = none, tokenize = ascii, prefix = '1 2 {INDEXED_PREFIX}')""",
+        # For patterns: the runs of three characters in the labels in use, in lower case.
+        """CREATE VIRTUAL TABLE site.trigram_posting USING fts5 (words, content = '',
+               columnsize = 0, detail = none, tokenize = 'trigram case_sensitive 1')""",
+        "CREATE TABLE site.trigram (trigram TEXT PRIMARY KEY) WITHOUT ROWID",
+    ],
+    PRIVATE: [
+        # Each path that the site has met, with its row id and its last place in an export.
+        """CREATE TABLE private.place (row_id INTEGER PRIMARY KEY, path TEXT UNIQUE,
+                                       file TEXT DEFAULT '', position INTEGER DEFAULT 0)""",
+        # The keys by which a record can be found, and can find others. Stale ones do no harm.
+        """CREATE TABLE private.tie (key INTEGER, role INTEGER, row_id INTEGER,
+                                     PRIMARY KEY (key, role, row_id)) WITHOUT ROWID""",
+        "CREATE TABLE private.account (key INTEGER PRIMARY KEY, account TEXT)",
+        TableSchema(MappingRow, ("digest", "path", "set_id", "line")).definition(
+            "private.mapping", "digest TEXT"
+        ),
+    ],
 }
-FILING_ORDER = "h.sort, h.scope, h.path"
-NEWEST_FIRST = "h.scope DESC, h.sort, h.path"  # of works
+
+
+def file_of(folder: Path, name: str) -> Path:
+    """Gives the path of the public or the private database."""
+    return folder / f"{name}.sqlite"
+
+
+def create_tables(db: sqlite3.Connection, file: str) -> None:
+    """Creates the tables of an attached file. Their indexes are quicker to make afterwards."""
+    db.execute(f"PRAGMA {file}.user_version = {FORMAT}")
+    for table_text in _IN_BOTH:
+        db.execute(f"CREATE TABLE {file}.{table_text}")
+    for statement in _OTHER_TABLES[file]:
+        db.execute(statement)
+    for name, table in VERSIONED.items():
+        if table.file == file:
+            key = (*table.key.split(", "), "since") if table.key else ()
+            # A label's `place` is its rank, so that a search may stop at the first rows.
+            place = ["place INTEGER PRIMARY KEY"] if name == "label" else []
+            more = (*place, "since INTEGER", "until INTEGER")
+            db.execute(TableSchema(table.row_type, key).definition(f"{file}.{name}", *more))
+
+
+def create_indexes(db: sqlite3.Connection, *names: str) -> None:
+    """Gives some tables the indexes that they lack."""
+    for name in names:
+        table = VERSIONED[name]
+        for number, index in enumerate((f"(until) WHERE until < {OPEN}", *table.indexes)):
+            db.execute(f"CREATE INDEX IF NOT EXISTS {table.file}.{name}_{number} ON {name} {index}")
+
+
+def show_release(db: sqlite3.Connection, file: str, release: int) -> None:
+    """Makes the views through which a connection sees one release."""
+    for name, table in VERSIONED.items():
+        if table.file == file:
+            db.execute(
+                f"""CREATE TEMP VIEW {name} AS SELECT * FROM {file}.{name}
+                    WHERE +since <= {release} AND +until > {release}"""
+            )
+
+
+def attach(db: sqlite3.Connection, folder: Path, file: str) -> None:
+    """Attaches the public or the private database of a site, for reading alone."""
+    path = file_of(folder, file)
+    try:
+        db.execute(f"ATTACH ? AS {file}", (f"{path.absolute().as_uri()}?mode=ro",))
+    except sqlite3.DatabaseError as error:
+        advice = RECOVERY if os.access(path, os.R_OK) else "Check the permissions of the site"
+        raise SiteError(f"{path} cannot be read ({error}). {advice}") from error
+    (number,) = db.execute(f"PRAGMA {file}.user_version").fetchone()
+    if number > FORMAT:
+        raise NewerFormatError(
+            f"{folder} has format {number}, which is newer than this belmarc-ld knows "
+            f"(format {FORMAT}); upgrade belmarc-ld"
+        )
+
+
+def connect(folder: Path, file: str, release: int = 0) -> sqlite3.Connection:
+    """Opens one database of a site for reading, as it is in a release."""
+    db = sqlite3.connect(":memory:", uri=True, check_same_thread=False)
+    attach(db, folder, file)
+    if release:
+        show_release(db, file, release)
+    return db
+
+
+def list_name(*parts: str | int) -> str:
+    """Names a stored list or a count. No part has a tab."""
+    return "\t".join(map(str, parts))
 
 
 @cache
 def filing_language(tag: str) -> str:
     """Returns the language of the lists that a tag belongs to; none if it is undetermined."""
     return "" if primary(tag) == "und" else primary(tag)
-
-
-def is_format_1(db: sqlite3.Connection, schema: str = "main") -> bool:
-    """Tells whether an index lacks what format 2 added."""
-    return not db.execute(f"PRAGMA {schema}.user_version").fetchone()[0]
-
-
-@cache
-def heading_columns(*, format_1: bool) -> str:
-    """Writes the columns of an IndexedHeading, to be selected from `heading h`."""
-    return ", ".join(f"coalesce({stored}, '')" for stored in _stored_as(format_1).values())
-
-
-def _stored_as(format_1: bool) -> dict[str, str]:
-    known = _STORED_IN_FORMAT_1 if format_1 else _STORED_AS
-    return {name: known.get(name, f"h.{name}") for name in IndexedHeading._fields}
-
-
-def attach_index(db: sqlite3.Connection, path: Path) -> None:
-    """Gives a connection read-only views of an index, for work on all of its rows in SQL.
-
-    - `index_heading` has the fields of IndexedHeading.
-    - `index_label` has row_id, role, label and language.
-    - `index_link` has source, relation and target.
-    - `index_alias` has id, rank and row_id.
-    - `index_former` has path and target.
-    """
-    db.execute("ATTACH ? AS release_index", (databases.finished(path),))
-    stored = _stored_as(is_format_1(db, "release_index"))
-    columns = ", ".join(f"{column} AS {name}" for name, column in stored.items())
-    views = {
-        "heading": f"{columns} FROM release_index.heading h",
-        "label": "n AS row_id, role, label, language FROM release_index.label",
-        "link": "source, relation, target FROM release_index.edge WHERE relation > 0",
-        "alias": "id, rank, n AS row_id FROM release_index.alias",
-        "former": "path, target FROM release_index.former",
-    }
-    for name, query in views.items():
-        db.execute(f"CREATE TEMP VIEW index_{name} AS SELECT {query}")

@@ -1,126 +1,99 @@
-"""Manages a site folder: numbered releases, and a file that names the current one."""
+"""Finds the live release of a site folder, and lets one command at a time write there."""
 
 import fcntl
+import json
 import logging
 import os
-import re
 import shutil
+import sqlite3
+import stat
 import tempfile
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from belmarc_ld.errors import ReleaseRefusedError, ResourceError, SiteError
-from belmarc_ld.store.folder import Release
-from belmarc_ld.store.permissions import make_readable, open_to_server
+from belmarc_ld.store.databases import column
+from belmarc_ld.store.manifest import RECOVERY, Manifest
+from belmarc_ld.store.release import Release
+from belmarc_ld.store.schema import PUBLIC, connect, file_of
 
-_POINTER = "current"
+# By the folder of a site that this process may not bring up to date: a copy that it has.
+STAND_INS: dict[Path, "Site"] = {}
+
 _UNFINISHED = ".unfinished-"
-_NAME = re.compile(r"\d{6,}", re.ASCII)
+_LIVE = "SELECT number FROM release WHERE is_live ORDER BY number DESC LIMIT 1"
+
 
 logger = logging.getLogger(__name__)
 
 
 class Site:
-    """Finds the releases of a site, and makes a new one current in one step.
-
-    The next `current` file is written before a release gets its number, and renamed last. So a
-    numbered folder is unpublished only while that file names it, and no other is ever a leftover,
-    whatever `current` says.
-    """
+    """Finds the releases of a site."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
-        self.releases = self.path.absolute() / "releases"
-        self._pointer = os.fspath(self.path.absolute() / _POINTER)
-        self._next_pointer = self.releases / f"{_UNFINISHED}{_POINTER}"
+        self._file = os.fspath(file_of(self.path.absolute(), PUBLIC))
+        self._local = threading.local()
         self._known: tuple[tuple[int, int], Release] | None = None
 
     def current(self) -> Release:
-        """Returns the current release, for one `stat` while nothing changes."""
+        """Returns the live release."""
         if release := self.current_if_any():
             return release
-        self.check_pointer()
         raise SiteError(f"{self.path} has no release; make one with: belmarc-ld build FILE")
 
     def current_if_any(self) -> Release | None:
-        """Returns the current release, or None if no file names one."""
+        """Returns the live release or None, for one `stat` and one query while nothing changes."""
         try:
-            status = os.stat(self._pointer)  # noqa: PTH116
-            stamp, known = (status.st_ino, status.st_mtime_ns), self._known
-            if known and known[0] == stamp:
-                return known[1]
-            name = _read_name(Path(self._pointer))
+            inode = os.stat(self._file).st_ino  # noqa: PTH116
         except (FileNotFoundError, NotADirectoryError):
-            return None
+            stand_in = STAND_INS.get(self.path.absolute())
+            return stand_in.current() if stand_in else None
         except OSError as error:
-            raise SiteError(f"{self._pointer}: {error.strerror}") from error
-        if not name or not (self.releases / name).is_dir():
-            self.check_pointer()
-            raise SiteError(f"{self._pointer} should name a folder in {self.releases}")
-        release = Release(self.releases / name)
-        self._known = stamp, release
-        return release
-
-    def current_name(self) -> str:
-        """Returns the name in `current`, or nothing if that file is missing or garbled."""
-        with suppress(OSError):
-            return _read_name(Path(self._pointer))
-        return ""
-
-    def current_since(self) -> float:
-        """Returns the time at which the current release became current, in POSIX seconds."""
-        return Path(self._pointer).stat().st_ctime
-
-    def release(self, name: str) -> Release | None:
-        """Opens a release that has been current and is still kept."""
-        return Release(self.releases / name) if name in self.names() else None
+            raise SiteError(f"{self._file}: {error.strerror}") from error
+        local: dict[str, Any] = self._local.__dict__
+        try:
+            if local.get("inode") != inode:  # as when a link to the folder is turned to a new copy
+                local.update(db=connect(self.path, PUBLIC), inode=inode)
+            for (number,) in local["db"].execute(_LIVE).fetchall():
+                known = self._known
+                if not known or known[0] != (inode, number):
+                    release = Release(self.path.resolve(), manifest_of(local["db"], number))
+                    known = self._known = (inode, number), release
+                return known[1]
+        except sqlite3.DatabaseError as error:
+            raise SiteError(f"{self._file} cannot be read ({error}). {RECOVERY}") from error
+        return None
 
     def names(self) -> list[str]:
-        """Lists the kept releases, oldest first, also the damaged ones."""
-        folders = self._folders()
-        unpublished = self._unpublished_name()
-        return [name for name in folders if name != unpublished]
+        """Lists the kept releases, oldest first."""
+        current = self.current_if_any()
+        return current.manifest["kept"] if current else []
 
-    def latest_name(self) -> str:
-        """Names the last release that was published, even if its folder or `current` is lost."""
-        return max(filter(None, [*self.names(), self.current_name()]), key=int, default="")
-
-    def next_name(self) -> str:
-        """Names the release that is to come."""
-        return f"{int(self.latest_name() or 0) + 1:06d}"
-
-    def check_pointer(self) -> None:
-        """Fails, and says how to recover, unless `current` names the newest release."""
-        names, name = self.names(), self.current_name()
-        if names and name and int(name) > int(names[-1]):
-            # Naming an older release would make the next build use this one's number again.
-            raise SiteError(
-                f"{self._pointer} names {name}, but {self.releases / name} is missing. Restore "
-                "that folder from a backup; or, to go back a release, run: belmarc-ld rollback"
-            )
-        if names and name != names[-1]:
-            state = "is garbled" if Path(self._pointer).exists() else "is missing"
-            raise SiteError(
-                f"{self._pointer} {f'names {name}' if name else state}, but the newest release is "
-                f"{names[-1]}. Write {names[-1]} into that file; or, to go back a release, run: "
-                "belmarc-ld rollback"
-            )
+    def release(self, name: str) -> Release | None:
+        """Opens a release that is still kept."""
+        current = self.current_if_any()
+        if not current or name not in current.manifest["kept"]:
+            return None
+        return Release(current.site, manifest_of(current.database(), int(name)))
 
     @contextmanager
-    def drafting(self) -> Iterator[Path]:
-        """Locks the site and gives an empty folder, which is gone afterwards unless published."""
+    def writing(self) -> Iterator[None]:
+        """Makes the folder if need be, locks it, and clears the scratch files before and after."""
+        folder = self.path.absolute()
         try:
-            new = [path for path in (self.releases, *self.releases.parents) if not path.exists()]
-            self.releases.mkdir(parents=True, exist_ok=True)
-            for folder in new:
-                make_readable(folder)
+            new = [path for path in (folder, *folder.parents) if not path.exists()]
+            folder.mkdir(parents=True, exist_ok=True)
+            _open_to_server(folder, new)
         except OSError as error:
             raise SiteError(f"cannot use {self.path} as a site folder: {error.strerror}") from error
-        with self._locked():
+        with locked(self.path):
             try:
-                self._clear_leftovers()
-                yield self.scratch_folder()
+                self._clear_scratch()
+                yield
             except OSError as error:
                 raise ResourceError(
                     f"cannot write {error.filename or self.path}: {error.strerror or error}; "
@@ -128,108 +101,110 @@ class Site:
                 ) from error
             finally:
                 with suppress(OSError):
-                    self._clear_leftovers()
-                    for folder in new:
-                        folder.rmdir()
+                    self._clear_scratch()
+                    for path in new:
+                        path.rmdir()
 
     def scratch_folder(self) -> Path:
-        """Makes a private folder that lasts until `drafting` ends."""
-        return Path(tempfile.mkdtemp(prefix=_UNFINISHED, dir=self.releases))
+        """Makes a private folder that lasts until `writing` ends."""
+        return Path(tempfile.mkdtemp(prefix=_UNFINISHED, dir=self.path.absolute()))
 
-    def publish(self, draft: Path, name: str) -> Release:
-        """Makes the draft current in one rename, once all of it is safely on disk."""
-        replaced = self.current_name()
-        open_to_server(draft)
-        for path in (*draft.rglob("*"), draft):
-            _sync(path)
-        self._next_pointer.write_text(name + "\n", "ascii")
-        make_readable(self._next_pointer)
-        _sync(self._next_pointer)
-        _sync(self.releases)
-        draft.rename(self.releases / name)
-        _sync(self.releases)
-        self._next_pointer.replace(self._pointer)
-        with suppress(OSError):  # it is published; what is left here, the next build clears
-            _sync(self.path)
-            _sync(self.releases)
-            self._prune(replaced, self.current().manifest["keep_releases"])
-        return self.current()
+    def _clear_scratch(self) -> None:
+        for path in self.path.glob(_UNFINISHED + "*"):
+            shutil.rmtree(path, ignore_errors=True)
 
-    def erase_forgotten(self) -> None:
-        """Deletes the releases from before a `forget`, and fails if anything of them is left."""
-        first = int(self.current().manifest.get("erased_before") or 0)
-        if not (forgotten := [name for name in self.names() if int(name) < first]):
-            return
+
+def manifest_of(db: sqlite3.Connection, number: int, table: str = "release") -> Manifest:
+    """Reads the manifest of a release that has been live."""
+    [text] = column(db, f"SELECT manifest FROM {table} WHERE number = ?", number)
+    manifest: Manifest = json.loads(text)
+    return manifest
+
+
+def release_of(graph: Path) -> Release:
+    """Opens the release that a triple store belongs to."""
+    folder = graph.parent.parent
+    with closing(connect(folder, PUBLIC)) as db:
+        return Release(folder, manifest_of(db, int(graph.name)))
+
+
+def latest_manifest(folder: Path, file: str, *, live_only: bool = True) -> Manifest | None:
+    """Reads the last manifest that one of a site's databases has saved, or knows to be live."""
+    if not file_of(folder, file).exists():
+        return None
+    with closing(connect(folder, file)) as db:
+        [number] = column(db, "SELECT max(number) FROM release WHERE is_live >= ?", live_only)
+        return manifest_of(db, number) if number else None
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Holds the lock of a folder, or fails at once."""
+    lock = os.open(folder, os.O_RDONLY)
+    try:
         try:
-            for folder in [self._discard(name) for name in forgotten]:
-                shutil.rmtree(folder)
-        except OSError as error:
-            raise SiteError(
-                f"cannot delete {error.filename}: {error.strerror}. It may hold what was to be "
-                f"forgotten; delete all in {self.releases} but {self.current_name()}"
-            ) from error
-
-    def _prune(self, replaced: str, keep: int) -> None:
-        """Keeps the replaced release for running requests, then those that rollbacks need."""
-        release: Release | None = self.current()
-        names = self.names()
-        wanted = [self.current().name, replaced]
-        with suppress(SiteError):
-            while release and (release := self.release(release.manifest["previous"])):
-                wanted.append(release.name)
-        first = int(self.current().manifest.get("erased_before") or 0)
-        ranked = [name for name in dict.fromkeys(wanted + names[::-1]) if name in names]
-        for name in ranked[keep:]:
-            if int(name) >= first:  # the others are for erase_forgotten, which reports a failure
-                self._discard(name)
-
-    def _discard(self, name: str) -> Path:
-        logger.info("Removing release %s", name)
-        return (self.releases / name).rename(self.releases / f"{_UNFINISHED}{name}")
-
-    def _unpublished_name(self) -> str:
-        """Names a finished release whose build was stopped before it became current."""
-        with suppress(OSError):
-            name = _read_name(self._next_pointer)
-            return name if name != self.current_name() else ""
-        return ""
-
-    def _clear_leftovers(self) -> None:
-        if (name := self._unpublished_name()) in self._folders():
-            self._discard(name)
-        for path in self.releases.glob(_UNFINISHED + "*"):
-            if path.is_dir():
-                shutil.rmtree(path, ignore_errors=True)
-            else:
-                path.unlink()
-
-    def _folders(self) -> list[str]:
-        try:
-            names = [path.name for path in self.releases.iterdir()]
-        except (FileNotFoundError, NotADirectoryError):
-            return []
-        except OSError as error:
-            raise SiteError(f"{self.releases}: {error.strerror}") from error
-        return sorted(filter(_NAME.fullmatch, names), key=int)
-
-    @contextmanager
-    def _locked(self) -> Iterator[None]:
-        lock = os.open(self.releases, os.O_RDONLY)
-        try:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise ReleaseRefusedError(
-                    f"another build is writing {self.path}; try again when it has ended"
-                ) from None
-            yield
-        finally:
-            os.close(lock)
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise ReleaseRefusedError(
+                f"another build is writing {folder}; try again when it has ended"
+            ) from None
+        yield
+    finally:
+        os.close(lock)
 
 
-def _read_name(pointer: Path) -> str:
-    name = pointer.read_text("ascii", "replace").strip()
-    return name if _NAME.fullmatch(name) else ""
+def _open_to_server(folder: Path, new: list[Path]) -> None:
+    """Makes the new folders readable. Those that were there before are the administrator's.
+
+    Under a umask that shuts others out, they were probably closed by accident, so a warning names one.
+    """
+    has_strict_umask = any(not path.stat().st_mode & 0o011 for path in new)
+    for path in new:
+        make_readable(path)
+    closed = [path for path in folder.resolve().parents if not path.stat().st_mode & 0o011]
+    if has_strict_umask and closed:
+        logger.warning(
+            "A server that runs as another user cannot read this site, since only its owner may "
+            "enter %s. To allow it: chmod a+rx %s",
+            closed[0],
+            " ".join(map(str, closed)),
+        )
+
+
+def make_readable(path: Path) -> None:
+    """Lets a server that runs as another user read a file or a folder, whatever the umask."""
+    mode = path.stat().st_mode
+    wanted = mode | (0o055 if stat.S_ISDIR(mode) else 0o044)
+    if wanted != mode:
+        path.chmod(stat.S_IMODE(wanted))
+
+
+def make_durable(finished: Path, *, private: bool = False) -> None:
+    """Waits until a file or a folder is safely on disk. Unless it is private, all may read it."""
+    for path in (*finished.rglob("*"), finished):
+        if not private:
+            make_readable(path)
+        _sync(path)
+
+
+def put_in_place(finished: Path, target: Path, *, private: bool = False) -> None:
+    """Moves a file or a folder into a site in one step, once all of it is safely on disk."""
+    make_durable(finished, private=private)
+    if not target.parent.exists():
+        target.parent.mkdir()
+        make_readable(target.parent)
+    if target.is_dir():
+        target.rename(finished.with_name(f"old-{finished.name}"))
+    finished.replace(target)
+    _sync(target.parent)
+
+
+def link_or_copy(source: str | Path, target: str | Path) -> None:
+    """Shares a file that never changes."""
+    try:
+        os.link(source, target)
+    except OSError:  # another file system, or one without hard links
+        shutil.copyfile(source, target)
 
 
 def _sync(path: Path) -> None:

@@ -5,35 +5,35 @@ an enum are stored as plain numbers, which SQLite binds several times faster.
 """
 
 import json
+import marshal
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple, Self
 
 from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.store.databases import TableSchema
+from belmarc_ld.store.packing import pack, unpack
 
 
 class Origin(IntEnum):
     """Says where a row of `heading` comes from."""
 
-    INPUT = 0
-    KEPT = 1  # a record of the release that is being updated
-    DELETED_EARLIER = 2  # a deletion in the last release, which any record of its id overrules
-    VANISHED = 3  # no record: the tombstone of one that the input lacks
-    CITED = 4  # no record: the target of a link
-
-
-CURRENT_ORIGINS = frozenset({Origin.INPUT, Origin.KEPT})  # records that a cataloguer can correct
+    RECORD = 0  # which a cataloguer can correct, so that only it has findings
+    VANISHED = 1  # no record: the tombstone of one that is gone or hidden
+    CITED = 2  # no record: the target of a link
 
 
 class AliasRank(IntEnum):
-    """Says what kind of other id an alias is. Releases store the numbers."""
+    """Says what kind of other id an alias is. A site stores the numbers."""
 
     LOOK_ALIKE = 0  # an id with its look-alike letters folded, or without its agency
     FORMER = 1
     WITHOUT_PREFIX = 2  # another id by which it is rightly cited, as BnF cites by digits alone
     OUTSIDE = 3  # a URI elsewhere that names the same thing
     MAPPED = 4  # a URI elsewhere that names a close, broader, narrower or related thing
+    FOLDED = 5  # for search: its own id, folded
+    NUMBER = 6  # and the last part of that
 
 
 # The aliases that a link may go by, in the order in which they are tried.
@@ -43,7 +43,7 @@ LINKING_RANKS = (AliasRank.LOOK_ALIKE, AliasRank.FORMER, AliasRank.WITHOUT_PREFI
 class HeadingRow(NamedTuple):
     """Holds an authority record, a catalogue record, a tombstone or a cited heading."""
 
-    row_id: int  # the record's place in the input
+    row_id: int  # in the order of the paths, so that no tie is broken by the order of the input
     path: str  # under the base URL
     id: str
     record_type: str
@@ -61,19 +61,18 @@ class HeadingRow(NamedTuple):
     title_sort: str = ""  # a catalogue record's sort key; a heading's is in `label`
     provisional: int = 0
     has_entity: int = 0
-    hidden: int = 0  # by a flag of the library system, so that the row has no text
     living: int = 0  # whether details of a person who may be alive are withheld
     national: int = 0  # whether BELMARC's own rules apply
     created: str = ""  # the date on which the record was entered, which no edit changes
     dialect: str = "unimarc"  # the record's format, whose tags its findings name
     version: str = ""  # 005 as xsd:dateTime, so that it compares as text
     origin: int = 0  # an Origin
-    file: str = ""
-    position: int = 0
+    affected: int = 1  # 0 if it is only there for the sake of others, so that its results are void
+    number: int = 0  # its row id in the site
 
 
 class BodyRow(NamedTuple):
-    """Holds what is bulky, packed. A record that was left out has no description."""
+    """Holds what is bulky, packed. Only an affected heading has a description."""
 
     row_id: int
     description: bytes | None = None
@@ -190,74 +189,67 @@ class AliasRow(NamedTuple):
 class FindingRow(NamedTuple):
     """Holds a finding before it is put into words."""
 
-    row_id: int
+    row_id: int  # of its record; in a site, its place among that record's findings
     code: str
-    file: str = ""
-    position: int = 0
-    record: str = ""
     tag: str = ""
     field_index: int = -1
-    details: str = "{}"  # JSON
+    details: str = ""  # JSON
+    kind: str = ""  # for a notice, its subfield or field: all of one kind are reported as one
+    file: str = ""  # these three are empty until it is reported, unless it has a place of its own
+    position: int = 0
+    record: str = ""
+    dialect: str = ""
+    path: str = ""  # of the heading that it is about
+
+    @classmethod
+    def of(cls, row_id: int, finding: RawFinding, kind: str = "") -> Self:
+        """Makes the row of a finding."""
+        code, details, tag, index, *place = finding
+        return cls._make(
+            (row_id, code, tag, index, json.dumps(dict(details)), kind, *place, "", "")
+        )
 
 
-class CoverageRow(NamedTuple):
-    """Counts the subfields of one tag and code that met one fate."""
+class FactRow(NamedTuple):
+    """Says that a heading counts towards a fact about its scheme."""
 
-    format: str  # a dialect's name, or "catalogue"
-    tag: str
-    code: str  # empty for a control field
-    outcome: str  # "published", "private", "left-out" or "finding"
-    reason: str  # a rule's code, or the English text of a message in the context "coverage"
-    count: int  # type: ignore[assignment]
-
-
-class NoticeRow(NamedTuple):
-    """Counts a batch's cases of a finding that is reported once, and holds the first."""
-
-    code: str
-    tag: str
-    subfield: str
-    cases: int
     row_id: int
+    fact: str  # its name, a tab, and the scheme
+
+
+class MappingRow(NamedTuple):
+    """Holds a mapping as its file states it, turned so that our heading is the subject."""
+
+    set_id: int
+    line: int
+    path: str  # of the heading, under the base URL
+    property: str
+    uri: str
+    denied: int = 0
+    label: str = ""  # of the outside resource
+    date: str = ""
+
+
+class MappingSetRow(NamedTuple):
+    """Holds what is known of one file of mappings."""
+
+    set_id: int
     file: str
-    position: int
-    record: str
-    field_index: int
-    value: str
+    title: str
+    url: str = ""
 
 
-class TableSchema(NamedTuple):
-    """Gives a table's row type and primary key, and writes its SQL from them."""
+class MappedRow(NamedTuple):
+    """Holds a mapping that is published, with its source."""
 
-    row_type: Any
-    primary_key: tuple[str, ...] = ()
+    row_id: int
+    property: str
+    uri: str
+    label: str  # of the outside resource, if the file gave one
+    source: str  # the title of the mapping set, or else the name of its file
+    source_url: str
+    date: str
 
-    @property
-    def columns(self) -> str:
-        """Lists the columns in the order of the row type's fields."""
-        return ", ".join(self.row_type._fields)
-
-    def definition(self, name: str) -> str:
-        """Writes the CREATE TABLE statement."""
-        parts = [self._column(column) for column in self.row_type._fields]
-        if self.primary_key:
-            parts.append(f"PRIMARY KEY ({', '.join(self.primary_key)})")
-        options = " WITHOUT ROWID" if len(self.primary_key) > 1 else ""
-        return f"CREATE TABLE {name} ({', '.join(parts)}){options}"
-
-    def insertion(self, name: str) -> str:
-        """Writes the INSERT statement for one row."""
-        marks = ", ".join("?" * len(self.row_type._fields))
-        return f"INSERT INTO {name} ({self.columns}) VALUES ({marks})"
-
-    def _column(self, name: str) -> str:
-        annotation = self.row_type.__annotations__[name]
-        sql_type = _SQL_TYPES[(get_args(annotation) or (annotation,))[0]]
-        default = self.row_type._field_defaults.get(name)
-        return f"{name} {sql_type}" + ("" if default is None else f" DEFAULT {default!r}")
-
-
-_SQL_TYPES = {int: "INTEGER", str: "TEXT", bytes: "BLOB"}
 
 TABLES = {
     "heading": TableSchema(HeadingRow, ("row_id",)),
@@ -273,46 +265,43 @@ TABLES = {
     "alias": TableSchema(AliasRow),
     "finding": TableSchema(FindingRow),
     "detail": TableSchema(DetailRow, DetailRow._fields),
-    "coverage": TableSchema(CoverageRow),
-    "notice": TableSchema(NoticeRow),
+    "fact": TableSchema(FactRow, FactRow._fields),
+    "mapping_set": TableSchema(MappingSetRow, ("set_id",)),
+    "mapping": TableSchema(MappingRow, ("set_id", "line")),
+    "mapped": TableSchema(MappedRow, ("row_id", "property", "uri")),
 }
 
 
 @dataclass(slots=True)
 class Rows:
-    """Gathers rows for the tables of these names, as a worker makes them."""
+    """Gathers rows for the tables of these names. Each has its record's row id first."""
 
     heading: list[HeadingRow] = field(default_factory=list)
-    body: list[BodyRow] = field(default_factory=list)
     link: list[LinkRow] = field(default_factory=list)
     label: list[LabelRow] = field(default_factory=list)
     alias: list[AliasRow] = field(default_factory=list)
     outside: list[OutsideRow] = field(default_factory=list)
     finding: list[FindingRow] = field(default_factory=list)
-    coverage: list[CoverageRow] = field(default_factory=list)
-    notice: list[NoticeRow] = field(default_factory=list)
 
-    def add_findings(
-        self, row_id: int, findings: Iterable[RawFinding], file: str, position: int, record: str
-    ) -> None:
-        """Adds a record's findings. One that knows its own place keeps it."""
-        self.finding += [
-            FindingRow(
-                row_id=row_id,
-                code=finding.code,
-                file=finding.file or file,
-                position=finding.position or position,
-                record=finding.record or record,
-                tag=finding.field,
-                field_index=finding.field_index,
-                details=json.dumps(dict(finding.details)),
-            )
-            for finding in findings
-        ]
+    def add_findings(self, row_id: int, findings: Iterable[RawFinding]) -> None:
+        """Adds a record's findings."""
+        self.finding += [FindingRow.of(row_id, finding) for finding in findings]
 
-    def __reduce__(self) -> tuple[type["Rows"], tuple[Any, ...]]:
-        """Pickle the rows as plain tuples, which is several times faster.
+    def pack(self) -> bytes:
+        """Packs the rows of one record without their row id, for this same software to read."""
+        tables = [[row[1:] for row in getattr(self, name)] for name in self.__slots__]
+        return pack(
+            marshal.dumps(tables, 2)
+        )  # the last version that gives equal values equal bytes
 
-        Rows that come from another process are therefore fit only for `WorkDatabase.add`.
-        """
-        return Rows, tuple([*map(tuple, getattr(self, table))] for table in self.__slots__)
+    @classmethod
+    def unpack(cls, packed: bytes) -> Self:
+        """Reads what `pack` wrote."""
+        tables = zip(cls.__slots__, plain_rows(packed), strict=True)
+        return cls(*([TABLES[name].row_type(0, *row) for row in rows] for name, rows in tables))
+
+
+def plain_rows(packed: bytes) -> list[list[tuple[Any, ...]]]:
+    """Reads packed `Rows` as tuples with no row id, by table, which is several times faster."""
+    tables: list[list[tuple[Any, ...]]] = marshal.loads(unpack(packed))
+    return tables

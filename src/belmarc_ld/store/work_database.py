@@ -1,33 +1,37 @@
-"""Keeps the whole input on disk, in tables that links can be resolved and checked on."""
+"""Keeps some headings on disk, in tables that links can be resolved and checked on."""
 
-import json
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from belmarc_ld.mapping.rdf.describe import Description
+from belmarc_ld.mapping.rdf.description import Description
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Record
 from belmarc_ld.store import databases
 from belmarc_ld.store.packing import pack_description, unpack_description, unpack_record
-from belmarc_ld.store.tables import CURRENT_ORIGINS, TABLES, HeadingRow, Origin, Rows
-
-_PATHS_IN_A_QUERY = 1000
+from belmarc_ld.store.tables import TABLES, FindingRow, HeadingRow, Origin, Rows
 
 
 class WorkDatabase:
-    """Creates a run's work database, and answers what the other packages ask of it."""
+    """Creates a work database, and answers what the other packages ask of it.
 
-    def __init__(self, path: Path) -> None:
+    It holds a whole file, or a window of one. Then `elsewhere` counts the facts of all headings
+    but the affected ones.
+    """
+
+    def __init__(self, path: Path, elsewhere: Mapping[str, int] = {}) -> None:
         self.path = path
         self.db = databases.create(path)
         for name, table in TABLES.items():
             self.db.execute(table.definition(name))
+        self.db.execute("CREATE INDEX heading_path ON heading (path)")
         self.size = 0  # the highest row_id given out
+        self.hidden: set[str] = set()  # the paths of the records that the library system hides
+        self.facts = Counter(elsewhere)
 
     def reserve(self, count: int) -> int:
-        """Reserves `count` row ids for records yet to be added, and returns the first."""
+        """Reserves `count` row ids for headings yet to be added, and returns the first."""
         self.size += count
         return self.size - count + 1
 
@@ -36,27 +40,33 @@ class WorkDatabase:
         for name in Rows.__slots__:
             databases.insert(self.db, name, getattr(rows, name))
 
-    def commit(self) -> None:
-        """Writes everything to the file, where workers can read it."""
-        self.db.commit()
-
-    def release_memory(self) -> None:
-        """Empties the page cache, before a stage that needs the memory more."""
-        self.db.execute("PRAGMA shrink_memory")
-
     def close(self) -> None:
-        """Closes the connection."""
+        """Closes the connection, and deletes the file."""
         self.db.close()
+        self.path.unlink(missing_ok=True)
 
     def value(self, query: str, *parameters: Any) -> Any:
         """Runs a query, and returns the first column of its first row."""
         return self.db.execute(query, parameters).fetchone()[0]
 
+    def schemes_with(self, name: str, condition: str) -> Counter[str]:
+        """Counts by scheme the headings `h` of the whole file that meet an SQL condition.
+
+        This is the only way in which a result may depend on headings that are far away.
+        """
+        start = f"{name}\t"
+        counted = f"FROM heading h WHERE affected AND {condition}"
+        self.db.execute(f"INSERT INTO fact SELECT row_id, ? || scheme {counted}", (start,))
+        query = "SELECT fact, count(*) FROM fact WHERE fact GLOB ? GROUP BY fact"
+        self.facts.update(dict(self.db.execute(query, (start + "*",))))
+        facts = (fact for fact in +self.facts if fact.startswith(start))
+        return Counter({fact.removeprefix(start): self.facts[fact] for fact in facts})
+
     # Headings
 
     def headings(self, condition: str, *parameters: Any) -> Iterator[HeadingRow]:
         """Yields the rows of `heading` that meet an SQL condition."""
-        query = f"SELECT {TABLES['heading'].columns} FROM heading WHERE {condition}"
+        query = f"SELECT * FROM heading WHERE {condition}"
         return map(HeadingRow._make, self.db.execute(query, parameters))
 
     def heading(self, row_id: int) -> HeadingRow:
@@ -67,28 +77,9 @@ class WorkDatabase:
         """Returns the heading with this path, if there is one."""
         return next(self.headings("path = ?", path), None)
 
-    def missing_paths(self, paths: Iterable[str]) -> Iterator[str]:
-        """Yields those of the paths that no heading has, in their order."""
-        query = """SELECT value FROM json_each(?) asked
-                   WHERE NOT EXISTS (SELECT 1 FROM heading h WHERE h.path = asked.value)
-                   ORDER BY asked.key"""
-        remaining = iter(paths)
-        while batch := list(islice(remaining, _PATHS_IN_A_QUERY)):
-            yield from [path for (path,) in self.db.execute(query, (json.dumps(batch),))]
-
-    def count_headings(self, origin: Origin | None = None) -> int:
-        """Counts the rows of `heading`: all, or those of one origin."""
-        condition = "" if origin is None else f"WHERE origin = {origin}"
-        return int(self.value(f"SELECT count(*) FROM heading {condition}"))
-
-    def deleted_paths(self, *, works: bool) -> Iterator[str]:
-        """Yields the paths of the deleted and vanished catalogue records, or else headings."""
-        query = "SELECT path FROM heading WHERE deleted AND (record_type = 'work') = ?"
-        return (path for (path,) in self.db.execute(query, (works,)))
-
-    def hidden_paths(self) -> set[str]:
-        """Returns the paths of the records that the library system hides, once those are known."""
-        return {path for (path,) in self.db.execute("SELECT path FROM hidden")}
+    def count_headings(self, condition: str = "1") -> int:
+        """Counts the affected headings: all, or those that meet an SQL condition."""
+        return int(self.value(f"SELECT count(*) FROM heading WHERE affected AND {condition}"))
 
     def update_heading(self, row_id: int, **columns: str | int) -> None:
         """Sets the named columns of a heading."""
@@ -103,9 +94,8 @@ class WorkDatabase:
 
     def description(self, row_id: int) -> Description:
         """Returns the triples that a heading has by itself."""
-        return unpack_description(
-            self.value("SELECT description FROM body WHERE row_id = ?", row_id)
-        )
+        packed = self.value("SELECT description FROM body WHERE row_id = ?", row_id)
+        return unpack_description(packed) if packed else Description()
 
     def set_description(self, row_id: int, description: Description) -> None:
         """Replaces the triples that a heading has by itself."""
@@ -114,17 +104,13 @@ class WorkDatabase:
 
     # Findings
 
-    def add_finding(self, heading: HeadingRow | None, finding: RawFinding) -> None:
-        """Adds a finding about a heading's record. One about no record comes after all others."""
-        rows = Rows()
-        if heading:
-            rows.add_findings(heading.row_id, [finding], heading.file, heading.position, heading.id)
-        else:
-            rows.add_findings(self.size + 1, [finding], "", 0, "")
-        self.add(rows)
+    def add_finding(self, heading: HeadingRow | None, finding: RawFinding, path: str = "") -> None:
+        """Adds a finding about a heading's record, or else about the mapping of a `path`."""
+        row = FindingRow.of(heading.row_id if heading else 0, finding)
+        self.add(Rows(finding=[row._replace(path=path)]))
 
     def report(self, code: str, query: str, *parameters: Any) -> None:
-        """Adds a finding for each row of a query that is about a current record.
+        """Adds a finding for each row of a query that is about a record.
 
         The query has the columns `row_id`, `tag` and `field_index`. Each other column is a
         detail of the finding, under its own name.
@@ -133,30 +119,20 @@ class WorkDatabase:
         names = [name for name, *_ in columns if name not in ("row_id", "tag", "field_index")]
         details = ", ".join(f"'{name}', q.\"{name}\"" for name in names)
         self.db.execute(
-            f"""INSERT INTO finding
-                    (row_id, code, file, position, record, tag, field_index, details)
-                SELECT h.row_id, ?, h.file, h.position, h.id, q.tag, q.field_index,
-                       json_object({details})
+            f"""INSERT INTO finding (row_id, code, tag, field_index, details)
+                SELECT h.row_id, ?, q.tag, q.field_index, json_object({details})
                 FROM ({query}) q CROSS JOIN heading h ON h.row_id = q.row_id
-                WHERE h.origin IN {databases.sql_list(CURRENT_ORIGINS)}""",
+                WHERE h.origin = {Origin.RECORD}""",
             (code, *parameters),
         )
 
-    def findings(self, only: str = "", limit: int = -1) -> Iterator[tuple[int, RawFinding]]:
-        """Yields the findings, or `only` those of one code, in input order with their row ids."""
-        for row_id, code, file, position, record, tag, index, text, dialect in self.db.execute(
-            """SELECT row_id, code, f.file, f.position, record, tag, field_index, details, dialect
-               FROM finding f LEFT JOIN heading USING (row_id)
-               WHERE ? IN (code, '') ORDER BY row_id, f.rowid LIMIT ?""",
-            (only, limit),
-        ):
-            details = {"dialect": dialect or "", **json.loads(text)}
-            yield row_id, RawFinding(code, details, tag, index, file, position, record)
-
-    def finding_counts(self) -> dict[str, int]:
-        """Counts the findings of each code."""
-        return dict(self.db.execute("SELECT code, count(*) FROM finding GROUP BY code"))
-
-    def count_findings(self, code: str) -> int:
-        """Counts the findings of one code."""
-        return int(self.value("SELECT count(*) FROM finding WHERE code = ?", code))
+    def findings(self) -> Iterator[FindingRow]:
+        """Yields the findings by the path that they are about, and then as they were made."""
+        rows = self.db.execute(
+            """SELECT row_number() OVER (PARTITION BY coalesce(h.path, f.path) ORDER BY f.rowid),
+                      code, tag, field_index, details, kind, file, position, coalesce(id, record),
+                      coalesce(h.dialect, ''), coalesce(h.path, f.path)
+               FROM finding f LEFT JOIN heading h USING (row_id)
+               WHERE affected IS NOT 0 ORDER BY 11, 1"""
+        )
+        yield from map(FindingRow._make, rows)

@@ -1,6 +1,7 @@
 """Writes the RDF formats in fragments, so that several workers can make one file."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -45,6 +46,8 @@ FORMATS = {
     ),
 }
 
+# We write each statement as a predicate and one object, with no list and no nested node.
+_STATEMENT = re.compile(r' (?:a (\S++)|(\S++) (?:"(?:[^"\\]++|\\.)*+")?+\S*+) [;.](?=\s)')
 _HAS_SCRIPT = re.compile(r'"@[a-z]{2,3}-[A-Z]').search
 # Oxigraph writes be-latn for be-Latn. Quotes within text are escaped, so only tags can match.
 _SCRIPT_IN = {
@@ -90,6 +93,16 @@ def serialize_fragments(turtle: str, names: Iterable[str]) -> dict[str, bytes]:
         if _HAS_SCRIPT(turtle):
             out[name] = _SCRIPT_IN[name].sub(lambda tag: tag[1] + tag[2].title(), out[name])
     return out
+
+
+def triples_of(turtle: str) -> set[bytes]:
+    """Turns Turtle without its prefixes into lines of N-Triples."""
+    return set(serialize_fragments(turtle, ["ntriples"])["ntriples"].splitlines(keepends=True))
+
+
+def count_statements(turtle: str) -> Counter[tuple[str, str]]:
+    """Counts the triples of our own Turtle by ("", property), and its types by (class, "")."""
+    return Counter(_STATEMENT.findall(turtle))
 
 
 def document(turtle: str, name: str) -> bytes:

@@ -15,7 +15,7 @@ from belmarc_ld.search.reconciliation.names import AskedName, Fit
 from belmarc_ld.search.reconciliation.namesakes import Namesake, NamesakeSearch
 from belmarc_ld.search.reconciliation.queries import BadQueryError, ReconciliationQuery
 from belmarc_ld.search.terms import parse_terms
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 
 _FIT_SCORES = {Fit.WHOLE: 100, Fit.NAME: 94, Fit.SHORT: 91, Fit.PART: 70}
 _INFLECTED_LABEL, _CUSTOMARY, _BY_PROPERTY, _NEAR_MISS = 77, 76, 50, 40

@@ -9,7 +9,7 @@ from belmarc_ld.mapping.rdf.framing import Node, frame
 from belmarc_ld.mapping.uris import AUTH
 from belmarc_ld.search.addresses import own_paths
 from belmarc_ld.search.hits import Hit
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 from belmarc_ld.store.search_index import REPLACED, VARIANT
 
@@ -64,7 +64,7 @@ class DescribedHeading:
         """Frames its JSON-LD without the links, of which there may be thousands."""
         stored = self.release.index().document(self.row.path)
         uri = self.release.base + self.row.path
-        return frame(stored.document.without_links(), uri) if stored else {}
+        return frame(stored.without_links(), uri) if stored else {}
 
     @property
     def thing(self) -> Node:

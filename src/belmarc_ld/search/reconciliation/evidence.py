@@ -16,7 +16,7 @@ from belmarc_ld.search.reader import Filters, IndexEntry, SearchIndex
 from belmarc_ld.search.reconciliation import names
 from belmarc_ld.search.reconciliation.columns import COLUMNS, outside_uris
 from belmarc_ld.search.reconciliation.entities import DescribedHeading, Json
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 
 _OUTSIDE_IDS = ("sameAs", "wikidata", "viaf", "isni")
 IDENTIFYING = ("identifier", "uri", *_OUTSIDE_IDS)

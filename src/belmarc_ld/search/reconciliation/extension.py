@@ -5,7 +5,7 @@ from itertools import islice
 from belmarc_ld.search.reconciliation.columns import COLUMNS, as_property
 from belmarc_ld.search.reconciliation.entities import Json, find_heading
 from belmarc_ld.search.reconciliation.queries import RequestTooLargeError
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 
 _MOST_CELLS = 100_000
 

@@ -200,7 +200,9 @@ class NamesakeSearch:
             broader = self._headings.linked(known.row_id, Relation.BROADER)
             room = _MOST_SURROUNDINGS - len(ancestors)
             ancestors += islice((one for one in broader if one not in ancestors), room)
-        texts = [label.text for one in ancestors[1:] for label in self._headings.labels(one.row_id)]
+        texts = [
+            label.label for one in ancestors[1:] for label in self._headings.labels(one.row_id)
+        ]
         described = DescribedHeading(self._index.release, place)
         for node in (described.node, described.thing):
             texts += (t for area in framing.values(node, "spatial") for t in area.labels.values())

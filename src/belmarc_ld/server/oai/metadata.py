@@ -43,7 +43,7 @@ def _marcxml(document: Document) -> str:
 
 
 def _dublin_core(document: Document) -> str:
-    node = frame(block(document.subject, document.statements), document.uri)
+    node = frame(block(document.subject, document.own.statements()), document.uri)
     return (
         f'<oai_dc:dc xmlns:oai_dc="{_OAI_DC}" xmlns:dc="{_DC}" xmlns:xsi="{XSI}" '
         f'xsi:schemaLocation="{_OAI_DC} {_OAI_DC_SCHEMA}">'

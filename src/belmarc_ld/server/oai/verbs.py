@@ -12,8 +12,9 @@ from belmarc_ld.mapping.uris import AUTH, decode_segment, encode_segment
 from belmarc_ld.server import context
 from belmarc_ld.server.oai.arguments import TOKEN, ProtocolError, Selection, check_arguments
 from belmarc_ld.server.oai.metadata import FORMATS, XSI, MetadataFormat, element
-from belmarc_ld.store.datestamps import TIME_FORMAT, Datestamps, Item
 from belmarc_ld.store.description import DEFAULT_TITLE
+from belmarc_ld.store.feed import TIME_FORMAT
+from belmarc_ld.store.schema import Item
 
 blueprint = Blueprint("oai", __name__)
 
@@ -57,7 +58,7 @@ class _Repository:
 
     def __init__(self) -> None:
         self.release = context.release()
-        self.datestamps = Datestamps(context.site(), self.release)
+        self.feed = self.release.feed()
         host = urlsplit(self.release.base).hostname or ""
         self.identifier_prefix = f"oai:{encode_segment(host)}:"
 
@@ -81,7 +82,7 @@ class _Repository:
 
     def _identify(self) -> Iterator[str]:
         manifest = self.release.manifest
-        email = _EMAIL.search(context.settings().contact or str(manifest.get("contact", "")))
+        email = _EMAIL.search(context.settings().contact or manifest["contact"])
         yield element("repositoryName", plain(manifest["title"]) or DEFAULT_TITLE)
         yield element("baseURL", _base_url())
         yield element("protocolVersion", "2.0")
@@ -111,7 +112,7 @@ class _Repository:
         metadata_format, size = _format(selection.prefix), PAGE_SIZES[verb]
         scheme = decode_segment(selection.set_spec) if selection.set_spec else None
         place = selection.release, selection.path
-        items = self.datestamps.page(place, selection.start, selection.end, scheme, size + 1)
+        items = self.feed.items(place, selection.start, selection.end, scheme, size + 1)
         if not items:
             raise ProtocolError("noRecordsMatch", "No record fits these arguments.")
         for item in items[:size]:
@@ -126,7 +127,7 @@ class _Repository:
 
     def _item(self, identifier: str) -> Item:
         name = identifier.removeprefix(self.identifier_prefix)
-        if name != identifier and (item := self.datestamps.item(f"{AUTH}/{name}")):
+        if name != identifier and (item := self.feed.item(f"{AUTH}/{name}")):
             return item
         raise ProtocolError("idDoesNotExist", f"Identifiers here are {self.identifier_prefix}ID.")
 
@@ -134,16 +135,14 @@ class _Repository:
         return (
             ('<header status="deleted">' if item.deleted else "<header>")
             + element("identifier", self.identifier_prefix + item.path.removeprefix(f"{AUTH}/"))
-            + element("datestamp", self.datestamps.published(item.release))
+            + element("datestamp", self.feed.published[item.release])
             + (element("setSpec", encode_segment(item.scheme)) if item.scheme else "")
             + "</header>"
         )
 
     def _record(self, item: Item, metadata_format: MetadataFormat) -> str:
         stored = None if item.deleted else self.release.index().document(item.path)
-        metadata = (
-            f"<metadata>{metadata_format.write(stored.document)}</metadata>" if stored else ""
-        )
+        metadata = f"<metadata>{metadata_format.write(stored)}</metadata>" if stored else ""
         return f"<record>{self._header(item)}{metadata}</record>\n"
 
 

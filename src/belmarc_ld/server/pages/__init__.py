@@ -16,7 +16,7 @@ from belmarc_ld.server.pages.facts import Facts
 from belmarc_ld.server.pages.headings import preview
 from belmarc_ld.server.pages.rendering import render
 from belmarc_ld.server.pages.results import choices, error, search
-from belmarc_ld.store.documents import StoredDocument
+from belmarc_ld.store.documents import Document
 
 __all__ = ["choices", "downloads", "error", "home", "preview", "register", "resource", "search"]
 
@@ -40,14 +40,14 @@ def register(app: Flask) -> None:
     app.register_blueprint(crawlers.blueprint)
 
 
-def resource(path: str, stored: StoredDocument) -> Response:
+def resource(path: str, stored: Document) -> Response:
     """Renders the page of a heading, a work, a scheme, a class or a code."""
     release = context.release()
     if stored.listed and (code_page := _CODE_PAGES.get(path.partition("/")[0])):
         return code_page(path)
     if stored.listed and (heading := release.index().heading_at(path)):
         return headings.page(heading, stored)
-    return render("retired.html", path=path, facts=Facts(release, stored.document))
+    return render("retired.html", path=path, facts=Facts(release, stored))
 
 
 def home() -> Response:
@@ -65,4 +65,4 @@ def home() -> Response:
 def downloads() -> Response:
     """Renders the list of downloads."""
     release = context.release()
-    return render("downloads.html", canonical=f"{release.base}dumps/", release=release.name)
+    return render("downloads.html", canonical=f"{release.base}dumps/", listed=release.dumps())

@@ -10,7 +10,7 @@ from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.server.pages import lists
 from belmarc_ld.server.pages.lists import Page
 from belmarc_ld.store.browse import Browse
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 
 ON_ONE_PAGE = 250  # entries; an alphabet no longer than this is not split by letter
@@ -70,7 +70,7 @@ def _entries(
     page = lists.page_of(label_ids, number, size)
     entries = [
         AlphabetEntry(
-            filed=heading._replace(label=label.text, language=label.language),
+            filed=heading._replace(label=label.label, language=label.language),
             see=None if label.role == "pref" else heading,
             is_sought=label_id == sought,
         )

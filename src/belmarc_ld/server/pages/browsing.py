@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 from flask import Response, request
 
@@ -16,10 +15,9 @@ from belmarc_ld.server.pages.lists import Page
 from belmarc_ld.server.pages.names import NO_LANGUAGE, TaggedText
 from belmarc_ld.server.pages.rendering import query_string, render
 from belmarc_ld.store.browse import ListKind
-from belmarc_ld.store.code_resources import GRNTI, CodeResources, parent
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.code_resources import GRNTI, parent
+from belmarc_ld.store.release import Release
 
-_CODE_RESOURCES: WeakKeyDictionary[Release, CodeResources] = WeakKeyDictionary()
 _MOST_CLASSIFICATIONS = 10
 
 
@@ -32,15 +30,9 @@ class ClassEntry(NamedTuple):
     headings: int = 0
 
 
-def _code_resources(release: Release) -> CodeResources:
-    if release not in _CODE_RESOURCES:
-        _CODE_RESOURCES[release] = CodeResources(release.base, release.captions())
-    return _CODE_RESOURCES[release]
-
-
 def label_of(release: Release, path: str) -> TaggedText:
     """Names a scheme, class or code without its document, which may list 100,000 members."""
-    return names.best(_code_resources(release).labels(path))
+    return names.best(release.codes.labels(path))
 
 
 def class_with_system(release: Release, path: str) -> tuple[TaggedText, ClassEntry]:
@@ -92,6 +84,7 @@ def scheme_page(path: str) -> Response:
         code=code,
         counts=counts,
         views=views,
+        dumps=release.dumps()["dumps"],
         view=view,
         tags=tags,
         tag=tag,
@@ -135,7 +128,7 @@ def class_page(path: str) -> Response:
 
 def code_page(path: str) -> Response:
     """Renders a coded value with its labels."""
-    return _render("code.html", path, labels=_code_resources(context.release()).labels(path))
+    return _render("code.html", path, labels=context.release().codes.labels(path))
 
 
 def _render(template: str, path: str, **values: Any) -> Response:
@@ -171,9 +164,7 @@ def _tree(release: Release, scheme: str, tag: str) -> dict[str, Any]:
         "under": under,
         "trails": under and hierarchy.trails(release, under),
         "page": page,
-        "narrower": {
-            one.row_id: browse.count_linked(one.row_id, Relation.NARROWER) for one in page.members
-        },
+        "narrower": {one.row_id: browse.count_narrower(one.row_id) for one in page.members},
     }
 
 
@@ -191,11 +182,10 @@ def _top_classes(
 def _subclasses(
     release: Release, path: str, scheme: str, tag: str, number: int
 ) -> Page[ClassEntry]:
-    browse = release.browse()
-    places = lists.page_of(range(browse.count_subclasses(path, scheme, tag)), number)
-    offset = (places.number - 1) * places.size
-    sizes = browse.subclasses(path, scheme, tag, offset=offset, limit=places.size)
+    sizes = release.browse().subclasses(path, scheme, tag)
+    places = lists.page_of(list(sizes), number)
     classes = [
-        ClassEntry(one, _notation(one), label_of(release, one), size) for one, size in sizes.items()
+        ClassEntry(one, _notation(one), label_of(release, one), sizes[one])
+        for one in places.members
     ]
     return Page(classes, places.total, places.number)

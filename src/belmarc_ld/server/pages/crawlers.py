@@ -8,7 +8,7 @@ from markupsafe import escape
 from belmarc_ld.mapping.uris import document_path
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import lists
-from belmarc_ld.store.folder import DUMPS, Release
+from belmarc_ld.store.release import DUMPS, Release
 
 blueprint = Blueprint("crawlers", __name__)
 

@@ -18,7 +18,7 @@ from belmarc_ld.mapping.uris import CLASS
 from belmarc_ld.server.pages import language, names
 from belmarc_ld.server.pages.names import TaggedText
 from belmarc_ld.store.documents import Document
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 from belmarc_ld.translations import Message
 
 _FULLER = {"birthDate": "birthDateEdtf", "deathDate": "deathDateEdtf"}  # these repeat the year

@@ -18,23 +18,22 @@ from belmarc_ld.server.pages.rendering import query_string, render
 from belmarc_ld.server.pages.succession import succession
 from belmarc_ld.shapes.rules.bibliographic.codes import NAMES, VOCABULARIES
 from belmarc_ld.store.browse import WORK_ROLES
-from belmarc_ld.store.documents import StoredDocument
-from belmarc_ld.store.folder import Release
-from belmarc_ld.store.mappings import mappings_of
+from belmarc_ld.store.documents import Document
 from belmarc_ld.store.marcxml import has_marc
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 
 SHOWN = 20  # of each list, on the heading's own page
 
 _RELATIONS = {row.view: Relation(number) for number, row in LINK_PROPERTIES.items() if row.view}
-_WORKS = {f"works-{role}": role for role in WORK_ROLES}
+_WORKS = {f"works-{role}": role for role in WORK_ROLES.values()}
 VIEWS = (*_RELATIONS, "cited-by", *_WORKS)
 _PLACED_BY_HAND = ("successors", "parallel", "earlier", "later")
 
 Links = dict[str, Page[IndexedHeading]]
 
 
-def page(heading: IndexedHeading, stored: StoredDocument) -> Response:
+def page(heading: IndexedHeading, stored: Document) -> Response:
     """Renders a heading, or with `view` one page of one of its lists."""
     release = context.release()
     view = request.args.get("view", "")
@@ -51,7 +50,7 @@ def page(heading: IndexedHeading, stored: StoredDocument) -> Response:
     _drop(links, "related", _all_but(links, "related", "see-also"))
     neighbourhood = picture.draw(links)
 
-    facts, record = Facts(release, stored.document), stored.document.record()
+    facts, record = Facts(release, stored), stored.record()
     is_reference = heading.record_type != "authority" and not heading.deleted
     notes = see_references(record) if record and is_reference else []
     references = match_references(release, heading, notes)
@@ -61,7 +60,7 @@ def page(heading: IndexedHeading, stored: StoredDocument) -> Response:
         _drop(links, view, line.names if line else ())
 
     trails = hierarchy.trails(release, heading) if "broader" in links else None
-    matches = outside.matches(facts, mappings_of(release, heading.path))
+    matches = outside.matches(facts, release.index().mappings(heading.row_id))
     addresses = [match.address for row in matches.values() for match in row]
     uri, named = release.base + heading.path, named_headings(facts)
     filled = [view for view in VIEWS if view in links or view in named]
@@ -84,7 +83,7 @@ def page(heading: IndexedHeading, stored: StoredDocument) -> Response:
         matches=matches,
         sources=outside.sources(facts.tree, addresses),
         fields=ready_fields(record, uri, _system(heading)) if record and heading.is_in_use else (),
-        has_marc=has_marc(release.index(), heading.path, stored.document),
+        has_marc=has_marc(release.index(), heading.path, stored),
         record=record,
         about=schema_org.of_heading(heading, facts),
     )
@@ -97,7 +96,7 @@ def preview(path: str) -> Response:
     if not heading or not stored:
         abort(404)
     links = _links(release, heading, ("successors", "parallel", "broader", "see-also"), 3)
-    facts = Facts(release, stored.document)
+    facts = Facts(release, stored)
     return render("preview.html", framed=True, heading=heading, facts=facts, links=links)
 
 

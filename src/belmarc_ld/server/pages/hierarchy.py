@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.server.pages.lists import first_linked
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 
 MOST_PATHS = 5
@@ -72,8 +72,7 @@ def tree_at(release: Release, heading: IndexedHeading, paths: Trails | None) -> 
 
     def closed(row_ids: Sequence[int]) -> list[TreeNode]:
         return [
-            TreeNode(one, browse.count_linked(one.row_id, Relation.NARROWER), [])
-            for one in index.headings(row_ids)
+            TreeNode(one, browse.count_narrower(one.row_id), []) for one in index.headings(row_ids)
         ]
 
     narrower = browse.linked(heading.row_id, Relation.NARROWER)
@@ -86,7 +85,7 @@ def tree_at(release: Release, heading: IndexedHeading, paths: Trails | None) -> 
         siblings = browse.linked(above.row_id, Relation.NARROWER)
         children, start = [node], 0
         if not level or len(siblings) <= MOST_HIGHER_UP:
-            place = browse.place_among(node.heading.row_id, siblings)
+            place = siblings.place_of(node.heading.sort)
             start = max(0, min(place - MOST_IN_A_BRANCH // 2, len(siblings) - MOST_IN_A_BRANCH))
             near = closed(siblings[start : start + MOST_IN_A_BRANCH])
             # A cited heading has no links of its own, and so no siblings to give.

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 from flask import request
 
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 
 PAGE_SIZE = 100

@@ -10,7 +10,7 @@ from flask_babel import lazy_gettext
 from belmarc_ld.mapping.outside_ids import SOURCES, identify, page_of
 from belmarc_ld.mapping.rdf.framing import Node, values
 from belmarc_ld.server.pages.facts import Facts
-from belmarc_ld.store.mappings import OutsideLink
+from belmarc_ld.store.tables import MappedRow
 
 # By JSON-LD key, the title of a row. An address stands in the first row that has it.
 _SAME = lazy_gettext("Elsewhere")
@@ -32,7 +32,7 @@ class OutsideMatch(NamedTuple):
     address: str
     name: str  # the site and the id, or the address itself
     label: str
-    mapping: OutsideLink | None
+    mapping: MappedRow | None
 
     @property
     def page(self) -> str:
@@ -50,7 +50,7 @@ class ShownSource(NamedTuple):
     further: list[tuple[str, str]]  # other addresses, each with its host
 
 
-def matches(facts: Facts, mappings: Sequence[OutsideLink]) -> dict[str, list[OutsideMatch]]:
+def matches(facts: Facts, mappings: Sequence[MappedRow]) -> dict[str, list[OutsideMatch]]:
     """Lists the heading's URIs elsewhere, under the title of each kind of match."""
     mapped = {one.uri: one for one in mappings}
     rows: dict[str, list[OutsideMatch]] = {}

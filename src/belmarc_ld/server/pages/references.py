@@ -7,7 +7,7 @@ from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.see_references import NamedHeading, SeeReference
 from belmarc_ld.mapping.text.normalising import heading_key
 from belmarc_ld.server.pages.lists import first_linked
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 
 _MOST_LINKS = 500
@@ -39,7 +39,7 @@ def match_references(
     by_other_name: dict[str, set[IndexedHeading]] = {}
     for one in linked:
         by_label.setdefault(heading_key(one.label), set()).add(one)
-        for name in (f"{one.label} ({one.scope})", *(x.text for x in index.labels(one.row_id))):
+        for name in (f"{one.label} ({one.scope})", *(x.label for x in index.labels(one.row_id))):
             by_other_name.setdefault(heading_key(name), set()).add(one)
 
     def target(named: NamedHeading) -> ReferenceTarget:

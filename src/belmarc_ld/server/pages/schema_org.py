@@ -6,8 +6,8 @@ from belmarc_ld.mapping.rdf.framing import Node
 from belmarc_ld.server.pages.facts import Facts
 from belmarc_ld.server.pages.rendering import site_title
 from belmarc_ld.store.description import DATASET
-from belmarc_ld.store.folder import DUMPS, Release
 from belmarc_ld.store.manifest import ALL
+from belmarc_ld.store.release import DUMPS, Release
 from belmarc_ld.store.schema import IndexedHeading
 
 
@@ -84,7 +84,7 @@ def of_dataset(release: Release) -> Node:
                 "contentUrl": f"{base}{DUMPS}/{dump['name']}",
                 "encodingFormat": dump["media_type"],
             }
-            for dump in manifest["dumps"]
+            for dump in release.dumps()["dumps"]
             if dump["content"] == ALL
         ],
     }

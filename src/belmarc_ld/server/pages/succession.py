@@ -9,7 +9,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from belmarc_ld.mapping.model import INVERSES, Relation
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 
 MOST_STEPS = 6  # in each direction

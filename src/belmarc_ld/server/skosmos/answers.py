@@ -109,6 +109,6 @@ def labelled(heading: IndexedHeading, key: str = "prefLabel", language: str = ""
     if language and primary(tag) != language:
         for label in context.release().index().labels(heading.row_id):
             if label.role == "pref" and primary(label.language) == language:
-                text, tag = label.text, label.language
+                text, tag = label.label, label.language
                 break
     return {"uri": uri_of(heading), key: text, "lang": tag}

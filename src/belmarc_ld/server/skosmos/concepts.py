@@ -47,7 +47,7 @@ def label(identifier: str = "") -> Response:
     language = primary(body["lang"])
     for one in context.release().index().labels(heading.row_id):
         if one.role != "pref" and (not asked_language() or primary(one.language) == language):
-            body.setdefault(f"{one.role}Label", []).append(one.text)
+            body.setdefault(f"{one.role}Label", []).append(one.label)
     return answer(body, {})
 
 
@@ -61,7 +61,7 @@ def top_concepts(identifier: str) -> Response:
     languages = heading_language([scheme]), asked_language()
     response = answer({}, {})
     response.data = _top_concepts(
-        release.folder, release.manifest["created"], identifier, *languages
+        release.store_path, release.manifest["created"], identifier, *languages
     )
     return response
 
@@ -184,7 +184,7 @@ def _branches(row_ids: Sequence[int], key: str) -> list[Json]:
     return [
         {
             **labelled(one, key),
-            "hasChildren": bool(release.browse().count_linked(one.row_id, Relation.NARROWER)),
+            "hasChildren": bool(release.browse().count_narrower(one.row_id)),
         }
         for one in release.index().headings(row_ids)
     ]

@@ -44,7 +44,7 @@ def data(identifier: str = "") -> Response:
     release = context.release()
     scheme = vocabulary(identifier) if identifier else None
     if scheme and not request.args.get("uri"):
-        for dump in release.manifest["dumps"]:
+        for dump in release.dumps()["dumps"]:
             if (dump["content"], dump["scheme"]) == (SCHEME, scheme["code"]):
                 return context.redirect(f"dumps/{dump['name']}", 302)
     uri = required("uri")
@@ -55,7 +55,7 @@ def data(identifier: str = "") -> Response:
     stored = release.index().document(uri.removeprefix(release.base))
     if not stored or not uri.startswith(release.base):
         abort(404, "no concept found with given uri")
-    response = _represent(stored.document, media_type)
+    response = _represent(stored, media_type)
     response.mimetype = media_type
     response.vary.add("Accept")
     return response
@@ -63,10 +63,10 @@ def data(identifier: str = "") -> Response:
 
 def _represent(document: Document, media_type: str) -> Response:
     if media_type == _MARCXML:
-        return Response(to_marcxml(document)) if document.marc else abort(404, "no MARC record")
+        return Response(to_marcxml(document)) if document.own.marc else abort(404, "no MARC record")
     release = context.release()
     heading = release.index().heading_at(document.uri.removeprefix(release.base))
-    turtle = document.turtle() + _scheme_triples(heading)
+    turtle = document.turtle + _scheme_triples(heading)
     if media_type in _RDF_FORMATS:
         return Response(formats.document(turtle, _RDF_FORMATS[media_type]))
     return answer({"graph": _flatten(turtle, cut_links(heading) if heading else set())}, _TERMS)

@@ -127,9 +127,9 @@ def _matches_in(heading: IndexedHeading, query: _Query) -> Iterator[PatternMatch
         return
     for label in context.release().index().labels(heading.row_id):
         if query.language in ("", primary(label.language)) and label_matches(
-            query.pattern, label.text
+            query.pattern, label.label
         ):
-            yield PatternMatch(heading, label.text, label.role, label.language)
+            yield PatternMatch(heading, label.label, label.role, label.language)
 
 
 def _result(match: PatternMatch) -> Json:

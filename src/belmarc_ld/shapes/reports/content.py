@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
-from belmarc_ld.links.coverage import CoverageRow
+from belmarc_ld.mapping.coverage import CoverageRow
 from belmarc_ld.records.findings import Finding, RawFinding, Summary
 from belmarc_ld.records.model import Record
 from belmarc_ld.shapes.rules.registry import RuleRegistry

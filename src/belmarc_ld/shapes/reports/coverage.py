@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from belmarc_ld.links.coverage import CoverageRow
+from belmarc_ld.mapping.coverage import CoverageRow
 from belmarc_ld.shapes.rules.registry import all_rules
 from belmarc_ld.translations import Message
 

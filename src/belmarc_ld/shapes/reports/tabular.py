@@ -6,7 +6,7 @@ from dataclasses import asdict, fields
 from itertools import islice
 from operator import attrgetter
 
-from belmarc_ld.links.coverage import CoverageRow
+from belmarc_ld.mapping.coverage import CoverageRow
 from belmarc_ld.records.findings import Finding
 from belmarc_ld.records.spreadsheet import BYTE_ORDER_MARK, csv_lines
 from belmarc_ld.shapes.reports.content import FinishedRun, words_in

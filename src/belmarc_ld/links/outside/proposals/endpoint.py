@@ -26,7 +26,7 @@ from belmarc_ld.mapping.rdf.turtle import compact
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import AUTH, path_of, web_address
 from belmarc_ld.records.progress import Progress
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 
 PAGE_SIZE = 5000
 

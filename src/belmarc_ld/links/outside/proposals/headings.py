@@ -10,8 +10,7 @@ from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.outside_ids import comparable_uri, names_concept
 from belmarc_ld.mapping.text.normalising import id_key
 from belmarc_ld.mapping.uris import AUTH, decode_segment, path_of
-from belmarc_ld.store.folder import Release
-from belmarc_ld.store.mappings import mappings_of
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 
 _YEAR = re.compile(r"\+?(\d{3,4})(?:$|-\d\d)", re.ASCII)
@@ -44,12 +43,12 @@ def own_heading(release: Release, row: IndexedHeading, but_in: str = "") -> OwnH
     """Describes a heading. Its mappings into the source `but_in` must not prove themselves."""
     index = release.index()
     stored = index.document(row.path)
-    node = stored.document.own_node() if stored else {}
+    node = stored.own_node() if stored else {}
     entity = node.get("entity", [{}])[0]
     uris = {*entity.get("sameAs", ()), *(match["id"] for match in node.get("exactMatch", ()))}
-    uris -= {m.uri for m in mappings_of(release, row.path) if source_of(m.uri).name == but_in}
+    uris -= {m.uri for m in index.mappings(row.row_id) if source_of(m.uri).name == but_in}
     labels = sorted(index.labels(row.row_id), key=lambda label: label.role != "pref")
-    variants = (one.text for one in labels if one.role != "hidden" and one.text != row.label)
+    variants = (one.label for one in labels if one.role != "hidden" and one.label != row.label)
     return OwnHeading(
         row=row,
         thing=min(one.path for one in index.parallel_group(row.row_id)),

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from belmarc_ld.errors import ResourceError, SettingsError
-from belmarc_ld.store.tables import TableSchema
+from belmarc_ld.store.databases import TableSchema
 
 log = logging.getLogger(__name__)
 
@@ -50,8 +50,8 @@ class Journal:
     def save(self, proposals: Iterable[Proposal], place: str, count: int) -> None:
         """Stores the outcome of `count` more headings or rows: all of it, or none."""
         with self._db:
-            insert = _PROPOSALS.insertion("proposal").replace("INSERT", "INSERT OR IGNORE")
-            self._db.executemany(insert, proposals)
+            marks = ", ".join("?" * len(Proposal._fields))
+            self._db.executemany(f"INSERT OR IGNORE INTO proposal VALUES ({marks})", proposals)
             self._db.execute("UPDATE run SET place = ?, done = done + ?", (place, count))
 
     def doubt_rivals(self) -> None:

@@ -25,8 +25,7 @@ from belmarc_ld.mapping.rdf.turtle import fingerprint
 from belmarc_ld.mapping.uris import AUTH
 from belmarc_ld.records.files import atomic_write
 from belmarc_ld.records.spreadsheet import as_text
-from belmarc_ld.store.folder import Release
-from belmarc_ld.store.mappings import stored_mappings
+from belmarc_ld.store.release import Release
 
 Cells = dict[str, str]
 
@@ -116,7 +115,7 @@ def write_results(
     base, review = release.base, Review(output, release.base)
     refused = [pair for pair, accepted in review.accepted.items() if not accepted] + [
         (row.path, row.uri)
-        for row in stored_mappings(release).rows
+        for row in release.stored_mappings()
         if row.denied and row.property in IDENTITIES
     ]
     denied = {(path, loose_address(uri)) for path, uri in refused}

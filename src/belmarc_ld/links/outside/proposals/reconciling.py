@@ -32,7 +32,7 @@ from belmarc_ld.links.outside.proposals.vocabulary import (
 )
 from belmarc_ld.links.outside.sssom.addresses import source_of
 from belmarc_ld.records.progress import Progress
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 
 CANDIDATES = 10  # asked for, so that namesakes show
@@ -84,11 +84,10 @@ def _headings_after(
     release: Release, place: str, schemes: Collection[str]
 ) -> Iterator[IndexedHeading]:
     """Yields the headings in use by path, which a new release between two runs cannot upset."""
-    row_ids = release.browse().in_use()
-    for start in range(0, len(row_ids), 1000):
-        for row in release.index().headings(row_ids[start : start + 1000]):
-            if row.is_in_use and row.path > place and (not schemes or row.scheme in schemes):
-                yield row
+    in_use = "heading h WHERE path > ? AND record_type = 'authority' AND NOT deleted"
+    while rows := list(release.index().select(f"{in_use} ORDER BY path LIMIT 1000", place)):
+        yield from (row for row in rows if not schemes or row.scheme in schemes)
+        place = rows[-1].path
 
 
 def _link(service: Service, headings: list[OwnHeading]) -> Iterator[Proposal]:

@@ -70,14 +70,15 @@ def withhold_conflicts(work_db: WorkDatabase) -> None:
 def report_links(work_db: WorkDatabase, code: str, condition: str) -> None:
     """Adds a finding, at its line of its file, for each mapping that meets an SQL condition."""
     work_db.db.execute(
-        f"""INSERT INTO finding (row_id, code, file, position, record, details)
-            SELECT ?, ?, s.file, line, h.id,
+        f"""INSERT INTO finding (row_id, code, file, position, record, path, details)
+            SELECT 0, ?, s.file, line, h.id, m.path,
                    json_object('heading', h.label, 'property', l.property, 'uri', l.uri,
                                'other', other)
             FROM (SELECT * FROM outside_link WHERE {condition}) l
+                CROSS JOIN mapping m USING (set_id, line)
                 CROSS JOIN mapping_set s USING (set_id) CROSS JOIN heading h USING (row_id)
             ORDER BY set_id, line""",
-        (work_db.size + 1, code),
+        (code,),
     )
 
 

@@ -1,15 +1,11 @@
 """Resolves the mappings of a run to its headings, and publishes those that are sound."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import NamedTuple
 
-from belmarc_ld.links.outside.sssom.addresses import outside_uri
 from belmarc_ld.links.outside.sssom.conflicts import LINK_TABLE, report_links, withhold_conflicts
 from belmarc_ld.links.outside.sssom.rows import (
-    MappingRow,
-    MappingSetRow,
     mapping_set,
     read_mappings,
 )
@@ -20,38 +16,12 @@ from belmarc_ld.mapping.outside_ids import comparable_uri, names_concept
 from belmarc_ld.mapping.text.normalising import id_key
 from belmarc_ld.mapping.uris import AUTH, id_in, path_of
 from belmarc_ld.records.findings import RawFinding
-from belmarc_ld.store.tables import AliasRank, HeadingRow, TableSchema
+from belmarc_ld.store.tables import AliasRank, HeadingRow, MappingRow, MappingSetRow
 from belmarc_ld.store.work_database import WorkDatabase
 
 log = logging.getLogger(__name__)
 
 _BATCH = 5000
-
-
-class MappedRow(NamedTuple):
-    """Holds a mapping that is published, with the heading that has it."""
-
-    path: str
-    property: str
-    uri: str
-    set_id: int
-    label: str = ""
-    date: str = ""
-
-
-# A release keeps a copy of these three.
-MAPPING_TABLES = {
-    "mapping_set": TableSchema(MappingSetRow, ("set_id",)),
-    "mapping": TableSchema(MappingRow, ("set_id", "line")),
-    "mapped": TableSchema(MappedRow, ("path", "property", "uri")),
-}
-
-
-class StoredMappings(NamedTuple):
-    """Holds the mappings that a release was built with, published or not."""
-
-    sets: list[MappingSetRow]
-    rows: Iterable[MappingRow]
 
 
 def check_mapping_files(files: Iterable[str]) -> None:
@@ -61,33 +31,15 @@ def check_mapping_files(files: Iterable[str]) -> None:
             pass
 
 
-def load_mappings(
-    work_db: WorkDatabase, files: Iterable[str], base: str, last: StoredMappings | None = None
-) -> None:
-    """Reads the files into the work database; with none, takes the `last` release's mappings."""
-    db = work_db.db
-    for name, table in MAPPING_TABLES.items():
-        db.execute(table.definition(name))
-    add_set, add_row = (MAPPING_TABLES[name].insertion(name) for name in ("mapping_set", "mapping"))
-    sets = []
+def read_mapping_files(
+    files: Iterable[str], base: str
+) -> Iterator[MappingSetRow | MappingRow | RawFinding]:
+    """Yields what is known of each file, and then its rows and their faults."""
     for set_id, name in enumerate(dict.fromkeys(files), 1):
         log.info("Reading the mappings in %s", name)
         with open_sssom(name) as file:
-            sets.append(mapping_set(file, set_id))
-            for found in read_mappings(file, set_id, base):
-                if isinstance(found, RawFinding):
-                    work_db.add_finding(None, found)
-                else:
-                    db.execute(add_row, found)
-    if last and not sets:
-        sets = last.sets
-        db.executemany(add_row, (r._replace(uri=outside_uri(r.uri) or r.uri) for r in last.rows))
-    elif last:
-        for old in last.sets:
-            if not any(old.file == new.file or old.title == new.title for new in sets):
-                dropped = RawFinding("mapping-file-dropped", {"title": old.title}, file=old.file)
-                work_db.add_finding(None, dropped)
-    db.executemany(add_set, sets)
+            yield mapping_set(file, set_id)
+            yield from read_mappings(file, set_id, base)
 
 
 def publish_mappings(work_db: WorkDatabase) -> None:
@@ -114,10 +66,9 @@ def publish_mappings(work_db: WorkDatabase) -> None:
             EXCEPT SELECT row_id, rank, id FROM alias WHERE rank = {AliasRank.OUTSIDE}"""
     )
     db.execute(
-        """INSERT OR IGNORE INTO mapped (path, property, uri, set_id, label, date)
-           SELECT h.path, l.property, m.uri, set_id, m.label, m.date
-           FROM outside_link l JOIN mapping m USING (set_id, line)
-                               JOIN heading h ON h.row_id = l.row_id
+        """INSERT OR IGNORE INTO mapped
+           SELECT row_id, l.property, m.uri, m.label, title, url, m.date
+           FROM outside_link l JOIN mapping m USING (set_id, line) JOIN mapping_set USING (set_id)
            ORDER BY moved, set_id, line"""
     )
     db.execute("DROP TABLE outside_link")
@@ -144,7 +95,7 @@ def _resolve(work_db: WorkDatabase) -> None:
                 moved[path] = found.row_id
             elif not denied:
                 finding = RawFinding(found, {"uri": uri}, "", -1, file, line, id_in(path))
-                work_db.add_finding(None, finding)
+                work_db.add_finding(None, finding, path)
     db.executemany("INSERT INTO mapped_path VALUES (?, ?, 1)", moved.items())
     weakened = f"property = '{SAME_AS}' AND (NOT has_entity OR names_concept(uri))"
     db.execute(

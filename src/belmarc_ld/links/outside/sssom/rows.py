@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
 
 from belmarc_ld.links.outside.sssom.addresses import outside_uri, own_path
 from belmarc_ld.links.outside.sssom.terms import (
@@ -21,6 +20,7 @@ from belmarc_ld.mapping.rdf.turtle import compact
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import web_address
 from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.store.tables import MappingRow, MappingSetRow
 
 _NO_TERM = BUILT_IN_PREFIXES["sssom"] + "NoTermFound"
 _PROPERTIES = {name.lower(): name for name in INVERSES}
@@ -35,28 +35,6 @@ _SURENESS = {"reviewer_agreement": -1, "confidence": 0, "mapping_set_confidence"
 _GUARD = re.compile(
     r"(?:^|(?<=[,;]))'(?=[\s\"]*[=+\-@])"
 )  # which keeps a cell from being a formula
-
-
-class MappingSetRow(NamedTuple):
-    """Holds what is known of one file of mappings."""
-
-    set_id: int
-    file: str
-    title: str
-    url: str = ""
-
-
-class MappingRow(NamedTuple):
-    """Holds a mapping as its file states it, turned so that our heading is the subject."""
-
-    set_id: int
-    line: int
-    path: str  # of the heading, under the base URL
-    property: str
-    uri: str
-    denied: int = 0
-    label: str = ""  # of the outside resource
-    date: str = ""
 
 
 class _BadCellError(Exception):

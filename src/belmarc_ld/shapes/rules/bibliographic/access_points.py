@@ -1,9 +1,7 @@
 """Checks that each access point cites a heading in use, of its type, in that heading's words."""
 
 from collections.abc import Iterator
-from contextlib import closing, nullcontext
 from itertools import accumulate
-from pathlib import Path
 from typing import NamedTuple
 
 from belmarc_ld.links.targets import ACCESS_POINT
@@ -14,10 +12,14 @@ from belmarc_ld.mapping.unimarc.heading_tags import DIGITS
 from belmarc_ld.mapping.uris import id_in
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.shapes.rules.bibliographic.codes import NAMES, VOCABULARIES
-from belmarc_ld.shapes.rules.bibliographic.headings import HeadingLookup, InputHeadings, is_of_type
-from belmarc_ld.store.databases import sql_list
-from belmarc_ld.store.lookup import KnownHeading, PublishedHeadings
-from belmarc_ld.store.tables import CURRENT_ORIGINS, Rows
+from belmarc_ld.shapes.rules.bibliographic.headings import (
+    HeadingLookup,
+    Headings,
+    KnownHeading,
+    is_of_type,
+)
+from belmarc_ld.store.index import Index
+from belmarc_ld.store.tables import Origin, Rows
 from belmarc_ld.store.work_database import WorkDatabase
 
 _BATCH = 5000
@@ -40,9 +42,6 @@ class AccessPointRow(NamedTuple):
     tag: str
     field_index: int
     system: str
-    file: str
-    position: int
-    record: str
     local_path: str  # what its $9 would cite
     is_from_koha: int  # whether some $9 of its record is known to be a link
     is_disbelieved: int  # whether linking has already reported its id
@@ -55,19 +54,14 @@ class AccessPointRow(NamedTuple):
         return "$9" if self.is_from_koha else "$3"
 
 
-def check_access_points(work_db: WorkDatabase, site_index: Path | None) -> None:
-    """Checks the catalogue records on the headings in the input and in a release's index."""
-    if not _has(work_db, "record_type = 'work'"):
-        return
-    current = f"origin IN {sql_list(CURRENT_ORIGINS)}"
-    in_input = _has(work_db, f"record_type NOT IN ('work', 'cited') AND {current}")
-    with closing(PublishedHeadings(site_index)) if site_index else nullcontext() as site:
-        if (site and site.has_any()) or in_input:
-            _check(work_db, HeadingLookup(InputHeadings(work_db.db), site))
-
-
-def _has(work_db: WorkDatabase, condition: str) -> bool:
-    return bool(work_db.value(f"SELECT EXISTS (SELECT 1 FROM heading WHERE {condition})"))
+def check_access_points(work_db: WorkDatabase, site: Index | None) -> None:
+    """Checks the catalogue records on the headings in the input, and in a published site."""
+    records = "record_type NOT IN ('work', 'cited')"
+    in_input = work_db.schemes_with("authority", f"{records} AND origin = {Origin.RECORD}")
+    in_site = site and any(site.select(f"heading h WHERE {records} LIMIT 1"))
+    if (in_input or in_site) and work_db.count_headings("record_type = 'work'"):
+        published = Headings(site.db, is_published=True) if site else None
+        _check(work_db, HeadingLookup(Headings(work_db.db), published))
 
 
 def _check(work_db: WorkDatabase, headings: HeadingLookup) -> None:
@@ -98,7 +92,7 @@ def _check(work_db: WorkDatabase, headings: HeadingLookup) -> None:
                 quoted = {"tag": one.tag, "value": one.label, "id": id_in(one.path)}
                 quoted |= {"link_id": one.id_subfield, **details}
                 finding = RawFinding(code, quoted, one.tag, one.field_index)
-                rows.add_findings(one.source, [finding], one.file, one.position, one.record)
+                rows.add_findings(one.source, [finding])
             last_field = field
         work_db.add(rows)
 
@@ -107,12 +101,12 @@ def _access_points(work_db: WorkDatabase) -> Iterator[list[AccessPointRow]]:
     """Yields whole batches, so that no statement is still running while tables are made."""
     query = f"""
         SELECT l.rowid, source, target_path, iif(t.record_type = 'cited', NULL, t.row_id), l.label,
-               l.language, l.entity_type, tag, field_index, system, s.file, s.position, s.id,
+               l.language, l.entity_type, tag, field_index, system,
                local_path, source IN from_koha, by_id NOT NULL
         FROM link l CROSS JOIN heading s ON s.row_id = source
                     LEFT JOIN disbelieved d ON d.link = l.rowid
                     LEFT JOIN heading t ON t.row_id = coalesce(by_id, target)
-        WHERE l.rowid > ? AND {ACCESS_POINT} AND NOT s.deleted
+        WHERE l.rowid > ? AND {ACCESS_POINT} AND NOT s.deleted AND s.affected
         ORDER BY l.rowid LIMIT {_BATCH}"""
     last = 0
     while batch := list(map(AccessPointRow._make, work_db.db.execute(query, (last,)))):

@@ -4,12 +4,13 @@ import re
 import sqlite3
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.text.normalising import heading_key, id_key
 from belmarc_ld.mapping.uris import AUTH, id_in, path_of
-from belmarc_ld.store.lookup import KnownHeading, PublishedHeadings
+from belmarc_ld.store.tables import AliasRank
 
 _COLUMNS = (
     "h.row_id, h.path, h.id, h.record_type, h.deleted, h.entity_type, h.scheme, h.label, h.language"
@@ -19,11 +20,26 @@ _REMEMBERED = 20_000  # a few headings draw most of the citations; the rest must
 _NAME = re.compile(r"([^,(]+), ([^(]+)(?:\((.*)\))?")
 
 
-class InputHeadings:
-    """Answers the questions of `PublishedHeadings` about the headings in the work database."""
+class KnownHeading(NamedTuple):
+    """Holds an authority record's heading, or its tombstone, as an access point may cite it."""
 
-    def __init__(self, db: sqlite3.Connection) -> None:
-        self._db = db
+    row_id: int
+    path: str
+    id: str
+    record_type: str
+    deleted: int
+    entity_type: str
+    scheme: str
+    label: str
+    language: str
+    is_published: bool  # in a release, and not in the input
+
+
+class Headings:
+    """Finds headings in a work database or in a release, whose tables agree in this."""
+
+    def __init__(self, db: sqlite3.Connection, *, is_published: bool = False) -> None:
+        self._db, self._is_published = db, is_published
         self._has_other_names = False
 
     def at_row(self, row_id: int) -> KnownHeading:
@@ -33,6 +49,12 @@ class InputHeadings:
     def at_path(self, path: str) -> list[KnownHeading]:
         """Finds the heading with this path."""
         return self._select("h.path = ?", path)
+
+    def with_alias(self, alias: str, rank: AliasRank) -> list[KnownHeading]:
+        """Finds the heading that alone has this other id."""
+        condition = "a.id = ? AND rank = ? AND h.row_id = a.row_id"
+        found = self._select(condition, alias, int(rank), join="alias a CROSS JOIN")
+        return found if len(found) == 1 else []
 
     def with_key(self, key: str) -> list[KnownHeading]:
         """Finds the headings that have this `heading_key`."""
@@ -50,7 +72,8 @@ class InputHeadings:
             self._db.execute(
                 """CREATE TEMP TABLE other_name AS
                    SELECT heading_key(l.label) AS key, row_id, role = 'pref' AS preferred
-                   FROM label l CROSS JOIN heading h USING (row_id) WHERE l.label != h.label"""
+                   FROM label l CROSS JOIN heading h USING (row_id)
+                   WHERE l.label != h.label AND role != 'replaced'"""
             )
             self._db.execute("CREATE INDEX temp.other_name_key ON other_name (key)")
         condition = "o.key = ? AND o.preferred >= ? AND h.row_id = o.row_id"
@@ -63,22 +86,22 @@ class InputHeadings:
 
     def _select(self, condition: str, *parameters: object, join: str = "") -> list[KnownHeading]:
         query = f"SELECT {_COLUMNS} FROM {join} heading h WHERE {condition} AND {_IS_RECORD}"
-        return [KnownHeading._make((*row, False)) for row in self._db.execute(query, parameters)]
-
-
-HeadingSource = InputHeadings | PublishedHeadings
+        return [
+            KnownHeading._make((*row, self._is_published))
+            for row in self._db.execute(query, parameters)
+        ]
 
 
 class HeadingLookup:
     """Looks in both sources. A record of the input replaces the published one of its id."""
 
-    def __init__(self, in_input: InputHeadings, in_site: PublishedHeadings | None) -> None:
+    def __init__(self, in_input: Headings, in_site: Headings | None) -> None:
         self._input = in_input
         self._site = in_site
         self.by_id = lru_cache(_REMEMBERED)(self._by_id)
         self.by_text = lru_cache(_REMEMBERED)(self._by_text)
 
-    def source_of(self, heading: KnownHeading) -> HeadingSource:
+    def source_of(self, heading: KnownHeading) -> Headings:
         """Gives the source that a heading was found in, which also has its links and labels."""
         return self._site if self._site and heading.is_published else self._input
 
@@ -96,8 +119,8 @@ class HeadingLookup:
             self._site.at_path(path)
             or ([in_input] if in_input else [])
             or self._site.at_path(path_of(AUTH, id_key(id_in(path))))
-            or self._site.at_former_path(path)
-            or self._site.with_short_number(id_in(path))
+            or self._site.with_alias(id_in(path), AliasRank.FORMER)
+            or self._site.with_alias(id_in(path), AliasRank.WITHOUT_PREFIX)
         )
         return self._newest(found[0]) if found else None
 
@@ -108,7 +131,7 @@ class HeadingLookup:
 
     def _by_text(self, label: str, language: str, entity_type: str) -> KnownHeading | None:
         """Finds the one heading in use that a text can mean. A looser search breaks no tie."""
-        sources: list[HeadingSource] = [self._input, *filter(None, [self._site])]
+        sources: list[Headings] = [self._input, *filter(None, [self._site])]
         for search in _searches(label, entity_type):
             found = {
                 heading.path: heading
@@ -133,9 +156,7 @@ def is_of_type(heading: KnownHeading, entity_type: str) -> bool:
     )
 
 
-def _searches(
-    label: str, entity_type: str
-) -> Iterator[Callable[[HeadingSource], list[KnownHeading]]]:
+def _searches(label: str, entity_type: str) -> Iterator[Callable[[Headings], list[KnownHeading]]]:
     key = heading_key(label)
     yield lambda source: source.with_key(key)
     yield lambda source: source.with_other_name(key)

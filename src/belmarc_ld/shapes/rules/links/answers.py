@@ -16,7 +16,7 @@ from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field
 from belmarc_ld.shapes.rules.links.queries import INVERSE, MARC21, heading_tag, id_subfield, in_use
 from belmarc_ld.store.databases import sql_list
-from belmarc_ld.store.tables import CURRENT_ORIGINS, HeadingRow
+from belmarc_ld.store.tables import HeadingRow, Origin
 from belmarc_ld.store.work_database import WorkDatabase
 
 # MARC 21's $w shares a, b, g and h with UNIMARC's $5.
@@ -122,7 +122,7 @@ def _check_opposite_kinds(work_db: WorkDatabase) -> None:
     ).fetchall()
     for row_id, target_id, kind, other_kind, first, second, tag in pairs:
         source, target = work_db.heading(row_id), work_db.heading(target_id)
-        if (kind, other_kind) not in EXCLUSIVE_KINDS or source.origin not in CURRENT_ORIGINS:
+        if (kind, other_kind) not in EXCLUSIVE_KINDS or source.origin != Origin.RECORD:
             continue
         fields = [_field(work_db, row_id, index) for index in (first, second)]
         code = "5" if source.dialect != MARC21 else "i" if fields[1].first("i") else "4"
@@ -137,7 +137,7 @@ def _check_opposite_kinds(work_db: WorkDatabase) -> None:
 
 def _report(work_db: WorkDatabase, link: _Unanswered) -> None:
     source, target = work_db.heading(link.source), work_db.heading(link.target)
-    if source.origin not in CURRENT_ORIGINS:
+    if source.origin != Origin.RECORD:
         return
     tags = DIALECTS[source.dialect].tags
     field = _field(work_db, link.source, link.field_index)

@@ -6,8 +6,8 @@ from belmarc_ld.links.hierarchy import Hierarchy
 from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.shapes.rules.links.queries import HEADING_TAG, in_use, quoted
-from belmarc_ld.store.databases import sql_list
-from belmarc_ld.store.tables import CURRENT_ORIGINS
+from belmarc_ld.store.databases import LISTED, json_list, sql_list
+from belmarc_ld.store.tables import Origin
 from belmarc_ld.store.work_database import WorkDatabase
 
 _LONGEST_PATH = 20  # headings of a cycle that a message names
@@ -38,7 +38,7 @@ def _report_link(
     details = {"heading": work_db.heading(child).label, **details}
     for link in ((child, parent, Relation.BROADER), (parent, child, Relation.NARROWER)):
         if field := work_db.db.execute(query, link).fetchone():
-            if (row := work_db.heading(link[0])).origin in CURRENT_ORIGINS:
+            if (row := work_db.heading(link[0])).origin == Origin.RECORD:
                 work_db.add_finding(row, RawFinding(code, details, *field))
             return
 
@@ -93,12 +93,13 @@ def _check_orphans(work_db: WorkDatabase) -> None:
     semantic = f"relation IN {sql_list(SEMANTIC_RELATIONS - {Relation.PARALLEL})}"
     linked = f"EXISTS (SELECT 1 FROM edge WHERE source = h.row_id AND {semantic})"
     terms = f"h.mads_class IN ('Topic', 'GenreForm') AND {in_use('h')}"
+    with_links = work_db.schemes_with("linked", f"NOT national AND {terms} AND {linked}")
     work_db.report(
         "orphan",
         f"""SELECT row_id, {HEADING_TAG} AS tag, -1 AS field_index, label AS heading FROM heading h
             WHERE {terms} AND NOT {linked}
               AND row_id NOT IN (SELECT target FROM meant WHERE {semantic})
               AND row_id NOT IN (SELECT source FROM link WHERE {semantic})
-              AND (national OR scheme IN (
-                SELECT scheme FROM heading h WHERE NOT national AND {terms} AND {linked}))""",
+              AND (national OR scheme IN {LISTED})""",
+        json_list(with_links),
     )

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.shapes.rules.links.queries import MARC21, heading_tag
-from belmarc_ld.store.databases import sql_list
-from belmarc_ld.store.tables import CURRENT_ORIGINS, Rows
+from belmarc_ld.store.tables import Origin, Rows
 from belmarc_ld.store.work_database import WorkDatabase
 
 
@@ -29,8 +28,6 @@ class _Label(NamedTuple):
     scope: str
     heading: str
     id: str
-    file: str
-    position: int
     dialect: str
 
 
@@ -38,10 +35,10 @@ _ALIKE = attrgetter("key", "language", "cataloguing", "entity_type", "scheme")
 _SHARED = f"""
     SELECT l.key, l.language, cataloguing, entity_type, scheme, h.row_id,
            coalesce(root, h.row_id), role, l.label,
-           tag, field_index, record_type, scope, h.label, id, file, position, dialect
+           tag, field_index, record_type, scope, h.label, id, dialect
     FROM label l CROSS JOIN heading h ON h.row_id = l.row_id
                  LEFT JOIN parallel p ON p.row_id = l.row_id
-    WHERE role != 'hidden' AND origin IN {sql_list(CURRENT_ORIGINS)} AND l.key IN (
+    WHERE role != 'hidden' AND origin = {Origin.RECORD} AND l.key IN (
         SELECT key FROM label WHERE role != 'hidden' AND key != ''
         GROUP BY key HAVING min(row_id) != max(row_id))
     ORDER BY 1, 2, 3, 4, 5, 6, l.rowid"""
@@ -63,7 +60,7 @@ def check_labels(work_db: WorkDatabase) -> None:
                 heading_tag(label.dialect, label.entity_type) if label.role == "pref" else label.tag
             )
             finding = RawFinding(code, details, tag, label.field_index)
-            rows.add_findings(label.row_id, [finding], label.file, label.position, label.id)
+            rows.add_findings(label.row_id, [finding])
         if len(rows.finding) > 1000:
             work_db.add(rows)
             rows = Rows()

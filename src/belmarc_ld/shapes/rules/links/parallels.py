@@ -5,6 +5,7 @@ import re
 from belmarc_ld.mapping.entity_types import ENTITY_TYPES
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.shapes.rules.links.queries import HEADING_TAG, MARC21, in_use, quoted
+from belmarc_ld.store.databases import LISTED, json_list
 from belmarc_ld.store.work_database import WorkDatabase
 
 _YEAR = re.compile("(?<![0-9])[0-9]{4}(?![0-9])")
@@ -25,14 +26,15 @@ def _check_pairs(work_db: WorkDatabase) -> None:
     # The subjects manual (2.1.2) does not link the two records of a term in a third language.
     terms = """h.entity_type IN ('topic', 'genre')
                AND substr(h.language, 1, 2) = substr(h.cataloguing, 1, 2)"""
+    paired = work_db.schemes_with("paired", "row_id IN (SELECT row_id FROM parallel)")
     work_db.report(
         "missing-parallel",
         f"""SELECT row_id, {HEADING_TAG} AS tag, -1 AS field_index, label AS heading FROM heading h
             WHERE row_id NOT IN (SELECT row_id FROM parallel) AND national AND {in_use("h")}
-              AND (entity_type IN ('place', 'imprint-place') OR {terms} AND (scheme IN {_BILINGUAL}
-                   OR scheme IN (SELECT scheme FROM parallel CROSS JOIN heading USING (row_id))))
+              AND (entity_type IN ('place', 'imprint-place') OR {terms} AND scheme IN {LISTED})
               AND row_id NOT IN (SELECT target FROM meant WHERE relation = {Relation.PARALLEL})
               AND row_id NOT IN (SELECT source FROM link WHERE relation = {Relation.PARALLEL})""",
+        json_list([*_BILINGUAL, *paired]),
     )
 
 

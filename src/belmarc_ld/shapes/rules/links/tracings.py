@@ -102,19 +102,21 @@ def _report_differences(work_db: WorkDatabase) -> None:
 def _report_mistyped_ids(work_db: WorkDatabase) -> None:
     """Offers the id of the heading that a link names, if only one does, or one links back."""
     work_db.db.execute(
-        f"""CREATE TEMP TABLE meant AS
+        f"""CREATE TABLE meant AS
             SELECT l.source, h.row_id AS target, l.relation, l.tag, l.field_index,
                    l.target_path != '' AS has_id, count(*) OVER (PARTITION BY l.rowid) AS choices
             FROM doubtful CROSS JOIN link l ON l.rowid = doubtful.link
                           CROSS JOIN heading h ON h.key = heading_key(l.label)
             WHERE {SEMANTIC} AND NOT EXISTS (
-                SELECT 1 FROM heading WHERE key = heading_key(l.label) LIMIT 1 OFFSET {_NAMESAKES})
+                SELECT 1 FROM heading n WHERE key = heading_key(l.label) AND {in_use("n")}
+                LIMIT 1 OFFSET {_NAMESAKES})
               AND h.row_id != l.source AND {in_use("h")}
               AND replace(h.entity_type, 'meeting', 'body')
                   = replace(l.entity_type, 'meeting', 'body')"""
     )
     _add_near_answers(work_db)
-    work_db.db.execute("CREATE INDEX temp.meant_pair ON meant (target, source)")
+    work_db.db.execute("CREATE INDEX meant_pair ON meant (target, source)")
+    work_db.db.execute("CREATE INDEX meant_source ON meant (source)")
     pairs = f"""SELECT * FROM meant a WHERE has_id AND EXISTS (
                     SELECT 1 FROM stated b
                     WHERE (b.source, b.target, b.relation) = (a.target, a.source, {INVERSE}))

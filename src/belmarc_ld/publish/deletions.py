@@ -3,28 +3,26 @@
 import re
 from typing import NamedTuple
 
-from belmarc_ld.links.arrivals import ArrivalRow, Arrivals
-from belmarc_ld.links.tombstones import History
 from belmarc_ld.mapping.uris import AUTH, WORK, id_in, path_of
+from belmarc_ld.publish.inbox import Inbox
+from belmarc_ld.records.envelopes import Envelope
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record, deletion_record
-from belmarc_ld.store.work_database import WorkDatabase
 
 _SAMPLE = 20  # records of the same repository, which show how it makes its identifiers
 _DELETED_WORK = "00000dam  2200000   450 "
 
 
 class DeletionResolver(NamedTuple):
-    """Turns deleted headers into deleted records. Without a `history`, there is no site."""
+    """Turns deleted headers into deleted records."""
 
-    work_db: WorkDatabase
-    arrivals: Arrivals
-    history: History | None
+    inbox: Inbox
+    has_site: bool
 
-    def resolve(self, deletion: ArrivalRow) -> Record | RawFinding:
+    def resolve(self, deletion: Envelope) -> Record | RawFinding:
         """Makes the record that a header stands for, or says why there is none."""
         details = {"identifier": deletion.identifier}
-        if paths := self.arrivals.paths_with(deletion.identifier):
+        if paths := self.inbox.paths_with(deletion.identifier):
             paths = [path for path in paths if not self._has_other_source(path, deletion)]
             is_sure = True
         else:
@@ -35,41 +33,41 @@ class DeletionResolver(NamedTuple):
         if paths:
             return RawFinding("doubtful-deletion", {**details, "paths": ", ".join(paths)})
         # A conversion has no past, and its reader may well know the heading.
-        for guess in deletion.envelope.id_guesses[:1] if not self.history else ():
+        for guess in deletion.id_guesses[:1] if not self.has_site else ():
             path = path_of(AUTH, guess)
-            if not self.work_db.heading_at(path) and self._fits_repository(path, deletion):
+            if not self.inbox.arrived(path) and self._fits_repository(path, deletion):
                 return _record(path, deletion)
         return RawFinding("unknown-deletion", details)
 
-    def _has_other_source(self, path: str, deletion: ArrivalRow) -> bool:
+    def _has_other_source(self, path: str, deletion: Envelope) -> bool:
         """A provider may delete an item, and give its record again as a new one."""
-        others = set(self.arrivals.identifiers_at(path)) - {deletion.identifier}
-        return not all(map(self.arrivals.is_deleted, others))
+        others = set(self.inbox.identifiers_at(path)) - {deletion.identifier}
+        return not all(map(self.inbox.is_deleted, others))
 
-    def _guesses(self, deletion: ArrivalRow) -> list[str]:
+    def _guesses(self, deletion: Envelope) -> list[str]:
         """Finds records that came in a file, and whose id the identifier ends in."""
-        for guess in deletion.envelope.id_guesses:
+        for guess in deletion.id_guesses:
             paths = [
                 path
                 for path in (path_of(AUTH, guess), path_of(WORK, guess))
-                if self.work_db.heading_at(path) or (self.history and self.history.last_known(path))
-                if not self.arrivals.identifiers_at(path)
+                if self.inbox.arrived(path) or self.inbox.stored(path)
+                if not self.inbox.identifiers_at(path)
             ]
             if paths:
                 return [path for path in paths if self._fits_repository(path, deletion)] or paths
         return []
 
-    def _fits_repository(self, path: str, deletion: ArrivalRow) -> bool:
+    def _fits_repository(self, path: str, deletion: Envelope) -> bool:
         """Koha numbers its books and its authorities apart, so book 4 must not delete heading 4."""
         prefix = re.sub(r"[^:/]*$", "", deletion.identifier)
-        known = self.arrivals.some_beginning_with(prefix, _SAMPLE)
+        known = self.inbox.some_beginning_with(prefix, _SAMPLE)
         spaces = {other.partition("/")[0] for _, other in known}
         return (not known or path.partition("/")[0] in spaces) and all(
             identifier.endswith(id_in(other)) for identifier, other in known
         )
 
 
-def _record(path: str, deletion: ArrivalRow) -> Record:
+def _record(path: str, deletion: Envelope) -> Record:
     record = deletion_record(id_in(path))
     if digits := re.sub(r"\D", "", deletion.datestamp):
         record = record._replace(fields=(*record.fields, Field("005", data=f"{digits:0<14}.0")))

@@ -1,4 +1,4 @@
-"""Makes the work database's rows from an Authority or a BibRecord."""
+"""Makes the work database's rows from an Authority or a BibRecord, with no row id yet."""
 
 import re
 from collections.abc import Iterator
@@ -19,13 +19,13 @@ from belmarc_ld.mapping.model import (
 from belmarc_ld.mapping.outside_ids import identify
 from belmarc_ld.mapping.privacy import Privacy
 from belmarc_ld.mapping.rdf.describe import describe
+from belmarc_ld.mapping.rdf.description import Description
 from belmarc_ld.mapping.rdf.properties import MATCH_PROPERTIES
 from belmarc_ld.mapping.text.collation import sort_key
 from belmarc_ld.mapping.text.languages import setting_language
 from belmarc_ld.mapping.text.normalising import heading_key, id_key
 from belmarc_ld.mapping.uris import AUTH, CODE, WORK, decode_segment, path_of
 from belmarc_ld.settings import Settings
-from belmarc_ld.store.packing import pack_description
 from belmarc_ld.store.tables import (
     AliasRank,
     AliasRow,
@@ -54,6 +54,7 @@ class MappingOptions(NamedTuple):
     with_mads: bool = True
     checked: bool = True  # apply the rules, and keep the records and labels that reports need
     default_language: str = ""  # a BCP 47 tag
+    has_site: bool = False  # make what only a site keeps
 
 
 def default_language_of(settings: Settings) -> str:
@@ -66,29 +67,19 @@ def default_language_of(settings: Settings) -> str:
     return tag
 
 
-class Provenance(NamedTuple):
-    """Says where a record comes from."""
-
-    origin: int  # an Origin
-    file: str = ""
-    position: int = 0
-
-
 def load_authority(
     rows: Rows,
-    row_id: int,
     authority: Authority,
-    provenance: Provenance,
     options: MappingOptions,
     national: bool = False,
     dialect: str = "unimarc",
-) -> bytes:
-    """Adds every row of an authority but its body, and returns the packed description for that."""
+) -> Description:
+    """Adds the rows of an authority, and describes it."""
     heading = authority.heading or _NO_HEADING
     others = [*authority.other_headings, *[variant.heading for variant in authority.variants]]
     rows.heading.append(
         HeadingRow(
-            row_id=row_id,
+            row_id=0,
             path=path_of(AUTH, authority.id),
             id=authority.id,
             record_type=authority.record_type,
@@ -108,38 +99,33 @@ def load_authority(
             created=authority.created,
             dialect=dialect,
             version=authority.modified,
-            origin=provenance.origin,
-            file=provenance.file,
-            position=provenance.position,
         )
     )
-    rows.link += [_link_row(row_id, link, options.base) for link in authority.links]
-    outside = _outside_rows(row_id, authority, options.base)
+    rows.link += [_link_row(link, options.base) for link in authority.links]
+    outside = _outside_rows(authority, options.base)
     rows.outside += outside
     rows.alias += [
-        AliasRow(row_id, int(rank), alias)
+        AliasRow(0, int(rank), alias)
         for rank, alias in _aliases(authority, outside)
         if rank == AliasRank.FORMER or not authority.deleted  # a chain of merges goes on
     ]
     if options.checked and authority.heading and not authority.deleted:
         # One A–Z list is in one collation: that of the language of cataloguing.
         filed_as = authority.language or heading.language
-        rows.label.append(_label_row(row_id, "pref", heading, filed_as))
-        rows.label += [_label_row(row_id, "pref", one) for one in authority.other_headings]
+        rows.label.append(_label_row("pref", heading, filed_as))
+        rows.label += [_label_row("pref", one) for one in authority.other_headings]
         for variant in authority.variants:
             role, place = "hidden" if variant.hidden else "alt", (variant.tag, variant.field_index)
-            rows.label.append(_label_row(row_id, role, variant.heading, filed_as, *place))
-        rows.label += [_label_row(row_id, "hidden", one) for one in initial_forms(authority)]
-    return pack_description(describe(authority, options.base, with_mads=options.with_mads))
+            rows.label.append(_label_row(role, variant.heading, filed_as, *place))
+        rows.label += [_label_row("hidden", one) for one in initial_forms(authority)]
+    return describe(authority, options.base, with_mads=options.with_mads)
 
 
-def load_bib_record(
-    rows: Rows, row_id: int, work: BibRecord, provenance: Provenance, options: MappingOptions
-) -> bytes:
-    """Adds every row of a catalogue record but its body, and returns the packed description."""
+def load_bib_record(rows: Rows, work: BibRecord, options: MappingOptions) -> Description:
+    """Adds the rows of a catalogue record, and describes it."""
     rows.heading.append(
         HeadingRow(
-            row_id=row_id,
+            row_id=0,
             path=path_of(WORK, work.id),
             id=work.id,
             record_type="work",
@@ -148,13 +134,10 @@ def load_bib_record(
             year=work.year,
             title_sort=sort_key(work.filing, ""),
             version=work.modified,
-            origin=provenance.origin,
-            file=provenance.file,
-            position=provenance.position,
         )
     )
-    rows.link += [_link_row(row_id, link, options.base) for link in work.links]
-    return pack_description(describe_bib_record(work, options.base, options.catalogue_url))
+    rows.link += [_link_row(link, options.base) for link in work.links]
+    return describe_bib_record(work, options.base, options.catalogue_url)
 
 
 def _aliases(authority: Authority, outside: list[OutsideRow]) -> Iterator[tuple[AliasRank, str]]:
@@ -173,7 +156,7 @@ def _aliases(authority: Authority, outside: list[OutsideRow]) -> Iterator[tuple[
         yield AliasRank.OUTSIDE if row.property in _IDENTITY else AliasRank.MAPPED, row.uri
 
 
-def _outside_rows(row_id: int, authority: Authority, base: str) -> list[OutsideRow]:
+def _outside_rows(authority: Authority, base: str) -> list[OutsideRow]:
     if authority.deleted or authority.record_type != "authority":
         return []
     links = [("skos:exactMatch", uri) for uri in authority.matches]
@@ -184,13 +167,13 @@ def _outside_rows(row_id: int, authority: Authority, base: str) -> list[OutsideR
             links.append((name, value.uri))
     # An address under our own base is a link between records, which the linking fields make.
     return [
-        OutsideRow(row_id, name, uri, *authority.id_fields.get(uri, ("", -1)))
+        OutsideRow(0, name, uri, *authority.id_fields.get(uri, ("", -1)))
         for name, uri in dict.fromkeys(links)
         if not uri.startswith(base + AUTH)
     ]
 
 
-def _link_row(row_id: int, link: Link, base: str) -> LinkRow:
+def _link_row(link: Link, base: str) -> LinkRow:
     target_id, uri, relation = link.target_id, link.target_uri, link.relation
     if (
         link[-len(_NOTHING_MORE) :] == _NOTHING_MORE
@@ -199,9 +182,7 @@ def _link_row(row_id: int, link: Link, base: str) -> LinkRow:
     ):
         path = path_of(AUTH, target_id) if target_id else ""  # most links, so kept short
         place = link.tag, link.field_index
-        return LinkRow(
-            row_id, int(relation), path, link.label, link.language, link.entity_type, *place
-        )
+        return LinkRow(0, int(relation), path, link.label, link.language, link.entity_type, *place)
     is_part = relation is Relation.PART_OF
     path = path_of(WORK if is_part else AUTH, target_id) if target_id else ""
     if uri or not target_id.isalnum():
@@ -211,7 +192,7 @@ def _link_row(row_id: int, link: Link, base: str) -> LinkRow:
         elif not uri and not is_part and _MAY_BE_OUTSIDE(target_id):
             uri = found.uri if (found := identify(target_id)) else ""
     return LinkRow(
-        source=row_id,
+        source=0,
         relation=int(relation),
         target_path=path,
         label=link.label,
@@ -231,7 +212,6 @@ def _link_row(row_id: int, link: Link, base: str) -> LinkRow:
 
 
 def _label_row(
-    row_id: int,
     role: str,
     heading: Heading,
     collation: str = "",
@@ -239,7 +219,7 @@ def _label_row(
     field_index: int = -1,
 ) -> LabelRow:
     return LabelRow(
-        row_id=row_id,
+        row_id=0,
         role=role,
         label=heading.label,
         language=heading.language,

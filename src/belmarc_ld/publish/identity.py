@@ -6,7 +6,6 @@ sign that no cataloguer edited the published record.
 
 from difflib import SequenceMatcher
 
-from belmarc_ld.mapping.rdf.formats import literal_pairs
 from belmarc_ld.mapping.text.normalising import heading_key
 from belmarc_ld.records.model import Record
 from belmarc_ld.store.index import Index
@@ -31,7 +30,7 @@ def cannot_be_an_edit(row: HeadingRow, was: IndexedHeading) -> bool:
 
 def is_another_record(row: HeadingRow, record: Record, was: IndexedHeading, index: Index) -> bool:
     """Tells whether a record whose heading is unrelated to the published one is no edit of it."""
-    old = [one.text for one in index.labels(was.row_id) if one.role != "pref"]
+    old = [one.label for one in index.labels(was.row_id) if one.role != "pref"]
     new = [
         " ".join(text for code, text in field.subfields if code.isalpha())
         for field in record.fields
@@ -41,8 +40,7 @@ def is_another_record(row: HeadingRow, record: Record, was: IndexedHeading, inde
         return False  # a form of the name has stayed, as a heading or as a variant
     if cannot_be_an_edit(row, was):
         return True
-    entered = _date_entered(index, was.path)
-    if row.created and entered and row.created != entered:
+    if row.created and was.created and row.created != was.created:
         return True
     is_dated = bool(row.version and was.modified)
     return not is_dated and bool(old and new)
@@ -55,9 +53,3 @@ def _words(label: str) -> list[str]:
 
 def _forms(labels: list[str]) -> set[frozenset[str]]:
     return {frozenset(_words(label)) for label in labels}
-
-
-def _date_entered(index: Index, path: str) -> str:
-    stored = index.document(path)
-    dates = literal_pairs(stored.document.without_links(), "dct:created") if stored else []
-    return dates[0][1].strip('"') if dates else ""

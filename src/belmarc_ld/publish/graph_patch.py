@@ -9,23 +9,22 @@ from collections.abc import Set
 from pathlib import Path
 from typing import NamedTuple
 
-from isal import igzip
 from pyoxigraph import BlankNode, Quad, RdfFormat, Store, parse
 
-from belmarc_ld.store.folder import link_or_copy
+from belmarc_ld.store.site import link_or_copy
 
 _HAS_BLANK_NODE = re.compile(rb"^_:| _:\w+ \.$").search
 _TYPED = b'"^^<'
 
 
-class StorePatch(NamedTuple):
+class GraphPatch(NamedTuple):
     """Holds lines of N-Triples to take out of a store, and then to put into it."""
 
     removed: list[bytes]
     added: list[bytes]
 
 
-def store_patch(old: Set[bytes], new: Set[bytes]) -> StorePatch:
+def graph_patch(old: Set[bytes], new: Set[bytes]) -> GraphPatch:
     """Says how to turn one resource's triples into its new ones.
 
     Loading has renamed the blank nodes. So if any of them changes, all are removed by the triples
@@ -38,11 +37,11 @@ def store_patch(old: Set[bytes], new: Set[bytes]) -> StorePatch:
         added |= new_blank
     if any(_TYPED in line for line in removed):  # the store keeps one spelling of each value
         added |= {line for line in new - new_blank if _TYPED in line}
-    return StorePatch(sorted(removed), sorted(added))
+    return GraphPatch(sorted(removed), sorted(added))
 
 
-def patch_store(last: Path, folder: Path, removed: Path, added: Path) -> None:
-    """Makes a checkpoint of the last store, and applies two gzipped files of `store_patch`."""
+def patch_graph(last: Path, folder: Path, patch: GraphPatch) -> None:
+    """Makes a checkpoint of the last store, and applies a patch to that."""
     folder.mkdir()
     for path in last.iterdir():
         if path.suffix == ".sst":
@@ -51,12 +50,10 @@ def patch_store(last: Path, folder: Path, removed: Path, added: Path) -> None:
             shutil.copyfile(path, folder / path.name)
     store = Store(folder)
     try:
-        with igzip.open(removed) as file:  # type: ignore[no-untyped-call]
-            for quad in parse(file, RdfFormat.N_TRIPLES, lenient=True):
-                _remove(store, quad)
+        for quad in parse(b"".join(patch.removed), RdfFormat.N_TRIPLES, lenient=True):
+            _remove(store, quad)
         store.flush()  # with two new files, RocksDB merges them into the earlier patches' file
-        with igzip.open(added) as file:  # type: ignore[no-untyped-call]
-            store.extend(parse(file, RdfFormat.N_TRIPLES, lenient=True))
+        store.extend(parse(b"".join(patch.added), RdfFormat.N_TRIPLES, lenient=True))
         store.flush()
     finally:
         del store  # closes it, also while a traceback is kept

@@ -1,0 +1,359 @@
+"""Applies changed sources to a site: the one way in which any command makes a release."""
+
+import logging
+import sqlite3
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import groupby
+from operator import attrgetter
+from typing import NamedTuple
+
+from belmarc_ld.errors import ReleaseRefusedError, ResourceError
+from belmarc_ld.links.outside.sssom.addresses import outside_uri
+from belmarc_ld.publish import guards
+from belmarc_ld.publish.comparison import compare_with_published, report_forgotten
+from belmarc_ld.publish.describing import Context
+from belmarc_ld.publish.dumps import write_due_dumps
+from belmarc_ld.publish.entries import Entry, Fate
+from belmarc_ld.publish.inbox import CHOSEN
+from belmarc_ld.publish.outcome import Changes
+from belmarc_ld.publish.remembered import (
+    OTHER_SETTINGS,
+    PRIVACY_SETTINGS,
+    SiteSettings,
+    begin_manifest,
+)
+from belmarc_ld.publish.run import CHUNK, Run, open_run
+from belmarc_ld.publish.settling import Settler
+from belmarc_ld.publish.ties import ties_of
+from belmarc_ld.publish.validation import finish_validation, needs_whole_graph, start_recheck
+from belmarc_ld.publish.window import TooWideError, Window
+from belmarc_ld.publish.withdrawal import withdrawn_dumps
+from belmarc_ld.publish.writer import ReleaseWriter
+from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.records.progress import Progress
+from belmarc_ld.store import search_index
+from belmarc_ld.store.code_resources import CodeResources, Credits
+from belmarc_ld.store.damage import DAMAGE_NOTE, ROWS, find_damage
+from belmarc_ld.store.databases import batches, column
+from belmarc_ld.store.draft import Draft
+from belmarc_ld.store.release import DUMPS, Release
+from belmarc_ld.store.schema import SourceRow
+from belmarc_ld.store.sources import Sources
+from belmarc_ld.store.tables import MappingRow, MappingSetRow, Rows
+from belmarc_ld.translations import Message
+
+_WITHDRAWN = Message(
+    "summary",
+    "Something that was public is now private, so the dumps of these releases are withdrawn: "
+    "{releases}. The patch files of the change feed keep it until you run: belmarc-ld forget",
+)
+
+logger = logging.getLogger(__name__)
+
+
+class Observers(NamedTuple):
+    """Holds whom a build tells. `on_checked` gets the run with its findings, also if refused."""
+
+    progress: Progress | None = None
+    on_checked: Callable[[Run], None] = lambda run: None
+
+
+class Outcome(NamedTuple):
+    """Tells which release is current after a build, and what it changed."""
+
+    release: Release
+    is_new: bool = False
+    headings: Changes = Changes()
+    works: Changes = Changes()
+
+
+class Change:
+    """Takes the sources that a command proposes, and makes a release of them."""
+
+    def __init__(
+        self, run: Run, draft: Draft, kind: str, settings: SiteSettings, observers: Observers
+    ) -> None:
+        self.run, self.draft, self._settings, self._observers = run, draft, settings, observers
+        self.manifest = manifest = begin_manifest(draft, kind, settings)
+        self.sources = run.sources = Sources(draft)
+        run.kept, live = None, draft.live
+        run.facts.update(draft.last["facts"] if draft.last else {})
+        self.forgotten = set(manifest["forgotten"])
+        self.settler = Settler(
+            run.inbox, run.options, live.index() if live else None, self.forgotten
+        )
+        self.changed: list[str] = []  # the paths of the sources that differ from the last release's
+        self.is_whole = not draft.last or not live or draft.last["digest"] != manifest["digest"]
+        self._damage = find_damage(live) if live else {}
+        self._affected: set[str] = set()
+        self._is_linked = False
+
+    def take_inbox(self) -> None:
+        """Stores the entries that have been mapped so far, as the sources of their paths."""
+        for batch in batches(self.run.inbox.entries(f"fate = {Fate.NEW} ORDER BY path"), CHUNK):
+            self._store(batch)
+        self.draft.index("source")
+
+    def propose(self, sources: Iterable[SourceRow]) -> None:
+        """Maps some sources, and stores them."""
+        inbox = self.run.inbox
+        for loaded in self.run.load(source._replace(rows=b"") for source in sources):
+            inbox.accounts.update(loaded.accounts)
+            entries = [self.settler.complete(Entry.of(row)) for row in loaded.entries]
+            inbox.add(loaded._replace(entries=[entry.flat() for entry in entries]))
+            self._store(entries)
+
+    def publish(self, *, force: bool) -> Outcome:
+        """Makes the release live unless nothing has changed, and then writes the dumps."""
+        draft, manifest = self.draft, self.manifest
+        self._take_mappings()
+        if draft.live and self._is_unchanged():
+            return self.keep_live()
+        writer = self.write(force=force)
+        self.report()
+        if draft.live and manifest["kind"] != "forget":
+            manifest["withdrawn_dumps"] = withdrawn_dumps(
+                self.run, draft.live, manifest, writer.changed_paths
+            )
+        release = self._make_live(writer)
+        known = draft.last["withdrawn_dumps"] if draft.last else ()
+        if names := [name for name in manifest["withdrawn_dumps"] if name not in known]:
+            warning = _WITHDRAWN.translate(self.run.settings.language)
+            logger.warning(warning.format(releases=", ".join(names)))
+        self._finish(release)
+        return Outcome(release, True, writer.changes(works=False), writer.changes(works=True))
+
+    def keep_live(self) -> Outcome:
+        """Ends a build that changes nothing. It notes how far harvests have come, and tidies up."""
+        draft = self.draft
+        assert draft.live
+        logger.info("Nothing has changed, so no release is made")
+        self.run.conforms = True
+        if not self.run.records:  # a quiet night has nothing to report
+            self.run.kept = set()
+        self.report(is_linked=bool(self.run.records))
+        draft.db.rollback()
+        draft.note(draft.live.manifest | {"harvests": self.manifest["harvests"]})
+        self._finish(draft.live)
+        return Outcome(draft.live)
+
+    def write(self, *, force: bool) -> ReleaseWriter:
+        """Links what the changes affect, checks it, and writes its rows into the draft."""
+        run, draft, manifest, captions = (
+            self.run,
+            self.draft,
+            self.manifest,
+            self._settings.captions,
+        )
+        self._link()
+        if manifest["kind"] in ("build", "update"):
+            self._guard_records(force)
+        continues_feed = manifest["history_from"] != draft.name
+        context = Context(
+            run.base,
+            run.settings.engine,
+            run.options.privacy,
+            draft.live,
+            continues_feed,
+            self.is_whole,
+        )
+        codes = CodeResources(run.base, captions, Credits.of(run.settings))
+        writer = ReleaseWriter(run, draft, codes, context)
+        recheck = start_recheck(run, captions)
+        writer.write_headings()
+        # A heading that only a withheld field cited would stay behind at its URI.
+        last = draft.last or manifest
+        is_stricter = any(manifest.get(name) != last.get(name) for name in PRIVACY_SETTINGS)
+        unlisted = sorted(
+            set(self._affected_paths()).difference(
+                column(run.work_db.db, "SELECT path FROM heading")
+            )
+        )
+        erased = run.work_db.hidden | self.forgotten
+        writer.retire(unlisted, erased, erases_all=is_stricter or manifest["kind"] == "forget")
+        writer.write_codes()
+        shrinking: Counter[tuple[bool, str]] = Counter()
+        for path, loss in writer.losses if manifest["kind"] in ("build", "update") else ():
+            run.add_finding(path, loss)
+            shrinking[guards.is_work(path), guards.SHRINKING] += 1
+        finish_validation(run, writer.shape_results, captions, recheck)
+        if not run.conforms:
+            raise ReleaseRefusedError(
+                "the graph violates a SHACL shape; the current release is untouched"
+            )
+        if draft.last and not force:
+            guards.guard_suspects(shrinking, draft.last)
+        manifest["facts"] = dict(+run.facts)
+        writer.finish(manifest)
+        return writer
+
+    def store_findings(self) -> None:
+        """Replaces the findings of the affected headings."""
+        self.sources.put_findings(["", *self._affected_paths()], self.run.work_db.findings())
+
+    def report(self, *, is_linked: bool = False) -> None:
+        """Tells the observer the findings of the input, and once it is linked those of the site."""
+        if self._is_linked:
+            self.store_findings()
+        self.run.findings = self.sources.findings() if is_linked or self._is_linked else ()
+        self._observers.on_checked(self.run)
+
+    def _store(self, entries: list[Entry]) -> None:
+        self.changed += self.sources.put([entry.source for entry in entries])
+        self.sources.add_ties({entry.source.path: entry.ties for entry in entries})
+
+    def _take_mappings(self) -> None:
+        """Stores the files of mappings that the settings name, and names those that they drop."""
+        run, manifest = self.run, self.manifest
+        if sets := run.read_mappings():
+            for old in map(MappingSetRow._make, manifest["mapping_sets"]):
+                if not any(old.file == new.file or old.title == new.title for new in sets):
+                    dropped = RawFinding(
+                        "mapping-file-dropped", {"title": old.title}, file=old.file
+                    )
+                    run.inbox.add_finding(None, dropped)
+            manifest["mapping_sets"] = [*sets]
+            self.sources.put_mappings(manifest["mappings_digest"], run.mapping_rows())
+
+    def _is_unchanged(self) -> bool:
+        last, manifest = self.draft.last, self.manifest
+        needs_mending = any(not name.startswith(DUMPS) for name in self._damage)
+        if not last or self.changed or self.is_whole or needs_mending:
+            return False
+        return manifest["kind"] in ("build", "update") and all(
+            last.get(one) == manifest.get(one) for one in OTHER_SETTINGS
+        )
+
+    def _link(self) -> None:
+        """Links a window of the sources, or else all of them, and numbers the affected headings."""
+        run, live = self.run, self.draft.live
+        run.progress.stage("Linking")
+        self.is_whole |= ROWS in self._damage or needs_whole_graph(run)
+        try:
+            if live and not self.is_whole:
+                self.sources.index_ties()
+                self._link_window(Window(run.inbox, self.sources, live, self.changed))
+        except TooWideError as reason:
+            logger.info("Every heading is linked again, since %s", reason)
+            self.is_whole = True
+        if self.is_whole:
+            self._link_whole()
+        self._is_linked = True
+        work_db = run.work_db
+        report_forgotten(work_db, self.forgotten)
+        cited = column(
+            work_db.db, "SELECT path FROM heading WHERE record_type = 'cited' AND affected"
+        )
+        self.sources.add_ties({path: ties_of(path, Rows()).stored() for path in cited})
+        for batch in batches(column(work_db.db, "SELECT path FROM heading ORDER BY path"), 5000):
+            query = "UPDATE heading SET number = ?2 WHERE path = ?1"
+            work_db.db.executemany(query, self.sources.numbers(batch).items())
+        work_db.db.commit()
+
+    def _link_window(self, window: Window) -> None:
+        run, is_growing = self.run, True
+        while is_growing:
+            self._map(filter(None, map(self.sources.at, sorted(window.affected))))
+            members = window.members()
+            mappings = self._mappings([member.path for member in members])
+            run.load_work(members, self.manifest["mapping_sets"], mappings, window.elsewhere())
+            is_growing = window.grow(run.work_db, run.link())
+        logger.info(
+            "%d headings are affected, and %d were linked", len(window.affected), len(members)
+        )
+        self._affected = window.affected
+
+    def _link_whole(self) -> None:
+        run, sources = self.run, self.sources
+        if self.draft.last:
+            self._map(sources)
+        by_path = groupby(self._mappings(), attrgetter("path"))
+        for batch in batches(((path, [*rows]) for path, rows in by_path), CHUNK):
+            ties = {}
+            for path, rows in batch:
+                source = sources.at(path)
+                ties[path] = ties_of(
+                    path, Rows.unpack(source.rows) if source else Rows(), rows
+                ).stored()
+            sources.add_ties(ties)
+        run.load_work(run.all_members(), self.manifest["mapping_sets"], self._mappings())
+        run.link()
+
+    def _map(self, sources: Iterable[SourceRow]) -> None:
+        """Maps those of some sources that this run has not mapped."""
+        self.propose(source for source in sources if not self.run.inbox.mapped(source.path))
+
+    def _mappings(self, paths: list[str] | None = None) -> Iterator[MappingRow]:
+        for row in self.sources.mappings(self.manifest["mappings_digest"], paths):
+            if row.path not in self.forgotten:
+                yield row._replace(uri=outside_uri(row.uri) or row.uri)
+
+    def _affected_paths(self) -> Iterable[str]:
+        return self.sources.all_paths() if self.is_whole else sorted(self._affected)
+
+    def _guard_records(self, force: bool) -> None:
+        run, live = self.run, self.draft.live
+        if self.is_whole and not run.work_db.size and not run.work_db.hidden:
+            raise ReleaseRefusedError("no record could be published")
+        suspects = compare_with_published(run, live.index(), self.changed) if live else Counter()
+        if not force:
+            guards.guard_left_out(run)
+        if live and not force:
+            guards.guard_suspects(suspects, live.manifest)
+
+    def _make_live(self, writer: ReleaseWriter) -> Release:
+        """Saves the draft, makes its triple store and search index side by side, and publishes it."""
+        run, draft, manifest = self.run, self.draft, self.manifest
+        run.progress.stage("Indexing")
+        run.release_work()
+        query = f"SELECT path, file, position FROM entry WHERE {CHOSEN} AND position"
+        self.sources.note_places(run.inbox.db.execute(query))
+        self.sources.share_accounts(run.inbox.accounts)
+        release = draft.save(manifest, self._settings.captions)
+        is_damaged = any(not name.startswith(DUMPS) for name in self._damage)
+        graph = writer.graph.start(
+            run.workers, release, afresh=is_damaged or manifest["kind"] == "forget"
+        )
+        self.sources.index_ties()
+        search_index.add_labels(draft.db, draft.number)
+        if not draft.live:
+            search_index.optimize(draft.db)
+        graph.result()
+        writer.graph.finish(release, manifest)
+        writer.move_patches()
+        run.progress.stage("Publishing")
+        return draft.publish(manifest)
+
+    def _finish(self, release: Release) -> None:
+        """Does what may wait until a release is live. The next build does whatever is left undone."""
+        run, draft = self.run, self.draft
+        try:
+            run.close_inbox()
+            (draft.site.path / DAMAGE_NOTE).unlink(missing_ok=True)
+            write_due_dumps(
+                release, draft.site, run.workers, run.progress, damaged=bool(self._damage)
+            )
+            draft.prune(release.manifest)
+            draft.erase_history(release.manifest)
+        except (OSError, sqlite3.OperationalError) as error:
+            raise ResourceError(
+                f"release {release.name} is live, but its dumps are not written or old files are not "
+                f"deleted ({error}); the next build tries again"
+            ) from error
+
+
+@contextmanager
+def changing(
+    draft: Draft, kind: str, settings: SiteSettings, observers: Observers
+) -> Iterator[Change]:
+    """Opens a run on a draft. If the change is refused, its observer still gets the findings."""
+    site = (draft.site.path, int(draft.last["name"])) if draft.last else None
+    with open_run(settings.settings, observers.progress, scratch=draft.scratch, site=site) as run:
+        change = Change(run, draft, kind, settings, observers)
+        try:
+            yield change
+        except ReleaseRefusedError:
+            change.report()
+            raise

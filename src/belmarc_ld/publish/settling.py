@@ -1,0 +1,238 @@
+"""Settles what a run is to publish at each path: one of its records, or a tombstone."""
+
+from collections.abc import Iterator, Set
+from itertools import groupby
+
+from belmarc_ld.mapping.uris import AUTH, WORK, id_in, path_of
+from belmarc_ld.publish.deletions import DeletionResolver
+from belmarc_ld.publish.entries import Batch, Entry, Fate, load_batch, map_entry, placed
+from belmarc_ld.publish.inbox import CHOSEN, Inbox
+from belmarc_ld.publish.rows import MappingOptions
+from belmarc_ld.publish.tombstones import remains_in
+from belmarc_ld.publish.versions import (
+    Version,
+    latest_believable,
+    newest,
+    of_one_thing,
+    reason_against,
+)
+from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.records.model import Field, Reading, Record, deletion_record
+from belmarc_ld.store.databases import LISTED, column, json_list
+from belmarc_ld.store.index import Index
+from belmarc_ld.store.schema import IndexedHeading, SourceRow, State
+from belmarc_ld.store.sources import Remains, with_record
+from belmarc_ld.store.tables import HeadingRow, Rows
+
+HIDING_FLAG = Field("STA", subfields=(("a", "SUPPRESSED"),))
+_WHOLE = (State.IN_USE, State.DELETED)  # records that speak for themselves
+
+
+class Settler:
+    """Compares the entries of an inbox with each other, and with what a site has published."""
+
+    def __init__(
+        self,
+        inbox: Inbox,
+        options: MappingOptions,
+        index: Index | None = None,
+        forgotten: Set[str] = frozenset(),
+    ) -> None:
+        self._inbox, self._options, self._index, self._forgotten = inbox, options, index, forgotten
+
+    def settle_input(self, *, update: bool = False, force: bool = False) -> None:
+        """Leaves one entry of the input for each path, and reports the others.
+
+        In an `update`, the site's own version competes too. With `force`, it gives way even to
+        another thing.
+        """
+        inbox = self._inbox
+        self._resolve_deletions()
+        doubtful = column(
+            inbox.db,
+            f"""SELECT path FROM entry WHERE +{CHOSEN} GROUP BY path
+                HAVING count(*) > 1 OR fate = {Fate.NEW} AND (
+                    state IN ('{State.BARE}', '{State.HIDDEN}') OR path IN {LISTED}
+                    OR EXISTS (SELECT 1 FROM source WHERE source.path = entry.path))""",
+            json_list(self._forgotten),
+        )
+        for path in doubtful:
+            entries = list(inbox.entries(f"path = ? AND +{CHOSEN} ORDER BY row_id", path))
+            self._settle(path, entries, update, force)
+        self._follow_identifiers(update)
+        for entry in self._chosen("version > ?", latest_believable()):
+            details = {"version": entry.source.version}
+            inbox.add_finding(entry, RawFinding("future-version", details, "005"))
+        for entry in self._chosen(f"state = '{State.HIDDEN}'"):
+            inbox.add_finding(entry, RawFinding("hidden-record", {}))
+
+    def missing(self) -> list[str]:
+        """Lists the paths of the site's records in use that the input lacks."""
+        return self._lacking(State.IN_USE)
+
+    def spoilt(self) -> Iterator[str]:
+        """Yields the paths that the records that were left out may have."""
+        for entry in self._inbox.entries(f"fate = {Fate.LEFT_OUT}"):
+            paths = self._inbox.paths_with(entry.source.identifier)
+            if entry.record_id and not paths:
+                paths = [path_of(space, entry.record_id) for space in (AUTH, WORK)]
+            yield from paths
+
+    def drop_hidden(self) -> None:
+        """Keeps only the id of each hidden record that the input lacks, so that it stays away."""
+        for path in self._lacking(State.HIDDEN):
+            source, record = self._inbox.stored(path), deletion_record(id_in(path))
+            leader = (
+                f"{record.leader[:6]}am{record.leader[8:]}"
+                if path.startswith(WORK)
+                else record.leader
+            )
+            stub = Record(leader, (*record.fields, HIDING_FLAG))
+            if source and with_record(source, stub).digest != source.digest:
+                self._inbox.put(self._mapped(Entry(with_record(source, stub))))
+
+    def vanished(self, path: str, *, with_merges: bool = True) -> SourceRow:
+        """Makes the source of a tombstone for a published record. It is still to be mapped."""
+        stored, remains = self._inbox.stored(path), self._remains(path)
+        assert stored
+        if remains and not with_merges:
+            remains = remains._replace(successors=(), former_ids=())
+        text = remains.write() if remains else ""
+        return stored._replace(digest=b"", version="", tenths="", remains=text, record=b"")
+
+    def complete(self, entry: Entry, remains: Remains | None = None) -> Entry:
+        """Gives an entry that cannot speak for itself what remains of its path.
+
+        A hidden or forgotten one gets no text. A forgotten one also loses its deleted record.
+        """
+        source = entry.source
+        is_forgotten = source.path in self._forgotten and source.state != State.IN_USE
+        if not is_forgotten and (
+            source.state in _WHOLE or (source.remains and source.state != State.UNUSABLE)
+        ):
+            return entry
+        remains = remains or (
+            Remains.read(source.remains) if source.remains else self._remains(source.path)
+        )
+        if is_forgotten and source.state in (State.DELETED, State.BARE):
+            remains = remains or remains_in(Rows.unpack(source.rows))
+        if source.state == State.UNUSABLE or (is_forgotten and source.state != State.HIDDEN):
+            source = source._replace(digest=b"", version="", tenths="", record=b"")
+        elif not remains:
+            return entry
+        if remains and (is_forgotten or source.state == State.HIDDEN):
+            remains = remains._replace(label="", language="")
+        source = source._replace(remains=remains.write() if remains else "")
+        return self._mapped(entry._replace(source=source, fate=Fate.NEW.value))
+
+    def _settle(self, path: str, entries: list[Entry], update: bool, force: bool) -> None:
+        stored, published = self._inbox.stored(path), self.published(path)
+        versions = [self._version(entry, published) for entry in entries]
+        if update and stored and stored.record:
+            versions.append(self._version(Entry(stored, fate=Fate.SAME.value), published))
+        own = of_one_thing(versions, published, force)
+        winner = newest(own, published)
+        for version in versions:
+            if version.is_input and version is not winner:
+                code = reason_against(version, winner) if version in own else "duplicate-id"
+                self._set_aside(version, code, winner)
+        entry = winner.entry
+        if entry.fate != Fate.NEW:
+            return
+        if stored and not entry.source.identifier:  # it came in a file, and stays the provider's
+            entry = entry._replace(source=entry.source._replace(identifier=stored.identifier))
+        labelled = [one for one in own if one.row.label and not winner.row.label]
+        last = newest(labelled, published).entry if labelled else None
+        is_unpublished = last and last.fate == Fate.NEW and entry.source.state == State.BARE
+        remains = remains_in(Rows.unpack(last.source.rows)) if last and is_unpublished else None
+        if (entry := self.complete(entry, remains)) is not winner.entry:
+            self._inbox.put(entry)
+
+    def _version(self, entry: Entry, published: IndexedHeading | None) -> Version:
+        source = entry.source
+        if source.state in _WHOLE and entry.fate == Fate.NEW:
+            return Version(entry, Rows.unpack(source.rows).heading[0])
+        if source.state in _WHOLE and published:
+            return Version(entry, published)
+        return Version(entry, HeadingRow(0, source.path, "", ""))
+
+    def _set_aside(self, version: Version, code: str, winner: Version) -> None:
+        """Reports a record that is not published. Only a duplicate's own faults still matter."""
+        inbox, entry, other = self._inbox, version.entry, winner.entry
+        fate = Fate.DUPLICATE if code == "duplicate-id" else Fate.REPLACED
+        inbox.put(entry._replace(fate=fate.value))
+        if fate == Fate.DUPLICATE and entry.source.rows:
+            inbox.add_findings(placed(row, entry) for row in Rows.unpack(entry.source.rows).finding)
+        elif fate == Fate.REPLACED:
+            inbox.db.execute("CREATE INDEX IF NOT EXISTS run_finding_row ON run_finding (row_id)")
+            inbox.db.execute("DELETE FROM run_finding WHERE row_id = ?", (entry.row_id,))
+        place = other.file, other.position
+        if not winner.is_input:
+            query = "SELECT file, position FROM place WHERE path = ?"
+            place = inbox.db.execute(query, (other.source.path,)).fetchone()
+        details = {"heading": version.row.label, "other": winner.row.label}
+        details |= {"place": "{}:{}".format(*place), "version": other.source.version}
+        inbox.add_finding(entry, RawFinding(code, details, "001"))
+
+    def _resolve_deletions(self) -> None:
+        """Loads each bare OAI-PMH deletion, in its own place, as the record that it means."""
+        inbox = self._inbox
+        resolver = DeletionResolver(inbox, self._options.has_site)
+        for entry in list(inbox.entries(f"fate = {Fate.WAITING} ORDER BY row_id")):
+            found = resolver.resolve(entry.envelope)
+            if isinstance(found, RawFinding):  # it is no fault, and there is nothing to publish
+                inbox.put(entry._replace(fate=Fate.REPLACED.value))
+                inbox.add_finding(entry, found)
+            else:
+                reading = Reading(found, [], entry.file, entry.position, entry.envelope)
+                inbox.add(load_batch(Batch(self._options, entry.row_id, [reading])))
+
+    def _follow_identifiers(self, update: bool) -> None:
+        """Takes from a record the identifier that has come with another 001.
+
+        If it alone had that, its provider has given it a new id, and so it is gone.
+        """
+        rows = self._inbox.db.execute(
+            f"""SELECT s.identifier, s.path FROM source s
+                WHERE s.identifier != '' AND s.identifier IN (
+                    SELECT identifier FROM entry WHERE identifier != '' AND fate = {Fate.NEW} AND NOT bare)
+                ORDER BY 1"""
+        )
+        for _, group in groupby(rows.fetchall(), lambda row: row[0]):
+            paths = [path for _, path in group]
+            for path in paths:
+                source = self._inbox.stored(path)
+                if not source or self._inbox.arrived(path):
+                    continue
+                if source.state == State.IN_USE and (len(paths) == 1 or not update):
+                    source = self.vanished(path)
+                source = source._replace(identifier="", datestamp="", bare=0)
+                if not any(self._inbox.entries("path = ?", path)):
+                    self._inbox.put(self.complete(self._mapped(Entry(source))))
+
+    def _chosen(self, condition: str, *parameters: object) -> list[Entry]:
+        some = f"SELECT row_id FROM entry INDEXED BY entry_path WHERE {CHOSEN} AND {condition}"
+        return list(self._inbox.entries(f"row_id IN ({some}) AND position", *parameters))
+
+    def _lacking(self, state: State) -> list[str]:
+        query = f"""SELECT path FROM source WHERE state = ? AND NOT EXISTS (
+                        SELECT 1 FROM entry WHERE entry.path = source.path AND +{CHOSEN})"""
+        return column(self._inbox.db, query, state.value)
+
+    def published(self, path: str) -> IndexedHeading | None:
+        """Returns the record or the tombstone that the site has at a path."""
+        heading = self._index.heading_at(path) if self._index else None
+        return heading if heading and heading.record_type != "cited" else None
+
+    def _remains(self, path: str) -> Remains | None:
+        """Finds what was last published at a path: in the index, or if that is lost, by its source."""
+        if self._index:
+            heading = self.published(path)
+            return Remains.published(self._index, heading) if heading else None
+        stored = self._inbox.stored(path)
+        packed = self._mapped(Entry(stored)).source.rows if stored else b""
+        rows = Rows.unpack(packed) if packed else Rows()
+        return remains_in(rows) if rows.heading else None
+
+    def _mapped(self, entry: Entry) -> Entry:
+        return map_entry(entry, self._options, self._inbox.accounts)[0]

@@ -1,0 +1,73 @@
+"""Copies a site as it is in one release, while it is served and built."""
+
+import shutil
+import sqlite3
+import tempfile
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from belmarc_ld.errors import ResourceError, SettingsError
+from belmarc_ld.store.release import CHANGES, DUMPS, GRAPH, Release
+from belmarc_ld.store.schema import PRIVATE, PUBLIC, connect, file_of
+from belmarc_ld.store.site import Site, link_or_copy, make_durable, put_in_place
+
+
+def back_up(site: Site, target: Path, *, public: bool) -> Release:
+    """Makes a new site folder with the live release, and returns that release.
+
+    A `public` copy lacks the private database, so it can be served but not built on.
+    """
+    if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        raise SettingsError(f"{target} is not empty; name a new folder")
+    release = site.current()
+    try:
+        with ExitStack() as stack:
+            # Each file is held as it is now. Rows that are later than the release are a draft.
+            files = [PUBLIC] if public else [PUBLIC, PRIVATE]
+            sources = [stack.enter_context(closing(connect(release.site, file))) for file in files]
+            for db in sources:
+                db.execute("BEGIN")
+                db.execute("SELECT * FROM release").fetchall()
+            scratch = stack.enter_context(
+                tempfile.TemporaryDirectory(prefix=".", dir=target.absolute().parent)
+            )
+            copy = Path(scratch, "site")
+            _copy_files(release, copy)
+            for file, db in zip(files, sources, strict=True):
+                _copy_database(db, file, release.number, Path(scratch), copy)
+            copy.replace(target)
+    except (OSError, sqlite3.OperationalError) as error:
+        raise ResourceError(f"cannot back {site.path} up into {target}: {error}") from error
+    return release
+
+
+def _copy_files(release: Release, copy: Path) -> None:
+    kept = [release.dumps(name)["release"] for name in (*release.manifest["kept"], "")]
+    folders = [f"{GRAPH}/{release.name}", *(f"{DUMPS}/{name}" for name in set(kept) if name)]
+    files = [path for folder in folders for path in (release.site / folder).iterdir()]
+    files += [
+        path
+        for path in (release.site / CHANGES).iterdir()
+        if path.name.partition("-")[0] <= release.name
+    ]
+    copies: dict[int, Path] = {}  # by inode, since the first patch is a link to a dump
+    for path in files:
+        new = copy / path.relative_to(release.site)
+        new.parent.mkdir(parents=True, exist_ok=True)
+        if (first := copies.setdefault(path.stat().st_ino, new)) == new:
+            shutil.copyfile(path, new)
+        else:
+            link_or_copy(first, new)
+    make_durable(copy)
+
+
+def _copy_database(db: sqlite3.Connection, file: str, live: int, scratch: Path, copy: Path) -> None:
+    """Copies a database into one file that needs no side files, until a build opens it."""
+    path = file_of(scratch, file)
+    path.touch(0o600)
+    with closing(sqlite3.connect(path)) as new:
+        db.backup(new, name=file)
+        new.execute("PRAGMA journal_mode = DELETE")
+        new.execute("UPDATE release SET is_live = 0, published = NULL WHERE number > ?", (live,))
+        new.commit()
+    put_in_place(path, file_of(copy, file), private=file == PRIVATE)

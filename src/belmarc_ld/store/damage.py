@@ -1,0 +1,60 @@
+"""Checks that the files of a live release are there and can be read."""
+
+import hashlib
+import json
+from contextlib import closing, suppress
+from pathlib import Path
+
+from belmarc_ld.store.manifest import DumpList
+from belmarc_ld.store.release import DUMPS, GRAPH, Release
+from belmarc_ld.store.schema import PUBLIC, READ_ERRORS, connect, file_of
+
+DAMAGE_NOTE = "damage.json"  # what `verify` has found, until a build has mended it
+ROWS = "rows"  # in place of a file's name: the rows differ from those of a rebuild
+
+
+def noted_damage(folder: Path) -> dict[str, str]:
+    """Says what the last `verify` found wrong with each part of a site."""
+    with suppress(OSError, ValueError):
+        return dict(json.loads((folder / DAMAGE_NOTE).read_bytes()))
+    return {}
+
+
+def find_damage(release: Release) -> dict[str, str]:
+    """Says what is wrong with each damaged part, by its path within the site.
+
+    Each file must open and have its size, which is quick enough for every call of `health`.
+    """
+    damage = noted_damage(release.site) | damaged_dumps(release.site, release.dumps())
+    try:
+        with closing(connect(release.site, PUBLIC, release.number)) as db:
+            db.execute("SELECT * FROM document WHERE path = ?", (release.manifest["example"],))
+    except READ_ERRORS:
+        damage[file_of(Path(), PUBLIC).name] = "cannot be read"
+    for name, size in release.manifest["graph"].items():
+        if problem := _problem(release.store_path / name, size):
+            damage[f"{GRAPH}/{release.name}/{name}"] = problem
+    return damage
+
+
+def damaged_dumps(site: Path, listed: DumpList, *, thorough: bool = False) -> dict[str, str]:
+    """Checks the sizes of some dumps, and if it is `thorough` their checksums."""
+    names = {f"{DUMPS}/{listed['release']}/{dump['name']}": dump for dump in listed["dumps"]}
+    problems = {
+        name: _problem(site / name, dump["size"], dump["sha256"] if thorough else "")
+        for name, dump in names.items()
+    }
+    return {name: problem for name, problem in problems.items() if problem}
+
+
+def _problem(path: Path, size: int, checksum: str = "") -> str:
+    try:
+        with path.open("rb") as file:
+            if checksum and hashlib.file_digest(file, "sha256").hexdigest() != checksum:
+                return "is corrupt"
+            found = file.seek(0, 2)
+    except FileNotFoundError:
+        return "is missing"
+    except OSError as error:
+        return f"cannot be read ({error.strerror})"
+    return "" if found == size else f"has {found} bytes, not {size}"
