@@ -17,9 +17,6 @@ import click
 import belmarc_ld
 from belmarc_ld.mapping.uris import document_path
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.store.browse_writer import write_browse_index
-from belmarc_ld.store.folder import INDEX
-from belmarc_ld.store.schema import BROWSE
 from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
 from benchmarks.synthetic.words import Lexicon
@@ -116,13 +113,7 @@ def main(count: int, site: Path | None, wall: bool) -> None:
             assert answer.status_code == (404 if address == PAGES["not found"] else 200), address
             return taken
 
-        (scratch / INDEX).symlink_to((release.folder / INDEX).resolve())
-        start = clock()
-        write_browse_index(scratch)
-        seconds, size = clock() - start, (scratch / BROWSE).stat().st_size
         click.echo(", ".join(f"{n:,} {what}" for what, n in release.manifest["counts"].items()))
-        click.echo(f"browse index: {seconds:.1f} s, {size / 1e6:.1f} MB\n")
-
         click.echo(f"{'page':36}{'first, ms':>10}{'median':>8}")
         slowest = 0.0
         for title, address in PAGES.items():

@@ -13,9 +13,9 @@ import click
 
 from belmarc_ld.links.edges import complete_edges
 from belmarc_ld.links.targets import resolve_targets
-from belmarc_ld.links.versions import settle_versions
 from belmarc_ld.mapping.unimarc.authority import to_authority
 from belmarc_ld.publish.run import CHUNK, Run, open_run
+from belmarc_ld.publish.settling import Settler
 from belmarc_ld.publish.validation import validate_run
 from belmarc_ld.settings import Settings
 from belmarc_ld.shapes.engines import validate
@@ -86,8 +86,8 @@ def _linked(path: Path) -> Iterator[tuple[Run, float, float]]:
     """A run in this process alone, and the seconds of linking and of the whole-file rules."""
     with open_run(Settings(workers=1)) as run:
         run.read([path])
-        run.index_paths()
-        settle_versions(run.work_db, run.arrivals, None)
+        Settler(run.inbox, run.options).settle_input()
+        run.load_work(run.all_members(), [], [])
         linking = _cpu(lambda: resolve_targets(run.work_db))
         hierarchy = complete_edges(run.work_db)
         seconds = _cpu(lambda: check_file(run.work_db, hierarchy))

@@ -22,7 +22,7 @@ import requests
 import belmarc_ld
 from belmarc_ld.sparql.examples import examples
 from belmarc_ld.sparql.prefixes import declarations
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
 from tests.running import serving
@@ -122,7 +122,7 @@ class MeasuredEndpoint:
 @contextmanager
 def loaded_virtuoso(release: Release, folder: Path, rounds: int) -> Iterator[MeasuredEndpoint]:
     """Start Virtuoso with buffers for all the data, and load the release's N-Triples."""
-    dump = release.ntriples_dump.absolute()
+    dump = release.site / "dumps" / release.name / "all.nt.gz"
     buffers = max(20_000, release.triple_count // 80)  # of 8 KB each
     parameters = (
         f"NumberOfBuffers = {buffers}\nMaxDirtyBuffers = {buffers * 3 // 4}\n"

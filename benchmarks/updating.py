@@ -12,7 +12,7 @@ import pyoxigraph
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.publish.graph import MOST_PATCHES
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.store.folder import DUMPS, link_or_copy
+from belmarc_ld.store.release import DUMPS, link_or_copy
 from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
 from benchmarks.measuring import PROGRAM, Table, measure

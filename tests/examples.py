@@ -7,12 +7,12 @@ from pathlib import Path
 from textwrap import dedent
 
 import rdflib
-from belmarc_ld.links.rows import MappingOptions
 
 import belmarc_ld
 from belmarc_ld.mapping.coverage import FieldAccount, Ledger
 from belmarc_ld.mapping.privacy import Privacy, public_form
 from belmarc_ld.publish.entries import map_public
+from belmarc_ld.publish.rows import MappingOptions
 from belmarc_ld.store.site import Site
 
 BASE = "http://example.org/"

@@ -5,23 +5,22 @@ import pickle
 import pytest
 
 from belmarc_ld.links.hierarchy import Hierarchy
-from belmarc_ld.links.rows import MappingOptions, Provenance, load_authority, load_bib_record
 from belmarc_ld.links.vocabularies import may_mean
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.private_addresses import is_private_address
 from belmarc_ld.mapping.text.collation import sort_key
 from belmarc_ld.mapping.text.normalising import heading_key
 from belmarc_ld.mapping.uris import path_of
+from belmarc_ld.publish.rows import MappingOptions, load_authority, load_bib_record
 from belmarc_ld.settings import LANGUAGES, Settings
 from belmarc_ld.store.code_resources import CodeResources, Credits
-from belmarc_ld.store.packing import pack_record, unpack_description, unpack_record
-from belmarc_ld.store.tables import AliasRank, HeadingRow, LabelRow, LinkRow, Origin, Rows
+from belmarc_ld.store.packing import unpack_record
+from belmarc_ld.store.tables import AliasRank, HeadingRow, LabelRow, LinkRow, Rows
 from tests.examples import BASE, record
 from tests.mapping.accounts import mapped
 from tests.marc21.examples import marc21
 from tests.rules.bibliographic.samples import book
 
-PLACE = {"origin": Origin.KEPT, "file": "a.mrc", "position": 3}
 VIAF, LCSH = "http://viaf.org/viaf/1", "http://id.loc.gov/authorities/subjects/sh85085367"
 PERSON = record(
     "1",
@@ -38,15 +37,14 @@ PERSON = record(
 
 def rows_of(text, load=load_authority, **options):
     rows, model = Rows(), mapped(text).model
-    packed = load(rows, 7, model, Provenance(**PLACE), MappingOptions(BASE, **options))
-    return rows, unpack_description(packed)
+    return rows, load(rows, model, MappingOptions(BASE, **options))
 
 
 def test_the_row_of_a_heading():
     rows, description = rows_of(PERSON, with_mads=False)
     assert rows.heading == [
         HeadingRow(
-            row_id=7,
+            row_id=0,
             path="auth/1",
             id="1",
             record_type="authority",
@@ -65,17 +63,16 @@ def test_the_row_of_a_heading():
             created="2020-01-31",
             dialect="unimarc",
             version="2024-01-15T10:20:30",
-            **PLACE,
         )
     ]
-    assert description.mads == ()
+    assert description.mads == ""
 
 
 def test_labels_are_kept_only_of_a_heading_in_use_in_a_run_that_checks():
     def row(role, label, language, filed_as, tag="2XX", index=-1):
         key, order = heading_key(label), sort_key(label, filed_as)
         return LabelRow(
-            row_id=7,
+            row_id=0,
             role=role,
             label=label,
             language=language,
@@ -101,7 +98,7 @@ def test_the_rows_of_a_work():
     rows, _ = rows_of(book(fields), load_bib_record)
     assert rows.heading == [
         HeadingRow(
-            row_id=7,
+            row_id=0,
             path="work/BY-BR0000-br1",
             id="BY-BR0000-br1",
             record_type="work",
@@ -109,7 +106,6 @@ def test_the_rows_of_a_work():
             year="2020",
             title_sort=sort_key("Новая земля", ""),
             version="2024-01-15T10:20:30",
-            **PLACE,
         )
     ]
     assert [(one.target_path, one.cited_as) for one in rows.link] == [

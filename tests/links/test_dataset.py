@@ -211,7 +211,7 @@ def test_only_the_hundred_largest_sources_are_listed(tmp_path):
     rows = [f"own:1 exact http://site{n}.example/a" for n in range(101)]
     mappings = sssom(tmp_path, *rows, "own:1 exact http://site99.example/b")
     built(tmp_path / "site", topic("1", "А"), settings=Settings(mappings=[mappings], workers=1))
-    dumps = Site(tmp_path / "site").current().manifest["dumps"]
+    dumps = Site(tmp_path / "site").current().dumps()["dumps"]
     sources = [dump["scheme"] for dump in dumps if dump["content"] == "beacon"]
     assert len(sources) == 100
     assert "site99.example" in sources

@@ -10,7 +10,6 @@ from belmarc_ld import Settings, SettingsError
 from belmarc_ld.links.outside.sssom.rows import read_mappings
 from belmarc_ld.links.outside.sssom.tsv import open_sssom
 from belmarc_ld.shapes.engines import validate
-from belmarc_ld.store.mappings import OutsideLink, mappings_of
 from belmarc_ld.store.site import Site
 from belmarc_ld.store.tables import AliasRank
 from tests.examples import AUTH, BASE, MADS, built, converted, published, record, topic
@@ -311,9 +310,9 @@ def test_mappings_live_through_updates_merges_and_rollbacks(tmp_path):
     built(site, topic("2", "БОР"), update=True, settings=with_rows(*rows))
     (tmp_path / "links.sssom.tsv").unlink()
     release = Site(site).current()
-    assert mappings_of(release, "auth/1") == [
-        OutsideLink("skos:exactMatch", f"{EX}a", "=Forest", "Our links", "", "2024-02-29")
-    ]
+    assert [
+        one[1:] for one in release.index().mappings(release.index().heading_at("auth/1").row_id)
+    ] == [("skos:exactMatch", f"{EX}a", "=Forest", "Our links", "", "2024-02-29")]
     assert [one.id for one in release.index().with_alias(f"{EX}a", AliasRank.OUTSIDE)] == ["1"]
     client = belmarc_ld.create_app(site).test_client()
     page = client.get("/doc/1.html").text

@@ -11,14 +11,15 @@ import pytest
 
 from belmarc_ld import Settings
 from belmarc_ld.links.edges import complete_edges
-from belmarc_ld.links.rows import MappingOptions
 from belmarc_ld.links.targets import resolve_targets
 from belmarc_ld.mapping.privacy import Privacy
 from belmarc_ld.mapping.reading import read
-from belmarc_ld.publish.entries import Batch, count_coverage, load_batch
+from belmarc_ld.publish.entries import Batch, Entry, load_batch
+from belmarc_ld.publish.rows import MappingOptions
 from belmarc_ld.publish.run import open_run
 from belmarc_ld.records.model import Reading
 from belmarc_ld.store.resources import resources
+from belmarc_ld.store.tables import Rows
 from belmarc_ld.store.work_database import WorkDatabase
 from tests.examples import BASE, accounted, converted, public_record, record, saved, topic
 from tests.needs import ROOT, shared
@@ -33,13 +34,16 @@ def outcome(one):
     with patch("belmarc_ld.store.databases.create", lambda _: sqlite3.connect(":memory:")):
         work_db = WorkDatabase(Path())
     options = MappingOptions(BASE, Privacy(protects_living=False), checked=False)
-    rows, _ = load_batch(Batch(options, 0, work_db.reserve(1), [Reading(one, [], "file", 1)]))
-    work_db.add(rows)
+    loaded = load_batch(Batch(options, 1, [Reading(one, [], "file", 1)]))
+    entry = Entry.of(loaded.entries[0])
+    if entry.source.rows:
+        work_db.add(Rows.unpack(entry.source.rows))
+        work_db.db.execute("INSERT INTO body VALUES (0, ?, NULL)", (entry.description,))
     resolve_targets(work_db)
     complete_edges(work_db)
     graph = "".join(resource.turtle() for resource in resources(work_db.db, ("", "~"), BASE))
-    findings = [finding for _, finding in work_db.findings()]
-    work_db.close()
+    findings = [*work_db.findings(), *loaded.findings]
+    work_db.db.close()
     return graph, findings
 
 
@@ -104,8 +108,8 @@ def test_changing_or_adding_a_subfield_shows_unless_a_row_says_why_not(folder):
 def coverage(*records, **settings):
     with saved(*records) as path, open_run(Settings(workers=1, **settings)) as run:
         run.read([path])
-        run.link()
-        return count_coverage(run.work_db, run.options)
+        run.link_input()
+        return run.coverage()
 
 
 def fates(*records, **settings):
@@ -127,8 +131,8 @@ def test_the_table_counts_each_subfield_once_and_explains_those_of_real_files(na
     )
     with open_run(Settings(workers=1)) as run:
         run.read([path])
-        run.link()
-        rows = count_coverage(run.work_db, run.options)
+        run.link_input()
+        rows = run.coverage()
     counted = Counter()
     for row in rows:
         counted[row.tag, row.code] += row.count

@@ -4,7 +4,7 @@ import pytest
 
 from belmarc_ld.mapping.text.collation import sort_key
 from belmarc_ld.server import context
-from belmarc_ld.store.folder import INDEX
+from belmarc_ld.store.release import INDEX
 from belmarc_ld.store.schema import BROWSE
 from benchmarks.synthetic.words import Lexicon
 from tests.pages.visiting import text

@@ -68,7 +68,7 @@ def _values(site, words):
     """Lists what may stand for an argument. One that is not named here is tried with them all."""
     release, paths = Site(site).current(), _paths(site)
     documents = [document_path(path, one)[4:] for path in paths for one in EXTENSIONS]
-    dumps = [dump["name"] for dump in release.manifest["dumps"]]
+    dumps = [dump["name"] for dump in release.dumps()["dumps"]]
     schemes = [scheme["code"] for scheme in release.manifest["schemes"]]
     feed = release.feed()
     numbers = [*Site(site).names(), *range(feed.first_page(), feed.last_page() + 1)]

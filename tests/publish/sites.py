@@ -2,6 +2,7 @@
 
 import gzip
 import sqlite3
+import subprocess
 import zlib
 from contextlib import closing
 
@@ -9,7 +10,6 @@ import pyoxigraph
 from rdflib import OWL, SKOS, Graph
 
 import belmarc_ld
-from belmarc_ld.store.site import Site
 from tests.examples import AUTH, published, topic
 
 BARE_DELETION = "LDR 00000dx##j2200000###45##\n001 {}\n\n"
@@ -54,10 +54,9 @@ def files_holding(site, text):
         for content in contents_of(path)
         if any(spelling in content for spelling in spellings)
     }
-    for name in Site(site).names():
-        store = pyoxigraph.Store.read_only(str(site / "releases" / name / "store"))
-        if any(text in str(quad) for quad in store):
-            found.add(f"releases/{name}/store")
+    for folder in site.glob("graph/*"):
+        if any(text in str(quad) for quad in pyoxigraph.Store.read_only(str(folder))):
+            found.add(f"graph/{folder.name}")
     return found
 
 
@@ -66,11 +65,13 @@ def _escaped(text):
 
 
 def contents_of(path):
-    yield path.read_bytes()
+    # Closing a file drops this process's locks on it, so another one reads a database.
+    is_open = ".sqlite" in path.name
+    yield subprocess.check_output(["cat", path]) if is_open else path.read_bytes()
     if path.suffix == ".gz":
         yield gzip.decompress(path.read_bytes())
     if path.suffix == ".sqlite":
-        with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as db:
+        with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as db:
             query = "SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage"
             for (table,) in db.execute(query).fetchall():
                 for value in (one for row in db.execute(f'SELECT * FROM "{table}"') for one in row):

@@ -12,10 +12,9 @@ import pytest
 import requests
 
 import belmarc_ld
-from belmarc_ld.store.integrity import find_damage
 from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
-from tests.examples import MADS, built, topic
+from tests.examples import MADS, built, dumped, topic
 from tests.publish.sites import many
 from tests.running import PROGRAM, command, serving
 
@@ -33,15 +32,18 @@ setattr(owner, name, signalled)
 main(arguments)
 """
 STAGES = {
-    "reading": "belmarc_ld.store.work_database:WorkDatabase add",
+    "reading": "belmarc_ld.publish.inbox:Inbox add",
     "linking": "belmarc_ld.publish.run complete_edges",
-    "writing": "belmarc_ld.store.index_writer:IndexWriter add",
-    "indexing": "belmarc_ld.store.index_writer:IndexWriter copy_headings",
+    "writing": "belmarc_ld.publish.writer:ReleaseWriter write_codes",
+    "indexing": "belmarc_ld.store.search_index add_labels",  # the rows are committed by now
     "syncing": "os fsync",
     "switching": "pathlib:Path replace",
-    "pruning": "belmarc_ld.store.site:Site _prune",
+    "publishing": "belmarc_ld.store.draft:Draft publish",
+    "dumping": "belmarc_ld.publish.dump_files:DumpWriter close",
+    "pruning": "belmarc_ld.store.draft:Draft prune",
 }
-PATCHING = "belmarc_ld.publish.store_patch _remove"
+AFTERWARDS = ("dumping", "pruning")  # once the release is live
+PATCHING = "belmarc_ld.publish.graph_patch _remove"
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +63,7 @@ def assert_whole(site, name):
     release = Site(site).current()
     assert release.name == name
     client = belmarc_ld.create_app(site).test_client()
-    for dump in release.manifest["dumps"]:
+    for dump in release.dumps()["dumps"]:
         assert (
             hashlib.sha256(client.get(f"/dumps/{dump['name']}").data).hexdigest() == dump["sha256"]
         )
@@ -70,8 +72,8 @@ def assert_whole(site, name):
 
 def assert_next_build_clears_up(site):
     built(site, topic("1", "ЛЕС"), topic("next", "ЛУГ"), update=True)
-    assert sorted(path.name for path in site.iterdir()) == ["current", "releases"]
-    assert sorted(path.name for path in (site / "releases").iterdir()) == Site(site).names()
+    assert belmarc_ld.verify(site) == {}
+    assert {path.name for path in site.glob("*/0?????")} <= set(Site(site).names())
     assert not list(site.rglob(".*"))
 
 
@@ -81,7 +83,7 @@ def signalled(stage, number, *arguments, **options):
             sys.executable,
             "-c",
             SIGNALLED,
-            *(STAGES.get(stage) or PATCHING).split(),
+            *STAGES.get(stage, stage).split(),
             str(int(number)),
             *map(str, arguments),
         ],
@@ -97,7 +99,7 @@ def signalled(stage, number, *arguments, **options):
 def test_a_killed_build(site, export, stage):
     _, status = signalled(stage, signal.SIGKILL, "build", export, "--site", site, "--workers", 2)
     assert status == -signal.SIGKILL
-    assert_whole(site, "000002" if stage == "pruning" else "000001")
+    assert_whole(site, "000002" if stage in AFTERWARDS else "000001")
     assert_next_build_clears_up(site)
 
 
@@ -105,10 +107,10 @@ def test_a_build_killed_while_it_patches_shared_files(tmp_path):
     built(tmp_path, *many(40))
     (changes := tmp_path / "changes.txt").write_text(topic("2", "БОР"), "utf-8")
     arguments = "build", changes, "--update", "--site", tmp_path
-    assert signalled("patching", signal.SIGKILL, *arguments)[1] == -signal.SIGKILL
-    assert find_damage(Site(tmp_path).current(), thorough=True) == {}
+    assert signalled(PATCHING, signal.SIGKILL, *arguments)[1] == -signal.SIGKILL
+    assert belmarc_ld.verify(tmp_path) == {}
     built(tmp_path, topic("2", "БОР"), update=True)
-    assert Site(tmp_path).current().manifest["store_patches"]
+    assert Site(tmp_path).current().manifest["patched_triples"]
 
 
 @pytest.mark.parametrize(
@@ -147,7 +149,7 @@ def test_writes_that_fail_as_on_a_full_disk(site, export, kilobytes):
     "victim",
     [
         "belmarc_ld.publish.gzip_parts.GzipFile.close",
-        "belmarc_ld.publish.graph.load_store",
+        "belmarc_ld.publish.graph.load_graph",
         "os.fsync",
         "pathlib.Path.replace",
     ],
@@ -161,7 +163,6 @@ def test_a_disk_that_fills_late(site, monkeypatch, victim):
         with pytest.raises(belmarc_ld.ResourceError, match="No space left"):
             built(site, topic("1", "БОР"))
     assert_whole(site, "000001")
-    assert [path.name for path in (site / "releases").iterdir()] == ["000001"]
     assert_next_build_clears_up(site)
 
 
@@ -178,12 +179,15 @@ def test_two_builds_at_once(site, export, tmp_path):
     assert_next_build_clears_up(site)
 
 
-def test_a_lost_pointer_never_costs_the_releases(site):
-    built(site, topic("1", "ЛЕС"), topic("2", "ЛУГ"))
-    (site / "current").unlink()
-    with pytest.raises(belmarc_ld.SiteError, match="missing"):
-        built(site, topic("1", "БОР"))
-    assert sorted(path.name for path in (site / "releases").iterdir()) == ["000001", "000002"]
+@pytest.mark.parametrize("stage", ["writing", "indexing", "switching", "publishing", "pruning"])
+def test_a_killed_first_build(tmp_path, stage):
+    (export := tmp_path / "export.txt").write_text(topic("1", "ЛЕС") + topic("9", "ГАЙ"), "utf-8")
+    site = tmp_path / "site"
+    assert signalled(stage, signal.SIGKILL, "build", export, "--site", site)[1] == -signal.SIGKILL
+    assert Site(site).names() == ["000001"] * (stage in AFTERWARDS)
+    built(site, topic("1", "ЛЕС"), force=True)
+    assert_next_build_clears_up(site)
+    assert ("auth/9" in dumped(site).decode()) == (stage in AFTERWARDS)
 
 
 def test_a_running_server_moves_to_each_release_without_a_failed_or_mixed_answer(site):

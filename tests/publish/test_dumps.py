@@ -11,7 +11,18 @@ from belmarc_ld import Settings
 from belmarc_ld.shapes.engines import validate
 from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
-from tests.examples import AUTH, BASE, built, dumped, pairs, published, record, topic, turtle
+from tests.examples import (
+    AUTH,
+    BASE,
+    built,
+    dumped,
+    dumps_of,
+    pairs,
+    published,
+    record,
+    topic,
+    turtle,
+)
 from tests.needs import shared
 
 FORMATS = {
@@ -53,7 +64,7 @@ def test_the_four_full_dumps_and_the_store_hold_the_same_triples(site):
 
 def test_a_dump_is_one_gzip_member(site):
     inflater = zlib.decompressobj(wbits=31)
-    assert inflater.decompress(Site(site).current().ntriples_dump.read_bytes()) == dumped(site)
+    assert inflater.decompress((dumps_of(site) / "all.nt.gz").read_bytes()) == dumped(site)
     assert (inflater.eof, inflater.unused_data) == (True, b"")
 
 
@@ -74,7 +85,7 @@ def test_neither_workers_nor_the_order_of_records_change_a_byte(site, tmp_path):
     write_iso2709(list(records(1200, faults=0))[::-1], tmp_path / "in.mrc")
     settings = Settings(workers=1, **CREDITS)
     belmarc_ld.build(tmp_path / "in.mrc", site=tmp_path, base=BASE, settings=settings)
-    assert Site(tmp_path).current().manifest["dumps"] == Site(site).current().manifest["dumps"]
+    assert Site(tmp_path).current().dumps()["dumps"] == Site(site).current().dumps()["dumps"]
 
 
 def test_downloads_match_their_listing_and_can_be_resumed(client):

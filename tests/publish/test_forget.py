@@ -7,6 +7,7 @@ from rdflib import DCTERMS
 import belmarc_ld
 from belmarc_ld import InputError, Settings, SiteError
 from belmarc_ld.cli import releases as commands
+from belmarc_ld.publish.apply import Change
 from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, dumped, pairs, published, record, topic
 from tests.publish.sites import BARE_DELETION, answer, files_holding, labels, records_with
@@ -30,9 +31,7 @@ def assert_answers(site, name):
 def test_a_tombstone_loses_its_text_for_good(tmp_path, deletion):
     built(tmp_path, record("1", *PERSON), OTHER)
     built(tmp_path, deletion, OTHER)
-    assert {"releases/000002/index.sqlite", "releases/000002/store"} <= files_holding(
-        tmp_path, SECRET
-    )
+    assert {"site.sqlite", "graph/000002"} <= files_holding(tmp_path, SECRET)
     belmarc_ld.forget("1", site=tmp_path)
     for _ in range(2):
         assert files_holding(tmp_path, SECRET) == set()
@@ -79,18 +78,18 @@ def test_mirrors_are_told_to_load_afresh_and_can_follow_on(tmp_path):
     built(tmp_path, topic("3", "ЛУГ"), update=True)
     assert mirror.follow() == {("Create", "auth/3")}
     assert mirror.triples == set(dumped(tmp_path).splitlines())
-    changes = Site(tmp_path).current().feed().last_changes()
-    assert [one[:2] for one in changes] == [("auth/1", 1), ("auth/2", 2), ("auth/3", 4)]
+    feed = Site(tmp_path).current().feed()
+    assert [feed.item(f"auth/{n}").release for n in (1, 2, 3)] == [1, 2, 4]
 
 
 def test_the_next_build_finishes_a_forget_that_was_stopped(tmp_path, monkeypatch):
     built(tmp_path, topic("1", SECRET))
     built(tmp_path, topic("1", "ЛЕС"))
     with monkeypatch.context() as patch:
-        patch.setattr(Site, "erase_forgotten", lambda _: None)
+        patch.setattr(Change, "_finish", lambda *_: None)
         belmarc_ld.forget(site=tmp_path)
     built(tmp_path, "", update=True)
-    assert Site(tmp_path).names() == ["000003"]
+    assert files_holding(tmp_path, SECRET) == set()
 
 
 @pytest.mark.parametrize(("name", "message"), [("1", "is in use"), ("7", "nothing was ever")])

@@ -10,7 +10,7 @@ from belmarc_ld import ReleaseRefusedError
 from belmarc_ld.mapping.privacy import Privacy
 from belmarc_ld.publish import content, guards
 from belmarc_ld.publish.guards import is_many
-from belmarc_ld.publish.reuse import are_related
+from belmarc_ld.publish.identity import are_related
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.store.documents import Document
 from belmarc_ld.store.packing import to_json

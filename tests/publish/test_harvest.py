@@ -102,7 +102,7 @@ def test_an_interrupted_harvest_publishes_nothing_and_loses_nothing(
     with pytest.raises(BelmarcError, match=message) as failure:
         harvest(provider, tmp_path)
     assert failure.value.exit_code == 1
-    assert [path.name for path in (tmp_path / "releases").iterdir()] == ["000001"]
+    assert (Site(tmp_path).names(), list(tmp_path.glob(".*"))) == (["000001"], [])
     provider.mishap = lambda _: None
     harvest(provider, tmp_path)
     assert labels(tmp_path) == FIVE | {"own": "СВАЁ"}

@@ -55,6 +55,10 @@ class Thing:
         )
 
 
+def records_in(index):
+    return list(index.select("heading h WHERE record_type != 'cited'"))
+
+
 def collection(records):
     return f"<collection>{''.join(records)}</collection>"
 
@@ -193,31 +197,31 @@ class Library:
         built(self.site, text.replace(victim.xml(), ""))
         belmarc_ld.rollback(self.site)
 
-    def pointer_turned_back(self):
-        (self.site / "current").write_text(Site(self.site).names()[0])
-        with pytest.raises(SiteError, match="into that file"):
+    def lost_private_records(self):
+        (self.site / "private.sqlite").unlink()
+        with pytest.raises(SiteError, match="--force"):
             built(self.site, self.export())
-        (self.site / "current").write_text(Site(self.site).names()[-1])
+        built(self.site, self.export(), force=True)
+        built(self.site, self.changes(), update=True)
 
-    def damaged_release(self):
-        built(self.site, self.export())
-        (Site(self.site).current().folder / "manifest.json").write_text("{")
-        belmarc_ld.rollback(self.site)
+    def damaged_graph(self):
+        (Site(self.site).current().store_path / "CURRENT").unlink()
+        self.full_export()
 
     def assert_up_to_date(self):
         index = Site(self.site).current().index()
-        in_use = {one.id: one.label for one in index.records() if not one.deleted}
+        in_use = {one.id: one.label for one in records_in(index) if not one.deleted}
         assert in_use == {f"id{one.number}": one.label for one in self.in_use()}
         assert self.successors() == {
             (one.id, successor.id)
-            for one in index.records()
+            for one in records_in(index)
             for successor in index.linked(one.row_id, Relation.SUCCESSOR)
         }
 
 
 ACCIDENTS = """quiet cut_off unfinished_harvest provider_error renumbered old_export hollow_export
-    unreadable_record colliding_file future_date mistaken_merge pointer_turned_back
-    damaged_release"""
+    unreadable_record colliding_file future_date mistaken_merge lost_private_records
+    damaged_graph"""
 
 
 def test_a_hundred_nights_end_with_the_graph_of_the_true_records(tmp_path, no_recheck):
@@ -232,7 +236,7 @@ def test_a_hundred_nights_end_with_the_graph_of_the_true_records(tmp_path, no_re
     for night in nights:
         library.work_a_day()
         getattr(library, night)()
-        headings = list(Site(tmp_path).current().index().records())
+        headings = records_in(Site(tmp_path).current().index())
         assert all(one.label.startswith(f"Рэч {one.id[2:]} ") for one in headings), night
         assert ever_published <= (ever_published := {one.id for one in headings}), night
 

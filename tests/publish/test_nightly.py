@@ -54,7 +54,7 @@ def test_the_same_records_in_another_order_or_file_make_no_release(tmp_path):
     for again in (built(tmp_path, *records[::-1]), built(tmp_path, records[0], update=True)):
         assert (again.is_new, again.release, again.headings) == (False, "000002", (0, 0, 0))
         assert again.summary.rules["dangling-link"] == 1
-    assert sorted(path.name for path in (tmp_path / "releases").iterdir()) == ["000001", "000002"]
+    assert Site(tmp_path).names() == ["000001", "000002"]
 
 
 @pytest.mark.parametrize("nothing", ["", "<collection/>", "[]"])
@@ -139,6 +139,5 @@ def test_a_site_built_under_umask_077_is_readable_but_for_its_private_records(tm
         return path.stat().st_mode & wanted == wanted
 
     closed = [path for path in tmp_path.rglob("*") if not is_open(path)]
-    (private,) = tmp_path.rglob("private")
-    assert set(closed) == {private, *private.rglob("*")}
+    assert set(closed) == set(tmp_path.rglob("private.sqlite*"))
     assert f"only its owner may enter {tmp_path}." in caplog.text

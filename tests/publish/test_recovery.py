@@ -1,21 +1,27 @@
-"""Whatever state `current` and its release are in, nothing published is erased or renumbered."""
+"""Damage is found and mended, backups are whole, and no release number is used twice."""
 
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 
 import belmarc_ld
-from belmarc_ld import SiteError
-from belmarc_ld.store.integrity import find_damage
+from belmarc_ld import SettingsError, SiteError
+from belmarc_ld.publish.apply import Change
+from belmarc_ld.store import backup
+from belmarc_ld.store.backup import back_up
+from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.site import Site
-from tests.examples import BASE, built, dumped, topic
-from tests.publish.sites import answer, labels
+from tests.examples import BASE, built, dumped, record, topic
+from tests.publish.sites import answer, files_holding, labels
 from tests.publish.test_feed import Mirror
+from tests.running import command
 
 pytestmark = pytest.mark.usefixtures("no_recheck")
 
 FIRST = [topic("1", "ЛЕС")]
-SECOND = [topic("1", "ЛЯСЫ"), topic("2", "БОР")]
+SECOND = [topic("1", "ЛЯСЫ"), record("2", "250 ##$aБОР", "830 ##$aСлужбовае")]
 
 
 @pytest.fixture(scope="module")
@@ -45,89 +51,156 @@ def overwrite(path):
 
 def flip_a_bit(path):
     content = path.read_bytes()
-    path.write_bytes(content[:-20] + bytes([content[-20] ^ 1]) + content[-19:])
+    middle = len(content) // 3
+    path.write_bytes(content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :])
 
 
-@pytest.mark.parametrize("pointer", [None, "", "rubbish", "000001", "000000"])
-def test_a_wrong_pointer_stops_a_build_and_not_a_rollback(site, pointer):
-    (site / "current").unlink() if pointer is None else (site / "current").write_text(pointer)
-    for update in (False, True):
-        with pytest.raises(SiteError, match="Write 000002 into that file"):
-            built(site, *FIRST, update=update)
-    assert belmarc_ld.rollback(site).release == "000003"
-    assert Site(site).names() == ["000001", "000002", "000003"]
-    assert labels(site) == {"1": "ЛЕС", "2": "†БОР"}
+def spoil_a_page(path):
+    with closing(sqlite3.connect(path)) as db:
+        (page,) = db.execute("SELECT max(rootpage) FROM sqlite_master").fetchone()
+    with path.open("r+b") as file:
+        file.seek((page - 1) * 8192)
+        file.write(b"\xff" * 100)
 
 
-def test_a_failed_build_leaves_the_only_release_that_has_lost_its_pointer(tmp_path):
-    built(tmp_path, *FIRST)
-    (tmp_path / "current").unlink()
-    with pytest.raises(belmarc_ld.InputError):
-        belmarc_ld.build(tmp_path / "absent.mrc", site=tmp_path, force=True)
-    assert Site(tmp_path).names() == ["000001"]
-    assert built(tmp_path, *FIRST, force=True).release == "000002"
+def largest(site, pattern):
+    return max(site.glob(pattern), key=lambda path: path.stat().st_size)
 
 
-@pytest.mark.parametrize(
-    ("name", "damage", "starts_anew"),
-    [
-        ("manifest.json", cut, False),
-        ("private/records.jsonl.gz", remove, False),
-        ("index.sqlite", overwrite, True),
-        ("index.sqlite", flip_a_bit, True),
-        ("changes/feed.sqlite", remove, True),
-    ],
-)
-def test_a_damaged_release_can_be_rolled_back(site, name, damage, starts_anew):
-    damage(site / "releases/000002" / name)
-    with pytest.raises(SiteError, match=r"000002 is .*belmarc-ld rollback"):
-        built(site, *SECOND)
-    belmarc_ld.rollback(site)
-    assert labels(site) == {"1": "ЛЕС", "2": "†БОР"}
-    assert answer(site, "/changes/2").status_code == (410 if starts_anew else 200)
+def assert_mirror_follows(site):
     mirror = Mirror(site)
     mirror.follow()
     assert mirror.triples == set(dumped(site).splitlines())
 
 
-def test_a_lost_folder_keeps_its_number(site):
-    remove(site / "releases/000002")
-    with pytest.raises(SiteError, match=r"000002 is missing\. Restore that folder"):
+@pytest.mark.parametrize("damage", [remove, overwrite, spoil_a_page])
+@pytest.mark.parametrize("name", ["site.sqlite", "private.sqlite"])
+def test_a_damaged_database_is_made_again_from_the_other(site, name, damage):
+    damage(site / name)
+    if damage is spoil_a_page:
+        assert belmarc_ld.verify(site).keys() == {name}
+    with pytest.raises(SiteError, match=rf"{name} is missing, damaged.*build --force"):
         built(site, *SECOND)
+    assert built(site, *FIRST, base="", force=True).release == "000003"
+    assert (Site(site).current().base, labels(site)) == (BASE, {"1": "ЛЕС", "2": "†БОР"})
+    assert answer(site, "/changes/2").status_code == (410 if name == "site.sqlite" else 200)
+    assert_mirror_follows(site)
+    assert belmarc_ld.verify(site) == {}
+
+
+def test_a_lost_public_database_can_be_rolled_back(site):
+    remove(site / "site.sqlite")
     assert belmarc_ld.rollback(site).release == "000003"
-    assert answer(site, "/changes/2").status_code == 410
+    assert labels(site) == {"1": "ЛЕС", "2": "†БОР"}
 
 
-def test_force_replaces_a_damaged_only_release_and_keeps_its_base_and_uris(tmp_path):
-    built(tmp_path, *SECOND)
-    for name in ("manifest.json", "index.sqlite", "private"):
-        remove(tmp_path / "releases/000001" / name)
-    with pytest.raises(SiteError, match="build --force"):
-        belmarc_ld.rollback(tmp_path)
-    built(tmp_path, *FIRST, base="", force=True)
-    assert (Site(tmp_path).current().base, labels(tmp_path)) == (BASE, {"1": "ЛЕС", "2": "†"})
+@pytest.mark.parametrize("name", ["site.sqlite", "private.sqlite"])
+def test_one_database_from_an_older_backup_costs_no_release(site, tmp_path, name):
+    back_up(Site(site), tmp_path / "backup", public=False)
+    built(site, topic("3", "ЛУГ"), update=True)
+    shutil.copyfile(tmp_path / "backup" / name, site / "copy")
+    (site / "copy").replace(site / name)
+    with pytest.raises(SiteError, match=rf"{name} is missing, damaged or out of date"):
+        built(site, *SECOND)
+    assert built(site, *SECOND, force=True).release == "000004"
+    assert labels(site)["3"] == "†ЛУГ"
 
 
-def test_the_same_records_mend_a_release_that_has_lost_a_dump(site):
-    remove(site / "releases/000002/dumps/all.nt.gz")
-    assert built(site, *SECOND).release == "000003"
+def test_a_site_with_neither_database_sound_is_not_started_anew(site):
+    for name in ("site.sqlite", "private.sqlite"):
+        overwrite(site / name)
+    with pytest.raises(SiteError, match=r"Restore the site from a backup$"):
+        built(site, *SECOND, force=True)
 
 
-def test_each_missing_or_cut_file_is_found(site):
-    release = Site(site).current()
-    assert find_damage(release, thorough=True) == {}
-    for path in [path for path in release.folder.rglob("*") if path.is_file()]:
-        name, content = path.relative_to(release.folder).as_posix(), path.read_bytes()
-        if name != "manifest.json" and not name.startswith("store/LO"):
-            for damage in (cut, remove) if content else (remove,):
-                damage(path)
-                assert find_damage(release).keys() == {name}
-            path.write_bytes(content)
-
-
-@pytest.mark.parametrize(("name", "damage"), [("store", remove), ("search.sqlite", overwrite)])
-def test_health_fails_when_a_part_is_lost_under_a_running_server(site, name, damage):
+@pytest.mark.parametrize("damage", [remove, cut, flip_a_bit])
+@pytest.mark.parametrize("files", ["graph/000002/*.sst", "dumps/000002/*.gz"])
+def test_the_same_records_mend_the_graph_or_the_dumps(site, files, damage):
     client = belmarc_ld.create_app(site).test_client()
-    assert client.get("/health").status_code == 200
-    damage(site / "releases/000002" / name)
+    damage(largest(site, files))
+    assert client.get("/health").status_code == (200 if damage is flip_a_bit else 503)
+    [part] = belmarc_ld.verify(site)
+    assert part.startswith(files[:12])
     assert client.get("/health").status_code == 503
+    assert built(site, *SECOND).is_new == files.startswith("graph")
+    assert (belmarc_ld.verify(site), client.get("/health").status_code) == ({}, 200)
+
+
+@pytest.mark.parametrize(
+    ("name", "statement", "where"),
+    [
+        ("site", "UPDATE heading SET label = 'ІНШАЕ' WHERE path = 'auth/2'", "heading: auth/2"),
+        ("site", "UPDATE word SET count = 5 WHERE name = 'бор'", "word: бор"),
+        ("private", "DELETE FROM finding WHERE path = 'auth/1'", "finding: auth/1"),
+        ("private", "DELETE FROM tie", "ties"),
+    ],
+)
+def test_verify_says_where_rows_differ_from_a_rebuild(site, name, statement, where):
+    with closing(sqlite3.connect(site / f"{name}.sqlite")) as db, db:
+        db.execute(statement)
+    result = command("verify", "--site", site)
+    assert (result.returncode, where in result.stdout) == (1, True)
+    built(site, "", update=True)
+    assert belmarc_ld.verify(site) == {}
+
+
+def test_a_site_of_a_later_format_is_left_alone(site):
+    with closing(sqlite3.connect(site / "site.sqlite")) as db:
+        db.execute("PRAGMA user_version = 99")
+    for act in (
+        belmarc_ld.create_app,
+        belmarc_ld.rollback,
+        lambda site: built(site, *FIRST, force=True),
+    ):
+        with pytest.raises(SiteError, match=r"format 99.*upgrade"):
+            act(site)
+
+
+def test_the_side_files_stay_for_a_server_that_may_not_write(two_releases):
+    assert {"site.sqlite-wal", "site.sqlite-shm"} <= {path.name for path in two_releases.iterdir()}
+
+
+@pytest.mark.parametrize("stage", [(Change, "_make_live"), (Draft, "publish"), (Change, "_finish")])
+def test_a_backup_taken_during_a_build_is_a_whole_site(site, tmp_path, monkeypatch, stage):
+    copy, step = tmp_path / "backup", getattr(*stage)
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            *stage, lambda *values: back_up(Site(site), copy, public=False) and step(*values)
+        )
+        built(site, topic("3", "ЛУГ"), update=True)
+    assert Site(copy).current().name == ("000003" if "_finish" in stage else "000002")
+    built(copy, topic("4", "ГАЙ"), update=True)
+    assert (belmarc_ld.verify(copy), "3" in labels(copy)) == ({}, "_finish" in stage)
+    assert (copy / "private.sqlite").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_release_that_becomes_live_during_a_backup_is_not_in_it(site, tmp_path, monkeypatch):
+    connect, builds = backup.connect, [lambda: built(site, topic("3", "ЛУГ"), update=True)]
+    monkeypatch.setattr(
+        backup, "connect", lambda *values: (builds and builds.pop()(), connect(*values))[1]
+    )
+    assert back_up(Site(site), tmp_path / "backup", public=False).name == "000002"
+    assert (labels(tmp_path / "backup").keys(), belmarc_ld.verify(tmp_path / "backup")) == (
+        {"1", "2"},
+        {},
+    )
+
+
+def test_a_server_follows_a_link_from_one_public_copy_to_the_next(site, tmp_path):
+    served = tmp_path / "served"
+    assert command("backup", tmp_path / "a", "--public", "--site", site).returncode == 0
+    served.symlink_to(tmp_path / "a")
+    client = belmarc_ld.create_app(served).test_client()
+    assert (client.get("/health").json["release"], belmarc_ld.verify(served)) == ("000002", {})
+    assert (files_holding(tmp_path / "a", "Службовае"), bool(files_holding(site, "Службовае"))) == (
+        set(),
+        True,
+    )
+
+    built(site, topic("3", "ЛУГ"), update=True)
+    back_up(Site(site), tmp_path / "b", public=True)
+    (tmp_path / "next").symlink_to(tmp_path / "b")
+    (tmp_path / "next").replace(served)
+    assert "ЛУГ" in client.get("/doc/3.ttl").text
+    with pytest.raises(SettingsError, match="not empty"):
+        back_up(Site(site), tmp_path / "b", public=True)

@@ -128,6 +128,6 @@ def test_a_pointer_turned_back_erases_nothing(tmp_path):
 def test_a_staff_note_is_forgotten(tmp_path):
     nights(tmp_path, "staff-note.txt", settings=Settings(editorial_notes=True))
     nights(tmp_path, "staff-note.txt")
-    assert "releases/000002/changes/000002-removed.nt.gz" in files_holding(tmp_path, "STAFFONLY")
+    assert "changes/000002-removed.nt.gz" in files_holding(tmp_path, "STAFFONLY")
     belmarc_ld.forget(site=tmp_path)
     assert files_holding(tmp_path, "STAFFONLY") == set()

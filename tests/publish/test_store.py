@@ -1,14 +1,11 @@
 """The triple store, loaded in batches from stretches of the Turtle dump."""
 
-import gzip
-import random
 import subprocess
 import sys
 
 import pyoxigraph
 import pytest
 
-from belmarc_ld.publish.gzip_parts import GzipFile, compress
 from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
 from tests.examples import dumped
@@ -59,21 +56,3 @@ def test_the_batches_are_merged(built_in_batches):
 
 def test_no_thread_of_the_caller_loses_priority(built_in_batches):
     assert built_in_batches[1] == "True\n"
-
-
-@pytest.mark.parametrize("least", [0, 1, 300, 5000, 10**6])
-def test_stretches_are_whole_parts_and_leave_none_out(tmp_path, least):
-    chance = random.Random(least)
-    parts = [b"<%s>" % (b"%d" % n * chance.randrange(400)) for n in range(30)]
-    file = GzipFile(tmp_path / "file.gz", b"head", foot=b"foot")
-    for part in parts:
-        file.add(compress(part))
-        file.add(compress(b""))
-    byte_ranges = list(file.byte_ranges(least))
-    file.close()
-    texts = [byte_range.read() for byte_range in byte_ranges]
-    assert b"".join(texts) == b"".join(parts)
-    assert all(text.startswith(b"<") and text.endswith(b">") for text in texts)
-    assert all(len(text) >= least for text in texts[:-1])
-    assert all(text.rindex(b"<") < max(least, 1) for text in texts)
-    assert gzip.decompress(file.path.read_bytes()) == b"head" + b"".join(parts) + b"foot"

@@ -9,11 +9,11 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 from rdflib import RDF, SH, Graph, Literal, URIRef
 
-from belmarc_ld.publish.check import run_check
+from belmarc_ld.publish.run import open_run
+from belmarc_ld.publish.validation import validate_run
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.settings import Settings
 from belmarc_ld.shapes.reports import write_report
-from belmarc_ld.store.tables import Rows
 from tests.needs import program
 from tests.rules.cataloguing import graph, record, written
 from tests.running import command
@@ -38,6 +38,15 @@ TYPED = "450 ##$аставы"  # with a Cyrillic code
 REPAIRED = record(1, "АЗЁРЫ", TYPED) + record(2, "$aВОДЫ$bпрэсныя")
 
 
+@contextmanager
+def run_check(files, settings):
+    with open_run(settings) as run:
+        run.read(files)
+        run.link_input()
+        validate_run(run)
+        yield run
+
+
 def report(folder, extension, text=TEXT, language="en"):
     path = folder / f"report.{extension}"
     with run_check([written(folder, text)], Settings(workers=1, language=language)) as run:
@@ -48,13 +57,12 @@ def report(folder, extension, text=TEXT, language="en"):
 @contextmanager
 def many_findings(folder, records, each):
     with run_check([written(folder, graph((1, "g", 2)))], Settings(workers=1)) as run:
-        rows, body = Rows(), run.work_db.value("SELECT record FROM body")
+        first = run.inbox.arrived("auth/1")
         for n in range(10, records + 10):
-            findings = [RawFinding("orphan", {"heading": f"Т{n}."}, "250")] * each
-            rows.add_findings(n, findings, "many.txt", n, f"id{n}")
-            rows.body.append((n, None, body))
-        run.work_db.add(rows)
-        del rows
+            entry = first._replace(row_id=n, file="many.txt", position=n, record_id=f"id{n}")
+            run.inbox.put(entry._replace(source=entry.source._replace(path="")))
+            for _ in range(each):
+                run.inbox.add_finding(entry, RawFinding("orphan", {"heading": f"Т{n}."}, "250"))
         yield run
 
 

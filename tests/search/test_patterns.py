@@ -13,7 +13,7 @@ from belmarc_ld.search import patterns, searching
 from belmarc_ld.search.patterns import PatternTooBroadError, find_labels, label_matches
 from belmarc_ld.search.reader import Filters
 from belmarc_ld.server.context import EXTENSION
-from belmarc_ld.store.folder import Release
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.site import Site
 from tests.needs import ROOT
 

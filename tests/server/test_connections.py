@@ -25,7 +25,7 @@ RANGE = WHOLE.replace(b"Host", b"Range: bytes=5-\r\nHost")
 def site(tmp_path_factory):
     site = tmp_path_factory.mktemp("site")
     built(site, topic("1", "ЛЕС"))
-    dump = site / "releases/000001" / DUMP
+    dump = site / DUMP.replace("/", "/000001/")
     dump.unlink()
     dump.write_bytes(CONTENT)
     return site

@@ -7,7 +7,7 @@ from tests.pages.visiting import publish, record
 def test_health_fails_and_names_a_missing_part(tmp_path):
     client = publish(tmp_path, record("a", "250 ##$aЛЯСЫ")).client
     assert client.get("/health").json["status"] == "ok"
-    (Site(tmp_path / "site").current().folder / "browse.sqlite").unlink()
+    (Site(tmp_path / "site").current().store_path / "CURRENT").unlink()
     answer = client.get("/health")
     assert (answer.status_code, answer.json["status"]) == (503, "damaged")
     assert answer.json["parts"] == {"browse.sqlite": "is missing"}

@@ -76,7 +76,7 @@ CASES = {
 def descriptions(path):
     with open_run(Settings(workers=1)) as run:
         run.read([path])
-        run.link()
+        run.link_input()
         (span,) = path_ranges(run.work_db.db, 100_000)
         return [one.turtle() for one in resources(run.work_db.db, span, run.base)]
 
@@ -160,7 +160,7 @@ def test_a_clash_across_chunks_is_found_once(engine, size, tmp_path, monkeypatch
     monkeypatch.setattr(validation, "CHUNK", size)
     with open_run(Settings(workers=1, engine=engine)) as run:
         run.read([written(tmp_path, graph(*((n, "g", n + 1) for n in range(1, 7))))])
-        run.link()
+        run.link_input()
         for ends in ((1, 7), (7, 1)):
             run.work_db.db.execute(f"INSERT INTO edge VALUES (?, {Relation.RELATED}, ?, 1)", ends)
         run.work_db.db.commit()

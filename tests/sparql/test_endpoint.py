@@ -1,6 +1,5 @@
 """The endpoint as clients see it, under a WSGI server that is not ours."""
 
-import gzip
 import io
 
 import flask
@@ -11,7 +10,7 @@ from rdflib.query import Result
 
 from belmarc_ld.server.app import create_app
 from belmarc_ld.settings import Settings
-from belmarc_ld.store.site import Site
+from tests.examples import dumped
 from tests.sparql import peers
 from tests.sparql.asking import BASE, RUNAWAY, values
 
@@ -63,7 +62,7 @@ def test_results_as_csv_and_tsv(client):
 
 def test_describe_in_each_format_is_the_headings_share_of_the_dump(client, demo_site):
     heading = rdflib.URIRef(BASE + "auth/BY-DEMO-ar41")
-    dump = gzip.decompress(Site(demo_site).current().ntriples_dump.read_bytes())
+    dump = dumped(demo_site)
     everything, expected = rdflib.Graph().parse(data=dump, format="nt"), rdflib.Graph()
     for subject in set(everything.subjects()):
         if str(subject).partition("#")[0] == str(heading):

@@ -1,17 +1,17 @@
 """Loading an outside store: the real ones, and a mock for what they cannot be made to do."""
 
 import base64
-import gzip
 import uuid
 from contextlib import closing
+from types import SimpleNamespace
 from urllib.parse import urljoin
 
 import pytest
 import requests
 
-from belmarc_ld.errors import BelmarcError, SiteError
+from belmarc_ld.errors import BelmarcError
 from belmarc_ld.publish.outside_store import GraphStore, PushError
-from belmarc_ld.publish.push import push, split_ntriples
+from belmarc_ld.publish.push import push
 from tests.sparql import peers
 from tests.sparql.peers import Reply
 
@@ -36,12 +36,12 @@ def name():
 @pytest.fixture
 def pushing(tmp_path, name):
     def pushing(url, label, headings=10, claimed=None, addresses=(), **options):
-        dump = tmp_path / "all.nt.gz"
-        dump.write_bytes(
-            gzip.compress("".join(heading(n, label) for n in range(headings)).encode())
+        texts = [heading(n, label) for n in range(headings)]
+        release = SimpleNamespace(
+            name="1", triple_count=claimed or 6 * headings, turtle=lambda _: texts
         )
         with closing(GraphStore(url, **dict(addresses))) as store:
-            push(dump, claimed or 6 * headings, store, name, chunk_triples=7, **options)
+            push(release, store, name, chunk_triples=7, **options)
 
     return pushing
 
@@ -55,14 +55,6 @@ def labels(peer, graph):
 def leftovers(peer):
     pattern = 'GRAPH ?g { ?s ?p ?o } FILTER STRSTARTS(STR(?g), "urn:belmarc-ld:push:")'
     return peer.select(f"SELECT DISTINCT ?g {{ {pattern} }}")
-
-
-@pytest.mark.parametrize("size", [1, 5, 6, 7, 100])
-def test_chunks_end_only_between_headings(size):
-    lines = "".join(heading(n, "x") for n in range(5)).encode().splitlines(keepends=True)
-    pieces = list(split_ntriples(lines, size))
-    assert [line for piece in pieces for line in piece] == lines
-    assert [len(piece) for piece in pieces] == {7: [12, 12, 6], 100: [30]}.get(size, [6] * 5)
 
 
 def test_a_push_replaces_the_graph_at_one_stroke(peer, pushing, name):
@@ -83,20 +75,10 @@ def test_a_failed_push_leaves_the_graph_whole(peer, pushing, name):
         PushError, match=r"counts 60 triples where the release has 61; .* as it was"
     ):
         pushing(peer.store_url, "новы", claimed=61)
-    with pytest.raises(PushError, match=r"answered [45]\d\d.* as it was"):
-        pushing(peer.store_url, 'not " N-Triples')
     with pytest.raises(KeyboardInterrupt):
         pushing(peer.store_url, "новы", on_loaded=interrupt)
     assert labels(peer, name) == ["стары"] * 10
     assert leftovers(peer) == []
-
-
-def test_a_damaged_dump_is_not_pushed(oxigraph, tmp_path, name):
-    dump = tmp_path / "all.nt.gz"
-    dump.write_bytes(gzip.compress(heading(1, "x").encode())[:-8])
-    with closing(GraphStore(oxigraph.store_url)) as store, pytest.raises(SiteError, match="again"):
-        push(dump, 6, store, name)
-    assert labels(oxigraph, name) == []
 
 
 def test_missing_or_wrong_credentials_name_their_variables(virtuoso, pushing, monkeypatch):

@@ -1,6 +1,5 @@
 """Jena's text:query, answered from the search index of the demo."""
 
-import gzip
 from dataclasses import replace
 
 import pytest
@@ -10,6 +9,7 @@ from belmarc_ld.sparql.errors import MalformedQueryError
 from belmarc_ld.sparql.job import ReleaseSource
 from belmarc_ld.sparql.prefixes import declarations
 from belmarc_ld.store.site import Site
+from tests.examples import dumped
 from tests.sparql.asking import BASE, ask
 
 PROLOGUE = declarations(["text", "skos", "madsrdf"])
@@ -140,7 +140,7 @@ def test_a_peers_text_query_is_its_own(pool_with, demo, mock):
 
 
 def test_it_works_with_a_back_end(pool, demo, demo_site, peer):
-    dump = gzip.decompress(Site(demo_site).current().ntriples_dump.read_bytes()).decode()
+    dump = dumped(demo_site).decode()
     peer.load(BASE + "labels", "".join(t for t in dump.splitlines(True) if "#prefLabel>" in t))
     backed = replace(demo, graph=BASE + "labels", backend=peer.query_url)
     query = PROLOGUE + "SELECT ?s ?l { (?s ?score) text:query ('%s' 1) . ?s skos:prefLabel ?l }"

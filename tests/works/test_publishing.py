@@ -26,7 +26,7 @@ def build(folder, text, **options):
 
 
 def dumps(release):
-    paths = (release.folder / "dumps").glob("*.gz")
+    paths = (release.site / "dumps" / release.name).glob("*.gz")
     return {path.name: gzip.decompress(path.read_bytes()) for path in paths}
 
 

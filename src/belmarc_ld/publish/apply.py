@@ -14,7 +14,7 @@ from belmarc_ld.links.outside.sssom.addresses import outside_uri
 from belmarc_ld.publish import guards
 from belmarc_ld.publish.comparison import compare_with_published, report_forgotten
 from belmarc_ld.publish.describing import Context
-from belmarc_ld.publish.dumps import write_due_dumps
+from belmarc_ld.publish.dumps import write_due_dumps, write_dumps
 from belmarc_ld.publish.entries import Entry, Fate
 from belmarc_ld.publish.inbox import CHOSEN
 from belmarc_ld.publish.outcome import Changes
@@ -27,7 +27,12 @@ from belmarc_ld.publish.remembered import (
 from belmarc_ld.publish.run import CHUNK, Run, open_run
 from belmarc_ld.publish.settling import Settler
 from belmarc_ld.publish.ties import ties_of
-from belmarc_ld.publish.validation import finish_validation, needs_whole_graph, start_recheck
+from belmarc_ld.publish.validation import (
+    WINDOW_SAMPLE_SIZE,
+    finish_validation,
+    needs_whole_graph,
+    start_recheck,
+)
 from belmarc_ld.publish.window import TooWideError, Window
 from belmarc_ld.publish.withdrawal import withdrawn_dumps
 from belmarc_ld.publish.writer import ReleaseWriter
@@ -161,7 +166,7 @@ class Change:
         )
         codes = CodeResources(run.base, captions, Credits.of(run.settings))
         writer = ReleaseWriter(run, draft, codes, context)
-        recheck = start_recheck(run, captions)
+        recheck = start_recheck(run, captions, 0 if self.is_whole else WINDOW_SAMPLE_SIZE)
         writer.write_headings()
         # A heading that only a withheld field cited would stay behind at its URI.
         last = draft.last or manifest
@@ -320,6 +325,7 @@ class Change:
         search_index.add_labels(draft.db, draft.number)
         if not draft.live:
             search_index.optimize(draft.db)
+            write_dumps(release, draft.site, run.workers, run.progress)  # for the idle core
         graph.result()
         writer.graph.finish(release, manifest)
         writer.move_patches()

@@ -76,9 +76,9 @@ def describe(context: Context, chunk: list[Resource], screened: Container[int] =
         turtles.append(turtle := one.turtle())
         before = index.document(one.path) if index else None
         before = before if before and before.listed else None
-        packed = before.packed if before and before.own == one.own else pack_description(one.own)
+        packed = before.packed if before and before.own == one.own else one.packed
         out.paths.append(one.path)
-        out.tables["document"].append((one.path, 1, packed))
+        out.tables["document"].append((one.path, 1, packed or pack_description(one.own)))
         is_changed = not before or before.resource.turtle() != turtle
         if is_changed or context.is_whole:
             come.append(turtle)

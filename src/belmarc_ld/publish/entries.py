@@ -188,10 +188,9 @@ def map_entry(
         source, description = _map_record(source, record, remains, options, rows, ledger)
     else:
         source, description = source._replace(state=State.VANISHED.value), Description()
-    keys = dict(_account(ledger.format, account) for account in ledger.accounts)
+    keys = [_account(ledger.format, account) for account in ledger.accounts]
     accounts.update(keys)
-    in_order = array("q", [_account(ledger.format, one)[0] for one in ledger.accounts])
-    source = source._replace(accounts=in_order.tobytes())
+    source = source._replace(accounts=array("q", [key for key, _ in keys]).tobytes())
     if source.state == State.UNUSABLE:
         return entry._replace(source=source, fate=Fate.LEFT_OUT.value), rows.finding
     if source.state in (State.HIDDEN, State.VANISHED):

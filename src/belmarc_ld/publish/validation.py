@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from belmarc_ld.shapes.custom import CustomShapes
 
 SAMPLE_SIZE = 500  # the records that pySHACL rechecks
+WINDOW_SAMPLE_SIZE = 40  # of a night's changes, so that they do not wait for it
 
 _CUSTOM = "custom"  # in place of an engine's name: the custom shapes, which run on pySHACL
 _CUSTOM_CODES = {SH + "Warning": "shape-warning", SH + "Info": "shape-info"}
@@ -60,11 +61,11 @@ def validate_run(run: Run) -> None:
     finish_validation(run, results, captions, recheck)
 
 
-def start_recheck(run: Run, captions: Captions) -> Recheck | None:
+def start_recheck(run: Run, captions: Captions, size: int = 0) -> Recheck | None:
     """Gives pySHACL its sample, which a worker checks while the others do pass two."""
     if run.settings.engine == PYSHACL:
         return None
-    return run.workers.submit(validate, _sample(run, captions), PYSHACL)
+    return run.workers.submit(validate, _sample(run, captions, size or SAMPLE_SIZE), PYSHACL)
 
 
 def finish_validation(
@@ -89,7 +90,7 @@ def finish_validation(
     run.work_db.db.commit()
 
 
-def _sample(run: Run, captions: Captions) -> str:
+def _sample(run: Run, captions: Captions, size: int) -> str:
     """Writes some headings, or all of a small input, with the codes that they mention.
 
     The seed is the number of headings: one input always gets one sample, and a file that grows
@@ -97,15 +98,15 @@ def _sample(run: Run, captions: Captions) -> str:
     """
     db, count = run.work_db.db, run.work_db.count_headings()
     records = count - run.work_db.count_headings(f"origin = {Origin.CITED}")
-    if records <= SAMPLE_SIZE:
+    if records <= size:
         spans = list(path_ranges(db, CHUNK))
     else:
-        chosen = set(Random(count).sample(range(count), SAMPLE_SIZE * count // records))
+        chosen = set(Random(count).sample(range(count), size * count // records))
         spans = [span for place, span in enumerate(path_ranges(db, 1)) if place in chosen]
     sample = [resource for span in spans for resource in resources(db, span, run.base)]
     used = {path for resource in sample for path in resource.own.mentioned()}
     # The top concepts of a large file would outweigh the sample.
-    tops = top_concepts(db) if records <= SAMPLE_SIZE else {}
+    tops = top_concepts(db) if records <= size else {}
     sample += _code_resources(run, captions).resources(used, tops)
     return "".join([resource.turtle() for resource in sample])
 

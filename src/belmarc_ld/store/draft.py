@@ -64,6 +64,8 @@ class Draft:
         self.number = number or max([last_number, *spent]) + 1
         self.name = f"{self.number:06d}"
         self._take_back(last_number)
+        if not number:  # those of a first build that was stopped
+            shutil.rmtree(site.path / DUMPS / self.name, ignore_errors=True)
         for file in _FILES:
             schema.show_release(db, file, self.number)
         db.execute("BEGIN")

@@ -40,7 +40,7 @@ class Index:
             values,
         )
         linked = neighbours(self.db, condition, values)
-        return (Ingredients(*row)._replace(neighbours=linked.get(row[0], ())) for row in rows)
+        return (Ingredients._make((*row, linked.get(row[0], ()), (), ())) for row in rows)
 
     def resources(self, condition: str, *values: object) -> Iterator[Resource]:
         """Yields the headings `h` that meet an SQL condition, with their links."""

@@ -65,6 +65,7 @@ class Resource(NamedTuple):
     deleted: bool = False
     scheme: str = ""
     neighbours: tuple[Neighbour, ...] = ()
+    packed: bytes | None = None  # `own`, if that is at hand
 
     def turtle(self, vocabulary: str = "both") -> str:
         """Writes the resource and its nodes as Turtle, without prefixes."""
@@ -111,10 +112,9 @@ def resource_of(one: Ingredients, base: str) -> Resource:
         if one.details:
             own = own.union(_details(base, path, one.details, is_concept))
         links = _links(base, path, is_concept, scheme if one.is_top else "", one.neighbours)
-    subject = f"<{base}{path}>"
-    return Resource(
-        path, subject, own, links, one.row_id, record_type, deleted, scheme, one.neighbours
-    )
+    subject, packed = f"<{base}{path}>", None if one.outside or one.details else one.description
+    about = one.row_id, record_type, deleted, scheme, one.neighbours, packed
+    return Resource(path, subject, own, links, *about)
 
 
 def rows_by_heading(

@@ -128,5 +128,5 @@ def _index(db: sqlite3.Connection, rows: Iterable[Any], command: str | None = No
             runs.append((command, place, f"{EDGE}{folding.lower_case(label.label)}{EDGE}{mark}"))
     for table, texts in (("posting", words), ("trigram_posting", runs)):
         db.executemany(f"INSERT INTO {table} ({table}, rowid, words) VALUES (?, ?, ?)", texts)
-    text = "".join([run[:-3] for _, _, run in runs])
+    text = "".join({run[:-3] for _, _, run in runs})
     return set(map("".join, set(zip(text, text[1:], text[2:], strict=False))))

@@ -55,7 +55,7 @@ class WorkDatabase:
         This is the only way in which a result may depend on headings that are far away.
         """
         start = f"{name}\t"
-        counted = f"FROM heading h WHERE affected AND {condition}"
+        counted = f"FROM heading h WHERE affected AND origin != {Origin.CITED} AND {condition}"
         self.db.execute(f"INSERT INTO fact SELECT row_id, ? || scheme {counted}", (start,))
         query = "SELECT fact, count(*) FROM fact WHERE fact GLOB ? GROUP BY fact"
         self.facts.update(dict(self.db.execute(query, (start + "*",))))
