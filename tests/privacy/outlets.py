@@ -71,7 +71,7 @@ def _values(site, words):
     dumps = [dump["name"] for dump in release.dumps()["dumps"]]
     schemes = [scheme["code"] for scheme in release.manifest["schemes"]]
     feed = release.feed()
-    numbers = [*Site(site).names(), *range(feed.first_page(), feed.last_page() + 1)]
+    numbers = [*Site(site).names(), *range(feed.first_page(), release.manifest["last_page"] + 1)]
     known = {
         "space": list(SPACES),
         "number": numbers,

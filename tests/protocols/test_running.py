@@ -95,7 +95,7 @@ def test_metrics_answer_when_the_release_does_not(tmp_path):
     built(tmp_path, topic("1", "ЛЕС"))
     client = belmarc_ld.create_app(tmp_path).test_client()
     assert samples(client.get("/metrics").text)["belmarc_ld_release_readable",] == 1
-    (tmp_path / "current").unlink()
+    (tmp_path / "site.sqlite").unlink()
     assert samples(client.get("/metrics").text)["belmarc_ld_release_readable",] == 0
 
 

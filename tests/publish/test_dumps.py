@@ -107,8 +107,8 @@ def test_downloads_match_their_listing_and_can_be_resumed(client):
 
 
 def test_nothing_else_in_the_site_folder_can_be_fetched(site, client):
-    release = Site(site).current().folder
-    private = [p for p in site.rglob("*") if p.is_file() and p.parent.name != "dumps"]
+    release = site
+    private = [p for p in site.rglob("*") if p.is_file() and p.suffix not in (".gz", ".txt")]
     for path in (p for p in private if not p.name.endswith(".nt.gz")):
         inside = path.relative_to(release if release in path.parents else site).as_posix()
         for prefix in (

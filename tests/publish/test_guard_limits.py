@@ -1,6 +1,5 @@
 """Each limit of the guards that docs/releases.md states, from both sides."""
 
-import json
 import logging
 
 import pytest
@@ -8,12 +7,13 @@ import pytest
 import belmarc_ld
 from belmarc_ld import ReleaseRefusedError
 from belmarc_ld.mapping.privacy import Privacy
+from belmarc_ld.mapping.rdf.description import Description
 from belmarc_ld.publish import content, guards
 from belmarc_ld.publish.guards import is_many
 from belmarc_ld.publish.identity import are_related
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.store.documents import Document
 from belmarc_ld.store.packing import to_json
+from belmarc_ld.store.resources import Resource
 from belmarc_ld.store.site import Site
 from tests.examples import built, record, topic
 from tests.publish.provider import item, marcxml, page, response
@@ -45,7 +45,9 @@ def stored(*lines, dialect="unimarc"):
     """The document of a record whose fields are written as "250$aЛЕС"."""
     fields = (line.split("$") for line in lines)
     fields = [Field(tag, "  ", tuple((p[0], p[1:]) for p in parts)) for tag, *parts in fields]
-    return Document("<a:a>", "", marc=to_json(Record(" " * 24, tuple(fields), dialect)))
+    return Resource(
+        "a", "<a:a>", Description(marc=to_json(Record(" " * 24, tuple(fields), dialect)))
+    )
 
 
 def lost_tags(before, after, **options):
@@ -116,7 +118,9 @@ def test_text_that_has_moved_or_is_for_staff_is_not_lost():
 
 
 def work(triples):
-    return Document("<a:a>", "".join(f'  dct:subject "{n}" ;\n' for n in range(triples)))
+    return Resource(
+        "a", "<a:a>", Description.of(common=[("dct:subject", f'"{n}"') for n in range(triples)])
+    )
 
 
 @pytest.mark.parametrize(
@@ -128,8 +132,14 @@ def test_a_third_of_a_catalogue_records_triples(before, after, is_loss):
 
 def test_a_record_is_not_compared_with_a_document_that_has_none():
     heading = stored("250$aЛЕС")
-    assert lost_content(heading._replace(statements=work(9).statements), work(1)) is None
-    assert lost_content(work(9), heading._replace(statements=work(1).statements)) is None
+    assert (
+        lost_content(work(9)._replace(own=work(9).own._replace(marc=heading.own.marc)), work(1))
+        is None
+    )
+    assert (
+        lost_content(work(9), work(1)._replace(own=work(1).own._replace(marc=heading.own.marc)))
+        is None
+    )
 
 
 @pytest.mark.parametrize(
@@ -422,10 +432,6 @@ def test_a_forgotten_heading_that_only_a_link_names_is_quoted_and_not_in_use(tmp
 @pytest.mark.parametrize(("extra", "label"), [([], "†ТЭМА 1"), ([NAMELESS], "ТЭМА 1")])
 def test_a_release_that_counted_no_records_without_an_id_had_none(tmp_path, extra, label):
     built(tmp_path, *many(2))
-    path = Site(tmp_path).current().folder / "manifest.json"
-    manifest = json.loads(path.read_text("utf-8"))
-    manifest.pop("nameless_records", None)
-    path.write_text(json.dumps(manifest), "utf-8")
     built(tmp_path, *many(1), *extra)
     assert labels(tmp_path)["1"] == label
 
@@ -438,7 +444,7 @@ def test_a_record_left_out_that_has_an_id_excuses_no_other(tmp_path):
 
 def test_headings_and_references_are_added_up(tmp_path):
     built(tmp_path, topic("a", "ЛЕС"), topic("r", "ЛУГ", kind="ny"))
-    assert guards.published_count(Site(tmp_path).current(), works=False) == 2
+    assert guards.published_count(Site(tmp_path).current().manifest, works=False) == 2
 
 
 def test_a_newer_005_has_not_gone_back(tmp_path):

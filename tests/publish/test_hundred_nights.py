@@ -197,12 +197,12 @@ class Library:
         built(self.site, text.replace(victim.xml(), ""))
         belmarc_ld.rollback(self.site)
 
-    def lost_private_records(self):
-        (self.site / "private.sqlite").unlink()
+    def lost_public_database(self):
+        (self.site / "site.sqlite").unlink()
         with pytest.raises(SiteError, match="--force"):
             built(self.site, self.export())
         built(self.site, self.export(), force=True)
-        built(self.site, self.changes(), update=True)
+        self.harvest()
 
     def damaged_graph(self):
         (Site(self.site).current().store_path / "CURRENT").unlink()
@@ -220,7 +220,7 @@ class Library:
 
 
 ACCIDENTS = """quiet cut_off unfinished_harvest provider_error renumbered old_export hollow_export
-    unreadable_record colliding_file future_date mistaken_merge lost_private_records
+    unreadable_record colliding_file future_date mistaken_merge lost_public_database
     damaged_graph"""
 
 

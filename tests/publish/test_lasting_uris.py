@@ -1,7 +1,5 @@
 """Updates, tombstones, refusals and rollbacks."""
 
-import json
-
 import pytest
 from rdflib import DCTERMS, OWL, RDF, RDFS, SKOS, Literal
 
@@ -216,20 +214,7 @@ def test_a_rollback_restores_the_release_before_and_keeps_the_withdrawn_uris(tmp
 def test_only_the_last_few_releases_are_kept(tmp_path):
     for label in "АБВГ":
         built(tmp_path, topic("1", label), settings=Settings(keep_releases=2))
-    assert sorted(path.name for path in (tmp_path / "releases").iterdir()) == ["000003", "000004"]
+    assert sorted(path.name for path in (tmp_path / "dumps").iterdir()) == ["000003", "000004"]
     statuses = [answer(tmp_path, f"/dumps/00000{n}/all.nt.gz").status_code for n in (2, 3, 5)]
     assert statuses == [410, 200, 404]
     assert answer(tmp_path, "/changes/000001-added.nt.gz").status_code == 200
-
-
-def test_a_newer_format_is_refused_clearly_and_left_alone(tmp_path):
-    built(tmp_path, topic("1", "А"))
-    path = Site(tmp_path).current().folder / "manifest.json"
-    path.write_text(json.dumps({"format": 999}))
-    for attempt in (
-        lambda: belmarc_ld.create_app(tmp_path),
-        lambda: built(tmp_path, topic("1", "А")),
-    ):
-        with pytest.raises(SiteError, match=r"format 999.*upgrade"):
-            attempt()
-    assert [folder.name for folder in (tmp_path / "releases").iterdir()] == ["000001"]

@@ -131,7 +131,7 @@ def test_the_same_records_mend_the_graph_or_the_dumps(site, files, damage):
     [
         ("site", "UPDATE heading SET label = 'ІНШАЕ' WHERE path = 'auth/2'", "heading: auth/2"),
         ("site", "UPDATE word SET count = 5 WHERE name = 'бор'", "word: бор"),
-        ("private", "DELETE FROM finding WHERE path = 'auth/1'", "finding: auth/1"),
+        ("private", "DELETE FROM state WHERE path = 'auth/1'", "state: auth/1"),
         ("private", "DELETE FROM tie", "ties"),
     ],
 )

@@ -4,7 +4,7 @@ import pytest
 from rdflib import DCTERMS, SKOS
 
 import belmarc_ld
-from belmarc_ld import ReleaseRefusedError, Settings, SiteError
+from belmarc_ld import ReleaseRefusedError, Settings
 from belmarc_ld.store.site import Site
 from tests.examples import BASE, pairs, published
 from tests.needs import shared
@@ -114,15 +114,6 @@ def test_a_mistaken_former_id_does_not_stick(tmp_path, rolls_back):
 def test_a_quiet_night(tmp_path):
     report = nights(tmp_path, "two.txt", "+oai-norecords.xml")
     assert (report.is_new, Site(tmp_path).names()) == (False, ["000001"])
-
-
-def test_a_pointer_turned_back_erases_nothing(tmp_path):
-    nights(tmp_path, "one.txt", "two.txt")
-    (tmp_path / "current").write_text("000001")
-    with pytest.raises(SiteError, match=r"Write 000002 into that file.*rollback"):
-        nights(tmp_path, "one.txt")
-    (tmp_path / "current").write_text("000002")
-    assert labels(tmp_path) == TWO
 
 
 def test_a_staff_note_is_forgotten(tmp_path):

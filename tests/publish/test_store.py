@@ -1,4 +1,4 @@
-"""The triple store, loaded in batches from stretches of the Turtle dump."""
+"""The triple store: loaded in batches, and patched."""
 
 import subprocess
 import sys
@@ -6,15 +6,19 @@ import sys
 import pyoxigraph
 import pytest
 
+import belmarc_ld
+from belmarc_ld.publish import graph
+from belmarc_ld.publish.graph_patch import graph_patch
 from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
-from tests.examples import dumped
+from tests.examples import built, dumped, topic
+from tests.publish.sites import many
 
 # A build on one core whose every chunk is a batch; then the niceness of the caller's threads.
 IN_BATCHES = """
 import os, sys, psutil, belmarc_ld
-from belmarc_ld.publish import graph as store
-store._BATCH_MEGABYTES = (0, 0)
+from belmarc_ld.publish import graph
+graph._BATCH_TRIPLES = (9000, 9000)
 belmarc_ld.build(sys.argv[1], site=sys.argv[2], settings=belmarc_ld.Settings(workers=1))
 threads = psutil.Process().threads() if sys.platform == "linux" else []
 print({os.getpriority(os.PRIO_PROCESS, thread.id) for thread in threads} <= {os.nice(0)})
@@ -31,7 +35,7 @@ def built_in_batches(tmp_path_factory):
 
 def test_batches_keep_every_triple_and_each_list_whole(built_in_batches):
     site, _ = built_in_batches
-    loaded = pyoxigraph.Store.read_only(str(Site(site).current().folder / "store"))
+    loaded = pyoxigraph.Store.read_only(str(Site(site).current().store_path))
     at_once = pyoxigraph.Store()
     at_once.load(dumped(site), pyoxigraph.RdfFormat.N_TRIPLES)
     assert len(loaded) == len(at_once) == Site(site).current().triple_count
@@ -50,9 +54,38 @@ def test_batches_keep_every_triple_and_each_list_whole(built_in_batches):
 def test_the_batches_are_merged(built_in_batches):
     """Or each triple pattern would be looked up in every one."""
     site, _ = built_in_batches
-    files = list((Site(site).current().folder / "store").glob("*.sst"))
+    files = list((Site(site).current().store_path).glob("*.sst"))
     assert len(files) == 5  # three orders of the triples, the strings, and the store's version
 
 
 def test_no_thread_of_the_caller_loses_priority(built_in_batches):
     assert built_in_batches[1] == "True\n"
+
+
+@pytest.mark.parametrize(
+    ("limit", "patched"), [("MOST_TRIPLES_IN_A_PATCH", [False] * 3), ("", [True, True, False])]
+)
+def test_a_much_patched_store_is_loaded_afresh(tmp_path, monkeypatch, no_recheck, limit, patched):
+    """Each night adds a tenth, so the third passes a quarter."""
+    if limit:
+        monkeypatch.setattr(graph, limit, 5)
+    built(tmp_path, *many(50))
+    found = []
+    for night in range(3):
+        built(tmp_path, *(topic(f"{night}-{n}", f"Н {night} {n}") for n in range(6)), update=True)
+        found.append(bool(Site(tmp_path).current().manifest["patched_triples"]))
+    assert found == patched
+
+
+def test_a_patched_store_is_whole_without_the_one_whose_files_it_shares(tmp_path, no_recheck):
+    built(tmp_path, *many(50))
+    for night in range(2):
+        built(tmp_path, topic("new", f"НОВАЕ {night}"), update=True)
+    assert sorted(path.name for path in tmp_path.glob("graph/*")) == ["000002", "000003"]
+    assert any(path.stat().st_nlink > 1 for path in tmp_path.glob("graph/000003/*"))
+    assert belmarc_ld.verify(tmp_path) == {}
+
+
+def test_a_value_that_stays_in_another_spelling_is_put_back():
+    one, other = (b'<a:s> <a:p> "%s"^^<a:integer> .\n' % text for text in (b"1", b"01"))
+    assert graph_patch({one, other}, {one}) == ([other], [one])

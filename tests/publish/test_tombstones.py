@@ -3,7 +3,7 @@
 import pytest
 from rdflib import DCTERMS, OWL, RDF, SKOS, Literal, URIRef
 
-from belmarc_ld.links import tombstones
+from belmarc_ld.publish import run
 from belmarc_ld.store.site import Site
 from tests.examples import AUTH, BASE, MADS, built, converted, pairs, published, record, topic
 from tests.marc21.examples import marc21
@@ -53,7 +53,7 @@ def test_a_successor_stays_until_the_deletion_names_another(tmp_path, again, suc
 
 
 def test_every_vanished_record_gets_a_tombstone_however_many_there_are(tmp_path, monkeypatch):
-    monkeypatch.setattr(tombstones, "_ROWS_AT_ONCE", 2)
+    monkeypatch.setattr(run, "CHUNK", 2)
     built(tmp_path, *(topic(name, f"ЛЕС {name}") for name in "abc"), marc21("d", "150 ##$aD"))
     built(tmp_path, topic("e", "БОР"))
     assert labels(tmp_path) == {**{n: f"†ЛЕС {n}" for n in "abc"}, "d": "†D", "e": "БОР"}

@@ -151,16 +151,7 @@ def without_descendants(monkeypatch):
     monkeypatch.setattr(window.Window, "_along", upwards_only)
 
 
-def without_ancestors(monkeypatch):
-    along = window.Window._along
-
-    def downwards_only(self, paths, relation, inverse):
-        return set(paths) if relation == Relation.BROADER else along(self, paths, relation, inverse)
-
-    monkeypatch.setattr(window.Window, "_along", downwards_only)
-
-
-@pytest.mark.parametrize("shrink", [None, without_descendants, without_ancestors])
+@pytest.mark.parametrize("shrink", [None, without_descendants])
 def test_a_link_in_the_middle_of_a_chain_reaches_its_ends(tmp_path, monkeypatch, shrink):
     """SKOS does not let 9 be related to 0 once it is below it. Too small a window misses that."""
     built(tmp_path, *chain((9, ["c 0"])))

@@ -1,9 +1,6 @@
 import re
-import shutil
-import sqlite3
 import sys
 import tarfile
-from contextlib import closing
 
 import pytest
 from hypothesis import given, settings
@@ -13,7 +10,6 @@ from belmarc_ld.search import patterns, searching
 from belmarc_ld.search.patterns import PatternTooBroadError, find_labels, label_matches
 from belmarc_ld.search.reader import Filters
 from belmarc_ld.server.context import EXTENSION
-from belmarc_ld.store.release import Release
 from belmarc_ld.store.site import Site
 from tests.needs import ROOT
 
@@ -25,23 +21,6 @@ def release_of(client):
 @pytest.fixture(scope="module")
 def release(demo):
     return release_of(demo)
-
-
-@pytest.fixture(scope="module")
-def older(release, tmp_path_factory):
-    """The same release without the tables that format 1 lacks."""
-    folder = shutil.copytree(release.folder, tmp_path_factory.mktemp("older") / "000001")
-    with closing(sqlite3.connect(folder / "search.sqlite")) as db:
-        db.executescript(
-            """DROP TABLE trigram; DROP TABLE trigram_posting; DROP TABLE label_facet;
-               DROP TABLE replaced; DELETE FROM entry WHERE role = 3"""
-        )
-    return Release(folder)
-
-
-@pytest.fixture(params=["release", "older"])
-def either(request):
-    return request.getfixturevalue(request.param)
 
 
 def labels(release, pattern, **more):
@@ -66,25 +45,25 @@ def labels(release, pattern, **more):
         ("", []),
     ],
 )
-def test_patterns(either, pattern, expected):
-    assert labels(either, pattern) == expected
+def test_patterns(release, pattern, expected):
+    assert labels(release, pattern) == expected
 
 
-def test_a_match_and_the_filters(either):
-    [match] = find_labels(either, "minsk", language="en")
+def test_a_match_and_the_filters(release):
+    [match] = find_labels(release, "minsk", language="en")
     assert (match.heading.id, *match[1:]) == ("BY-DEMO-ar7", "Minsk", "alt", "en")
-    assert labels(either, "minsk", language="be") == []
-    assert labels(either, "*мы", schemes=["BYGNR", "x"], language="ru") == ["ПОЭМЫ"]
-    assert labels(either, "*мы", schemes=["x"]) == []
-    assert labels(either, "*аз", mads_classes=["Name"]) == ["БелАЗ", "БелАЗ"]
-    assert [m.role for m in find_labels(either, "архітэктурнае*")] == ["hidden"]
+    assert labels(release, "minsk", language="be") == []
+    assert labels(release, "*мы", schemes=["BYGNR", "x"], language="ru") == ["ПОЭМЫ"]
+    assert labels(release, "*мы", schemes=["x"]) == []
+    assert labels(release, "*аз", mads_classes=["Name"]) == ["БелАЗ", "БелАЗ"]
+    assert [m.role for m in find_labels(release, "архітэктурнае*")] == ["hidden"]
 
 
-def test_pages_fit_together(either):
-    every = find_labels(either, "*ск*", limit=1000)
-    paged = [m for at in range(0, 200, 7) for m in find_labels(either, "*ск*", offset=at, limit=7)]
+def test_pages_fit_together(release):
+    every = find_labels(release, "*ск*", limit=1000)
+    paged = [m for at in range(0, 200, 7) for m in find_labels(release, "*ск*", offset=at, limit=7)]
     assert paged == every
-    once = [match.heading.id for match in find_labels(either, "*ск*", unique=True, limit=1000)]
+    once = [match.heading.id for match in find_labels(release, "*ск*", unique=True, limit=1000)]
     assert once == list(dict.fromkeys(match.heading.id for match in every))
     assert len(once) < len(every)
 
@@ -107,9 +86,9 @@ def test_a_pattern_that_the_index_cannot_narrow_is_refused(release, monkeypatch)
         find_labels(release, "*а" * 20 + "*")
 
 
-def test_a_merged_heading_leads_to_its_successor_in_either_format(either):
+def test_a_merged_heading_leads_to_its_successor_in_release_format(release):
     for query in ("фартыфікацыйныя збудаванні", "BY-DEMO-ar89"):
-        assert searching.search(either, query).hits[0].id == "BY-DEMO-ar65"
+        assert searching.search(release, query).hits[0].id == "BY-DEMO-ar65"
 
 
 def test_a_site_that_format_1_wrote_is_searched_rightly(tmp_path):

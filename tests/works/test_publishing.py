@@ -87,8 +87,8 @@ def test_headings_are_the_same_with_works_and_without(release, tmp_path):
     assert dumps(alone).keys() == beside.keys() - {"works.ttl.gz"}
     assert not re.search(rb"/work/|BibliographicResource", b"".join(dumps(alone).values()))
     paths = [f"auth/BY-T-ar{number}" for number in range(1, 16)]
-    assert [alone.index().document(p) for p in paths] == [
-        release.index().document(p) for p in paths
+    assert [alone.index().document(p).turtle for p in paths] == [
+        release.index().document(p).turtle for p in paths
     ]
     for name in dumps(alone):
         if not name.startswith("all."):

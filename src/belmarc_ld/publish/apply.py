@@ -319,7 +319,7 @@ class Change:
         release = draft.save(manifest, self._settings.captions)
         is_damaged = any(not name.startswith(DUMPS) for name in self._damage)
         graph = writer.graph.start(
-            run.workers, release, afresh=is_damaged or manifest["kind"] == "forget"
+            run.workers, release, afresh=is_damaged or manifest["kind"] in ("forget", "migration")
         )
         self.sources.index_ties()
         search_index.add_labels(draft.db, draft.number)

@@ -187,16 +187,17 @@ def map_entry(
     if record:
         source, description = _map_record(source, record, remains, options, rows, ledger)
     else:
-        source, description = source._replace(state=State.VANISHED.value), Description()
+        state = State.IN_USE if remains and remains.work else State.VANISHED
+        source, description = source._replace(state=state.value), Description()
     keys = [_account(ledger.format, account) for account in ledger.accounts]
     accounts.update(keys)
     source = source._replace(accounts=array("q", [key for key, _ in keys]).tobytes())
     if source.state == State.UNUSABLE:
         return entry._replace(source=source, fate=Fate.LEFT_OUT.value), rows.finding
-    if source.state in (State.HIDDEN, State.VANISHED):
+    if source.state == State.HIDDEN or not record:
         rows = Rows()
         description = load_remains(rows, remains, options) if remains else Description()
-    if source.state in (State.IN_USE, State.DELETED):
+    if record and source.state in (State.IN_USE, State.DELETED):
         source = source._replace(remains="")  # so that correcting a record takes a merge back
     elif remains:
         rows.alias += [AliasRow(0, AliasRank.FORMER.value, one) for one in remains.former_ids]

@@ -18,6 +18,7 @@ from pyoxigraph import RdfFormat, Store
 from belmarc_ld.mapping.rdf.turtle import HEADER
 from belmarc_ld.publish.graph_patch import GraphPatch, patch_graph
 from belmarc_ld.publish.workers import Workers
+from belmarc_ld.store.damage import crc_of
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.manifest import Manifest
 from belmarc_ld.store.release import Release
@@ -66,7 +67,13 @@ class GraphWriter:
         files = [
             path for path in self._folder.iterdir() if not path.name.startswith(("LOG", "LOCK"))
         ]
-        manifest["graph"] = {path.name: path.stat().st_size for path in sorted(files)}
+        last = self._live.manifest["graph"] if self._live else {}
+        manifest["graph"] = {
+            path.name: last[path.name]
+            if path.stat().st_nlink > 1
+            else [path.stat().st_size, crc_of(path)]
+            for path in sorted(files)
+        }
         put_in_place(self._folder, release.store_path)
 
 

@@ -7,7 +7,6 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
-from pathlib import Path
 
 from belmarc_ld.errors import SiteError
 from belmarc_ld.publish.apply import Observers, changing
@@ -20,7 +19,7 @@ from belmarc_ld.store.damage import noted_damage
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.manifest import RECOVERY, Manifest
 from belmarc_ld.store.release import Release
-from belmarc_ld.store.schema import PRIVATE, PUBLIC, READ_ERRORS, NewerFormatError, file_of
+from belmarc_ld.store.schema import PRIVATE, PUBLIC, DamagedError, file_of
 from belmarc_ld.store.site import STAND_INS, Site, latest_manifest
 from belmarc_ld.store.sources import rescue_sources
 
@@ -64,8 +63,7 @@ def drafting(folder: str | os.PathLike[str], *, recover: bool = False) -> Iterat
 
 def next_release(site: Site, *, recover: bool = False) -> AbstractContextManager[Draft]:
     """Opens the draft of a locked site. With `recover`, a lost database is made from the other."""
-    public, private = (_latest(site, file) for file in (PUBLIC, PRIVATE))
-    lost = _lost_file(site, public, private)
+    public, private, lost = _survey(site)
     if lost and not (recover and (public or private)):
         advice = RECOVERY if public or private else "Restore the site from a backup"
         raise SiteError(f"{file_of(site.path, lost)} is missing, damaged or out of date. {advice}")
@@ -80,49 +78,25 @@ def next_release(site: Site, *, recover: bool = False) -> AbstractContextManager
     return closing(Draft(site, last, new))
 
 
-def _latest(site: Site, file: str) -> Manifest | None:
-    try:
-        return (
-            None
-            if file_of(Path(), file).name in noted_damage(site.path)
-            else latest_manifest(site.path, file)
-        )
-    except NewerFormatError:
-        raise
-    except READ_ERRORS:
-        return None
-
-
-def _lost_file(site: Site, public: Manifest | None, private: Manifest | None) -> str:
-    """Names the database that lacks a release which has been live, if either does."""
+def _survey(site: Site) -> tuple[Manifest | None, Manifest | None, str]:
+    """Reads the last live release of each database, and names the one that is lost, if either is."""
+    found: dict[str, Manifest | None] = {}
+    for file in (PUBLIC, PRIVATE):
+        with suppress(DamagedError):
+            if file_of(site.path, file).name not in noted_damage(site.path):
+                found[file] = latest_manifest(site.path, file)
+    public, private = found.get(PUBLIC), found.get(PRIVATE)
     if private and (not public or private["name"] > public["name"]):
-        return PUBLIC
-    if (
-        public
-        and not (private and private["name"] == public["name"])
-        and not _was_saved(site, public)
+        return public, private, PUBLIC
+    if public and PRIVATE in found and public["name"] != (private and private["name"]):
+        # It may only have missed the news that the release which it has saved is live.
+        private = latest_manifest(site.path, PRIVATE, live_only=False)
+    if public and not (
+        private and all(public.get(key) == private.get(key) for key in ("name", "created"))
     ):
-        return PRIVATE
-    if not public:  # a first build that was stopped leaves sound files, with no release
-        for file in (PUBLIC, PRIVATE):
-            try:
-                latest_manifest(site.path, file)
-            except READ_ERRORS:
-                return file
-    return ""
-
-
-def _was_saved(site: Site, public: Manifest) -> bool:
-    """Tells whether the private file has a release, and only missed the news that it is live."""
-    with suppress(*READ_ERRORS):
-        saved = latest_manifest(site.path, PRIVATE, live_only=False)
-        is_sound = file_of(Path(), PRIVATE).name not in noted_damage(site.path)
-        return bool(
-            is_sound
-            and saved
-            and (saved["name"], saved["created"]) == (public["name"], public["created"])
-        )
-    return False
+        return public, None, PRIVATE
+    # With no release, both are missing, or are what a first build left when it was stopped.
+    return public, private, next((file for file in (PUBLIC, PRIVATE) if file not in found), "")
 
 
 def _migrate(site: Site, progress: Progress | None) -> bool:

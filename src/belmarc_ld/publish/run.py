@@ -47,7 +47,7 @@ from belmarc_ld.store.databases import batches
 from belmarc_ld.store.index import Index
 from belmarc_ld.store.manifest import RECOVERY
 from belmarc_ld.store.packing import unpack_record
-from belmarc_ld.store.schema import State
+from belmarc_ld.store.schema import State, is_damage
 from belmarc_ld.store.sources import Sources
 from belmarc_ld.store.tables import FindingRow, MappingRow, MappingSetRow, Origin, Rows, plain_rows
 from belmarc_ld.store.work_database import WorkDatabase
@@ -379,7 +379,7 @@ def storage_errors(site: str) -> Iterator[None]:
         yield
     except sqlite3.DatabaseError as error:
         cause = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        if cause in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+        if site and is_damage(error):
             raise SiteError(
                 f"the site is damaged ({error}); `belmarc-ld verify` finds where. {RECOVERY}"
             ) from error

@@ -15,7 +15,7 @@ from belmarc_ld.publish.remembered import settings_of
 from belmarc_ld.publish.run import CHUNK, storage_errors
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.settings import Settings
-from belmarc_ld.store.damage import DAMAGE_NOTE, ROWS, damaged_dumps, find_damage
+from belmarc_ld.store.damage import DAMAGE_NOTE, ROWS, find_damage
 from belmarc_ld.store.databases import column
 from belmarc_ld.store.feed import PATCHES, patch_name
 from belmarc_ld.store.release import CHANGES, GRAPH, Release
@@ -40,7 +40,7 @@ def verify(settings: Settings, progress: Progress) -> dict[str, str]:
         damage = dict(_damaged_databases(site.path, [PUBLIC, *[PRIVATE] * has_private]))
         if not damage:
             release = site.current()
-            damage = find_damage(release) | dict(_damaged_files(release))
+            damage = find_damage(release, thorough=True) | dict(_missing_patches(release))
             if not any(name.startswith(GRAPH) for name in damage):
                 damage.update(_damaged_graph(release))
             if has_private:
@@ -64,9 +64,7 @@ def _damaged_databases(folder: Path, files: list[str]) -> Iterator[tuple[str, st
             yield file_of(folder, file).name, f"is corrupt ({' '.join(answer.split())})"
 
 
-def _damaged_files(release: Release) -> Iterator[tuple[str, str]]:
-    """Reads the latest dumps, and looks for the patches of the feed."""
-    yield from damaged_dumps(release.site, release.dumps(), thorough=True).items()
+def _missing_patches(release: Release) -> Iterator[tuple[str, str]]:
     for number in column(release.database(), "SELECT DISTINCT release FROM page"):
         for name in (f"{CHANGES}/{patch_name(f'{number:06d}', patch)}" for patch in PATCHES):
             if not (release.site / name).exists():

@@ -5,6 +5,8 @@ import json
 from contextlib import closing, suppress
 from pathlib import Path
 
+from isal import isal_zlib
+
 from belmarc_ld.store.manifest import DumpList
 from belmarc_ld.store.release import DUMPS, GRAPH, Release
 from belmarc_ld.store.schema import PUBLIC, READ_ERRORS, connect, file_of
@@ -20,19 +22,23 @@ def noted_damage(folder: Path) -> dict[str, str]:
     return {}
 
 
-def find_damage(release: Release) -> dict[str, str]:
+def find_damage(release: Release, *, thorough: bool = False) -> dict[str, str]:
     """Says what is wrong with each damaged part, by its path within the site.
 
     Each file must open and have its size, which is quick enough for every call of `health`.
+    A thorough check compares their checksums too.
     """
-    damage = noted_damage(release.site) | damaged_dumps(release.site, release.dumps())
+    damage = noted_damage(release.site) | damaged_dumps(
+        release.site, release.dumps(), thorough=thorough
+    )
     try:
         with closing(connect(release.site, PUBLIC, release.number)) as db:
             db.execute("SELECT * FROM document WHERE path = ?", (release.manifest["example"],))
     except READ_ERRORS:
         damage[file_of(Path(), PUBLIC).name] = "cannot be read"
-    for name, size in release.manifest["graph"].items():
-        if problem := _problem(release.store_path / name, size):
+    for name, (size, crc) in release.manifest["graph"].items():
+        path = release.store_path / name
+        if problem := _problem(path, size) or "is corrupt" * (thorough and crc_of(path) != crc):
             damage[f"{GRAPH}/{release.name}/{name}"] = problem
     return damage
 
@@ -45,6 +51,15 @@ def damaged_dumps(site: Path, listed: DumpList, *, thorough: bool = False) -> di
         for name, dump in names.items()
     }
     return {name: problem for name, problem in problems.items() if problem}
+
+
+def crc_of(path: Path) -> int:
+    """Gives the CRC-32 of a file."""
+    crc = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            crc = isal_zlib.crc32(block, crc)
+    return crc
 
 
 def _problem(path: Path, size: int, checksum: str = "") -> str:

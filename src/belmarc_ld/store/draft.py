@@ -48,6 +48,7 @@ class Draft:
         self.site, self.last = site, last
         self.scratch = site.scratch_folder()
         self._new = set(new)
+        self._is_all_new = not last
         self._unindexed = {name for name, table in VERSIONED.items() if table.file in self._new}
         self.live = Release(site.path.resolve(), last) if last and PUBLIC not in new else None
         self.differences: dict[
@@ -146,6 +147,7 @@ class Draft:
         self.note(manifest)
         self.db.execute("UPDATE site.release SET is_live = 1 WHERE number = ?", (self.number,))
         self.db.commit()
+        self._is_all_new = False
         with suppress(sqlite3.OperationalError):  # it is live, and the next writer does the rest
             self._confirm(self.number)
         return Release(self.site.path.resolve(), manifest)
@@ -214,8 +216,12 @@ class Draft:
                 self.db.execute(f"PRAGMA {file}.wal_checkpoint(TRUNCATE)")
         with closing(sqlite3.connect(":memory:", uri=True)) as reader, closing(self.db):
             for file in set(_FILES) - self._new:
-                with suppress(SiteError):
+                with suppress(*schema.READ_ERRORS):
                     schema.attach(reader, self.site.path, file)
+        if self._is_all_new:  # and was never live
+            for path in self.site.path.glob("*.sqlite*"):
+                if path.name.partition(".")[0] in _FILES:
+                    path.unlink()
 
     def _attach(self, file: str) -> None:
         is_new = file in self._new

@@ -101,7 +101,7 @@ class Manifest(TypedDict):
     facts: dict[str, int]  # as `WorkDatabase.schemes_with` counts them
     schemes: list[Scheme]
     example: str  # the path of a heading
-    graph: dict[str, int]  # the size of each file of the triple store
+    graph: dict[str, list[int]]  # the size and the CRC-32 of each file of the triple store
     patched_triples: int  # since that was last loaded
 
 

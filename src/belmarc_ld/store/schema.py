@@ -39,6 +39,10 @@ class NewerFormatError(SiteError):
     """A site is not damaged, but a later belmarc-ld wrote it."""
 
 
+class DamagedError(SiteError):
+    """A database is missing or corrupt."""
+
+
 class State(StrEnum):
     """Says what a source is."""
 
@@ -239,7 +243,7 @@ VERSIONED = {
     "tally": VersionedTable(PUBLIC, Count, "name", "name"),
     "word": VersionedTable(PUBLIC, Count, "name", "name"),  # how many labels have it
     "activity": VersionedTable(PUBLIC, Activity, "number", "number"),
-    "page": VersionedTable(PUBLIC, PageRow, "number", "number"),
+    "page": VersionedTable(PUBLIC, PageRow, "number", "number", (), True),
     "source": VersionedTable(
         PRIVATE,
         SourceRow,
@@ -321,14 +325,26 @@ def show_release(db: sqlite3.Connection, file: str, release: int) -> None:
             )
 
 
+def is_damage(error: sqlite3.DatabaseError) -> bool:
+    """Tells a corrupt file from a full disk or a lack of rights."""
+    cause = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    return cause in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or "no such table" in str(error)
+
+
 def attach(db: sqlite3.Connection, folder: Path, file: str) -> None:
     """Attaches the public or the private database of a site, for reading alone."""
     path = file_of(folder, file)
     try:
         db.execute(f"ATTACH ? AS {file}", (f"{path.absolute().as_uri()}?mode=ro",))
     except sqlite3.DatabaseError as error:
-        advice = RECOVERY if os.access(path, os.R_OK) else "Check the permissions of the site"
-        raise SiteError(f"{path} cannot be read ({error}). {advice}") from error
+        if is_damage(error) or not path.exists():
+            raise DamagedError(f"{path} is missing or damaged ({error}). {RECOVERY}") from error
+        if os.access(path, os.R_OK) and os.access(folder, os.W_OK):
+            raise
+        raise SiteError(
+            f"{path} cannot be opened ({error}); this user must be able to read it, and the files "
+            "beside it that end in -wal and -shm"
+        ) from error
     (number,) = db.execute(f"PRAGMA {file}.user_version").fetchone()
     if number > FORMAT:
         raise NewerFormatError(

@@ -18,7 +18,7 @@ from belmarc_ld.errors import ReleaseRefusedError, ResourceError, SiteError
 from belmarc_ld.store.databases import column
 from belmarc_ld.store.manifest import RECOVERY, Manifest
 from belmarc_ld.store.release import Release
-from belmarc_ld.store.schema import PUBLIC, connect, file_of
+from belmarc_ld.store.schema import PUBLIC, DamagedError, connect, file_of, is_damage
 
 # By the folder of a site that this process may not bring up to date: a copy that it has.
 STAND_INS: dict[Path, "Site"] = {}
@@ -133,8 +133,11 @@ def latest_manifest(folder: Path, file: str, *, live_only: bool = True) -> Manif
     if not file_of(folder, file).exists():
         return None
     with closing(connect(folder, file)) as db:
-        [number] = column(db, "SELECT max(number) FROM release WHERE is_live >= ?", live_only)
-        return manifest_of(db, number) if number else None
+        try:
+            [number] = column(db, "SELECT max(number) FROM release WHERE is_live >= ?", live_only)
+            return manifest_of(db, number) if number else None
+        except sqlite3.DatabaseError as error:
+            raise DamagedError(str(error)) if is_damage(error) else error from None
 
 
 @contextmanager

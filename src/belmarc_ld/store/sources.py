@@ -84,7 +84,8 @@ def source_from_public(index: Index, heading: IndexedHeading) -> SourceRow:
             for target in index.linked(heading.row_id, relation)
         ]
         remains = remains._replace(work=(heading.year, document.own._replace(mads=""), links))
-    source = SourceRow(heading.path, State.VANISHED, remains=remains.write())
+    state = State.VANISHED if heading.deleted else State.IN_USE
+    source = SourceRow(heading.path, state.value, remains=remains.write())
     record = document.record() if document else None
     return with_record(source, record) if record else source
 
