@@ -32,7 +32,12 @@ PARTS = ("convert", "shapes", *MODULES, "scale")  # the longest last
     show_default=True,
     help="Releases after which the store is measured.",
 )
-def main(parts: tuple[str, ...], size: int, rounds: int, nights: int) -> None:
+@click.option(
+    "--against",
+    type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path),
+    help="Another checkout, which scale measures beside this one at the smaller size.",
+)
+def main(parts: tuple[str, ...], size: int, rounds: int, nights: int, against: Path | None) -> None:
     """Run these parts, or all. Exit 1 if a target is missed."""
     memory = psutil.virtual_memory().total / 2**30
     click.echo(f"{os.cpu_count()} cores, {memory:.0f} GiB, Python {platform.python_version()}")
@@ -46,7 +51,7 @@ def main(parts: tuple[str, ...], size: int, rounds: int, nights: int) -> None:
             elif part == "shapes":
                 against_pyshacl(table, Path(name), size // 5, rounds)
             elif part == "scale":
-                at_scale(table, Path(name), size, rounds, nights)
+                at_scale(table, Path(name), size, rounds, nights, against)
             elif subprocess.run([sys.executable, "-m", f"benchmarks.{part}"]).returncode:
                 table.missed.append(part)
     if table.missed:

@@ -11,24 +11,29 @@ from benchmarks.serving import measure_serving
 from benchmarks.updating import Nights, file_sizes
 
 
-def at_scale(table: Table, folder: Path, size: int, rounds: int, nights: int) -> None:
+def at_scale(
+    table: Table, folder: Path, size: int, rounds: int, nights: int, other: Path | None = None
+) -> None:
     """Measures `size` records of every kind, and then ten times as many.
 
     The many nights come last, so that the two first builds are compared close together in time.
+    The belmarc-ld in an `other` checkout is measured beside this one at the smaller size.
     """
     small = Nights(folder / "small", size)
     runs = _first_builds(table, small, rounds, most_megabytes=1500)
-    small.measure_changes(table, middle(runs))
+    small_update = small.measure_changes(table, middle(runs), other)
 
     large = Nights(folder / "large", 10 * size)
-    (whole,) = _first_builds(table, large, 1, most_megabytes=3000)
+    (whole,) = _first_builds(table, large, 1, most_megabytes=2500)
     ratio = whole.seconds / middle(runs)
     table.show("  time against a tenth of the records", ratio, "times", most=11)
-    for part in sorted(Site(large.site).current().folder.iterdir()):
+    for part in sorted(large.site.iterdir()):
         table.show(f"  on disk: {part.name}", sum(file_sizes(part).values()) / 1e6, "MB")
     measure_serving(table, large.site, rounds)
     measure_protocols(table, large.site)
-    large.measure_changes(table, whole.seconds)
+    update = large.measure_changes(table, whole.seconds, None)
+    table.show("an update against the first build", update / whole.seconds, "", most=0.02)
+    table.show("  against one of a tenth of the records", update / small_update, "times", most=2)
     shutil.rmtree(large.folder)
 
     small.measure_wear(table, nights)

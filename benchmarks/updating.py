@@ -10,16 +10,18 @@ from statistics import median
 import pyoxigraph
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
-from belmarc_ld.publish.graph import MOST_PATCHES
+from belmarc_ld.publish.graph import load_graph
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.store.release import DUMPS, link_or_copy
-from belmarc_ld.store.site import Site
+from belmarc_ld.store.release import DUMPS
+from belmarc_ld.store.site import Site, link_or_copy
 from benchmarks.generator import records, write_iso2709
 from benchmarks.measuring import PROGRAM, Table, measure
 from benchmarks.synthetic.containers import iso2709, xml_content
 from tests.publish.provider import providing
 
-_SHARE = 0.001  # of the records, changed in a night
+_SHARE = 0.001  # of the records, changed in a full export
+_CHANGES = 100  # in an update, whatever the size of the site
+_UNTIL_LIVE = ("--dump-hours", 24)
 MOST_NIGHTS = 100
 _RECORD = '<record xmlns="http://www.loc.gov/MARC21/slim">{}</record>'
 _QUERIES = (
@@ -39,76 +41,86 @@ class Nights:
         self._night = 0
         self._corrected: dict[int, Record] = {}  # by place in the file
         self._chosen = [
-            random.Random(night).sample(range(size), max(1, round(size * _SHARE)))
+            random.Random(night).sample(
+                range(size),
+                max(1, round(size * _SHARE) if night == 1 else min(_CHANGES, size // 50)),
+            )
             for night in range(MOST_NIGHTS + 1)
         ]
         self._originals: dict[int, Record] = {}  # of those that some night will change
         self.first_export = folder / "first.mrc"
         write_iso2709(self._generate(), self.first_export)
 
-    def measure_changes(self, table: Table, first_seconds: float) -> None:
-        """Measures each way of changing a site that has had its first build."""
+    def measure_changes(self, table: Table, first_seconds: float, other: Path | None) -> float:
+        """Measures each way of changing a site that has had its first build.
+
+        The belmarc-ld in the `other` checkout does the first three too. Gives an update's seconds.
+        """
         first_disk = sum(file_sizes(self.site).values())
         first_store = self._keep_store("first")
+        other_site = self.folder / "other"
 
-        def compare(work: str, most: float, *arguments: object) -> None:
-            before = Site(self.site).current()
-            known = file_sizes(before.folder)
+        def beside(seconds: float, *arguments: object) -> None:
+            if other:
+                program = ("env", f"PYTHONPATH={other / 'src'}", *PROGRAM)
+                cost = measure(*program, *arguments, "--site", other_site)
+                table.show("  against the other checkout", seconds / cost.seconds, "times", most=1)
+                table.show("  which takes", cost.seconds, "s")
+
+        def compare(work: str, *arguments: object) -> float:
+            before, known = Site(self.site).current(), file_sizes(self.site)
             cost = measure(*PROGRAM, *arguments, "--site", self.site)
-            release = Site(self.site).current()
-            assert release.name != before.name
-            added = sum(n for inode, n in file_sizes(release.folder).items() if inode not in known)
-            dumps = sum(file_sizes(release.folder / DUMPS).values())
+            assert Site(self.site).current().name != before.name
+            dumps, sizes = file_sizes(self.site / DUMPS), file_sizes(self.site)
+            added = sum(max(0, sizes[one] - known.get(one, 0)) for one in sizes.keys() - dumps)
             table.show(f"{work}, {self.size:,} records", cost.seconds, "s")
-            table.show(f"  {work} against the first", cost.seconds / first_seconds, "", most=most)
+            table.show("  against the first build", cost.seconds / first_seconds, "")
             table.show("  processor time", cost.processor_seconds, "s")
-            table.show("  memory", cost.peak / 1e6, "MB", most=3000)
-            table.show("  disk added, against the first", added / first_disk, "", most=0.5)
-            table.show("  the dumps in that", dumps / first_disk, "")
+            table.show("  memory", cost.peak / 1e6, "MB", most=2500)
+            table.show("  disk added, without dumps", 100 * added / first_disk, "%", most=1)
             for stage, seconds in cost.stages.items():
                 table.show(f"  {stage}", seconds, "s")
+            return cost.seconds
 
+        beside(first_seconds, "build", self.first_export)
         self._next_changes()
         self._write_export()
-        compare("full export", 0.25, "build", self.file)
-        write_iso2709(self._next_changes(), self.file)
-        compare("update", 0.2, "build", self.file, "--update")
+        beside(compare("full export, with dumps", "build", self.file), "build", self.file)
+        updates = []
+        for _ in range(3):
+            write_iso2709(self._next_changes(), self.file)
+            updates.append(
+                compare("update, until live", "build", self.file, "--update", *_UNTIL_LIVE)
+            )
+        beside(median(updates), "build", self.file, "--update")
         before_harvest = dict(self._corrected)
         with providing() as provider:
             provider.page_size = 50
             for record in self._next_changes():
                 provider.put(record.control("001"), _RECORD.format(xml_content(record)))
-            compare("harvest", 0.2, "harvest", provider.url)
-        compare("rollback", 0.2, "rollback")
+            compare("harvest, until live", "harvest", provider.url)
+        compare("rollback, until live", "rollback")
         self._corrected = before_harvest
-        _compare_stores(
-            table, "after these four", Site(self.site).current().store_path, first_store
-        )
+        _compare_stores(table, "after these", Site(self.site).current().store_path, first_store)
         shutil.rmtree(first_store)
+        shutil.rmtree(other_site, ignore_errors=True)
+        return median(updates)
 
     def measure_wear(self, table: Table, nights: int) -> None:
-        """Updates the site until it has had so many releases since its first, and times SPARQL.
-
-        The store is loaded afresh now and then, so the night before that is measured too.
-        """
-        stores, seconds = {}, []
-        for night in range(int(Site(self.site).current().name), nights + 1):
+        """Updates the site until it has had so many releases since its first, and times SPARQL."""
+        seconds = []
+        for _ in range(int(Site(self.site).current().name), nights + 1):
             write_iso2709(self._next_changes(), self.file)
-            cost = measure(*PROGRAM, "build", self.file, "--update", "--site", self.site)
-            seconds.append(cost.seconds)
-            release = Site(self.site).current()
-            patches = len(release.manifest.get("store_patches", []))
-            if patches == MOST_PATCHES or night == nights:
-                stores[f"night {night}, {patches} patches"] = self._keep_store(str(night))
+            seconds.append(
+                measure(*PROGRAM, "build", self.file, "--update", "--site", self.site).seconds
+            )
         if not seconds:
             return
         table.show(f"{len(seconds)} more updates, their median", median(seconds), "s")
         table.show("  the slowest", max(seconds), "s")
-        self._write_export()
-        measure(*PROGRAM, "build", self.file, "--site", self.folder / "fresh")
-        fresh = Site(self.folder / "fresh").current().store_path
-        for name, store in stores.items():
-            _compare_stores(table, name, store, fresh)
+        release, fresh = Site(self.site).current(), self.folder / "fresh"
+        load_graph(release, fresh, 2)
+        _compare_stores(table, f"night {nights}", release.store_path, fresh)
 
     def _keep_store(self, name: str) -> Path:
         """Links the current store's files into a folder that outlives its release."""

@@ -14,7 +14,7 @@ from belmarc_ld.mapping.uris import path_of
 from belmarc_ld.publish.rows import MappingOptions, load_authority, load_bib_record
 from belmarc_ld.settings import LANGUAGES, Settings
 from belmarc_ld.store.code_resources import CodeResources, Credits
-from belmarc_ld.store.packing import pack, record_json
+from belmarc_ld.store.packing import pack, record_json, unpack_record
 from belmarc_ld.store.tables import AliasRank, HeadingRow, LabelRow, LinkRow, Rows
 from tests.examples import BASE, record
 from tests.mapping.accounts import mapped

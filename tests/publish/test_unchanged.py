@@ -1,4 +1,4 @@
-"""What has not changed is not made again, unless the software, a setting or the year has changed."""
+"""What has not changed is not made again, unless the software, a setting or the year has."""
 
 import logging
 from dataclasses import replace

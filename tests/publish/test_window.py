@@ -108,7 +108,7 @@ def test_random_changes_give_what_a_build_from_nothing_gives(tmp_path, caplog, s
 
 
 def nights_differ(folder, seed, nights, size=SIZE):
-    """Has records change, vanish and come back, and says how the site first differs from a rebuild."""
+    """Has records change, vanish and come back, and says how the site differs from a rebuild."""
     file, site = HostileFile(seed, size), folder / f"site-{seed}"
     settings = settings_for(file, folder)
     built(site, *file.export(), settings=settings)

@@ -20,9 +20,7 @@ def verify(settings: Settings) -> None:
     for part, problem in damage.items():
         click.echo(f"{part} {problem}")
     if any(part.endswith(".sqlite") for part in damage):
-        say(
-            "Restore the site from a backup, or publish a full export with: belmarc-ld build --force"
-        )
+        say("Restore the site from a backup, or build a full export with --force")
     else:
         say("The next build mends what it can." if damage else f"{settings.site} is sound.")
     sys.exit(int(bool(damage)))

@@ -146,12 +146,8 @@ class Change:
 
     def write(self, *, force: bool) -> ReleaseWriter:
         """Links what the changes affect, checks it, and writes its rows into the draft."""
-        run, draft, manifest, captions = (
-            self.run,
-            self.draft,
-            self.manifest,
-            self._settings.captions,
-        )
+        run, draft, manifest = self.run, self.draft, self.manifest
+        captions = self._settings.captions
         self._link()
         if manifest["kind"] in ("build", "update"):
             self._guard_records(force)
@@ -309,7 +305,7 @@ class Change:
             guards.guard_suspects(suspects, live.manifest)
 
     def _make_live(self, writer: ReleaseWriter) -> Release:
-        """Saves the draft, makes its triple store and search index side by side, and publishes it."""
+        """Saves the draft, makes its triple store and search index, and publishes it."""
         run, draft, manifest = self.run, self.draft, self.manifest
         run.progress.stage("Indexing")
         run.release_work()
@@ -333,7 +329,7 @@ class Change:
         return draft.publish(manifest)
 
     def _finish(self, release: Release) -> None:
-        """Does what may wait until a release is live. The next build does whatever is left undone."""
+        """Does what may wait until a release is live. The next build does what is left."""
         run, draft = self.run, self.draft
         try:
             run.close_inbox()
@@ -345,8 +341,8 @@ class Change:
             draft.erase_history(release.manifest)
         except (OSError, sqlite3.OperationalError) as error:
             raise ResourceError(
-                f"release {release.name} is live, but its dumps are not written or old files are not "
-                f"deleted ({error}); the next build tries again"
+                f"release {release.name} is live, but its dumps are not written or old files are "
+                f"not deleted ({error}); the next build tries again"
             ) from error
 
 

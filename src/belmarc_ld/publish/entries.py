@@ -154,8 +154,8 @@ def _stored(db: sqlite3.Connection, source: SourceRow) -> SourceRow | None:
     """Finds the site's own copy of a record, if that came in the same way, less its bulk."""
     row = db.execute(
         """SELECT state, version, tenths, dialect, accounts FROM source
-           WHERE path = ?1 AND digest = ?2 AND ?3 IN (identifier, '') AND (datestamp, bare) = (?4, ?5)
-             AND state != 'unusable'""",
+           WHERE path = ?1 AND digest = ?2 AND ?3 IN (identifier, '')
+             AND (datestamp, bare) = (?4, ?5) AND state != 'unusable'""",
         (source.path, source.digest, source.identifier, source.datestamp, source.bare),
     ).fetchone()
     if not row:

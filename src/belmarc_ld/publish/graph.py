@@ -51,7 +51,7 @@ class GraphWriter:
             self._patch.added.extend(patch.added)
 
     def start(self, workers: Workers, release: Release, *, afresh: bool) -> Future[None]:
-        """Begins to patch or to load the store of a saved draft, and notes which in its manifest."""
+        """Begins to patch or to load the store of a saved draft, and notes which it is."""
         if (live := self._live) and not afresh and self._triples <= MOST_TRIPLES_IN_A_PATCH:
             patched = live.manifest["patched_triples"] + self._triples
             if patched <= MOST_PATCHED_SHARE * live.triple_count:

@@ -111,7 +111,7 @@ class Inbox:
         return tonight or column(self.db, query.format("source"), identifier)
 
     def identifiers_at(self, path: str) -> list[str]:
-        """Finds the identifiers that the record at a path came with: in this run, or else earlier."""
+        """Finds the identifiers that the record at a path came with: tonight, or else earlier."""
         query = "SELECT identifier FROM {} WHERE path = ? AND +identifier != ''"
         tonight = column(self.db, f"{query.format('entry')} AND NOT bare AND +{CHOSEN}", path)
         return tonight or column(self.db, query.format("source"), path)

@@ -136,7 +136,7 @@ def _classes(heading: IndexedHeading, resource: Resource) -> Iterator[str]:
 
 
 def count_rows(tables: Mapping[str, Iterable[Any]]) -> tuple[Counter[str], Counter[str]]:
-    """Counts what some rows of `heading`, `listing` and `label` add to the tallies and the words."""
+    """Counts what some rows of `heading`, `listing` and `label` add to the tallies and words."""
     names = [
         list_name("heading", row.scheme, row.filing_language, row.record_type, row.deleted)
         for row in map(IndexedHeading._make, tables["heading"])

@@ -27,7 +27,7 @@ logger = logging.getLogger(__name__)
 
 
 def open_site(folder: str | os.PathLike[str]) -> Site:
-    """Opens a site for reading. If it is of an older format and cannot be written, a copy serves."""
+    """Opens a site for reading. If it has an old format and cannot be written, a copy serves."""
     site = Site(folder)
     if migration.is_old(site.path) and site.path.absolute() not in STAND_INS:
         if migration.can_replace(site.path):
@@ -79,7 +79,7 @@ def next_release(site: Site, *, recover: bool = False) -> AbstractContextManager
 
 
 def _survey(site: Site) -> tuple[Manifest | None, Manifest | None, str]:
-    """Reads the last live release of each database, and names the one that is lost, if either is."""
+    """Reads the last live release of each database, and names the one that is lost, if any."""
     found: dict[str, Manifest | None] = {}
     for file in (PUBLIC, PRIVATE):
         with suppress(DamagedError):

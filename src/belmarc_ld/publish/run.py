@@ -204,7 +204,7 @@ class Run:
         databases.insert(work_db.db, "mapping", mappings)
 
     def link(self, site: Index | None = None) -> Hierarchy:
-        """Resolves the links of the work database, and applies the rules that look beyond a record."""
+        """Resolves the links of the work database, and applies the rules about links."""
         work_db = self.work_db
         work_db.schemes_with("record", f"origin = {Origin.RECORD}")
         work_db.schemes_with("living", "living")
@@ -238,7 +238,7 @@ class Run:
         (self.folder / "inbox.sqlite").unlink()
 
     def add_finding(self, path: str, finding: RawFinding) -> None:
-        """Adds a finding that holds only for this run, about the record to be published at a path."""
+        """Adds a finding that holds only for this run, about the record at a path."""
         self.inbox.add_findings(self._placed(path, [FindingRow.of(0, finding)]))
 
     def _placed(self, path: str, rows: Iterable[FindingRow]) -> Iterator[FindingRow]:

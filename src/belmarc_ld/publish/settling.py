@@ -195,8 +195,8 @@ class Settler:
         rows = self._inbox.db.execute(
             f"""SELECT s.identifier, s.path FROM source s
                 WHERE s.identifier != '' AND s.identifier IN (
-                    SELECT identifier FROM entry WHERE identifier != '' AND fate = {Fate.NEW} AND NOT bare)
-                ORDER BY 1"""
+                    SELECT identifier FROM entry
+                    WHERE identifier != '' AND fate = {Fate.NEW} AND NOT bare) ORDER BY 1"""
         )
         for _, group in groupby(rows.fetchall(), lambda row: row[0]):
             paths = [path for _, path in group]
@@ -225,7 +225,7 @@ class Settler:
         return heading if heading and heading.record_type != "cited" else None
 
     def _remains(self, path: str) -> Remains | None:
-        """Finds what was last published at a path: in the index, or if that is lost, by its source."""
+        """Finds what a path last said: in the index, or if that is lost, by its source."""
         if self._index:
             heading = self.published(path)
             return Remains.published(self._index, heading) if heading else None

@@ -84,7 +84,8 @@ _STEP = """
     SELECT t.path FROM heading h CROSS JOIN edge ON source = h.row_id AND relation = ?2
         CROSS JOIN heading t ON t.row_id = target WHERE h.path IN (SELECT value FROM json_each(?1))
     UNION SELECT t.path FROM heading h CROSS JOIN incoming ON target = h.row_id AND relation = ?3
-        CROSS JOIN heading t ON t.row_id = source WHERE h.path IN (SELECT value FROM json_each(?1))"""
+        CROSS JOIN heading t ON t.row_id = source
+        WHERE h.path IN (SELECT value FROM json_each(?1))"""
 
 
 class TooWideError(Exception):
@@ -171,7 +172,7 @@ class Window:
         return [self._member(path, None if path in near else offered) for path in sorted(loaded)]
 
     def grow(self, work_db: WorkDatabase, hierarchy: Hierarchy) -> bool:
-        """Follows each change of a state, once the members are linked. Tells if more is affected."""
+        """Follows each change of a state, once the members are linked. Tells if it has grown."""
         for row in list(work_db.headings("record_type = 'cited'")):
             if not self._live.index().heading_at(row.path):
                 self.affected.add(row.path)
@@ -271,7 +272,8 @@ class Window:
             for row in rows
             if row.property in (BROAD, NARROW, RELATED)
         }
-        query = f"SELECT path, property, uri FROM outside CROSS JOIN heading USING (row_id) WHERE {_UNEQUAL}"
+        query = f"""SELECT path, property, uri FROM outside CROSS JOIN heading USING (row_id)
+                    WHERE {_UNEQUAL}"""
         for db in (self._live.database(), work_db.db) if links else ():
             links.update(db.execute(query))
         narrower = {comparable_uri(uri) for _, name, uri in links if name == NARROW}

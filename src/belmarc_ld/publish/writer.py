@@ -184,7 +184,8 @@ class ReleaseWriter:
 
     def _tops(self, scheme: str) -> list[str]:
         start = list_name(ListKind.TOP, scheme, "")
-        query = "SELECT path FROM listing CROSS JOIN heading USING (row_id) WHERE list >= ? AND list < ?"
+        query = """SELECT path FROM listing CROSS JOIN heading USING (row_id)
+                   WHERE list >= ? AND list < ?"""
         return sorted(column(self._draft.db, query, start, start + AFTER_ALL))
 
     def _counts(self) -> tuple[dict[str, int], list[Scheme]]:

@@ -131,7 +131,8 @@ class SearchIndex:
         """Finds the labels that begin with a folded text, in alphabetical order."""
         return self._entries(
             f"""SELECT row_id, folded, facet FROM label
-                WHERE folded >= ? AND folded < ? AND {self._passes} ORDER BY folded, path LIMIT ?""",
+                WHERE folded >= ? AND folded < ? AND {self._passes}
+                ORDER BY folded, path LIMIT ?""",
             start,
             start + AFTER_ALL,
             most,

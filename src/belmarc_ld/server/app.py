@@ -44,7 +44,7 @@ _PREFLIGHT = [("Access-Control-Allow-Headers", "*"), ("Access-Control-Max-Age", 
 
 def create_app(settings: Settings) -> Flask:
     """Makes the application that serves a site's current release, whichever that is."""
-    # A site that cannot be served is refused now. That connection is closed, since a fork may follow.
+    # A site that cannot be served is refused now. Its connection is closed, as a fork may follow.
     Site(settings.site).current()
     site = Site(settings.site)
     app = Flask("belmarc_ld.server", static_folder=None)

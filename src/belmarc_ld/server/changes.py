@@ -57,7 +57,8 @@ def page(number: int) -> Response:
     source = found.release
     summary = f"Release {source['name']}"
     if source["withdrawn"]:
-        summary += f", a rollback: it withdraws release {source['withdrawn']} and restores {source['restored']}"
+        summary += f", a rollback: it withdraws release {source['withdrawn']}"
+        summary += f" and restores {source['restored']}"
     if feed.first_page() > 1 and source["name"] == release.manifest["history_from"]:
         summary += f". {_load_afresh()}"
     activities = [
@@ -111,10 +112,10 @@ def triples(name: str, patch: str) -> Response:
 
 def _load_afresh() -> str:
     release = context.release()
-    feed = release.feed()
+    start, first = release.manifest["history_from"], _page_link(release.feed().first_page())
     return (
-        f"The history starts anew with release {release.manifest['history_from']}. Discard your copy of the "
-        f"data, and load it afresh from {_page_link(feed.first_page())['id']} or from a dump."
+        f"The history starts anew with release {start}. Discard your copy of the "
+        f"data, and load it afresh from {first['id']} or from a dump."
     )
 
 

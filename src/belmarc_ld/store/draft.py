@@ -51,9 +51,7 @@ class Draft:
         self._is_all_new = not last
         self._unindexed = {name for name, table in VERSIONED.items() if table.file in self._new}
         self.live = Release(site.path.resolve(), last) if last and PUBLIC not in new else None
-        self.differences: dict[
-            str, set[str | int]
-        ] = {}  # the first owners of changed rows, by table
+        self.differences: dict[str, set[str | int]] = {}  # some owners of changed rows, by table
         self.db = db = databases.create(self.scratch / "draft.sqlite")
         db.execute("PRAGMA journal_mode = MEMORY")  # since it may be rolled back
         db.execute(TableSchema(IndexedLabel).definition(search_index.NEW_LABELS))

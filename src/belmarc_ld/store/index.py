@@ -36,7 +36,8 @@ class Index:
         """Yields what the headings `h` that meet an SQL condition are made from, by path."""
         rows = self.db.execute(
             f"""SELECT row_id, packed, h.path, record_type, deleted, scheme, label, language, is_top
-                FROM heading h CROSS JOIN document USING (path) WHERE {condition} ORDER BY h.path""",
+                FROM heading h CROSS JOIN document USING (path) WHERE {condition}
+                ORDER BY h.path""",
             values,
         )
         linked = neighbours(self.db, condition, values)
@@ -57,7 +58,8 @@ class Index:
 
     def paths_changed_since(self, release: int) -> list[str]:
         """Lists the paths whose triples may differ from those of an earlier release."""
-        query = "SELECT path FROM item WHERE release > ?1 UNION SELECT path FROM document WHERE since > ?1"
+        query = """SELECT path FROM item WHERE release > ?1
+                   UNION SELECT path FROM document WHERE since > ?1"""
         return column(self.db, query, release)
 
     def counts(self, *name: str) -> dict[str, int]:

@@ -102,8 +102,8 @@ def import_site(old: Path, new: Site) -> Manifest:
         except _DAMAGE as error:
             if name == names[-1] or getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_FULL:
                 raise SiteError(
-                    f"release {name} of {old} cannot be migrated ({error}). Nothing was changed. If "
-                    "it is damaged, restore it or roll it back with the belmarc-ld that wrote it"
+                    f"release {name} of {old} cannot be migrated ({error}). Nothing was changed. "
+                    "If it is damaged, restore it or roll it back with the belmarc-ld that wrote it"
                 ) from error
             logger.warning("Release %s is damaged (%s), so it is no longer kept.", name, error)
     assert last
@@ -208,8 +208,8 @@ def _import_headings(
         numbers = sources.numbers([paths[n] for n in batch])
         new.update({n: numbers[paths[n]] for n in batch})
         query = f"""SELECT path, id, form, deleted, kind, type, scheme, label, language,
-                           iif(form = 'work', '', scope), iif(form = 'work', scope, ''), provisional,
-                           modified, {"dialect" if number > 1 else "'unimarc'"}, key
+                           iif(form = 'work', '', scope), iif(form = 'work', scope, ''),
+                           provisional, modified, {"dialect" if number > 1 else "'unimarc'"}, key
                     FROM heading WHERE n IN {sql_list(batch)}"""
         rows = [
             IndexedHeading(numbers[row[0]], *row)._replace(dialect=dialect, key=key)

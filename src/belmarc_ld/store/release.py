@@ -88,7 +88,7 @@ class Release:
             )
 
     def dumps(self, name: str = "") -> DumpList:
-        """Lists the dumps of a release, or else the latest that may be served. There may be none."""
+        """Lists the dumps of a release, or else the latest that may be served, if any."""
         folder = self.site / DUMPS
         names = [name] if name else [path.name for path in folder.glob("[0-9]*")]
         for one in sorted(names, key=int, reverse=True):

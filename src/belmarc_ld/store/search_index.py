@@ -50,9 +50,10 @@ def pattern_facet(facet: str, language: str) -> str:
 
 
 def matching(db: sqlite3.Connection, table: str, query: str, columns: str) -> Iterator[Any]:
-    """Yields the labels that an index finds, best first: bucket, folded text, path and `columns`."""
+    """Yields the labels that an index finds, best first: bucket, folded text, path, `columns`."""
     rows = db.execute(
-        f"""SELECT {BUCKET}, folded, path, {columns} FROM {table} p CROSS JOIN label ON place = p.rowid
+        f"""SELECT {BUCKET}, folded, path, {columns}
+            FROM {table} p CROSS JOIN label ON place = p.rowid
             WHERE {table} MATCH ? ORDER BY p.rowid""",
         (query,),
     )

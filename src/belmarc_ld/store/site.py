@@ -159,7 +159,7 @@ def locked(folder: Path) -> Iterator[None]:
 def _open_to_server(folder: Path, new: list[Path]) -> None:
     """Makes the new folders readable. Those that were there before are the administrator's.
 
-    Under a umask that shuts others out, they were probably closed by accident, so a warning names one.
+    Under a strict umask they were probably closed by accident, so a warning names one.
     """
     has_strict_umask = any(not path.stat().st_mode & 0o011 for path in new)
     for path in new:

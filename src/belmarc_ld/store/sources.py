@@ -112,10 +112,8 @@ class Sources:
 
     def __iter__(self) -> Iterator[SourceRow]:
         """Yields all by path. They may be replaced meanwhile."""
-        query, last = (
-            f"SELECT {_COLUMNS} FROM source WHERE path > ? ORDER BY path LIMIT {_BATCH}",
-            "",
-        )
+        query = f"SELECT {_COLUMNS} FROM source WHERE path > ? ORDER BY path LIMIT {_BATCH}"
+        last = ""
         while batch := self._db.execute(query, (last,)).fetchall():
             yield from map(SourceRow._make, batch)
             last = batch[-1][0]
@@ -127,7 +125,7 @@ class Sources:
     def put(self, sources: list[SourceRow]) -> list[str]:
         """Stores sources, and lists the paths that have changed.
 
-        A new OAI-PMH identifier is a change, since a deletion may come by it. A new datestamp is not.
+        A new OAI-PMH identifier is a change, since a deletion may come by it. A datestamp is not.
         """
         removed, added = self._draft.replace("source", [one.path for one in sources], sources)
         old = {
@@ -159,10 +157,9 @@ class Sources:
 
     def note_places(self, places: Iterable[tuple[str, str, int]]) -> None:
         """Notes the file and the position of some paths."""
-        self._db.executemany(
-            "UPDATE place SET file = ?2, position = ?3 WHERE path = ?1 AND (file, position) != (?2, ?3)",
-            places,
-        )
+        query = """UPDATE place SET file = ?2, position = ?3
+                   WHERE path = ?1 AND (file, position) != (?2, ?3)"""
+        self._db.executemany(query, places)
 
     # Ties
 
@@ -178,7 +175,8 @@ class Sources:
         """
         added = self._db.execute(
             """INSERT OR IGNORE INTO tie
-               SELECT value >> 2, value & 3, row_id FROM new_tie, json_each(ties) ORDER BY 1, 2, 3"""
+               SELECT value >> 2, value & 3, row_id
+               FROM new_tie, json_each(ties) ORDER BY 1, 2, 3"""
         )
         self._db.execute("DELETE FROM new_tie")
         return added.rowcount
@@ -245,7 +243,8 @@ def rescue_sources(draft: Draft, live: Release) -> None:
     for batch in batches(index.select("heading h WHERE record_type != 'cited'"), _BATCH):
         sources.put([source_from_public(index, heading) for heading in batch])
     set_ids = {title: set_id for set_id, _, title, _ in manifest["mapping_sets"]}
-    query = "SELECT source, path, property, uri, m.label, date FROM mapped m JOIN heading USING (row_id)"
+    query = """SELECT source, path, property, uri, m.label, date
+               FROM mapped m JOIN heading USING (row_id)"""
     rows = [
         MappingRow(set_ids[title], line, path, name, uri, 0, label, date)
         for line, (title, path, name, uri, label, date) in enumerate(index.db.execute(query))
