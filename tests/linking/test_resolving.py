@@ -103,7 +103,7 @@ def test_a_cited_heading_is_served_with_those_who_cite_it():
     )
     made = Ingredients(7, None, "auth/7", "cited", 1, "x", "БОР", "be", 0, neighbours, (), ())
     resource = resource_of(made, BASE)
-    assert (resource.path, *resource[4:]) == ("auth/7", 7, "cited", True, "x", neighbours)
+    assert (resource.path, *resource[4:9]) == ("auth/7", 7, "cited", True, "x", neighbours)
     assert surroundings(resource, BASE).replace(BASE, "").splitlines() == [
         '<auth/1> skos:prefLabel "ЛЕС"@be .',
         "<auth/1> skos:broader <auth/7> .",

@@ -116,7 +116,7 @@ def test_the_rows_of_a_work():
 
 def test_a_link_to_our_own_address_is_a_link_to_the_record():
     rows, _ = rows_of(marc21("1", "150 ##$aA", f"550 ##$aB$0{BASE}auth/a%2Fb#entity$4beru$4x"))
-    link = LinkRow(7, Relation.RELATED, path_of("auth", "a/b"), "B", "en", "topic", "550", 5)
+    link = LinkRow(0, Relation.RELATED, path_of("auth", "a/b"), "B", "en", "topic", "550", 5)
     roles = "code/relator/beru code/relator/x"
     assert rows.link == [link._replace(roles=roles, optional=1)]
 
@@ -150,7 +150,7 @@ def test_a_scheme_with_its_credits_and_a_class_with_its_neighbours():
     found = {one.path: one for one in codes.resources(used, {"x": ["auth/1"]})}
     scheme, history = found["scheme/x"].own, found["class/rugasnti/03"].own
     assert [found[path].record_type for path in used] == ["scheme", "class", "class"]
-    assert scheme.pairs() == (
+    assert tuple(scheme.pairs()) == (
         ("a", "skos:ConceptScheme"),
         ("skos:notation", '"x"'),
         *(("skos:prefLabel", f'"x"@{language}') for language in LANGUAGES),
@@ -161,9 +161,9 @@ def test_a_scheme_with_its_credits_and_a_class_with_its_neighbours():
         ("dct:publisher", f"<{BASE}scheme/x#publisher>"),
         ("dct:license", "<https://example.org/licence>"),
     )
-    assert ('foaf:name "НББ"' in scheme.common_nodes, scheme.terms) == (True, ())
-    assert history.common == (("rdfs:label", '"История"@ru'),)
-    assert history.terms == ("class/rugasnti", "class/rugasnti/03.01")
+    assert ('foaf:name "НББ"' in scheme.common_nodes, scheme.mentioned()) == (True, [])
+    assert history.objects("rdfs:label") == ['"История"@ru']
+    assert history.terms.split() == ["class/rugasnti", "class/rugasnti/03.01"]
     assert codes.labels("class/udc/03") == {"": "03"}
 
 

@@ -56,7 +56,7 @@ def test_a_body_has_a_country_a_type_and_a_founding():
 def test_a_reference_is_a_variant_with_a_plain_label():
     assert described("250 ##$aБор", kind="ny").objects("madsrdf:variantLabel") == ['"Бор"@be']
     assert described("250 ##$aБор", kind="ny").objects("rdfs:label") == ['"Бор"@be']
-    assert ("rdfs:label", '"Бор"@be') not in described("250 ##$aБор").common
+    assert "rdfs:label" not in described("250 ##$aБор").common
 
 
 def test_each_statement_goes_into_its_own_vocabulary():
@@ -67,9 +67,8 @@ def test_each_statement_goes_into_its_own_vocabulary():
         Statement("rdfs:seeAlso", Address("a:c")),
     ]
     found = describe(authority, BASE, with_mads=False)
-    assert ("skos:example", '"Б"') in found.skos
-    assert found.common == (("dct:identifier", '"1"'), ("rdfs:seeAlso", "<a:c>"))
-    assert found.mads == ()
+    assert 'skos:example "Б"' in found.skos
+    assert found.pairs("mads") == [("dct:identifier", '"1"'), ("rdfs:seeAlso", "<a:c>")]
 
 
 def test_a_node_is_named_after_its_content_in_a_way_that_never_changes():
@@ -85,22 +84,30 @@ def test_a_node_is_named_after_its_content_in_a_way_that_never_changes():
     for name, content in contents.items():
         digest = blake2b(content.encode(), digest_size=6).hexdigest()
         assert f"<{URI}#{name}-{digest}>\n" in found.nodes("both")
-    assert found.mads_terms == ("code/agency/NLB", "code/agency-function/original")
+    assert found.mads_terms.split() == ["code/agency/NLB", "code/agency-function/original"]
 
 
 def test_a_description_by_vocabulary_joined_and_renamed():
     def made(mark):
         skos, mads, common = (((name, f"<{BASE}{mark}>"),) for name in "smc")
-        return Description(skos, mads, common, f"M{mark}", f"C{mark}", (mark,), (f"t{mark}",))
+        return Description.of(
+            skos=skos,
+            mads=mads,
+            common=common,
+            mads_nodes=f"M{mark}",
+            common_nodes=f"C{mark}",
+            terms=[mark],
+            mads_terms=[f"t{mark}"],
+        )
 
     one, both = made("a"), made("a").union(made("b"))
     assert [name for name, _ in one.pairs("mads")] == ["m", "c"]
     assert (one.statements("skos").count("\n"), one.nodes("skos")) == (2, "Ca")
-    assert [len(part) for part in both[:3]] == [2, 2, 2]
-    assert both[3:] == ("Mb", "Cb", ("a", "b"), ("tb",))
+    assert [name for name, _ in both.pairs()] == [*"ssmmcc"]
+    assert (both.nodes(), both.mentioned()) == ("MaMbCaCb", ["a", "b", "ta", "tb"])
     renamed = both.with_term_renamed("a", "z")
     assert renamed[:3] == made("z").union(made("b"))[:3]
-    assert renamed.terms == ("z", "b")
+    assert renamed.mentioned("skos") == ["z", "b"]
 
 
 def test_every_format_has_the_same_graph_and_keeps_the_case_of_a_script():

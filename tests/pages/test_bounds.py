@@ -4,8 +4,6 @@ import pytest
 
 from belmarc_ld.mapping.text.collation import sort_key
 from belmarc_ld.server import context
-from belmarc_ld.store.release import INDEX
-from belmarc_ld.store.schema import BROWSE
 from benchmarks.synthetic.words import Lexicon
 from tests.pages.visiting import text
 
@@ -55,8 +53,7 @@ def steps(site, address):
     """Of SQLite's virtual machine: a measure of work that no other process can disturb."""
     taken = []
     with site.app.test_request_context():
-        for name in (INDEX, BROWSE):
-            context.release().database(name).set_progress_handler(lambda: taken.append(1), 10)
+        context.release().database().set_progress_handler(lambda: taken.append(1), 10)
     site.open(address)
     return len(taken)
 

@@ -69,7 +69,7 @@ def test_the_alphabet_of_a_format_1_release_keeps_its_letters_and_can_be_searche
 
 def test_keys_of_another_version_of_icu_are_not_compared_with_ours(tmp_path, monkeypatch):
     site = publish(tmp_path, topics(["арол", "бусел", "верабей"], "bel"))
-    assert Site(tmp_path / "site").current().index().collation == collation.VERSION
+    assert Site(tmp_path / "site").current().manifest["collation"] == collation.VERSION
     own_key = collation.sort_key
     monkeypatch.setattr(collation, "VERSION", "ICU 99")
     monkeypatch.setattr(collation, "sort_key", lambda *given: "\xff" + own_key(*given))

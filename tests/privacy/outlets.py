@@ -55,7 +55,7 @@ def public_files(site):
     return {
         path.relative_to(site).as_posix(): b"\n".join(contents_of(path))
         for path in site.rglob("*")
-        if path.is_file() and "private" not in path.relative_to(site).parts
+        if path.is_file() and not path.name.startswith("private.sqlite")
     }
 
 

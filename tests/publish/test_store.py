@@ -79,10 +79,10 @@ def test_a_much_patched_store_is_loaded_afresh(tmp_path, monkeypatch, no_recheck
 
 def test_a_patched_store_is_whole_without_the_one_whose_files_it_shares(tmp_path, no_recheck):
     built(tmp_path, *many(50))
-    for night in range(2):
-        built(tmp_path, topic("new", f"НОВАЕ {night}"), update=True)
+    built(tmp_path, topic("new", "НОВАЕ"), update=True)
+    assert any(path.stat().st_nlink > 1 for path in tmp_path.glob("graph/000002/*"))
+    built(tmp_path, topic("new", "НАВЕЙШАЕ"), update=True)
     assert sorted(path.name for path in tmp_path.glob("graph/*")) == ["000002", "000003"]
-    assert any(path.stat().st_nlink > 1 for path in tmp_path.glob("graph/000003/*"))
     assert belmarc_ld.verify(tmp_path) == {}
 
 

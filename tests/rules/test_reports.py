@@ -57,7 +57,7 @@ def report(folder, extension, text=TEXT, language="en"):
 @contextmanager
 def many_findings(folder, records, each):
     with run_check([written(folder, graph((1, "g", 2)))], Settings(workers=1)) as run:
-        first = run.inbox.arrived("auth/1")
+        first = run.inbox.arrived("auth/BY-T-ar1")
         for n in range(10, records + 10):
             entry = first._replace(row_id=n, file="many.txt", position=n, record_id=f"id{n}")
             run.inbox.put(entry._replace(source=entry.source._replace(path="")))

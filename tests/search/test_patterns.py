@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from belmarc_ld.publish.opening import open_site
 from belmarc_ld.search import patterns, searching
 from belmarc_ld.search.patterns import PatternTooBroadError, find_labels, label_matches
 from belmarc_ld.search.reader import Filters
 from belmarc_ld.server.context import EXTENSION
-from belmarc_ld.store.site import Site
 from tests.needs import ROOT
 
 
@@ -70,14 +70,15 @@ def test_pages_fit_together(release):
 
 @settings(max_examples=60, derandomize=True)
 @given(st.lists(st.sampled_from(["*", "*", "а", "ск", "Мін", "і", "s", ", ", "я"]), max_size=5))
-def test_the_index_finds_what_reading_every_label_finds(release, older, parts):
+def test_the_index_finds_what_reading_every_label_finds(release, parts):
     pattern, index = "".join(parts).strip(), release.index()
     fits = re.compile(re.escape(pattern).replace(r"\*", ".*"), re.IGNORECASE).fullmatch
-    every = [x.text for h in index.records() if h.is_in_use for x in index.labels(h.row_id)]
+    every = [
+        x.label for h in index.select("heading h") if h.is_in_use for x in index.labels(h.row_id)
+    ]
     expected = {label for label in every if fits(label)}
     assert expected == {label for label in every if label_matches(pattern, label)}
-    for one in (release, older):
-        assert set(labels(one, pattern, limit=1000)) == expected
+    assert set(labels(release, pattern, limit=1000)) == expected
 
 
 def test_a_pattern_that_the_index_cannot_narrow_is_refused(release, monkeypatch):
@@ -95,7 +96,7 @@ def test_a_site_that_format_1_wrote_is_searched_rightly(tmp_path):
     with tarfile.open(ROOT / "tests/publish/sites/format-1.tar.gz") as tar:
         tar.extraction_filter = getattr(tarfile, "data_filter", None)
         tar.extractall(tmp_path)
-    old = Site(tmp_path / "site").current()
+    old = open_site(tmp_path / "site").current()
     assert "les" in [hit.id for hit in searching.search(old, "лесами", language="ru").hits]
     assert "les" in [match.heading.id for match in find_labels(old, "*ес*", language="ru")]
     assert groups(old, "ktc", "ru").hits[0].id == "les"

@@ -291,8 +291,8 @@ def test_label_does_not_guess(odd, text):
 def test_a_newer_folding_is_refused_and_not_answered_emptily(demo, tmp_path):
     site = tmp_path / "site"
     shutil.copytree(demo.application.extensions[EXTENSION].settings.site, site, symlinks=True)
-    with closing(sqlite3.connect(next(site.rglob("search.sqlite")))) as db:
-        db.execute("PRAGMA user_version = 999")
+    with closing(sqlite3.connect(site / "site.sqlite")) as db, db:
+        db.execute("UPDATE release SET manifest = json_set(manifest, '$.folding', 999)")
     client = belmarc_ld.create_app(site).test_client()
     assert client.get("/search?q=Мінск").status_code == 503
     assert client.post("/reconcile", data={"queries": '{"q":{"query":"a"}}'}).status_code == 503
@@ -302,8 +302,8 @@ def test_a_newer_folding_is_refused_and_not_answered_emptily(demo, tmp_path):
 def test_real_headings_are_found_by_their_labels_and_by_their_words_reversed(name, tmp_path):
     belmarc_ld.build(shared(f"data/{name}"), site=tmp_path, base=BASE)
     client = belmarc_ld.create_app(tmp_path).test_client()
-    with closing(sqlite3.connect(next(tmp_path.rglob("index.sqlite")))) as db:
-        query = "SELECT id, label FROM heading WHERE form = 'authority' AND NOT deleted"
+    with closing(sqlite3.connect(tmp_path / "site.sqlite")) as db:
+        query = "SELECT id, label FROM heading WHERE record_type = 'authority' AND NOT deleted"
         headings = db.execute(query).fetchall()
     assert len(headings) > 20
     for identifier, label in headings[:: len(headings) // 200 + 1]:

@@ -10,5 +10,5 @@ def test_health_fails_and_names_a_missing_part(tmp_path):
     (Site(tmp_path / "site").current().store_path / "CURRENT").unlink()
     answer = client.get("/health")
     assert (answer.status_code, answer.json["status"]) == (503, "damaged")
-    assert answer.json["parts"] == {"browse.sqlite": "is missing"}
+    assert answer.json["parts"] == {"graph/000001/CURRENT": "is missing"}
     assert answer.cache_control.no_store

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from types import SimpleNamespace
 
 import psutil
 import pyoxigraph as ox
@@ -74,3 +75,9 @@ def has_ended(process):
         return process.status() == psutil.STATUS_ZOMBIE and process.num_threads() == 1
     except psutil.NoSuchProcess:
         return True
+
+
+def release_with(triples):
+    """Stands for a release that has these triples, for `push`."""
+    lines = [f"{triple} .\n" for triple in triples]
+    return SimpleNamespace(name="000001", triple_count=len(lines), turtle=lambda _: lines)

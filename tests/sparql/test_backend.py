@@ -1,6 +1,5 @@
 """Queries sent to an outside store give what the embedded one gives, or a clear error."""
 
-import gzip
 import threading
 from contextlib import closing
 from dataclasses import replace
@@ -13,7 +12,7 @@ from belmarc_ld.publish.push import push
 from belmarc_ld.sparql import errors
 from belmarc_ld.sparql.job import EndpointSource, QueryJob
 from tests.sparql import peers
-from tests.sparql.asking import BASE, ask, graph, published
+from tests.sparql.asking import BASE, ask, graph, published, release_with
 from tests.sparql.peers import VIRTUOSO_MAX_ROWS, Reply
 
 MINSK = '<auth/1> <label> "Мінск"@be ; <variant> <auth/1#v> . <auth/1#v> <part> [ <value> "ў" ] .'
@@ -30,10 +29,8 @@ def local(tmp_path_factory):
 def backed(peer, local, tmp_path):
     for name, turtle in ((BASE, MINSK + NUMBERS), (OTHER, '<auth/2> <label> "private" .')):
         triples = list(ox.parse(turtle, ox.RdfFormat.TURTLE, base_iri=BASE))
-        dump = tmp_path / "all.nt.gz"
-        dump.write_bytes(gzip.compress(ox.serialize(triples, format=ox.RdfFormat.N_TRIPLES)))
         with closing(GraphStore(peer.store_url)) as store:
-            push(dump, len(triples), store, name)
+            push(release_with(one.triple for one in triples), store, name)
     return replace(local, backend=peer.query_url)
 
 

@@ -1,6 +1,5 @@
 """A site never answers from a graph that a push has changed only in part."""
 
-import gzip
 import threading
 import uuid
 from collections import Counter
@@ -16,7 +15,7 @@ from belmarc_ld.publish.outside_store import GraphStore
 from belmarc_ld.publish.push import push
 from belmarc_ld.store.site import Site
 from tests.examples import built, topic
-from tests.sparql.asking import ask, published
+from tests.sparql.asking import ask, published, release_with
 from tests.sparql.test_push import passing_on
 
 COUNT = "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"
@@ -32,11 +31,9 @@ def site(peer, tmp_path):
 @pytest.fixture
 def pushing(peer, site, tmp_path):
     def pushing(size, **options):
-        lines = (f'<a:s{n}> <a:p> "{size}" .\n' for n in range(size))
-        dump = tmp_path / "all.nt.gz"
-        dump.write_bytes(gzip.compress("".join(lines).encode()))
+        release = release_with(f'<a:s{n}> <a:p> "{size}"' for n in range(size))
         with closing(GraphStore(peer.store_url)) as store:
-            push(dump, size, store, site.graph, **options)
+            push(release, store, site.graph, **options)
 
     return pushing
 

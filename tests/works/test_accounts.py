@@ -129,7 +129,7 @@ def test_the_description_of_a_work():
     bib = mapped(book("001 a/1", "010 ##$a985-02-1234-5")).model
     description = describe_bib_record(bib, "http://example.org/", "https://example.org/?id={id}")
     assert description.mentioned() == ["code/language/ru"]
-    assert description.common == (
+    assert tuple(description.pairs()) == (
         ("a", "dct:BibliographicResource"),
         ("dct:identifier", '"a/1"'),
         ("dct:title", '"Новая земля"'),

@@ -19,7 +19,7 @@ from belmarc_ld.mapping.privacy import PublicForm, account_for, public_form
 from belmarc_ld.mapping.rdf.description import Description
 from belmarc_ld.mapping.reading import read_record
 from belmarc_ld.mapping.text.normalising import plain
-from belmarc_ld.mapping.uris import AUTH, WORK, path_of
+from belmarc_ld.mapping.uris import AUTH, WORK, id_in, path_of
 from belmarc_ld.publish.rows import MappingOptions, load_authority, load_bib_record
 from belmarc_ld.publish.ties import ties_of
 from belmarc_ld.publish.tombstones import complete_deletion, in_own_dialect, load_remains
@@ -144,6 +144,8 @@ def _load(
             entry = entry._replace(source=source._replace(record=as_json and pack(as_json)))
             entry, faults = map_entry(entry, batch.options, loaded.accounts, record)
             rows += faults
+            if entry.source.path != path:  # MARC 21 drops the blanks of an LCCN
+                entry = entry._replace(record_id=id_in(entry.source.path))
             if entry.source.state == State.BARE:  # it may be mapped again, with its last heading
                 entry = entry._replace(source=with_record(entry.source, record))
     loaded.entries.append(entry.flat())

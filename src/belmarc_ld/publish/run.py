@@ -386,5 +386,4 @@ def storage_errors(site: str) -> Iterator[None]:
         unwritable = sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY
         if cause not in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, *unwritable):
             raise
-        where = f"{site} or " * bool(site) + tempfile.gettempdir()
-        raise ResourceError(f"cannot write in {where}: {error}") from error
+        raise ResourceError(f"cannot write in {site or 'TMPDIR'}: {error}") from error

@@ -193,7 +193,8 @@ class Draft:
         search_index.index_afresh(db)
         db.commit()
         for file in _FILES:
-            db.execute(f"VACUUM {file}")
+            with closing(sqlite3.connect(file_of(self.site.path, file))) as without_views:
+                without_views.execute("VACUUM")
             if column(db, f"PRAGMA {file}.wal_checkpoint(TRUNCATE)")[0]:
                 raise SiteError(
                     f"a reader kept {file_of(self.site.path, file)} from being rewritten, so it "
