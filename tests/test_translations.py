@@ -18,7 +18,7 @@ def source_messages():
     keywords = {**DEFAULT_KEYWORDS, "lazy_gettext": None, "Message": ((1, "c"), 2)}
     found = extract_from_dir(FOLDER.parent, methods, {"server/**.html": {"silent": "no"}}, keywords)
     in_code = [
-        (context, text) for file, _, text, _, context in found if file != "rules/registry.py"
+        (context, text) for file, _, text, _, context in found if file != "shapes/rules/registry.py"
     ]
     in_rules = [text for rule in all_rules().values() for text in (rule.text, rule.title)]
     return [*dict.fromkeys([*in_code, *(tuple(text) for text in in_rules)])]
