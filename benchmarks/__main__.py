@@ -17,7 +17,7 @@ from benchmarks.updating import MOST_NIGHTS
 
 HOME = Path(".bench")
 # Each is a command of its own.
-MODULES = ("reading", "rules", "catalogue", "pages", "sparql_load")
+MODULES = ("reading", "rules", "catalogue", "pages", "sparql_load", "identity", "years")
 PARTS = ("convert", "shapes", *MODULES, "scale")  # the longest last
 
 

@@ -17,9 +17,7 @@ def source_messages():
     methods = [("**.py", "python"), ("server/**.html", "jinja2")]
     keywords = {**DEFAULT_KEYWORDS, "lazy_gettext": None, "Message": ((1, "c"), 2)}
     found = extract_from_dir(FOLDER.parent, methods, {"server/**.html": {"silent": "no"}}, keywords)
-    in_code = [
-        (context, text) for file, _, text, _, context in found if file != "shapes/rules/registry.py"
-    ]
+    in_code = [(context, text) for _, _, text, _, context in found if text != "{where}: "]
     in_rules = [text for rule in all_rules().values() for text in (rule.text, rule.title)]
     return [*dict.fromkeys([*in_code, *(tuple(text) for text in in_rules)])]
 

@@ -4,6 +4,7 @@ Only the names in `__all__` are public, and they keep working in every later rel
 """
 
 from belmarc_ld.api import (
+    approve,
     build,
     check,
     convert,
@@ -11,6 +12,8 @@ from belmarc_ld.api import (
     create_app,
     forget,
     harvest,
+    publish_draft,
+    restore,
     rollback,
     verify,
 )
@@ -38,6 +41,7 @@ __all__ = [
     "SettingsError",
     "SiteError",
     "Summary",
+    "approve",
     "build",
     "check",
     "convert",
@@ -46,6 +50,8 @@ __all__ = [
     "forget",
     "harvest",
     "load_settings",
+    "publish_draft",
+    "restore",
     "rollback",
     "verify",
 ]

@@ -141,6 +141,7 @@ def build(
     base: str = "",
     update: bool = False,
     force: bool = False,
+    draft: bool = False,
     clear: Iterable[str] = (),
     settings: Settings | None = None,
     progress: Progress | None = None,
@@ -149,12 +150,15 @@ def build(
 ) -> BuildReport:
     """Makes a checked release current in the site folder, or raises ReleaseRefusedError.
 
-    If nothing has changed, it makes none. `clear` names settings that the site is to forget.
+    If nothing has changed, it makes none. A `draft` waits for `publish_draft`.
+    `clear` names settings that the site is to forget.
     """
     from belmarc_ld.publish import build as releases
 
     settings, each = _override(settings, base, site), _each_source(sources)
-    publish = partial(releases.build, each, settings, update=update, force=force, clear=clear)
+    publish = partial(
+        releases.build, each, settings, update=update, force=force, as_draft=draft, clear=clear
+    )
     return _publish(publish, progress, on_checked, keep_findings)
 
 
@@ -167,6 +171,7 @@ def harvest(
     base: str = "",
     full: bool = False,
     force: bool = False,
+    draft: bool = False,
     clear: Iterable[str] = (),
     timeout: float = 120,
     settings: Settings | None = None,
@@ -187,6 +192,7 @@ def harvest(
         _override(settings, base, site),
         full=full,
         force=force,
+        as_draft=draft,
         clear=clear,
         timeout=timeout,
     )
@@ -211,18 +217,70 @@ def rollback(
 def forget(
     ids: str | Iterable[str] = (),
     *,
+    fields: str | Iterable[str] = (),
+    lift: bool = False,
     site: str | os.PathLike[str] = "",
     settings: Settings | None = None,
     progress: Progress | None = None,
     on_checked: OnChecked | None = None,
     keep_findings: bool = True,
 ) -> BuildReport:
-    """Starts the site's history anew, and takes the text off the tombstones with these ids."""
+    """Erases these records for good, or only their `fields`; `lift` ends that.
+
+    With no id, it starts the site's history anew.
+    """
     from belmarc_ld.publish import forget as forgetting
 
-    each = [ids] if isinstance(ids, str) else ids
-    publish = partial(forgetting.forget, each, _override(settings, "", site))
+    settings = _override(settings, "", site)
+    publish = partial(forgetting.forget, _listed(ids), settings, fields=_listed(fields), lift=lift)
     return _publish(publish, progress, on_checked, keep_findings)
+
+
+def approve(
+    ids: str | Iterable[str],
+    *,
+    reject: bool = False,
+    site: str | os.PathLike[str] = "",
+    settings: Settings | None = None,
+    progress: Progress | None = None,
+    keep_findings: bool = True,
+) -> BuildReport | None:
+    """Publishes held records. It only stores the decision to `reject`, or while a draft waits."""
+    from belmarc_ld.publish import decisions
+
+    settings = _override(settings, "", site)
+    if decisions.decide(_listed(ids), settings, reject=reject):
+        return _publish(
+            partial(decisions.publish_approved, settings), progress, None, keep_findings
+        )
+    return None
+
+
+def publish_draft(
+    site: str | os.PathLike[str] = "",
+    *,
+    settings: Settings | None = None,
+    progress: Progress | None = None,
+) -> str:
+    """Makes the draft live, and gives the name of the release that is then current."""
+    from belmarc_ld.publish import decisions
+
+    return decisions.publish_draft(_override(settings, "", site), progress).name
+
+
+def restore(
+    backup: str | os.PathLike[str],
+    *,
+    site: str | os.PathLike[str] = "",
+    settings: Settings | None = None,
+    progress: Progress | None = None,
+    keep_findings: bool = True,
+) -> BuildReport:
+    """Checks a backup, and publishes its content as a new release."""
+    from belmarc_ld.publish import restore as restoring
+
+    publish = partial(restoring.restore, Path(backup), _override(settings, "", site))
+    return _publish(publish, progress, None, keep_findings)
 
 
 def verify(
@@ -238,15 +296,15 @@ def verify(
 
 
 def create_app(
-    site: str | os.PathLike[str] = "", *, settings: Settings | None = None
+    site: str | os.PathLike[str] = "", *, draft: bool = False, settings: Settings | None = None
 ) -> flask.Flask:
-    """Creates the WSGI application that serves a site folder."""
+    """Creates the WSGI application that serves a site folder, or its `draft`."""
     from belmarc_ld.publish.opening import open_site
     from belmarc_ld.server import app
 
     settings = _override(settings, "", site)
     open_site(settings.site)
-    return app.create_app(settings)
+    return app.create_app(settings, shows_draft=draft)
 
 
 def _publish(
@@ -301,3 +359,7 @@ def _each_source(sources: Sources) -> Iterable[Source]:
     import pymarc
 
     return [sources] if isinstance(sources, str | os.PathLike | pymarc.Record) else sources
+
+
+def _listed(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)

@@ -138,6 +138,14 @@ class Settings:
         least=0,
     )
 
+    max_missing: float | None = _setting(
+        None,
+        "build",
+        "Percentage of the headings that a full export may lack; else the site's, else 1.",
+        least=0,
+        kind=float,
+    )
+
     host: str = _setting("127.0.0.1", "serve", "Address to listen on.", metavar="HOST")
     port: int = _setting(8000, "serve", "Port to listen on; 0 takes a free one.", least=0)
     server_workers: int = _setting(0, "serve", "HTTP processes; 0 is one per core.", least=0)
@@ -173,7 +181,7 @@ class Settings:
         for setting in fields(self):
             object.__setattr__(self, setting.name, _validate(setting, getattr(self, setting.name)))
         for name in ("private_fields", "public_fields"):
-            object.__setattr__(self, name, _field_names(name, getattr(self, name)))
+            object.__setattr__(self, name, field_names(name, getattr(self, name)))
         flags = {_flag(typed) for typed in self.hidden_when if typed}
         object.__setattr__(self, "hidden_when", tuple(sorted(flags)))
         if "001" in self.private_fields:
@@ -203,8 +211,9 @@ def flag_name(setting: Field[Any]) -> str:
 
 
 def kind_of(setting: Field[Any]) -> type:
-    """Gives the type of a setting's values. Only a whole number is None when it is not set."""
-    return int if setting.default is None else type(setting.default)
+    """Gives the type of a setting's values. Only a number is None when it is not set."""
+    kind: type = setting.metadata.get("kind", int)
+    return kind if setting.default is None else type(setting.default)
 
 
 def takes_several(setting: Field[Any]) -> bool:
@@ -277,7 +286,7 @@ def _rule_table(value: Any) -> dict[str, str]:
     return dict(value)
 
 
-def _field_names(setting: str, values: tuple[str, ...]) -> tuple[str, ...]:
+def field_names(setting: str, values: tuple[str, ...]) -> tuple[str, ...]:
     """Spells tags and subfields in one way: "810 $b$z, sta" gives 810$b, 810$z and STA."""
     names = []
     for typed in re.sub(r"\s+\$", "$", " ".join(values)).replace(",", " ").split():
@@ -295,7 +304,7 @@ def _field_names(setting: str, values: tuple[str, ...]) -> tuple[str, ...]:
 def _flag(typed: str) -> str:
     """Spells a flag as 995$x=1, or as 995$x or 995 where any value counts."""
     place, sign, value = (part.strip() for part in typed.partition("="))
-    names = _field_names("hidden_when", (place,))
+    names = field_names("hidden_when", (place,))
     if len(names) != 1 or (sign and not value):
         raise SettingsError(f"hidden_when takes one flag at a time, as 995$x=1, not {typed!r}")
     if value and "$" not in names[0] and names[0].isdigit() and names[0] > "009":

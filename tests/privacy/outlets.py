@@ -25,12 +25,14 @@ def everything_served(site, words=()):
     client, adapter = app.test_client(), app.url_map.bind("localhost")
     values, answers, answered = _values(site, words), {}, set()
     queries = _queries(site, words)
+    releases = [f"release={n + 1}" for n in range(Site(site).current().number)]
     for rule in app.url_map.iter_rules():
         names = sorted(rule.arguments)
         for chosen in product(*(_candidates(rule, name, values) for name in names)):
             path = rule.build(dict(zip(names, chosen, strict=True)))[1]
             takes_queries = not names or names[0] == "identifier"
-            for query in queries if takes_queries else [""]:
+            past = releases if path.startswith(("/doc/", "/changes")) else []
+            for query in [*(queries if takes_queries else [""]), *past]:
                 for accept in ACCEPTS:
                     with client.get(f"{path}?{query}", headers={"Accept": accept}) as response:
                         answers[path, query, accept] = _text_of(response)
@@ -71,7 +73,8 @@ def _values(site, words):
     dumps = [dump["name"] for dump in release.dumps()["dumps"]]
     schemes = [scheme["code"] for scheme in release.manifest["schemes"]]
     feed = release.feed()
-    numbers = [*Site(site).names(), *range(feed.first_page(), release.manifest["last_page"] + 1)]
+    pages = range(feed.first_page(), release.manifest["last_page"] + 1)
+    numbers = [*Site(site).names(), *{*pages, *range(1, release.number + 1)}]
     known = {
         "space": list(SPACES),
         "number": numbers,

@@ -13,6 +13,7 @@ from tests.examples import BASE, built, dumped, record, topic
 pytestmark = pytest.mark.usefixtures("no_recheck")
 
 CONTEXT = ["https://www.w3.org/ns/activitystreams", "https://emm-spec.org/1.0/context.json"]
+CODES = tuple(BASE + space for space in ("scheme", "class", "code"))
 
 
 class Mirror:
@@ -46,7 +47,11 @@ class Mirror:
         assert times == sorted(times)
         firsts = {one["object"]["id"]: one["type"] for one in reversed(activities)}
         assert {kind for uri, kind in firsts.items() if "/auth/" in uri} <= {"Add", "Create"}
-        return {(one["type"], one["object"]["id"].removeprefix(BASE)) for one in news}
+        return {
+            (one["type"], one["object"]["id"].removeprefix(BASE))
+            for one in news
+            if not one["object"]["id"].startswith(CODES)
+        }
 
     def apply(self, page):
         files = {link["name"]: link["href"] for link in page["attachment"]}
@@ -56,7 +61,10 @@ class Mirror:
                 set(gzip.decompress(self.get(files[name]).data).splitlines())
                 for name in ("added", "removed")
             )
-            assert removed <= self.triples
+            for comment in [line for line in removed if line.startswith(b"# drop <")]:
+                removed = removed - {comment} | owned(comment[8:-1], self.triples)
+            self.triples -= removed & added
+            assert removed - added <= self.triples
             assert not added & self.triples
             self.triples = self.triples - removed | added
         for activity in page["orderedItems"]:
@@ -65,6 +73,15 @@ class Mirror:
                 self.headings[uri] = about(
                     uri, self.get(uri.replace("/auth/", "/doc/") + ".nt").data
                 )
+
+
+def owned(uri, lines):
+    """The triples of a URI, of its fragments, and of the blank nodes that those lead to."""
+    found, starts = set(), (b"<%s>" % uri, b"<%s#" % uri)
+    while more := {line for line in lines - found if line.startswith(starts)}:
+        found |= more
+        starts = tuple(line.split()[-2] + b" " for line in more if line.split()[-2][:2] == b"_:")
+    return found
 
 
 def about(uri, ntriples):

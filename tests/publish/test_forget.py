@@ -7,9 +7,11 @@ from rdflib import DCTERMS
 import belmarc_ld
 from belmarc_ld import InputError, Settings, SiteError
 from belmarc_ld.cli import releases as commands
-from belmarc_ld.publish.apply import Change
+from belmarc_ld.publish import apply
+from belmarc_ld.store.backup import back_up
 from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, dumped, pairs, published, record, topic
+from tests.privacy.outlets import everything_served
 from tests.publish.sites import BARE_DELETION, answer, files_holding, labels, records_with
 from tests.publish.test_feed import Mirror
 
@@ -86,23 +88,100 @@ def test_the_next_build_finishes_a_forget_that_was_stopped(tmp_path, monkeypatch
     built(tmp_path, topic("1", SECRET))
     built(tmp_path, topic("1", "ЛЕС"))
     with monkeypatch.context() as patch:
-        patch.setattr(Change, "_finish", lambda *_: None)
-        belmarc_ld.forget(site=tmp_path)
+        patch.setattr(apply, "finish", lambda *_, **__: None)
+        belmarc_ld.forget("1", site=tmp_path)
+    for path in (
+        "/doc/1.ttl?release=1",
+        "/history/1",
+        "/changes/000001-added.nt.gz",
+        "/changes/1.ru",
+    ):
+        assert answer(tmp_path, path).status_code == 503
     built(tmp_path, "", update=True)
     assert files_holding(tmp_path, SECRET) == set()
 
 
-@pytest.mark.parametrize(("name", "message"), [("1", "is in use"), ("7", "nothing was ever")])
-def test_a_wrong_id_erases_nothing(tmp_path, name, message):
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"ids": "7"}, "nothing was ever"),
+        ({"ids": "1", "fields": "250"}, "its heading"),
+        ({"fields": "300"}, "name the record"),
+        ({"ids": "1", "lift": True}, "nothing of 1"),
+    ],
+)
+def test_a_wrong_request_erases_nothing(tmp_path, options, message):
     built(tmp_path, topic("1", "ЛЕС"))
     with pytest.raises(InputError, match=message):
-        belmarc_ld.forget([name], site=tmp_path)
+        belmarc_ld.forget(site=tmp_path, **options)
     assert Site(tmp_path).names() == ["000001"]
 
 
-def test_a_record_that_still_has_the_text_is_named(tmp_path):
-    citing = record("2", "200 #1$aІншая$bГанна", f"500 #1$31$a{SECRET}$bГанна")
-    built(tmp_path, record("1", *PERSON, kind="dx"), citing)
-    result = CliRunner().invoke(commands.forget, ["1", "--site", str(tmp_path)])
-    assert (result.exit_code, "Record 2, 500: This field still" in result.stderr) == (1, True)
-    assert records_with(built(tmp_path, record("1", *PERSON), OTHER), "forgotten-in-use") == ["1"]
+CITING = (
+    record(
+        "2",
+        "200 #1$aІншая$bГанна",
+        f"500 #1$31$5xxxe$a{SECRET}$bГанна",
+        f"300 0#$aСястра {SECRET}й",
+    ),
+    record("3", "250 ##$aЛЕС", f"500 #1$a{SECRET}$bГанна"),
+    f"LDR 00000nam0#2200000###450#\n001 b\n200 1#$aВершы$fГанна {SECRET}\n700 #1$31$a{SECRET}$bГ.\n\n",
+)
+
+
+def test_a_record_in_use_goes_from_everything_and_stays_gone(tmp_path):
+    site, export = tmp_path / "site", (record("1", *PERSON), *CITING)
+    built(site, *export, topic("4", "БОР"))
+    built(site, *export, topic("4", "БАРЫ"))
+    back_up(Site(site), tmp_path / "backup", public=False)
+    result = CliRunner().invoke(commands.forget, ["1", "--site", str(site)])
+    assert (result.exit_code, "push URL --full" in result.stderr) == (0, True)
+    served = everything_served(site, ["Ганна"])
+    assert [place for place, text in served.items() if SECRET in text] == []
+    for step in (
+        lambda: None,
+        lambda: built(site, *export, topic("4", "БОРЫК")),
+        lambda: belmarc_ld.rollback(site),
+        lambda: belmarc_ld.restore(tmp_path / "backup", site=site),
+        lambda: built(site, record("1", *PERSON), update=True, force=True),
+    ):
+        step()
+        assert files_holding(site, SECRET) == set()
+        assert labels(site)["1"] == "†"
+    assert_answers(site, "1")
+    assert belmarc_ld.verify(site) == {}
+    assert "БОР" in answer(site, "/doc/4.ttl?release=1").text
+    assert "Іншая" in answer(site, "/doc/2.ttl?release=1").text
+    listed = CliRunner().invoke(commands.forget, ["--list", "--site", str(site)]).stdout
+    assert listed.split() == ["1", f"{BASE}auth/1", "whole", "record"]
+    belmarc_ld.forget("1", lift=True, site=site)
+    built(site, *export, topic("4", "БАРЫ"))
+    assert all(SECRET in answer(site, f"/doc/{name}.ttl").text for name in ("1", "2", "work/b"))
+
+
+def test_a_field_goes_from_every_version_and_the_rest_stays(tmp_path):
+    def version(number):
+        return record("1", "250 ##$aЛЕС", f"300 0#$a{SECRET} {number}", f"450 ##$aпушча {number}")
+
+    built(tmp_path, version(1))
+    built(tmp_path, version(2))
+    mirror = Mirror(tmp_path)
+    mirror.follow()
+    belmarc_ld.forget("1", fields="300", site=tmp_path)
+    built(tmp_path, version(3))
+    assert files_holding(tmp_path, SECRET) == set()
+    assert "пушча 1" in answer(tmp_path, "/doc/1.ttl?release=1").text
+    mirror.follow()
+    assert mirror.triples == set(dumped(tmp_path).splitlines())
+
+
+def test_a_record_that_still_has_the_name_is_named_and_a_namesake_keeps_its_links(tmp_path):
+    noted = record("2", "250 ##$aЛЕС", f"300 0#$aАпісала Ганна {SECRET}")
+    namesake = record("3", f"200 #1$a{SECRET}$bГанна$f1800—1870")
+    citing = record("4", "250 ##$aБОР", f"500 #1$33$a{SECRET}$bГанна$f1800—1870")
+    built(tmp_path, record("1", *PERSON), noted, namesake, citing)
+    assert "2" in records_with(belmarc_ld.forget("1", site=tmp_path), "forgotten-cited")
+    assert SECRET in answer(tmp_path, "/doc/4.ttl").text
+    assert records_with(built(tmp_path, record("1", *PERSON), update=True), "forgotten-in-use") == [
+        "1"
+    ]

@@ -67,7 +67,11 @@ def all_that_shows(site, report):
             page: re.search("<main.*</main>", client.get(page).text, re.S)[0] for page in pages
         },
         "search": [
-            client.get(f"/{route}", query_string={"q": q}).json
+            [
+                one
+                for one in client.get(f"/{route}", query_string={"q": q}).json["results"]
+                if "former" not in one
+            ]
             for q in queries
             for route in ("search", "suggest")
         ],
@@ -98,6 +102,7 @@ def test_random_changes_give_what_a_build_from_nothing_gives(tmp_path, caplog, s
             fresh = tmp_path / str(night)
             expected = all_that_shows(fresh, built(fresh, *file.export(), settings=settings))
             of_the_input = "kind-changed", "label-taken", "heading-replaced", "content-lost"
+            of_the_input += "other-life", "other-outside-id"
             report = replace(
                 report, findings=[one for one in report.findings if one.code not in of_the_input]
             )

@@ -12,6 +12,7 @@ from belmarc_ld.cli import (
     build,
     check,
     convert,
+    decisions,
     harvest,
     link,
     push,
@@ -61,5 +62,8 @@ def main() -> None:
 
 for _module in (convert, check, build, harvest, serve, query, releases, push, link):
     main.add_command(_module.command)
-for _command in (releases.rollback, releases.forget, upkeep.verify, upkeep.backup, upkeep.migrate):
+for _command in (
+    *(decisions.diff, decisions.publish, decisions.approve, releases.rollback, releases.forget),
+    *(upkeep.verify, upkeep.backup, upkeep.restore, upkeep.migrate),
+):
     main.add_command(_command)

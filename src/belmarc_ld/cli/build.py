@@ -23,6 +23,14 @@ if TYPE_CHECKING:
     from belmarc_ld.store.release import Release
 
 _CURRENT = Message("summary", "Release {release} is current in {site}: {contents}.")
+_DRAFT = Message(
+    "summary",
+    "Draft {release} is ready in {site}: {contents}. Look at it with belmarc-ld diff or "
+    "belmarc-ld serve --draft, and make it live with belmarc-ld publish.",
+)
+_WAITING = Message(
+    "summary", "Held records that wait for a decision: {count}. To list them: belmarc-ld approve"
+)
 _UNCHANGED = Message("summary", "Nothing has changed. Release {release} stays current in {site}.")
 _CONTENTS = Message("summary", "{sizes} under {base}")
 _CHANGES = Message("summary", "{created} created, {updated} updated, {deprecated} deprecated")
@@ -30,7 +38,10 @@ _HEADINGS = Message("summary", "Headings: {changes}.")
 _WORKS = Message("summary", "Works: {changes}.")
 
 force_option = click.option(
-    "--force", is_flag=True, help="Publish what looks like an accident, or under a new base URL."
+    "--force", is_flag=True, help="Approve every hold, and publish what looks like an accident."
+)
+draft_option = click.option(
+    "--draft", is_flag=True, help="Prepare the release, and do not publish it."
 )
 # Not the setting of that name, whose default is for `check` and would fail a good nightly build.
 fail_on_option = click.option(
@@ -47,6 +58,7 @@ fail_on_option = click.option(
 @files_argument
 @click.option("--update", is_flag=True, help="Apply the records to the current release.")
 @force_option
+@draft_option
 @fail_on_option
 @report_option
 @settings_options("site", "read", "check", "build")
@@ -54,6 +66,7 @@ def command(
     files: tuple[str, ...],
     update: bool,
     force: bool,
+    draft: bool,
     failing_severity: str,
     reports: tuple[Path, ...],
     settings: Settings,
@@ -62,7 +75,9 @@ def command(
 
     The site remembers its title and the like. To clear one, give it empty: --title ""
     """
-    report = build_with_progress(files, settings, update=update, force=force, reports=reports)
+    report = build_with_progress(
+        files, settings, update=update, force=force, draft=draft, reports=reports
+    )
     say_outcome(report, settings)
     sys.exit(int(report.summary.reaches(failing_severity)))
 
@@ -73,6 +88,7 @@ def build_with_progress(
     *,
     update: bool = False,
     force: bool = False,
+    draft: bool = False,
     reports: tuple[Path, ...] = (),
 ) -> BuildReport:
     """Builds a release, with progress and a summary on the terminal."""
@@ -82,7 +98,13 @@ def build_with_progress(
     again = "build --update FILE..." if update else CHECK_AGAIN
     with on_terminal(reports, again=again) as reporting:
         return api.build(
-            files, settings=settings, update=update, force=force, clear=clear, **reporting
+            files,
+            settings=settings,
+            update=update,
+            force=force,
+            draft=draft,
+            clear=clear,
+            **reporting,
         )
 
 
@@ -95,13 +117,20 @@ def cleared_settings(settings: Settings) -> list[str]:
 
 def say_outcome(report: BuildReport, settings: Settings) -> None:
     """Says which release is current, and how many headings and works the build changed."""
+    say_current(settings, is_new=report.is_new)
+    say_changes(report, settings.language)
+
+
+def say_current(settings: Settings, *, is_new: bool = True) -> None:
+    """Says which release is current or waits as a draft, and how many records are held."""
     from belmarc_ld.store.site import Site
 
-    language = settings.language
-    size = contents(Site(settings.site).current(), language)
-    outcome = (_CURRENT if report.is_new else _UNCHANGED).translate(language)
-    say(outcome.format(release=report.release, site=settings.site, contents=size))
-    say_changes(report, language)
+    release, language = Site(settings.site, shows_draft=True).current(), settings.language
+    outcome = _DRAFT if release.manifest["draft"] else _CURRENT if is_new else _UNCHANGED
+    size = contents(release, language)
+    say(outcome.translate(language).format(release=release.name, site=settings.site, contents=size))
+    if count := release.manifest["held"]:
+        say(_WAITING.translate(language).format(count=number(count, language)))
 
 
 def say_changes(report: BuildReport, language: str = SOURCE_LANGUAGE) -> None:

@@ -6,7 +6,13 @@ from pathlib import Path
 import click
 
 from belmarc_ld import api
-from belmarc_ld.cli.build import cleared_settings, fail_on_option, force_option, say_outcome
+from belmarc_ld.cli.build import (
+    cleared_settings,
+    draft_option,
+    fail_on_option,
+    force_option,
+    say_outcome,
+)
 from belmarc_ld.cli.options import report_option, settings_options
 from belmarc_ld.cli.reporting import on_terminal
 from belmarc_ld.cli.summary import check_reports
@@ -33,6 +39,7 @@ from belmarc_ld.settings import Settings
     help="Seconds that the provider may be silent.",
 )
 @force_option
+@draft_option
 @fail_on_option
 @report_option
 @settings_options("site", "read", "check", "build")
@@ -43,6 +50,7 @@ def command(
     full: bool,
     timeout: float,
     force: bool,
+    draft: bool,
     failing_severity: str,
     reports: tuple[Path, ...],
     settings: Settings,
@@ -57,6 +65,7 @@ def command(
             metadata_prefix=metadata_prefix,
             full=full,
             force=force,
+            draft=draft,
             clear=cleared_settings(settings),
             timeout=timeout,
             settings=settings,

@@ -22,6 +22,7 @@ STAGES = {
         Message("stage", "Indexing"),
         Message("stage", "Checking files"),
         Message("stage", "Publishing"),
+        Message("stage", "Erasing"),
         Message("stage", "Reconciling"),
         Message("stage", "Collecting links"),
     )

@@ -1,7 +1,5 @@
 """`belmarc-ld releases`, `rollback` and `forget`: list a site's releases, go back, and erase."""
 
-import sys
-
 import click
 
 from belmarc_ld import api
@@ -16,6 +14,18 @@ _WITHDRAWN = Message(
     "summary",
     "Release {withdrawn} is withdrawn. Release {release} is current, with the records of "
     "{restored}: {contents}.",
+)
+_ERASED = Message("summary", "Erased in {site} and in its history. Release {release} is current.")
+_BEGUN_ANEW = Message("summary", "The history of {site} starts anew with release {release}.")
+_LIFTED = Message(
+    "summary",
+    "Release {release} lifts the erasure. The next export that has the records publishes them.",
+)
+_BEYOND_REACH = Message(
+    "summary",
+    "Beyond its reach are backups, exports, reports, downloaded dumps and caches. The feed tells "
+    "mirrors what to drop. Send other servers a new backup --public, and for an outside store "
+    "run: belmarc-ld push URL --full",
 )
 
 
@@ -66,23 +76,47 @@ def rollback(settings: Settings) -> None:
 
 @click.command("forget")
 @click.argument("ids", nargs=-1, metavar="[ID...]")
+@click.option(
+    "--field", "fields", multiple=True, metavar="TAG", help="Erase only this field. Repeatable."
+)
+@click.option("--list", "lists", is_flag=True, help="List what is erased.")
+@click.option("--lift", multiple=True, metavar="ID", help="Let the next export publish this again.")
 @settings_options("site", "workers", "language")
-def forget(ids: tuple[str, ...], settings: Settings) -> None:
-    """Erase the site's history, for what should never have been public.
+def forget(
+    ids: tuple[str, ...],
+    fields: tuple[str, ...],
+    lists: bool,
+    lift: tuple[str, ...],
+    settings: Settings,
+) -> None:
+    """Erase these records from the site and its history, and keep them out of later exports.
 
-    First publish a release without it. The tombstones of the IDs lose their text too. This cannot
-    be undone, and mirrors must load afresh.
+    With no id, erase the site's whole history. Neither can be undone.
     """
+    from belmarc_ld.mapping.uris import id_in
+    from belmarc_ld.publish.opening import open_site
+
+    if (lists or lift) and (ids or fields or (lists and lift)):
+        raise click.UsageError("--list and --lift each stand alone")
+    if lists:
+        release = open_site(settings.site).current()
+        for path, tags in release.manifest["erased"].items():
+            click.echo(f"{id_in(path)}  {release.base}{path}  {' '.join(tags) or 'whole record'}")
+        return
     quotes: list[Finding] = []
     with showing_progress() as progress:
         report = api.forget(
-            ids,
+            ids or lift,
+            fields=fields,
+            lift=bool(lift),
             settings=settings,
             progress=progress,
             on_checked=lambda run: quotes.extend(run.examples("forgotten-cited", -1)),
             keep_findings=False,
         )
-    say(f"The history of {settings.site} starts anew with release {report.release}.")
+    done = _LIFTED if lift else _ERASED if ids else _BEGUN_ANEW
+    say(done.translate(settings.language).format(release=report.release, site=settings.site))
     for finding in quotes:
-        say(f"Record {finding.record}, {finding.field}: {finding.message}", always=True)
-    sys.exit(int(bool(quotes)))
+        say(f"{finding.record} {finding.field}: {finding.message}", always=True)
+    if not lift:
+        say(_BEYOND_REACH.translate(settings.language))

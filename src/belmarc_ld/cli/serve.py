@@ -10,7 +10,7 @@ from belmarc_ld.cli.build import build_with_progress, contents
 from belmarc_ld.cli.console import say
 from belmarc_ld.cli.options import settings_options, was_given
 from belmarc_ld.demo import DEMO_CAPTIONS, DEMO_FILE, DEMO_TITLE
-from belmarc_ld.errors import SettingsError
+from belmarc_ld.errors import SettingsError, SiteError
 from belmarc_ld.settings import Settings
 from belmarc_ld.translations import Message
 
@@ -21,8 +21,9 @@ _STOPPING = Message("summary", "Ctrl-C stops it.")
 @click.command("serve")
 @click.argument("files", nargs=-1, metavar="[FILE...]")
 @click.option("--demo", is_flag=True, help="Serve the example records.")
+@click.option("--draft", is_flag=True, help="Serve the draft that waits to be published.")
 @settings_options("site", "serve", "read", "check", "build", "sparql", "graph")
-def command(files: tuple[str, ...], demo: bool, settings: Settings) -> None:
+def command(files: tuple[str, ...], demo: bool, draft: bool, settings: Settings) -> None:
     """Serve the current release of a site.
 
     Given files, or --demo, it builds them first: into --site if that flag is there, else into a
@@ -45,8 +46,12 @@ def command(files: tuple[str, ...], demo: bool, settings: Settings) -> None:
                 settings = replace(settings, site=folder)
             if not settings.base and not open_site(settings.site).current_if_any():
                 settings = replace(settings, base=address)
-            build_with_progress(files, settings)
-        release = open_site(settings.site).current()
+            build_with_progress(files, settings, draft=draft)
+        site = open_site(settings.site)
+        if not (release := site.draft() if draft else site.current()):
+            raise SiteError(
+                f"{site.path} has no draft; make one with: belmarc-ld build FILE --draft"
+            )
         if was_given("base") and settings.base != release.base:
             raise SettingsError(
                 f"{settings.site} was built for {release.base}; only a build can change the base"
@@ -66,7 +71,7 @@ def command(files: tuple[str, ...], demo: bool, settings: Settings) -> None:
                 say(f"  {line}")
             say(_STOPPING.translate(language))
 
-        launch.run(settings, listener, lambda: create_app(settings), on_ready)
+        launch.run(settings, listener, lambda: create_app(settings, shows_draft=draft), on_ready)
 
 
 def demo_settings(settings: Settings) -> Settings:

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 _EXAMPLES = {"error": 10, "warning": 1, "info": 0}  # shown for each rule
 _RULES_WITH_EXAMPLES = 8  # errors always have theirs
-_LONGEST_MESSAGE = 300
+_NAMED_HOLDS = 100
+_LONGEST_MESSAGE = 400
 _WIDTH = 100  # of the coverage table
 CHECK_AGAIN = "check FILE..."
 
@@ -26,6 +27,7 @@ _PUBLISHED = Message("summary", "{count} published")
 _LEFT_OUT = Message("summary", "{count} left out")
 _REPLACED = Message("summary", "{count} replaced by another version")
 _HIDDEN = Message("summary", "{count} hidden")
+_HELD = Message("summary", "{count} held")
 _LIVING = Message(
     "summary",
     "Records of people who may be alive, with details withheld: {count}. "
@@ -90,6 +92,7 @@ def _totals(summary: Summary, language: str) -> str:
     fates = f"{filled(_PUBLISHED, summary.published)}, {filled(_LEFT_OUT, summary.left_out)}"
     fates += f", {filled(_REPLACED, summary.replaced)}" if summary.replaced else ""
     fates += f", {filled(_HIDDEN, summary.hidden)}" if summary.hidden else ""
+    fates += f", {filled(_HELD, summary.held)}" if summary.held else ""
     fates += f"; {filled(_KEPT, summary.kept)}" if summary.kept else ""
     totals = f"{records}: {fates}. {errors}, {warnings}, {infos}."
     if summary.conforms is None:
@@ -98,6 +101,7 @@ def _totals(summary: Summary, language: str) -> str:
 
 
 def _print_rules(run: Run, summary: Summary, language: str) -> None:
+    from belmarc_ld.publish.holds import HOLDING_RULES
     from belmarc_ld.shapes.reports.content import words_in
     from belmarc_ld.shapes.rules.registry import all_rules
 
@@ -109,7 +113,7 @@ def _print_rules(run: Run, summary: Summary, language: str) -> None:
         level = f"{words[severity]:<{width}} {number(count, language):>7}"
         say(f"  {level}  {code}  {title}", always=is_error)
         shown = _EXAMPLES[severity] if is_error or rank < _RULES_WITH_EXAMPLES else 0
-        for finding in run.examples(code, shown):
+        for finding in run.examples(code, _NAMED_HOLDS if code in HOLDING_RULES else shown):
             example = _place(finding, language) + _shortened(finding.message)
             say(" " * (width + 12) + example, always=is_error)
 

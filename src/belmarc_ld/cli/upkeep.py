@@ -1,4 +1,4 @@
-"""`belmarc-ld verify`, `backup` and `migrate`: check a site, copy it, and bring it up to date."""
+"""`belmarc-ld verify`, `backup`, `restore` and `migrate`: check a site, copy it, and mend it."""
 
 import sys
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from belmarc_ld import api
+from belmarc_ld.cli.build import say_outcome
 from belmarc_ld.cli.console import say, showing_progress
 from belmarc_ld.cli.options import settings_options
 from belmarc_ld.settings import Settings
@@ -37,6 +38,16 @@ def backup(folder: Path, public: bool, settings: Settings) -> None:
 
     release = back_up(open_site(settings.site), folder, public=public)
     say(f"Release {release.name} is copied into {folder}.")
+
+
+@click.command("restore")
+@click.argument("folder", metavar="DIR", type=click.Path(exists=True, file_okay=False))
+@settings_options("site", "workers", "language")
+def restore(folder: str, settings: Settings) -> None:
+    """Check a backup, and publish its content as a new release."""
+    with showing_progress() as progress:
+        report = api.restore(folder, settings=settings, progress=progress, keep_findings=False)
+    say_outcome(report, settings)
 
 
 @click.command("migrate")

@@ -81,7 +81,7 @@ def _compare(text: str, name: str, is_person: bool) -> Agreement:
     in_step = list(zip(shorter, longer, strict=False))
     is_same = shorter[0] == longer[0] and (is_person or len(shorter) == len(longer))
     if is_same and all(one == other or _is_initial(one, other) for one, other in in_step):
-        fewer, more = sorted((_qualifiers(text), _qualifiers(name)), key=len)
+        fewer, more = sorted((qualifiers(text), qualifiers(name)), key=len)
         return Agreement.FULL if fewer <= more else Agreement.NEAR
     rest = iter(longer)
     is_near = (
@@ -100,7 +100,8 @@ def _words(label: str) -> list[str]:
     return fold(_QUALIFIERS.sub(" ", label)).split()
 
 
-def _qualifiers(label: str) -> set[str]:
+def qualifiers(label: str) -> set[str]:
+    """Gives the folded words that stand in brackets, and the dates."""
     return set(fold(" ".join(_QUALIFIERS.findall(label))).split())
 
 

@@ -1,23 +1,25 @@
 """Applies changed sources to a site: the one way in which any command makes a release."""
 
 import logging
-import sqlite3
+import secrets
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import groupby
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from belmarc_ld.errors import ReleaseRefusedError, ResourceError
+from belmarc_ld.errors import ReleaseRefusedError
 from belmarc_ld.links.outside.sssom.addresses import outside_uri
 from belmarc_ld.publish import guards
-from belmarc_ld.publish.comparison import compare_with_published, report_forgotten
 from belmarc_ld.publish.describing import Context
-from belmarc_ld.publish.dumps import write_due_dumps, write_dumps
+from belmarc_ld.publish.dumps import write_dumps
 from belmarc_ld.publish.entries import Entry, Fate
+from belmarc_ld.publish.finishing import erasures_of, finish
+from belmarc_ld.publish.holds import Judge
 from belmarc_ld.publish.inbox import CHOSEN
 from belmarc_ld.publish.outcome import Changes
+from belmarc_ld.publish.redaction import Redaction
 from belmarc_ld.publish.remembered import (
     OTHER_SETTINGS,
     PRIVACY_SETTINGS,
@@ -34,15 +36,15 @@ from belmarc_ld.publish.validation import (
     start_recheck,
 )
 from belmarc_ld.publish.window import TooWideError, Window
-from belmarc_ld.publish.withdrawal import withdrawn_dumps
 from belmarc_ld.publish.writer import ReleaseWriter
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.store import search_index
 from belmarc_ld.store.code_resources import CodeResources, Credits
-from belmarc_ld.store.damage import DAMAGE_NOTE, ROWS, find_damage
+from belmarc_ld.store.damage import ROWS, find_damage
 from belmarc_ld.store.databases import batches, column
 from belmarc_ld.store.draft import Draft
+from belmarc_ld.store.holds import APPROVED, count_waiting, read_holds, write_holds
 from belmarc_ld.store.release import DUMPS, Release
 from belmarc_ld.store.schema import SourceRow
 from belmarc_ld.store.sources import Sources
@@ -51,8 +53,8 @@ from belmarc_ld.translations import Message
 
 _WITHDRAWN = Message(
     "summary",
-    "Something that was public is now private, so the dumps of these releases are withdrawn: "
-    "{releases}. The patch files of the change feed keep it until you run: belmarc-ld forget",
+    "Something that was public is now private. It is taken out of the site's history, and the "
+    "dumps of these releases are withdrawn: {releases}.",
 )
 
 logger = logging.getLogger(__name__)
@@ -85,15 +87,31 @@ class Change:
         self.sources = run.sources = Sources(draft)
         run.kept, live = None, draft.live
         run.facts.update(draft.last["facts"] if draft.last else {})
-        self.forgotten = set(manifest["forgotten"])
-        self.settler = Settler(
-            run.inbox, run.options, live.index() if live else None, self.forgotten
-        )
+        self.erase({})
+        self.holds = read_holds(draft.db, int(draft.last["name"]), later=True) if draft.last else {}
+        self._suspects: guards.Suspects = Counter()
         self.changed: list[str] = []  # the paths of the sources that differ from the last release's
         self.is_whole = not draft.last or not live or draft.last["digest"] != manifest["digest"]
         self._damage = find_damage(live) if live else {}
         self._affected: set[str] = set()
         self._is_linked = False
+
+    def erase(self, more: Mapping[str, list[str]]) -> None:
+        """Adds to what is erased, and has that taken out of every record from now on."""
+        run, live = self.run, self.draft.live
+        self.manifest["erased"].update(more)
+        run.options = run.options._replace(erasures=erasures_of(self.draft, self.manifest))
+        self.settler = Settler(run.inbox, run.options, live.index() if live else None)
+
+    def settle(self, *, update: bool, force: bool) -> None:
+        """Settles the input against the site. With `force`, what would be held is approved."""
+        run, live = self.run, self.draft.live
+        judge = Judge(run.inbox, live, self.holds, update=update, force=force) if live else None
+        self.settler.settle_input(judge.admits if judge else None, update=update)
+        self.manifest["newest"] = max(self.manifest["newest"], run.inbox.newest)
+        if judge:
+            judge.report_titles()
+            self._suspects = judge.suspects
 
     def take_inbox(self) -> None:
         """Stores the entries that have been mapped so far, as the sources of their paths."""
@@ -110,28 +128,35 @@ class Change:
             inbox.add(loaded._replace(entries=[entry.flat() for entry in entries]))
             self._store(entries)
 
-    def publish(self, *, force: bool) -> Outcome:
+    def publish(self, *, force: bool, as_draft: bool = False) -> Outcome:
         """Makes the release live unless nothing has changed, and then writes the dumps."""
         draft, manifest = self.draft, self.manifest
+        approved = [path for path, one in self.holds.items() if one.decision == APPROVED]
+        self.propose(self.holds.pop(path).source for path in approved)
+        manifest["held"] = count_waiting(self.holds.values())
         self._take_mappings()
-        if draft.live and self._is_unchanged():
-            return self.keep_live()
+        if manifest["kind"] in ("build", "update") and not force:
+            self._guard_records()
+        if draft.live and self._is_unchanged() and not (as_draft and self.holds):
+            return self.keep_live(as_draft=as_draft)
         writer = self.write(force=force)
         self.report()
-        if draft.live and manifest["kind"] != "forget":
-            manifest["withdrawn_dumps"] = withdrawn_dumps(
-                self.run, draft.live, manifest, writer.changed_paths
-            )
-        release = self._make_live(writer)
-        known = draft.last["withdrawn_dumps"] if draft.last else ()
-        if names := [name for name in manifest["withdrawn_dumps"] if name not in known]:
+        write_holds(draft.db, draft.number, self.holds.values())
+        self._prepare(writer)
+        changes = writer.changes(works=False), writer.changes(works=True)
+        if as_draft:
+            manifest["draft"] = secrets.token_hex(8)
+            return Outcome(draft.keep(manifest), True, *changes)
+        self.run.progress.stage("Publishing")
+        release = draft.publish(manifest)
+        if manifest["redacted_in"] == draft.name and manifest["kind"] != "forget":
             warning = _WITHDRAWN.translate(self.run.settings.language)
-            logger.warning(warning.format(releases=", ".join(names)))
-        self._finish(release)
-        return Outcome(release, True, writer.changes(works=False), writer.changes(works=True))
+            logger.warning(warning.format(releases=", ".join(manifest["withdrawn_dumps"])))
+        finish(release, draft, self.run, damaged=bool(self._damage))
+        return Outcome(release, True, *changes)
 
-    def keep_live(self) -> Outcome:
-        """Ends a build that changes nothing. It notes how far harvests have come, and tidies up."""
+    def keep_live(self, *, as_draft: bool) -> Outcome:
+        """Ends a build that changes nothing. It notes the holds and the harvests, and tidies up."""
         draft = self.draft
         assert draft.live
         logger.info("Nothing has changed, so no release is made")
@@ -140,8 +165,12 @@ class Change:
             self.run.kept = set()
         self.report(is_linked=bool(self.run.records))
         draft.db.rollback()
-        draft.note(draft.live.manifest | {"harvests": self.manifest["harvests"]})
-        self._finish(draft.live)
+        if not as_draft:
+            write_holds(draft.db, draft.live.number, self.holds.values())
+            noted: Any = {name: dict(self.manifest)[name] for name in ("harvests", "held")}
+            draft.live.manifest.update(noted)
+            draft.note(draft.live.manifest)
+        finish(draft.live, draft, self.run, damaged=bool(self._damage))
         return Outcome(draft.live)
 
     def write(self, *, force: bool) -> ReleaseWriter:
@@ -149,8 +178,8 @@ class Change:
         run, draft, manifest = self.run, self.draft, self.manifest
         captions = self._settings.captions
         self._link()
-        if manifest["kind"] in ("build", "update"):
-            self._guard_records(force)
+        if self.is_whole and not (run.work_db.size or run.work_db.hidden):
+            raise ReleaseRefusedError("no record could be published")
         continues_feed = manifest["history_from"] != draft.name
         context = Context(
             run.base,
@@ -172,9 +201,12 @@ class Change:
                 column(run.work_db.db, "SELECT path FROM heading")
             )
         )
-        erased = run.work_db.hidden | self.forgotten
-        writer.retire(unlisted, erased, erases_all=is_stricter or manifest["kind"] == "forget")
+        writer.retire(
+            unlisted, run.work_db.hidden, erases_all=is_stricter or manifest["kind"] == "forget"
+        )
         writer.write_codes()
+        if draft.live and manifest["kind"] != "verify":
+            self._find_redactions(writer, draft.live)
         shrinking: Counter[tuple[bool, str]] = Counter()
         for path, loss in writer.losses if manifest["kind"] in ("build", "update") else ():
             run.add_finding(path, loss)
@@ -205,6 +237,25 @@ class Change:
         self.changed += self.sources.put([entry.source for entry in entries])
         self.sources.add_ties({entry.source.path: entry.ties for entry in entries})
 
+    def _find_redactions(self, writer: ReleaseWriter, live: Release) -> None:
+        """Notes the paths whose past holds what is now private, and tells mirrors of them."""
+        draft, manifest, last = self.draft, self.manifest, live.manifest
+        is_forgetting = manifest["kind"] == "forget"
+        paths = Redaction(draft, self.run.options).find(
+            sorted({*self.changed, *writer.changed_paths}),
+            everywhere=is_forgetting or manifest["digest"] != last["digest"],
+            has_new_fields=not {*last["private_fields"]} >= {*manifest["private_fields"]},
+            certain=self.changed if is_forgetting and manifest["erased"] != last["erased"] else (),
+        )
+        if paths or is_forgetting or last["is_redacting"]:
+            earlier = column(draft.db, "SELECT path FROM redacted")
+            paths.update(earlier if last["is_redacting"] else ())
+            paths = set() if manifest["versions_from"] == draft.name else paths
+            draft.replace("redacted", earlier, zip(sorted(paths)))
+            writer.announce(sorted(paths))
+            manifest["is_redacting"], manifest["redacted_in"] = True, draft.name
+            manifest["withdrawn_dumps"] = sorted({*last["kept"], live.dumps()["release"]} - {""})
+
     def _take_mappings(self) -> None:
         """Stores the files of mappings that the settings name, and names those that they drop."""
         run, manifest = self.run, self.manifest
@@ -216,14 +267,21 @@ class Change:
                     )
                     run.inbox.add_finding(None, dropped)
             manifest["mapping_sets"] = [*sets]
-            self.sources.put_mappings(manifest["mappings_digest"], run.mapping_rows())
+            rows = (row for row in run.mapping_rows() if row.path not in run.options.erasures.paths)
+            self.sources.put_mappings(manifest["mappings_digest"], rows)
 
     def _is_unchanged(self) -> bool:
         last, manifest = self.draft.last, self.manifest
         needs_mending = any(not name.startswith(DUMPS) for name in self._damage)
-        if not last or self.changed or self.is_whole or needs_mending:
+        if (
+            not last
+            or self.changed
+            or self.is_whole
+            or needs_mending
+            or last["erased"] != manifest["erased"]
+        ):
             return False
-        return manifest["kind"] in ("build", "update") and all(
+        return manifest["kind"] in ("build", "update", "approval") and all(
             last.get(one) == manifest.get(one) for one in OTHER_SETTINGS
         )
 
@@ -243,7 +301,6 @@ class Change:
             self._link_whole()
         self._is_linked = True
         work_db = run.work_db
-        report_forgotten(work_db, self.forgotten)
         cited = column(
             work_db.db, "SELECT path FROM heading WHERE record_type = 'cited' AND affected"
         )
@@ -288,24 +345,19 @@ class Change:
 
     def _mappings(self, paths: list[str] | None = None) -> Iterator[MappingRow]:
         for row in self.sources.mappings(self.manifest["mappings_digest"], paths):
-            if row.path not in self.forgotten:
+            if row.path not in self.run.options.erasures.paths:
                 yield row._replace(uri=outside_uri(row.uri) or row.uri)
 
     def _affected_paths(self) -> Iterable[str]:
         return self.sources.all_paths() if self.is_whole else sorted(self._affected)
 
-    def _guard_records(self, force: bool) -> None:
-        run, live = self.run, self.draft.live
-        if self.is_whole and not run.work_db.size and not run.work_db.hidden:
-            raise ReleaseRefusedError("no record could be published")
-        suspects = compare_with_published(run, live.index(), self.changed) if live else Counter()
-        if not force:
-            guards.guard_left_out(run)
-        if live and not force:
-            guards.guard_suspects(suspects, live.manifest)
+    def _guard_records(self) -> None:
+        guards.guard_left_out(self.run)
+        if self.draft.live:
+            guards.guard_suspects(self._suspects, self.draft.live.manifest)
 
-    def _make_live(self, writer: ReleaseWriter) -> Release:
-        """Saves the draft, makes its triple store and search index, and publishes it."""
+    def _prepare(self, writer: ReleaseWriter) -> None:
+        """Saves the draft, and makes its triple store and its search index side by side."""
         run, draft, manifest = self.run, self.draft, self.manifest
         run.progress.stage("Indexing")
         run.release_work()
@@ -315,7 +367,9 @@ class Change:
         release = draft.save(manifest, self._settings.captions)
         is_damaged = any(not name.startswith(DUMPS) for name in self._damage)
         graph = writer.graph.start(
-            run.workers, release, afresh=is_damaged or manifest["kind"] in ("forget", "migration")
+            run.workers,
+            release,
+            afresh=is_damaged or manifest["is_redacting"] or manifest["kind"] == "migration",
         )
         self.sources.index_ties()
         search_index.add_labels(draft.db, draft.number)
@@ -325,25 +379,6 @@ class Change:
         graph.result()
         writer.graph.finish(release, manifest)
         writer.move_patches()
-        run.progress.stage("Publishing")
-        return draft.publish(manifest)
-
-    def _finish(self, release: Release) -> None:
-        """Does what may wait until a release is live. The next build does what is left."""
-        run, draft = self.run, self.draft
-        try:
-            run.close_inbox()
-            (draft.site.path / DAMAGE_NOTE).unlink(missing_ok=True)
-            write_due_dumps(
-                release, draft.site, run.workers, run.progress, damaged=bool(self._damage)
-            )
-            draft.prune(release.manifest)
-            draft.erase_history(release.manifest)
-        except (OSError, sqlite3.OperationalError) as error:
-            raise ResourceError(
-                f"release {release.name} is live, but its dumps are not written or old files are "
-                f"not deleted ({error}); the next build tries again"
-            ) from error
 
 
 @contextmanager

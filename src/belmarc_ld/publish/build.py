@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from belmarc_ld.errors import ReleaseRefusedError, SiteError
+from belmarc_ld.mapping.uris import id_in
 from belmarc_ld.publish import guards
 from belmarc_ld.publish.apply import Change, Observers, Outcome, changing
 from belmarc_ld.publish.entries import Fate
@@ -23,6 +24,7 @@ def build(
     *,
     update: bool = False,
     force: bool = False,
+    as_draft: bool = False,
     clear: Iterable[str] = (),
 ) -> Outcome:
     """Publishes the input as the whole file, or with `update` as changes to the current release."""
@@ -31,7 +33,7 @@ def build(
         building(draft, settings, observers, update=update, force=force, clear=clear) as change,
     ):
         change.run.read(sources, allow_empty=update)
-        return publish_input(change, update=update, force=force)
+        return publish_input(change, update=update, force=force, as_draft=as_draft)
 
 
 @contextmanager
@@ -57,7 +59,7 @@ def building(
         yield change
 
 
-def publish_input(change: Change, *, update: bool, force: bool) -> Outcome:
+def publish_input(change: Change, *, update: bool, force: bool, as_draft: bool) -> Outcome:
     """Settles the records that have been read against those of the site, and publishes them."""
     run = change.run
     # An update may bring part of a list, but an error in place of records is no quiet night.
@@ -65,13 +67,13 @@ def publish_input(change: Change, *, update: bool, force: bool) -> Outcome:
         guards.guard_completeness(run)
     if not update and not run.records:
         raise ReleaseRefusedError("the input has no records (a file of changes needs --update)")
-    change.settler.settle_input(update=update, force=force)
+    change.settle(update=update, force=force)
     if not update:
         change.settler.drop_hidden()
     change.take_inbox()
     if not update:
         change.propose(map(change.settler.vanished, _vanishing(change, force)))
-    return change.publish(force=force)
+    return change.publish(force=force, as_draft=as_draft)
 
 
 def _vanishing(change: Change, force: bool) -> list[str]:
@@ -86,19 +88,27 @@ def _vanishing(change: Change, force: bool) -> list[str]:
     nameless = sum(not one.record_id and not one.source.identifier for one in left_out)
     reasons: dict[str, str] = {}  # the code of a finding, by path
     if last and nameless > manifest["nameless_records"] and not force:
-        for works in (False, True):  # many are for the guard to refuse
-            paths = [path for path in missing if guards.is_work(path) == works]
-            if not guards.is_many(len(paths), guards.published_count(last, works=works)):
-                reasons.update(dict.fromkeys(paths, "missing-but-kept"))
+        reasons = dict.fromkeys(missing, "missing-but-kept")
     reasons.update(
         dict.fromkeys(set(missing).intersection(change.settler.spoilt()), "last-good-version")
     )
     if "missing-but-kept" not in reasons.values():
         manifest["nameless_records"] = nameless
-    run.kept = set(reasons)
-    for path, code in sorted(reasons.items()):
+    run.kept = {*reasons, *change.holds}
+    for path in missing:
         heading = change.settler.published(path)
-        run.add_finding(path, RawFinding(code, {"heading": heading.label if heading else ""}))
+        finding = RawFinding(
+            reasons.get(path, "missing-record"), {"heading": heading.name if heading else ""}
+        )
+        if path in reasons:
+            run.add_finding(path, finding)
+        else:
+            run.inbox.add_finding(None, finding._replace(record=id_in(path)))
+    if last and not force:
+        lost = (path for path in missing if reasons.get(path) != "last-good-version")
+        guards.guard_missing(
+            filter(None, map(change.settler.published, lost)), last, manifest["max_missing"]
+        )
     return [path for path in missing if path not in reasons]
 
 

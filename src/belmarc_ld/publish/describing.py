@@ -11,7 +11,7 @@ from belmarc_ld.mapping.privacy import Privacy
 from belmarc_ld.mapping.rdf.description import Description
 from belmarc_ld.mapping.rdf.formats import count_statements, triples_of
 from belmarc_ld.mapping.rdf.turtle import expand, literal
-from belmarc_ld.mapping.uris import id_in
+from belmarc_ld.mapping.uris import AUTH, WORK, id_in
 from belmarc_ld.publish.content import lost_content
 from belmarc_ld.publish.graph_patch import GraphPatch, graph_patch
 from belmarc_ld.publish.listing import Tables, list_headings
@@ -93,6 +93,10 @@ def describe(context: Context, chunk: list[Resource], screened: Container[int] =
         if one.row_id and one.record_type != "cited":
             was = index.heading_at(one.path) if index and before else None
             _note_record(out, context, one, was, before, is_changed, one.row_id in screened)
+        elif is_changed or not context.continues_feed:
+            is_known = before and context.live and context.live.base == context.base
+            name = "Add" if not context.continues_feed else "Update" if is_known else "Create"
+            out.activities.append((name, one.path, one.record_type))
     out.counts.update(_statistics("".join(come)))
     out.counts.subtract(_statistics("".join(gone)))
     out.shape_results = validate("".join(turtles), context.engine) if turtles else []
@@ -117,6 +121,11 @@ def retire(context: Context, documents: list[Document], erased: Container[str]) 
                 (document.path, 0, pack_description(Description.of(common=said)))
             )
             _note_triples(out, document.triples(), set())
+        if document.listed and context.continues_feed:
+            space = document.path.partition("/")[0]
+            out.activities.append(
+                ("Delete", document.path, "cited" if space in (AUTH, WORK) else space)
+            )
         if document.listed and not context.is_whole:
             out.counts.subtract(_statistics(document.resource.turtle()))
     return out

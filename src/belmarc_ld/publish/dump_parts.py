@@ -11,17 +11,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from belmarc_ld.mapping.rdf.formats import FORMATS, serialize_fragments
+from belmarc_ld.mapping.rdf.framing import CONTEXT_PATH, frame
 from belmarc_ld.publish.bilingual import Merged, merged_concepts, thesauri
 from belmarc_ld.publish.dump_files import DumpKey, DumpPart, file_name
 from belmarc_ld.publish.gzip_parts import StoredPart, compress
 from belmarc_ld.publish.heading_table import table_head, table_rows
 from belmarc_ld.publish.marc_dump import iso2709
 from belmarc_ld.store import databases, schema
-from belmarc_ld.store.documents import public_record
-from belmarc_ld.store.dump_kinds import HEADINGS, RECORDS
+from belmarc_ld.store.documents import public_record, served_turtle
+from belmarc_ld.store.dump_kinds import HEADINGS, LINES, RECORDS
 from belmarc_ld.store.index import Index
 from belmarc_ld.store.manifest import ALL, SCHEME, SKOS, WORKS
-from belmarc_ld.store.packing import unpack
+from belmarc_ld.store.packing import to_json, unpack
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.resources import Ingredients, PathRange, Resource, resource_of
 
@@ -95,6 +96,8 @@ def _parts(
         yield key, compress(turtle.encode())
     if works := "".join([one.turtle() for one in members if one.record_type == "work"]):
         yield DumpKey(WORKS), compress(works.encode())
+    lines = [_line(one, release) for one in members if one.record_type not in ("work", "cited")]
+    yield DumpKey(LINES), compress("".join(lines).encode())
     language = release.manifest["language"]
     head = table_head(language) if unit.is_first else b""
     yield DumpKey(HEADINGS), compress(head + table_rows(members, release.base, language))
@@ -102,6 +105,12 @@ def _parts(
         DumpKey(RECORDS),
         compress(iso2709(filter(None, (public_record(one.own) for one in members)))),
     )
+
+
+def _line(one: Resource, release: Release) -> str:
+    """Writes a heading as its JSON-LD document has it, but for the address of the context."""
+    tree = frame(served_turtle(one, release.codes), release.base + one.path)
+    return to_json({**tree, "@context": release.base + CONTEXT_PATH}) + "\n"
 
 
 def _skos_terms(members: list[Resource]) -> dict[str, list[str]]:

@@ -48,6 +48,7 @@ class Fate(IntEnum):
     DUPLICATE = 3  # left out too, since its id is another's
     REPLACED = 4  # by another version, or else a deletion of nothing
     WAITING = 5  # a bare OAI-PMH deletion, until every record is known
+    HELD = 6
 
 
 class Entry(NamedTuple):
@@ -143,11 +144,14 @@ def _load(
         else:
             entry = entry._replace(source=source._replace(record=as_json and pack(as_json)))
             entry, faults = map_entry(entry, batch.options, loaded.accounts, record)
-            rows += faults
+            # Those of reading would quote what is erased.
+            rows = (rows if entry.source.digest == source.digest else []) + faults
             if entry.source.path != path:  # MARC 21 drops the blanks of an LCCN
                 entry = entry._replace(record_id=id_in(entry.source.path))
             if entry.source.state == State.BARE:  # it may be mapped again, with its last heading
-                entry = entry._replace(source=with_record(entry.source, record))
+                entry = entry._replace(
+                    source=with_record(entry.source, without_erased(path, record, batch.options))
+                )
     loaded.entries.append(entry.flat())
     loaded.findings.extend(tuple(placed(row, entry)) for row in rows)
 
@@ -186,6 +190,11 @@ def map_entry(
     source, rows, ledger = entry.source, Rows(), Ledger()
     remains = Remains.read(source.remains) if source.remains else None
     record = record or (unpack_record(source.record) if source.record else None)
+    if record and (rest := without_erased(source.path, record, options)) != record:
+        source, record = with_record(source, rest), rest
+    if remains and options.erasures:
+        remains = remains.without(options.erasures.has_id)
+        source = source._replace(remains=remains.write())
     if record:
         source, description = _map_record(source, record, remains, options, rows, ledger)
     else:
@@ -206,6 +215,17 @@ def map_entry(
     ties = ties_of(source.path, rows).stored() if options.has_site else ""
     source = source._replace(rows=rows.pack())
     return entry._replace(source=source, description=pack_description(description), ties=ties), []
+
+
+def without_erased(path: str, record: Record, options: MappingOptions) -> Record:
+    """Takes out of a record all that the site has erased."""
+    erasures = options.erasures
+    if path not in erasures.fields:
+        path = path.replace("~20", "")  # as MARC 21 spells an LCCN
+    if not erasures or not erasures.may_touch(path, record):
+        return record
+    model = map_public(record, PublicForm(record, []), [], options, Ledger())
+    return erasures.scrub(path, record, model.links if model else ())
 
 
 def _map_record(

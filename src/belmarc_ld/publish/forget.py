@@ -1,59 +1,151 @@
-"""Starts a site's history anew, so that none of its files holds what is no longer public."""
+"""Erases records or fields for good, lifts that again, or starts a site's history anew."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 
 from belmarc_ld.errors import InputError
+from belmarc_ld.mapping.erasure import HIDING_FLAG, hidden_stub, marks_of
+from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.privacy import Privacy, public_form
 from belmarc_ld.mapping.text.normalising import plain
-from belmarc_ld.mapping.uris import AUTH, WORK, path_of
-from belmarc_ld.publish.apply import Observers, Outcome, changing
+from belmarc_ld.mapping.uris import AUTH, WORK, id_in, path_of
+from belmarc_ld.publish.apply import Change, Observers, Outcome, changing
+from belmarc_ld.publish.entries import without_erased
 from belmarc_ld.publish.opening import drafting
 from belmarc_ld.publish.remembered import settings_of
-from belmarc_ld.publish.settling import HIDING_FLAG
-from belmarc_ld.settings import Settings
+from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.settings import Settings, field_names
+from belmarc_ld.store import databases
+from belmarc_ld.store.databases import column
 from belmarc_ld.store.packing import unpack_record
 from belmarc_ld.store.release import Release
-from belmarc_ld.store.schema import SourceRow
+from belmarc_ld.store.schema import SourceRow, State
 from belmarc_ld.store.sources import with_record
+from belmarc_ld.store.tables import AliasRank
 
 
-def forget(ids: Iterable[str], settings: Settings, observers: Observers) -> Outcome:
-    """Publishes the current records as the first release of a new history, and erases the rest."""
+def forget(
+    ids: Sequence[str],
+    settings: Settings,
+    observers: Observers,
+    *,
+    fields: Sequence[str] = (),
+    lift: bool = False,
+) -> Outcome:
+    """Publishes the current records less what is erased. With no id, the history begins anew."""
+    tags = field_names("--field", tuple(fields))
+    if (tags or lift) and not ids:
+        raise InputError("name the record, by its id or its URI")
     with drafting(settings.site) as draft:
         current = draft.live or draft.site.current()
-        paths = {_path_to_forget(current, name) for name in ids}
-        with changing(
-            draft, "forget", settings_of(current.manifest, settings, draft), observers
-        ) as change:
-            change.forgotten.update(paths)
-            change.manifest["forgotten"], change.is_whole = sorted(change.forgotten), True
+        paths = sorted({_path_named(current, name) for name in ids})
+        site_settings = settings_of(current.manifest, settings, draft)
+        kind = "update" if lift else "forget" if paths else "purge"
+        with changing(draft, kind, site_settings, observers) as change:
             change.run.read_items(())
-            privacy = change.run.options.privacy
-            change.propose(_without_private_text(source, privacy) for source in change.sources)
+            if lift:
+                _lift(change, paths)
+            elif paths:
+                _erase(change, current, paths, tags)
+            else:
+                change.is_whole, privacy = True, change.run.options.privacy
+                change.propose(_without_private_text(one, privacy) for one in change.sources)
             return change.publish(force=True)
 
 
-def _path_to_forget(release: Release, name: str) -> str:
-    """Finds what an id, a path or a URI names. Its text must no longer come from a record."""
-    index = release.index()
+def _erase(change: Change, current: Release, paths: list[str], tags: Sequence[str]) -> None:
+    """Notes the erasure, and proposes every record that loses something by it."""
+    erased, more = change.manifest["erased"], {}
+    for path in paths:
+        if tags:
+            _check_fields(change, path, tags)
+        else:
+            _store_marks(change, current, path)
+        is_whole = not tags or erased.get(path) == []
+        more[path] = [] if is_whole else sorted({*erased.get(path, ()), *tags})
+    change.erase(more)
+    change.propose(
+        with_record(SourceRow(path, ""), hidden_stub(path)) for path in paths if not more[path]
+    )
+    change.propose(_losing(change, current, [path for path in paths if not tags]))
+    for path, hold in list(change.holds.items()):
+        record = without_erased(path, unpack_record(hold.source.record), change.run.options)
+        if record != unpack_record(hold.source.record) or (path in more and not more[path]):
+            del change.holds[path]  # the next export brings it again, without the text
+
+
+def _losing(change: Change, current: Release, whole: list[str]) -> Iterator[SourceRow]:
+    """Yields the sources that have something erased, and reports those that still name it."""
+    options, index = change.run.options, current.index()
+    headings = filter(None, map(index.heading_at, whole))
+    parallels = {
+        one.path for heading in headings for one in index.linked(heading.row_id, Relation.PARALLEL)
+    }
+    for source in change.sources:
+        if source.path in options.erasures.paths:
+            continue
+        record = unpack_record(source.record) if source.record else None
+        rest = without_erased(source.path, record, options) if record else None
+        if rest != record or (source.remains and any(map(source.remains.count, map(id_in, whole)))):
+            yield source
+        tags = [
+            field.tag
+            for field in (rest.fields if rest and whole else ())
+            if options.erasures.is_named_in(" ".join(text for _, text in field.subfields))
+        ]
+        if tags or source.path in parallels:
+            heading = index.heading_at(source.path)
+            details = {"heading": heading.name if heading else ""}
+            finding = RawFinding("forgotten-cited", details, ", ".join(dict.fromkeys(tags)))
+            change.run.inbox.add_finding(None, finding._replace(record=id_in(source.path)))
+
+
+def _store_marks(change: Change, current: Release, path: str) -> None:
+    """Makes marks of every name that a heading has had, before the site forgets those."""
+    db, heading = change.draft.db, current.index().heading_at(path)
+    names = column(
+        db,
+        """SELECT label FROM site.heading WHERE path = ?1 UNION SELECT label FROM site.label
+           WHERE row_id = (SELECT row_id FROM place WHERE path = ?1) AND role != 'replaced'""",
+        path,
+    )
+    ids = current.index().aliases(heading.row_id, AliasRank.FORMER) if heading else []
+    is_person = bool(heading and heading.entity_type in ("person", "family"))
+    marks = marks_of(names, ids, is_person=is_person) if path.startswith(AUTH) else set()
+    databases.insert(db, "private.mark", [(path, mark) for mark in marks])
+
+
+def _check_fields(change: Change, path: str, tags: Sequence[str]) -> None:
+    """Refuses to erase what a record cannot be published without."""
+    source = change.sources.at(path)
+    is_marc21 = bool(source and source.dialect == "marc21")
+    own = "200" if path.startswith(WORK) else "1" if is_marc21 else "2"
+    for tag in tags:
+        is_heading = tag.startswith((own, "X")) and tag[3:] in ("", "$a")
+        if is_heading or tag in ("001", "00X", "0XX"):
+            raise InputError(
+                f"a record needs its id and its heading, so {tag} cannot be erased alone"
+            )
+    if not source or source.state == State.HIDDEN:
+        raise InputError(f"{id_in(path)} has no published record whose fields could be erased")
+
+
+def _lift(change: Change, paths: list[str]) -> None:
+    for path in paths:
+        if change.manifest["erased"].pop(path, None) is None:
+            raise InputError(f"nothing of {id_in(path)} is erased; `forget --list` shows what is")
+    change.erase({})
+
+
+def _path_named(release: Release, name: str) -> str:
+    """Finds the record, the tombstone or the cited heading that an id, a path or a URI names."""
+    index, path = release.index(), name.strip().removeprefix(release.base)
     found = list(filter(index.document, (path_of(space, plain(name)) for space in (AUTH, WORK))))
-    found = found or list(filter(index.document, [name.removeprefix(release.base)]))
+    found = found or [one for one in [path] if one[:4] in (AUTH, WORK) and index.document(one)]
     if not found:
         raise InputError(f"nothing was ever published with the id {name!r}")
-    headings = {path: index.heading_at(path) for path in found}
-    gone = [
-        path
-        for path, one in headings.items()
-        if path[:4] in (AUTH, WORK) and (not one or one.deleted)
-    ]
-    if len(gone) > 1:
-        raise InputError(f"{name!r} is ambiguous; give {' or '.join(gone)}")
-    if not gone:
-        raise InputError(
-            f"{name!r} is in use. Delete its record and the fields that cite it, build, and then "
-            "forget it. If you have corrected the record instead, run forget with no id"
-        )
-    return gone[0]
+    if len(found) > 1:
+        raise InputError(f"{name!r} is ambiguous; give {' or '.join(found)}")
+    return found[0]
 
 
 def _without_private_text(source: SourceRow, privacy: Privacy) -> SourceRow:

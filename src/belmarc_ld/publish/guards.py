@@ -1,19 +1,25 @@
 """Refuses an input that is probably not what the library meant to publish."""
 
 import logging
+from collections import Counter
+from collections.abc import Iterable
 from urllib.parse import urlsplit
 
 from belmarc_ld.errors import ReleaseRefusedError
 from belmarc_ld.mapping.uris import WORK
-from belmarc_ld.publish.comparison import OLDER, OTHER_THING, VANISHING, Suspects
 from belmarc_ld.publish.run import Run
 from belmarc_ld.records.raw import INCOMPLETE
 from belmarc_ld.store.manifest import Manifest
+from belmarc_ld.store.schema import IndexedHeading
 
 MOST_RECORDS = 100
 MOST_SHARE = 0.05
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
-SHRINKING = "shrinking"
+_FEW_MISSING = 5
+
+# How many records have each kind of change, by whether they are works.
+Suspects = Counter[tuple[bool, str]]
+OTHER_THING, OLDER, VANISHING, SHRINKING = "other thing", "older", "vanishing", "shrinking"
 
 _REASONS = {
     OTHER_THING: (
@@ -21,7 +27,7 @@ _REASONS = {
         "(were the ids renumbered, or is the encoding wrong?)"
     ),
     OLDER: "would go back to an older 005 (is this an old export?)",
-    VANISHING: "would vanish (a file of changes needs --update)",
+    VANISHING: "would be deleted",
     SHRINKING: "would lose much of their content (did the export drop fields or letters?)",
 }
 _OVERRIDE = "the current release is untouched; if this is meant, add --force"
@@ -71,6 +77,28 @@ def guard_left_out(run: Run) -> None:
         raise ReleaseRefusedError(
             f"{run.left_out} of {run.records} records are unreadable or were left out; {_OVERRIDE}"
         )
+
+
+def guard_missing(missing: Iterable[IndexedHeading], current: Manifest, percent: float) -> None:
+    """Refuses a full export that lacks over `percent` of the site, half of it, or a scheme."""
+    counts: Counter[bool | str] = Counter()
+    for one in missing:
+        counts.update([is_work(one.path), *[one.scheme] * one.is_in_use])
+    reasons = []
+    for works, name in ((False, "headings"), (True, "works")):
+        count, whole = counts[works], published_count(current, works=works)
+        figures = f"{count} of {whole} published {name} would vanish"
+        if 2 * count > whole:
+            reasons.append(f"{figures}, which is over half")
+        elif count > _FEW_MISSING and 100 * count > percent * whole:
+            reasons.append(f"{figures}, which is over max_missing ({percent:g}%)")
+    reasons += [
+        f"the whole scheme {one['code']} would vanish"
+        for one in current["schemes"]
+        if 0 < one["headings"] == counts[one["code"]]
+    ]
+    if reasons:
+        raise ReleaseRefusedError(f"{reasons[0]} (a file of changes needs --update); {_OVERRIDE}")
 
 
 def guard_suspects(suspects: Suspects, current: Manifest) -> None:

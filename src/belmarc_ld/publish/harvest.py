@@ -54,6 +54,7 @@ def harvest(
     *,
     full: bool,
     force: bool,
+    as_draft: bool,
     clear: Iterable[str],
     timeout: float,
 ) -> Outcome:
@@ -88,7 +89,7 @@ def harvest(
                 began = None
             times[source.key] = began.isoformat() if began else since
             _read_pages(run, sorted(folder.iterdir()))
-            return publish_input(change, update=update, force=force)
+            return publish_input(change, update=update, force=force, as_draft=as_draft)
 
 
 def _heed(doubt: str, *, is_whole_file: bool) -> None:

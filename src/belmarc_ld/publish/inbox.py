@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from belmarc_ld.publish.entries import Entry, Fate, Loaded, placed
+from belmarc_ld.publish.versions import latest_believable
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store import databases, schema
 from belmarc_ld.store.databases import AFTER_ALL, TableSchema, column
@@ -50,6 +51,7 @@ class Inbox:
         self.accounts: dict[int, str] = {}
         self.size = 0  # the highest row id given out
         self.input_size = 0  # and the highest that is of the input
+        self.newest = ""  # the latest 005 of the input, which tells how old the file is
 
     def reserve(self, count: int) -> int:
         """Reserves `count` row ids for entries yet to be added, and returns the first."""
@@ -75,6 +77,8 @@ class Inbox:
             ("identifier", "(identifier) WHERE identifier != ''"),
         ):
             self.db.execute(f"CREATE INDEX IF NOT EXISTS entry_{name} ON entry {index}")
+        query = "SELECT max(version) FROM entry INDEXED BY entry_path WHERE version <= ?"
+        self.newest = column(self.db, query, latest_believable())[0] or ""
 
     def entries(self, condition: str, *parameters: object) -> Iterator[Entry]:
         """Yields the entries that meet an SQL condition."""

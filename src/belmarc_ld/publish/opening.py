@@ -19,7 +19,7 @@ from belmarc_ld.store.damage import noted_damage
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.manifest import RECOVERY, Manifest
 from belmarc_ld.store.release import Release
-from belmarc_ld.store.schema import PRIVATE, PUBLIC, DamagedError, file_of
+from belmarc_ld.store.schema import PRIVATE, PUBLIC, READ_ERRORS, DamagedError, file_of
 from belmarc_ld.store.site import STAND_INS, Site, latest_manifest
 from belmarc_ld.store.sources import rescue_sources
 
@@ -57,12 +57,20 @@ def drafting(folder: str | os.PathLike[str], *, recover: bool = False) -> Iterat
     site = Site(folder)
     with storage_errors(str(site.path)), site.writing():
         _migrate(site, None)
+        with suppress(*READ_ERRORS):
+            if waiting := site.draft():
+                logger.warning("Draft %s is dropped.", waiting.name)
         with next_release(site, recover=recover) as draft:
             yield draft
 
 
-def next_release(site: Site, *, recover: bool = False) -> AbstractContextManager[Draft]:
-    """Opens the draft of a locked site. With `recover`, a lost database is made from the other."""
+def next_release(
+    site: Site, *, recover: bool = False, spares_waiting: bool = False, skipped: int = 0
+) -> AbstractContextManager[Draft]:
+    """Opens the draft of a locked site. With `recover`, a lost database is made from the other.
+
+    So many release numbers may be `skipped`.
+    """
     public, private, lost = _survey(site)
     if lost and not (recover and (public or private)):
         advice = RECOVERY if public or private else "Restore the site from a backup"
@@ -75,7 +83,8 @@ def next_release(site: Site, *, recover: bool = False) -> AbstractContextManager
         logger.warning("The public database is made again. The feed tells mirrors to load afresh.")
     last = private if lost == PUBLIC else public
     new = [PUBLIC] if lost == PUBLIC else [] if last else [PUBLIC, PRIVATE]
-    return closing(Draft(site, last, new))
+    number = int(last["name"]) + skipped + 1 if last and skipped else 0
+    return closing(Draft(site, last, new, number, spares_waiting=spares_waiting))
 
 
 def _survey(site: Site) -> tuple[Manifest | None, Manifest | None, str]:

@@ -88,6 +88,8 @@ def push_changes(old: Release, new: Release, store: GraphStore, graph: str) -> i
     Returns None if the whole release must be pushed: the changes are too many, the graph does not
     look like `old`, or afterwards it does not look like `new`.
     """
+    if new.manifest["redacted_in"] > old.name:  # so the site no longer knows what the graph has
+        return None
     changes = _changes(old, new, MOST_FOR_VIRTUOSO if store.is_virtuoso else MOST_TRIPLES)
     if changes is None:
         return None

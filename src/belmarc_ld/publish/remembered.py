@@ -34,7 +34,7 @@ REMEMBERED_FILES = ("grnti_captions", "mappings")
 PRIVACY_SETTINGS = ("private_fields", "public_fields", "living_persons", "hidden_when")
 REMEMBERED = (*REMEMBERED_TEXTS, *PRIVACY_SETTINGS, *REMEMBERED_FILES)
 _SHAPING = ("base", "editorial_notes", *REMEMBERED_TEXTS, *PRIVACY_SETTINGS)
-_NUMBERS = {"keep_releases": 3, "dump_hours": 0}  # with their defaults
+_NUMBERS = {"keep_releases": 3, "dump_hours": 0, "max_missing": 1}  # with their defaults
 OTHER_SETTINGS = (*_NUMBERS, "language")  # a new value makes a release, and changes no row
 
 _PACKAGE = Path(__file__).parent.parent
@@ -121,6 +121,7 @@ def settings_of(
         then.settings,
         keep_releases=now.keep_releases,
         dump_hours=now.dump_hours,
+        max_missing=now.max_missing,
         editorial_notes=release["editorial_notes"] and latest["editorial_notes"],
         private_fields=tuple(name for one in each for name in one.private_fields),
         public_fields=tuple(set.intersection(*({*one.public_fields} for one in each))),
@@ -131,11 +132,14 @@ def settings_of(
 
 
 def begin_manifest(draft: Draft, kind: str, site_settings: SiteSettings) -> Manifest:
-    """Makes all of a draft's manifest but what depends on the records."""
+    """Makes all of a draft's manifest but what depends on the records.
+
+    A "purge" is the `forget` that begins a new history.
+    """
     settings, time = site_settings.settings, now()
     last: dict[str, Any] = dict(draft.last or {})
     restored = draft.manifest(last["previous"]) if kind == "rollback" else None
-    starts_anew = not draft.live or kind == "forget"
+    starts_anew = not draft.live or kind == "purge"
     previous = (
         (restored or last)["previous"] if kind in ("rollback", "migration") else last.get("name")
     )
@@ -146,11 +150,15 @@ def begin_manifest(draft: Draft, kind: str, site_settings: SiteSettings) -> Mani
         "software": f"belmarc-ld {metadata.version('belmarc-ld')}",
         "created": max(time, last.get("created", "")),  # the feed is ordered
         "first_created": last.get("first_created", time),
-        "kind": kind,
+        "kind": "forget" if kind == "purge" else kind,
+        "draft": "",
         "previous": "" if starts_anew else previous,
         "withdrawn": last["name"] if restored else "",
         "restored": restored["name"] if restored else "",
-        "withdrawn_dumps": [],
+        "withdrawn_dumps": last.get("withdrawn_dumps", []),
+        "versions_from": draft.name if starts_anew else last["versions_from"],
+        "redacted_in": last.get("redacted_in", ""),
+        "is_redacting": False,
         "history_from": draft.name if starts_anew else last["history_from"],
         "last_page": last.get("last_page", 0) + _UNKNOWN_PAGES * bool(was_unfinished),
         "captions_digest": captions_digest(site_settings.captions),
@@ -161,7 +169,9 @@ def begin_manifest(draft: Draft, kind: str, site_settings: SiteSettings) -> Mani
         "folding": folding.VERSION,
         "harvests": (restored or last).get("harvests", {}),
         "nameless_records": (restored or last).get("nameless_records", 0),
-        "forgotten": last.get("forgotten", []),
+        "newest": (restored or last).get("newest", ""),
+        "held": 0,
+        "erased": last.get("erased", {}),
         "patched_triples": 0,
     }
     manifest["kept"] = [draft.name] if starts_anew else _kept(draft, manifest, last["kept"])

@@ -7,6 +7,7 @@ from urllib.parse import unquote
 
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.mapping.bibliographic import BibRecord, describe_bib_record
+from belmarc_ld.mapping.erasure import Erasures
 from belmarc_ld.mapping.model import (
     KIND_INVERSES,
     Address,
@@ -55,6 +56,7 @@ class MappingOptions(NamedTuple):
     checked: bool = True  # apply the rules, and keep the records and labels that reports need
     default_language: str = ""  # a BCP 47 tag
     has_site: bool = False  # make what only a site keeps
+    erasures: Erasures = Erasures()
 
 
 def default_language_of(settings: Settings) -> str:

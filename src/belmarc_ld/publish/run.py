@@ -53,6 +53,7 @@ from belmarc_ld.store.tables import FindingRow, MappingRow, MappingSetRow, Origi
 from belmarc_ld.store.work_database import WorkDatabase
 
 CHUNK = 500  # records in a job
+_HIDDEN = ("hidden-record", "forgotten-in-use")
 _LINKS = Rows.__slots__.index("link")
 
 
@@ -290,7 +291,7 @@ class Run:
         fates, facts = self.inbox.fates(), Counter[str]()
         for fact, count in self.facts.items():
             facts[fact.partition("\t")[0]] += count
-        hidden = self.inbox.finding_counts().get("hidden-record", 0)
+        hidden = sum(map(Counter(self.inbox.finding_counts()).__getitem__, _HIDDEN))
         published = fates[Fate.NEW] + fates[Fate.SAME] - hidden
         return Summary(
             records=fates.total(),
@@ -305,6 +306,7 @@ class Run:
             conforms=self.conforms,
             hidden=hidden,
             living=facts["living"],
+            held=fates[Fate.HELD],
         )
 
     def coverage(self) -> list[CoverageRow]:

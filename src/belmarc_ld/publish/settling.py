@@ -1,9 +1,10 @@
 """Settles what a run is to publish at each path: one of its records, or a tombstone."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Callable, Iterator
 from itertools import groupby
 
-from belmarc_ld.mapping.uris import AUTH, WORK, id_in, path_of
+from belmarc_ld.mapping.erasure import hidden_stub
+from belmarc_ld.mapping.uris import AUTH, WORK, path_of
 from belmarc_ld.publish.deletions import DeletionResolver
 from belmarc_ld.publish.entries import Batch, Entry, Fate, load_batch, map_entry, placed
 from belmarc_ld.publish.inbox import CHOSEN, Inbox
@@ -17,34 +18,27 @@ from belmarc_ld.publish.versions import (
     reason_against,
 )
 from belmarc_ld.records.findings import RawFinding
-from belmarc_ld.records.model import Field, Reading, Record, deletion_record
-from belmarc_ld.store.databases import LISTED, column, json_list
+from belmarc_ld.records.model import Reading
+from belmarc_ld.store.databases import column
 from belmarc_ld.store.index import Index
 from belmarc_ld.store.schema import IndexedHeading, SourceRow, State
 from belmarc_ld.store.sources import Remains, with_record
 from belmarc_ld.store.tables import HeadingRow, Rows
 
-HIDING_FLAG = Field("STA", subfields=(("a", "SUPPRESSED"),))
+Admits = Callable[[Version, SourceRow, IndexedHeading | None], bool]
 _WHOLE = (State.IN_USE, State.DELETED)  # records that speak for themselves
 
 
 class Settler:
     """Compares the entries of an inbox with each other, and with what a site has published."""
 
-    def __init__(
-        self,
-        inbox: Inbox,
-        options: MappingOptions,
-        index: Index | None = None,
-        forgotten: Set[str] = frozenset(),
-    ) -> None:
-        self._inbox, self._options, self._index, self._forgotten = inbox, options, index, forgotten
+    def __init__(self, inbox: Inbox, options: MappingOptions, index: Index | None = None) -> None:
+        self._inbox, self._options, self._index = inbox, options, index
 
-    def settle_input(self, *, update: bool = False, force: bool = False) -> None:
+    def settle_input(self, admits: Admits | None = None, *, update: bool = False) -> None:
         """Leaves one entry of the input for each path, and reports the others.
 
-        In an `update`, the site's own version competes too. With `force`, it gives way even to
-        another thing.
+        It takes the place of the site's own version only if `admits` says so.
         """
         inbox = self._inbox
         self._resolve_deletions()
@@ -52,19 +46,21 @@ class Settler:
             inbox.db,
             f"""SELECT path FROM entry WHERE +{CHOSEN} GROUP BY path
                 HAVING count(*) > 1 OR fate = {Fate.NEW} AND (
-                    state IN ('{State.BARE}', '{State.HIDDEN}') OR path IN {LISTED}
+                    state IN ('{State.BARE}', '{State.HIDDEN}')
                     OR EXISTS (SELECT 1 FROM source WHERE source.path = entry.path))""",
-            json_list(self._forgotten),
         )
         for path in doubtful:
             entries = list(inbox.entries(f"path = ? AND +{CHOSEN} ORDER BY row_id", path))
-            self._settle(path, entries, update, force)
+            self._settle(path, entries, admits)
         self._follow_identifiers(update)
         for entry in self._chosen("version > ?", latest_believable()):
             details = {"version": entry.source.version}
             inbox.add_finding(entry, RawFinding("future-version", details, "005"))
         for entry in self._chosen(f"state = '{State.HIDDEN}'"):
-            inbox.add_finding(entry, RawFinding("hidden-record", {}))
+            is_erased = entry.source.path in self._options.erasures.paths
+            inbox.add_finding(
+                entry, RawFinding("forgotten-in-use" if is_erased else "hidden-record", {})
+            )
 
     def missing(self) -> list[str]:
         """Lists the paths of the site's records in use that the input lacks."""
@@ -81,13 +77,7 @@ class Settler:
     def drop_hidden(self) -> None:
         """Keeps only the id of each hidden record that the input lacks, so that it stays away."""
         for path in self._lacking(State.HIDDEN):
-            source, record = self._inbox.stored(path), deletion_record(id_in(path))
-            leader = (
-                f"{record.leader[:6]}am{record.leader[8:]}"
-                if path.startswith(WORK)
-                else record.leader
-            )
-            stub = Record(leader, (*record.fields, HIDING_FLAG))
+            source, stub = self._inbox.stored(path), hidden_stub(path)
             if source and with_record(source, stub).digest != source.digest:
                 self._inbox.put(self._mapped(Entry(with_record(source, stub))))
 
@@ -103,41 +93,34 @@ class Settler:
     def complete(self, entry: Entry, remains: Remains | None = None) -> Entry:
         """Gives an entry that cannot speak for itself what remains of its path.
 
-        A hidden or forgotten one gets no text. A forgotten one also loses its deleted record.
+        A hidden one gets no text.
         """
         source = entry.source
-        is_forgotten = source.path in self._forgotten and source.state != State.IN_USE
-        if not is_forgotten and (
-            source.state in _WHOLE or (source.remains and source.state != State.UNUSABLE)
-        ):
+        if source.state in _WHOLE or (source.remains and source.state != State.UNUSABLE):
             return entry
         remains = remains or (
             Remains.read(source.remains) if source.remains else self._remains(source.path)
         )
-        if is_forgotten and source.state in (State.DELETED, State.BARE):
-            remains = remains or remains_in(Rows.unpack(source.rows))
-        if source.state == State.UNUSABLE or (is_forgotten and source.state != State.HIDDEN):
+        if source.state == State.UNUSABLE:
             source = source._replace(digest=b"", version="", tenths="", record=b"")
         elif not remains:
             return entry
-        if remains and (is_forgotten or source.state == State.HIDDEN):
-            remains = remains._replace(label="", language="")
+        if remains and source.state == State.HIDDEN:
+            remains = remains._replace(label="", language="", work=())
         source = source._replace(remains=remains.write() if remains else "")
         return self._mapped(entry._replace(source=source, fate=Fate.NEW.value))
 
-    def _settle(self, path: str, entries: list[Entry], update: bool, force: bool) -> None:
+    def _settle(self, path: str, entries: list[Entry], admits: Admits | None) -> None:
         stored, published = self._inbox.stored(path), self.published(path)
         versions = [self._version(entry, published) for entry in entries]
-        if update and stored and stored.record:
-            versions.append(self._version(Entry(stored, fate=Fate.SAME.value), published))
-        own = of_one_thing(versions, published, force)
+        own = of_one_thing(versions, published)
         winner = newest(own, published)
         for version in versions:
-            if version.is_input and version is not winner:
+            if version is not winner:
                 code = reason_against(version, winner) if version in own else "duplicate-id"
                 self._set_aside(version, code, winner)
         entry = winner.entry
-        if entry.fate != Fate.NEW:
+        if entry.fate != Fate.NEW or (admits and stored and not admits(winner, stored, published)):
             return
         if stored and not entry.source.identifier:  # it came in a file, and stays the provider's
             entry = entry._replace(source=entry.source._replace(identifier=stored.identifier))
@@ -166,12 +149,8 @@ class Settler:
         elif fate == Fate.REPLACED:
             inbox.db.execute("CREATE INDEX IF NOT EXISTS run_finding_row ON run_finding (row_id)")
             inbox.db.execute("DELETE FROM run_finding WHERE row_id = ?", (entry.row_id,))
-        place = other.file, other.position
-        if not winner.is_input:
-            query = "SELECT file, position FROM place WHERE path = ?"
-            place = inbox.db.execute(query, (other.source.path,)).fetchone()
         details = {"heading": version.row.label, "other": winner.row.label}
-        details |= {"place": "{}:{}".format(*place), "version": other.source.version}
+        details |= {"place": f"{other.file}:{other.position}", "version": other.source.version}
         inbox.add_finding(entry, RawFinding(code, details, "001"))
 
     def _resolve_deletions(self) -> None:
@@ -216,7 +195,8 @@ class Settler:
 
     def _lacking(self, state: State) -> list[str]:
         query = f"""SELECT path FROM source WHERE state = ? AND NOT EXISTS (
-                        SELECT 1 FROM entry WHERE entry.path = source.path AND +{CHOSEN})"""
+                        SELECT 1 FROM entry WHERE entry.path = source.path
+                                              AND (+{CHOSEN} OR +fate = {Fate.HELD}))"""
         return column(self._inbox.db, query, state.value)
 
     def published(self, path: str) -> IndexedHeading | None:

@@ -36,19 +36,27 @@ def verify(settings: Settings, progress: Progress) -> dict[str, str]:
         note = site.path / DAMAGE_NOTE
         note.unlink(missing_ok=True)
         progress.stage("Checking files")
-        has_private = file_of(site.path, PRIVATE).exists()  # a public copy has not
-        damage = dict(_damaged_databases(site.path, [PUBLIC, *[PRIVATE] * has_private]))
-        if not damage:
-            release = site.current()
-            damage = find_damage(release, thorough=True) | dict(_missing_patches(release))
-            if not any(name.startswith(GRAPH) for name in damage):
-                damage.update(_damaged_graph(release))
-            if has_private:
-                damage.update(_differences(site, settings, progress))
+        damage = damaged_files(site)
+        if file_of(site.path, PRIVATE).exists() and not any(
+            name.endswith(".sqlite") for name in damage
+        ):
+            damage.update(_differences(site, settings, progress))
         if damage:
             note.write_text(json.dumps(damage, indent=1) + "\n", "ascii")
             make_readable(note)
         return damage
+
+
+def damaged_files(site: Site) -> dict[str, str]:
+    """Says what is wrong with each file of a site, and writes nothing."""
+    has_private = file_of(site.path, PRIVATE).exists()  # a public copy has not
+    if damage := dict(_damaged_databases(site.path, [PUBLIC, *[PRIVATE] * has_private])):
+        return damage
+    release = site.current()
+    damage = find_damage(release, thorough=True) | dict(_missing_patches(release))
+    if not any(name.startswith(GRAPH) for name in damage):
+        damage.update(_damaged_graph(release))
+    return damage
 
 
 def _damaged_databases(folder: Path, files: list[str]) -> Iterator[tuple[str, str]]:
@@ -90,7 +98,7 @@ def _damaged_graph(release: Release) -> Iterator[tuple[str, str]]:
 
 def _differences(site: Site, settings: Settings, progress: Progress) -> Iterator[tuple[str, str]]:
     """Maps and links every source again, in a draft that is then dropped."""
-    with next_release(site) as draft:
+    with next_release(site, spares_waiting=True) as draft:
         assert draft.last
         remembered = settings_of(draft.last, settings, draft, exactly=True)
         with changing(draft, "verify", remembered, Observers(progress)) as change:

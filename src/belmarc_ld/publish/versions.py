@@ -15,15 +15,10 @@ _ALIKE = 0.8  # of two labels' letters, for one to be a correction of the other
 
 
 class Version(NamedTuple):
-    """Holds a record of the input or of the site, with its heading. A bare one has no label."""
+    """Holds a record, with its heading. A bare one has no label."""
 
     entry: Entry
     row: HeadingRow | IndexedHeading
-
-    @property
-    def is_input(self) -> bool:
-        """Tells a record of the input from the one that the site has."""
-        return bool(self.entry.row_id)
 
     @property
     def time(self) -> str:
@@ -37,14 +32,9 @@ def latest_believable() -> str:
     return (datetime.now(UTC) + _DAY).strftime("%Y-%m-%dT%H:%M:%S")
 
 
-def of_one_thing(
-    versions: list[Version], published: IndexedHeading | None, force: bool
-) -> list[Version]:
+def of_one_thing(versions: list[Version], published: IndexedHeading | None) -> list[Version]:
     """Keeps the versions of the thing that the URI has named, or else of the first."""
-    arrived = [one for one in versions if one.is_input and one.row.label]
-    kept = [one for one in versions if not one.is_input and one.row.label]
-    if kept and not force:
-        arrived = [one for one in arrived if not _are_other_things(one, kept[0])]
+    arrived = [one for one in versions if one.row.label]
     if published:
         arrived.sort(
             key=lambda one: (
@@ -52,33 +42,28 @@ def of_one_thing(
                 one.row.key != published.key,
             )
         )
-    return [
-        one
-        for one in versions
-        if not one.row.label or not _are_other_things(one, [*arrived, *kept, one][0])
-    ]
+    return [one for one in versions if not one.row.label or not _are_other_things(one, arrived[0])]
 
 
 def _are_other_things(version: Version, other_version: Version) -> bool:
     """A new heading alone proves nothing, since a heading may be corrected in any way."""
-    are_of_one_input = version.is_input == other_version.is_input
     one, other = version.row, other_version.row
     words, other_words = set(one.key.split()), set(other.key.split())
     are_alike = words <= other_words or other_words <= words
     if are_other_kinds(one.entity_type, other.entity_type):
-        return are_of_one_input or not are_alike  # an update may correct a heading's tag
-    if are_of_one_input and one.created and other.created and one.created != other.created:
+        return True
+    if one.created and other.created and one.created != other.created:
         return not are_alike and SequenceMatcher(None, one.key, other.key).ratio() < _ALIKE
     return False
 
 
 def newest(versions: list[Version], published: IndexedHeading | None) -> Version:
-    """Chooses the version to publish. Those of the input come first, in their order."""
+    """Chooses the version to publish, of some in the order of the input."""
     winner = versions[0]
     for version in versions[1:]:
-        if order := _order(version, winner):
+        if order := order_of(version, winner):
             is_better = order > 0
-        elif version.is_input != winner.is_input or winner.entry.source.bare:
+        elif winner.entry.source.bare:
             is_better = False
         elif _are_in_conflict(version, winner):
             is_better = published is not None and version.row.label == published.label
@@ -90,14 +75,12 @@ def newest(versions: list[Version], published: IndexedHeading | None) -> Version
 
 def reason_against(version: Version, winner: Version) -> str:
     """Gives the code of the finding on a version of the same thing that is not published."""
-    if winner.is_input != version.is_input:
-        return "older-than-published"
-    if _are_in_conflict(version, winner) and not _order(version, winner):
+    if _are_in_conflict(version, winner) and not order_of(version, winner):
         return "duplicate-id"
     return "replaced-by-newer"
 
 
-def _order(one: Version, other: Version) -> int:
+def order_of(one: Version, other: Version) -> int:
     """Gives 1 if `one` is newer, -1 if it is older, and 0 if nothing tells."""
     first, second = one.entry.envelope, other.entry.envelope
     have_one_clock = first.identifier == second.identifier and first.datestamp and second.datestamp

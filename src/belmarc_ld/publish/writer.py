@@ -1,7 +1,7 @@
 """Writes what a linked work database says into a draft: rows, counts, the feed and the patches."""
 
 from collections import Counter
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Iterator, Set
 from functools import partial
 
 from belmarc_ld.mapping.model import Relation
@@ -16,14 +16,14 @@ from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.shapes.engines import ShapeResult
 from belmarc_ld.store.browse import ListKind
 from belmarc_ld.store.code_resources import CodeResources, parent
-from belmarc_ld.store.databases import AFTER_ALL, batches, column
+from belmarc_ld.store.databases import AFTER_ALL, LISTED, batches, column, json_list
 from belmarc_ld.store.draft import Draft
-from belmarc_ld.store.feed import PAGE_SIZE, PATCHES, patch_name
+from belmarc_ld.store.feed import LEFT_THE_SET, PAGE_SIZE, PATCHES, RECORD_TYPES, patch_name
 from belmarc_ld.store.index import Index
 from belmarc_ld.store.manifest import Manifest, Scheme
 from belmarc_ld.store.release import CHANGES
 from belmarc_ld.store.resources import path_ranges
-from belmarc_ld.store.schema import IS_LISTED_RECORD, OPEN, VERSIONED, list_name
+from belmarc_ld.store.schema import IS_LISTED_RECORD, OPEN, VERSIONED, Item, list_name
 from belmarc_ld.store.site import put_in_place
 
 # The tables in which a heading has rows under its row id.
@@ -59,7 +59,7 @@ class ReleaseWriter:
         self._new_tops: set[str] = set()  # the schemes whose top concepts have changed
         self._patches = [GzipFile(draft.scratch / patch_name(draft.name, one)) for one in PATCHES]
         [last_activity] = column(draft.db, "SELECT coalesce(max(number), 0) FROM site.activity")
-        self._first_activity: int = last_activity + 1
+        self._first_activity = self._next_activity = int(last_activity) + 1
         if draft.last and not context.continues_feed:
             for table in ("activity", "page"):
                 draft.db.execute(
@@ -115,15 +115,35 @@ class ReleaseWriter:
             touched.difference_update(one.path for one in chunk)
         self.retire(sorted(touched), set(), erases_all=False)
 
+    def announce(self, paths: list[str]) -> None:
+        """Gives each path an activity, so that mirrors drop what they have of it and load it anew.
+
+        One that has left the graph loses its label too.
+        """
+        query = "SELECT path FROM activity WHERE number >= ?"
+        told = set(column(self._draft.db, query, self._first_activity))
+        for path in paths:
+            document, heading = self._index.document(path), self._index.heading_at(path)
+            if document and not heading:
+                self._add(retire(self._context, [document], {path}))
+            if document and path not in told:
+                self._add_activities(
+                    [
+                        ("Update", path, heading.record_type)
+                        if heading
+                        else ("Delete", path, "cited")
+                    ]
+                )
+
     def finish(self, manifest: Manifest) -> None:
         """Stores the counts, pages the activities, and completes the manifest."""
         draft, is_whole = self._draft, self._context.is_whole
         draft.count("tally", self._tally, from_zero=is_whole)
         draft.count("word", self._words, from_zero=is_whole)
         has_news = manifest["withdrawn"] or any(file.parts for file in self._patches)
-        if has_news and not self._activities:  # say, new captions and nothing else
+        if has_news and self._next_activity == self._first_activity:
             self._add_activities([_DATASET_UPDATE])
-        last = self._first_activity + self._activities.total() - 1
+        last = self._next_activity - 1
         starts = range(self._first_activity, last + 1, PAGE_SIZE)
         pages = enumerate(starts, manifest["last_page"] + 1)
         rows = [(n, draft.number, first, min(first + PAGE_SIZE - 1, last)) for n, first in pages]
@@ -163,8 +183,8 @@ class ReleaseWriter:
             for name, _, _ in (*done["listing"].added, *done["listing"].removed):
                 if name.startswith(ListKind.TOP):
                     self._new_tops.add(name.split("\t")[1])
-        items = {row[0]: (row[0], draft.number, *row[1:]) for row in described.changed}
-        draft.replace("item", items, items.values())
+        items = {row[0]: Item(row[0], draft.number, *row[1:]) for row in described.changed}
+        draft.replace("item", items, [*items.values(), *self._left_sets(items)])
         if draft.live:
             self.changed_paths += items
         self._add_activities(described.activities)
@@ -177,10 +197,20 @@ class ReleaseWriter:
         self.shape_results += described.shape_results
         self.losses += described.losses
 
+    def _left_sets(self, items: dict[str, Item]) -> Iterator[Item]:
+        """Yields a deletion in each scheme that a record is no longer in, for OAI-PMH."""
+        query = f"SELECT {VERSIONED['item'].columns} FROM item WHERE path IN {LISTED}"
+        rows = self._draft.db.execute(query, (json_list(items),)) if self._draft.live else ()
+        for old in map(Item._make, rows):
+            if old.scheme not in ("", items[old.path].scheme):
+                release = old.release if old.deleted == LEFT_THE_SET else self._draft.number
+                yield old._replace(release=release, deleted=LEFT_THE_SET)
+
     def _add_activities(self, activities: list[tuple[str, str, str]]) -> None:
-        numbered = enumerate(activities, self._first_activity + self._activities.total())
+        numbered = enumerate(activities, self._next_activity)
+        self._next_activity += len(activities)
         self._draft.replace("activity", [], [(number, *one) for number, one in numbered])
-        self._activities.update(name for name, _, _ in activities)
+        self._activities.update(name for name, _, kind in activities if kind in RECORD_TYPES)
 
     def _tops(self, scheme: str) -> list[str]:
         start = list_name(ListKind.TOP, scheme, "")

@@ -40,7 +40,7 @@ class Finding:
 class Summary:
     """Counts a run's records and findings.
 
-    `records` is `published + left_out + replaced + hidden`.
+    `records` is `published + left_out + replaced + hidden + held`.
     """
 
     records: int
@@ -55,6 +55,7 @@ class Summary:
     conforms: bool | None  # to the SHACL shapes; None if they were not run
     hidden: int = 0  # by a flag of the library system
     living: int = 0  # published records of people who may be alive, of which details are withheld
+    held: int = 0  # until the library approves them
 
     def reaches(self, severity: str) -> bool:
         """Tells whether any finding is this severe or worse."""

@@ -21,7 +21,7 @@ class Hit(NamedTuple):
     scheme: str
     scope: str
     matched: str  # the label, variant or id that was found; never a hidden label
-    role: str  # of what was found: one of ROLES, or BY_ID
+    role: str  # of what was found: one of ROLES, BY_ID or FORMER
     row_id: int
     filing_language: str  # of the catalogue that it is in
     parallels: tuple["Hit", ...] = ()  # the rest of its group, where hits are grouped

@@ -49,7 +49,8 @@ def find_by_label(index: SearchIndex, text: str) -> list[LabelMatch]:
 def find_best_by_label(index: SearchIndex, text: str) -> list[IndexEntry]:
     """Keeps the best matches: a heading before a variant, the same spelling before a folded one."""
     found = find_by_label(index, text)
-    return [one.entry for one in found if one[:3] == found[0][:3]]
+    best = [one.entry for one in found if one[:3] == found[0][:3]]
+    return best or [*{one.row_id: one for one in index.formerly(fold(text), whole=True)}.values()]
 
 
 def find_by_id(index: SearchIndex, text: str) -> list[IndexEntry]:

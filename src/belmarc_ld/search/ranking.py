@@ -5,7 +5,7 @@ from enum import Enum
 from itertools import islice
 from typing import NamedTuple
 
-from belmarc_ld.mapping.text.folding import fold_id
+from belmarc_ld.mapping.text.folding import fold, fold_id
 from belmarc_ld.mapping.text.keyboards import retype
 from belmarc_ld.search import lookup
 from belmarc_ld.search.reader import IndexEntry, SearchIndex
@@ -31,6 +31,7 @@ class Grade(Enum):
     RETYPED = 45
     DOUBTFUL_ID = 30
     PART_OF_ID = 20
+    FORMER = 15
 
 
 _BY_WHOLE_WORDS = frozenset({Grade.NAMED, Grade.RESPELT_LABEL, Grade.FIRST_WORDS, Grade.WORDS})
@@ -77,6 +78,7 @@ class Finder:
                 steps = [(*step, text) for text, terms in retyped.items() for step in by(terms)]
                 for _, entries, text in sorted(steps, key=lambda step: -step[0].value):
                     yield from self._take([(Grade.RETYPED, entries)], text)
+        yield from self._take([(Grade.FORMER, self._index.formerly(fold(query)))])
 
     def _retyped_terms(self, text: str) -> list[QueryTerm]:
         """Reads no romanisation, since a guess about a guess finds mostly noise."""

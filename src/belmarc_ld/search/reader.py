@@ -13,7 +13,15 @@ from belmarc_ld.search.vocabulary import Vocabulary
 from belmarc_ld.store.databases import AFTER_ALL
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
-from belmarc_ld.store.search_index import BUCKET, BY_ID, PREFERRED, facet_word, matching
+from belmarc_ld.store.search_index import (
+    BUCKET,
+    BY_ID,
+    FORMER,
+    PREFERRED,
+    VARIANT,
+    facet_word,
+    matching,
+)
 from belmarc_ld.store.tables import AliasRank
 
 _WINDOW = 300  # entries, in alphabetical order, that are ranked for beginning with the query
@@ -147,6 +155,23 @@ class SearchIndex:
         wanted = " AND ".join(f"({' OR '.join(strings)})" for strings in choices)
         rows = matching(self._db, "posting", wanted, "row_id, facet")
         return (IndexEntry(row_id, folded, facet) for _, folded, _, row_id, facet in rows)
+
+    def formerly(self, folded: str, *, whole: bool = False) -> Iterator[IndexEntry]:
+        """Finds the headings that once had this label, and then those that had all of its words."""
+        columns = "row_id, label"
+        is_former = f"until <= {self.release.number} AND role IN ('{PREFERRED}', '{VARIANT}')"
+        query = f"SELECT {columns} FROM site.label WHERE folded = ? AND {is_former} ORDER BY place"
+        rows = self._db.execute(query, (folded,)).fetchall()
+        if folded and not whole:
+            query = f"""SELECT {columns} FROM posting p CROSS JOIN site.label ON place = p.rowid
+                        WHERE posting MATCH ? AND {is_former} LIMIT {_WINDOW}"""
+            rows += self._db.execute(query, (" ".join(map(quoted, folded.split())),))
+        if rows and self.release.manifest["is_redacting"] and self.release.noted()["is_redacting"]:
+            return
+        for row_id, label in dict.fromkeys(rows):
+            for heading in self.release.index().select("heading h WHERE row_id = ?", row_id):
+                if label not in [one.text for one in self.labels(row_id)]:
+                    yield from self.entries_of(heading, FORMER, label)
 
     def with_id(self, key: str) -> Iterator[IndexEntry]:
         """Finds the headings whose whole id folds to this key."""

@@ -20,6 +20,7 @@ from belmarc_ld.server import (
     context,
     dataset,
     downloads,
+    history,
     metrics,
     oai,
     pages,
@@ -42,16 +43,16 @@ _EVERY_ANSWER = [
 _PREFLIGHT = [("Access-Control-Allow-Headers", "*"), ("Access-Control-Max-Age", "86400")]
 
 
-def create_app(settings: Settings) -> Flask:
+def create_app(settings: Settings, *, shows_draft: bool = False) -> Flask:
     """Makes the application that serves a site's current release, whichever that is."""
     # A site that cannot be served is refused now. Its connection is closed, as a fork may follow.
-    Site(settings.site).current()
-    site = Site(settings.site)
+    Site(settings.site, shows_draft=shows_draft).current()
+    site = Site(settings.site, shows_draft=shows_draft)
     app = Flask("belmarc_ld.server", static_folder=None)
     app.url_map.merge_slashes = False  # its redirects would not know a proxy's prefix
     app.json.ensure_ascii = app.json.sort_keys = False  # type: ignore[attr-defined]
     app.extensions[context.EXTENSION] = context.Served(settings, site)
-    for module in (resources, dataset, downloads, changes, sparql):
+    for module in (resources, dataset, downloads, changes, history, sparql):
         app.register_blueprint(module.blueprint)
     search.register(app)
     pages.register(app)
@@ -118,6 +119,8 @@ def _mounted(app: Flask, inner: WSGIApplication, site: Site) -> WSGIApplication:
             if not any(name == "Cache-Control" for name, _ in headers):
                 # Left to itself, a browser keeps a redirect for good, and other answers for long.
                 headers = [*headers, ("Cache-Control", "no-cache")]
+            if (shown := environ.get(context.RELEASE)) and shown.manifest["draft"]:
+                headers = [*headers, ("X-Robots-Tag", "noindex, nofollow")]
             return start_response(status, headers + _EVERY_ANSWER, *more)
 
         if not (query := environ.get("QUERY_STRING", "")).isascii():

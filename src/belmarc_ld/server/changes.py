@@ -1,37 +1,49 @@
 """Serves the change feed as the Entity Metadata Management API 1.0 lays it out."""
 
 import json
+import re
 from typing import Any
 
 from flask import Blueprint, Response, abort, request
 from werkzeug.exceptions import ServiceUnavailable
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
-from belmarc_ld.server import context
+from belmarc_ld.server import context, pages
 from belmarc_ld.server.downloads import send_gzip
-from belmarc_ld.server.negotiation import best
+from belmarc_ld.server.negotiation import HTML, best
 from belmarc_ld.store.description import DATASET, DEFAULT_TITLE
 from belmarc_ld.store.dump_kinds import dump_name
 from belmarc_ld.store.feed import PATCHES, patch_name
 from belmarc_ld.store.manifest import ALL
-from belmarc_ld.store.release import CHANGES, DUMPS
+from belmarc_ld.store.release import CHANGES, DUMPS, Release
+from belmarc_ld.store.updates import UpdateWriter
 
 blueprint = Blueprint("changes", __name__)
 
 _CONTEXT = ["https://www.w3.org/ns/activitystreams", "https://emm-spec.org/1.0/context.json"]
 _MEDIA_TYPES = ("application/json", "application/ld+json", "application/activity+json")
+_PART = re.compile(r"([1-9][0-9]{0,9})(?:-([0-9]{1,9}))?")
+_UPDATE = "application/sparql-update"
 _OBJECT_TYPES = {
     "authority": PREFIXES["skos"] + "Concept",
     "reference": PREFIXES["madsrdf"] + "Variant",
     "explanatory": PREFIXES["rdfs"] + "Resource",
     "work": PREFIXES["dct"] + "BibliographicResource",
+    "cited": PREFIXES["rdfs"] + "Resource",
+    "scheme": PREFIXES["skos"] + "ConceptScheme",
+    "class": PREFIXES["rdfs"] + "Resource",
+    "code": PREFIXES["rdfs"] + "Resource",
     "dataset": "http://rdfs.org/ns/void#Dataset",
 }
 
 
 @blueprint.get(f"/{CHANGES}")
 def entry_point() -> Response:
-    """Answers with the collection, which names its first and last pages."""
+    """Answers with the collection, which names its first and last pages, or a browser's list."""
+    if best((*_MEDIA_TYPES, HTML)) == HTML:
+        response = pages.changes()
+        response.vary.add("Accept")
+        return response
     release = context.release()
     feed = release.feed()
     summary = f"Changes: {release.manifest['title'] or DEFAULT_TITLE}"
@@ -90,6 +102,11 @@ def page(number: int) -> Response:
         **({"prev": _page_link(number - 1)} if number > feed.first_page() else {}),
         **({"next": _page_link(number + 1)} if number < release.manifest["last_page"] else {}),
         attachment=patches,
+        url={
+            "type": "Link",
+            "mediaType": _UPDATE,
+            "href": f"{release.base}{CHANGES}/{source['name']}.ru",
+        },
         totalItems=len(activities),
         orderedItems=activities,
     )
@@ -104,10 +121,40 @@ def triples(name: str, patch: str) -> Response:
     if "000000" < name < release.manifest["history_from"]:
         abort(410, _load_afresh())
     source = release.feed().release(int(name)) or abort(404)
+    context.past()
     path = release.site / CHANGES / patch_name(name, patch)
     if not path.exists():
         raise ServiceUnavailable("That file is not written yet.", retry_after=60)
-    return send_gzip(path, f"{name}-{patch}-{source['created']}", is_numbered=True)
+    return send_gzip(
+        path,
+        f"{name}-{patch}-{source['created']}-{release.manifest['redacted_in']}",
+        is_numbered=True,
+    )
+
+
+@blueprint.get(f"/{CHANGES}/<int(min=1, max=999999999):number>.ru")
+def update(number: int) -> Response:
+    """Sends a release as a SPARQL Update: whole, or with `part` in parts that any store takes."""
+    release, past = context.release(), context.past()
+    if number < int(release.manifest["history_from"]):
+        abort(410, _load_afresh())
+    if number > release.number:
+        abort(404)
+    manifest = past.manifest(number)
+    if not manifest or (manifest["graph"] == {} and number != release.number):
+        abort(410, "That release is older than the site's versions. Begin with a dump.")
+    writer = UpdateWriter(Release(release.site, manifest), release.feed())
+    if "part" not in request.args:
+        response = Response(writer.whole(), mimetype=_UPDATE)
+        response.headers["Link"] = '<?part=1>; rel="first"'
+        return response
+    if not (place := _PART.fullmatch(request.args["part"])):
+        abort(400, "The first part is 1, and each names the next in its Link header.")
+    text, following = writer.part(int(place[1]), int(place[2] or 0))
+    response = Response(text, mimetype=_UPDATE)
+    if following:
+        response.headers["Link"] = '<?part={}-{}>; rel="next"'.format(*following)
+    return response
 
 
 def _load_afresh() -> str:

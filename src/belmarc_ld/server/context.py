@@ -5,8 +5,10 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from flask import Response, current_app, request
+from werkzeug.exceptions import ServiceUnavailable
 
 from belmarc_ld.settings import Settings
+from belmarc_ld.store.history import History
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.site import Site
 
@@ -41,6 +43,14 @@ def release() -> Release:
     if pinned is None:
         pinned = environ[RELEASE] = site().current()
     return pinned
+
+
+def past() -> History:
+    """Returns the history up to the request's release, unless it still has something to lose."""
+    current = release()
+    if current.manifest["is_redacting"] and current.noted()["is_redacting"]:
+        raise ServiceUnavailable("The history is being rewritten.", retry_after=60)
+    return History(current)
 
 
 def link(path: str = "") -> str:

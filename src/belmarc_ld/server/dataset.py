@@ -34,6 +34,7 @@ def health() -> Response:
     release = context.release()
     manifest = release.manifest
     about = {"release": release.name, "created": manifest["created"], **manifest["counts"]}
+    about["held"] = release.noted()["held"]
     if damage := find_damage(release):
         response = jsonify(status="damaged", parts=damage, **about)
         response.status_code = 503

@@ -12,8 +12,8 @@ from functools import cache
 
 from flask import Flask, Response, g, request
 
-from belmarc_ld.errors import SiteError
 from belmarc_ld.server import context
+from belmarc_ld.store.schema import READ_ERRORS
 
 _BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30)  # seconds
 _METHODS = frozenset({"GET", "HEAD", "POST", "OPTIONS"})
@@ -85,7 +85,8 @@ def _release_gauges() -> Iterator[str]:
     """A site that cannot be read still answers, since that is when its metrics matter most."""
     try:
         release = context.release()
-    except SiteError:
+        held = release.noted()["held"]
+    except READ_ERRORS:
         yield _gauge("release_readable", "Whether the current release can be opened.", 0)
         return
     age = time.time() - datetime.fromisoformat(release.manifest["created"]).timestamp()
@@ -93,6 +94,7 @@ def _release_gauges() -> Iterator[str]:
     yield _gauge("release_number", "Number of the current release.", int(release.name))
     yield _gauge("release_age_seconds", "Time since it was made.", max(0, round(age)))
     yield _gauge("release_headings", "Its headings in use.", release.manifest["counts"]["headings"])
+    yield _gauge("held_records", "Records that wait for a decision.", held)
 
 
 def _gauge(name: str, meaning: str, value: int) -> str:

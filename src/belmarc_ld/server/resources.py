@@ -10,9 +10,9 @@ from flask import Blueprint, Response, abort, request
 from werkzeug.exceptions import NotFound
 
 from belmarc_ld.mapping.rdf import formats
-from belmarc_ld.mapping.rdf.framing import CONTEXT, frame
+from belmarc_ld.mapping.rdf.framing import CONTEXT, CONTEXT_PATH, frame
 from belmarc_ld.mapping.uris import AUTH, SPACES, document_path, path_of
-from belmarc_ld.server import context, pages
+from belmarc_ld.server import context, history, pages
 from belmarc_ld.server.negotiation import HTML, choose
 from belmarc_ld.store.documents import Document
 from belmarc_ld.store.marcxml import has_marc, to_marcxml
@@ -92,12 +92,16 @@ def dereference(space: str, name: str) -> Response:
         if stored:
             offers = _ALL_OFFERS if has_marc(index, path, stored) else RDF_OFFERS
             wanted = document_path(path, extension or EXTENSIONS[choose(offers)])
-            response = context.redirect(wanted)
-            response.headers["Vary"] = "Accept"
-            return response
+            return history.time_gate(path, wanted)
     if index.document(path := path_of(space, name)):  # the id as the record has it, not encoded
         return context.redirect(path, 301)
     raise NotFound
+
+
+@blueprint.get(f"/{CONTEXT_PATH}")
+def json_ld_context() -> Response:
+    """Serves the context of the JSON-LD documents, which the dump of one to a line refers to."""
+    return Response(json.dumps({"@context": CONTEXT}), mimetype="application/ld+json")
 
 
 @blueprint.get("/doc/<path:name>")
@@ -106,10 +110,15 @@ def document(name: str) -> Response:
     stem, _, extension = name.rpartition(".")
     if extension not in MEDIA_TYPES or stem.startswith(f"{AUTH}/"):
         abort(404)
-    index = context.release().index()
     path = stem if "/" in stem else f"{AUTH}/{stem}"
+    old = (
+        history.requested_release()
+        if "release=" in request.environ.get("QUERY_STRING", "")
+        else None
+    )
+    index, asked = (old or context.release()).index(), f"?release={old.number}" if old else ""
     stored = index.document(path)
-    if (not stored or not stored.listed) and (target := index.taken_over(path)):
+    if not old and (not stored or not stored.listed) and (target := index.taken_over(path)):
         return context.redirect(document_path(target, extension), 301)
     if not stored:
         abort(404)
@@ -120,22 +129,23 @@ def document(name: str) -> Response:
     own_name = stem.rpartition("/")[2]
     alternate = "html" if extension == "jsonld" else "jsonld"
     links = [
-        f'<./{own_name}.{other}>; rel="{"alternate" if other == alternate else _HAS_FORMAT}"; '
-        f'type="{media_type}"'
+        f"<./{own_name}.{other}{asked}>; "
+        f'rel="{"alternate" if other == alternate else _HAS_FORMAT}"; type="{media_type}"'
         for other, media_type in MEDIA_TYPES.items()
         if other != extension and (with_marc or other != "marcxml")
     ]
     links.append(f'<{context.link(path)}>; rel="describes"')
+    headers = history.memento_headers(path, old, links) if old else [("Link", ", ".join(links))]
     if extension == "html":
-        response = pages.resource(path, stored)
-        response.headers["Link"] = ", ".join(links)
+        response = pages.old_version(path, stored, old) if old else pages.resource(path, stored)
+        response.headers.extend(headers)
         response.add_etag()
         response.make_conditional(request)
         return response
 
     said = (stored.own.marc if extension == "marcxml" else "") + stored.turtle
     etag = f"{zlib.crc32(said.encode(), _SOFTWARE):x}-{len(said):x}-{extension}"
-    headers = [("ETag", f'"{etag}"'), ("Link", ", ".join(links)), ("Cache-Control", "no-cache")]
+    headers += [("ETag", f'"{etag}"'), ("Cache-Control", "no-cache")]
     if "HTTP_IF_NONE_MATCH" in request.environ and request.if_none_match.contains_weak(etag):
         return Response(status=304, headers=headers)
     content_type, write = REPRESENTATIONS[extension]

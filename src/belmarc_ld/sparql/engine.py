@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pyoxigraph as ox
@@ -45,15 +44,15 @@ class QueryEngine:
 
     def __init__(self, limits: QueryLimits, pauses: SharedPauses) -> None:
         self._limits, self._pauses = limits, pauses
-        self._open: tuple[Path, ox.Store] | None = None
+        self._open: tuple[ReleaseSource, ox.Store] | None = None
         self._release: Release | None = None
 
     def store(self, source: ReleaseSource) -> ox.Store:
         """Opens the release's triple store for reading, unless it is open already."""
-        if self._open is None or self._open[0] != source.store:
+        if self._open is None or self._open[0] != source:
             self.close()
             try:
-                self._open = source.store, ox.Store.read_only(str(source.store))
+                self._open = source, ox.Store.read_only(str(source.store))
             except (OSError, RuntimeError) as error:
                 raise _unreadable(source, "triple store") from error
         return self._open[1]

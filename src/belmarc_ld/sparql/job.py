@@ -57,12 +57,15 @@ class ReleaseSource:
     base: str
     graph: str
     backend: str = ""
+    draft: str = ""  # tells a draft from the one that had its number before
 
     @classmethod
     def of(cls, release: "Release", settings: "Settings") -> Self:
         """Points to this release, with the graph and back end that the settings name."""
         graph = settings.sparql_graph or release.base
-        return cls(release.store_path, release.base, graph, settings.sparql_backend)
+        draft = release.manifest["draft"]
+        backend = "" if draft else settings.sparql_backend
+        return cls(release.store_path, release.base, graph, backend, draft)
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,10 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from belmarc_ld.errors import ResourceError, SettingsError
+from belmarc_ld.store.draft import take_back
 from belmarc_ld.store.release import CHANGES, DUMPS, GRAPH, Release
 from belmarc_ld.store.schema import PRIVATE, PUBLIC, connect, file_of
+from belmarc_ld.store.search_index import index_afresh
 from belmarc_ld.store.site import Site, link_or_copy, make_durable, put_in_place
 
 
@@ -20,6 +22,8 @@ def back_up(site: Site, target: Path, *, public: bool) -> Release:
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise SettingsError(f"{target} is not empty; name a new folder")
     release = site.current()
+    if public and release.noted()["is_redacting"]:
+        raise ResourceError(f"{site.path} is still being erased; wait for the build, or run one")
     try:
         with ExitStack() as stack:
             # Each file is held as it is now. Rows that are later than the release are a draft.
@@ -68,6 +72,11 @@ def _copy_database(db: sqlite3.Connection, file: str, live: int, scratch: Path, 
     with closing(sqlite3.connect(path)) as new:
         db.backup(new, name=file)
         new.execute("PRAGMA journal_mode = DELETE")
-        new.execute("UPDATE release SET is_live = 0, published = NULL WHERE number > ?", (live,))
+    with closing(sqlite3.connect(":memory:")) as new:
+        new.execute(f"ATTACH ? AS {file}", (str(path),))
+        if take_back(new, file, live) and file == PUBLIC:  # no word of a draft is to stay
+            index_afresh(new)
+            new.commit()
+            new.execute(f"VACUUM {file}")
         new.commit()
     put_in_place(path, file_of(copy, file), private=file == PRIVATE)

@@ -46,12 +46,15 @@ class Document:
     @cached_property
     def turtle(self) -> str:
         """Gives all that is served: the description, and the labels of what it mentions."""
-        one = self.resource
-        return one.turtle() + surroundings(one, self._codes.base) + self._terms(one.own)
+        return served_turtle(self.resource, self._codes)
 
     def without_links(self) -> str:
         """Returns what the resource says of itself, without its links to other headings."""
-        return block(self.subject, self.own.statements()) + self.own.nodes() + self._terms(self.own)
+        return (
+            block(self.subject, self.own.statements())
+            + self.own.nodes()
+            + _terms(self.own, self._codes)
+        )
 
     def own_node(self) -> Node:
         """Returns `without_links` as a JSON-LD tree."""
@@ -61,8 +64,14 @@ class Document:
         """Returns the public fields of the MARC record, if the resource has one."""
         return public_record(self.own)
 
-    def _terms(self, own: Description) -> str:
-        return "".join(map(self._codes.label_triples, own.mentioned()))
+
+def served_turtle(one: Resource, codes: CodeResources) -> str:
+    """Writes a resource with the labels of all that it mentions."""
+    return one.turtle() + surroundings(one, codes.base) + _terms(one.own, codes)
+
+
+def _terms(own: Description, codes: CodeResources) -> str:
+    return "".join(map(codes.label_triples, own.mentioned()))
 
 
 def public_record(description: Description) -> Record | None:

@@ -40,10 +40,17 @@ class Draft:
 
     `last` is the release that it follows. If the public database is lost, that is not `live`.
     A file that is `new` is written aside with no journal, which is much quicker.
+    Any draft that was waiting is dropped: at once, or with `spares_waiting` only by a commit.
     """
 
     def __init__(
-        self, site: Site, last: Manifest | None, new: Iterable[str] = (), number: int = 0
+        self,
+        site: Site,
+        last: Manifest | None,
+        new: Iterable[str] = (),
+        number: int = 0,
+        *,
+        spares_waiting: bool = False,
     ) -> None:
         self.site, self.last = site, last
         self.scratch = site.scratch_folder()
@@ -62,12 +69,16 @@ class Draft:
         spent = column(db, "SELECT number FROM private.release") if not self.live else []
         self.number = number or max([last_number, *spent]) + 1
         self.name = f"{self.number:06d}"
-        self._take_back(last_number)
-        if not number:  # those of a first build that was stopped
-            shutil.rmtree(site.path / DUMPS / self.name, ignore_errors=True)
         for file in _FILES:
             schema.show_release(db, file, self.number)
         db.execute("BEGIN")
+        for file in _FILES:
+            take_back(db, file, last_number)
+        if not spares_waiting:
+            self._confirm(last_number)
+            db.execute("BEGIN")
+        if not number and not spares_waiting:  # those of a first build that was stopped
+            shutil.rmtree(site.path / DUMPS / self.name, ignore_errors=True)
 
     def replace(self, name: str, owners: Iterable[str | int], rows: Iterable[Any]) -> Replaced:
         """Makes `rows` all that a table has for some owners, and writes only the difference."""
@@ -150,6 +161,12 @@ class Draft:
             self._confirm(self.number)
         return Release(self.site.path.resolve(), manifest)
 
+    def keep(self, manifest: Manifest) -> Release:
+        """Leaves the saved release to wait until it is published."""
+        self.note(manifest)
+        self._is_all_new = False
+        return Release(self.site.path.resolve(), manifest)
+
     def note(self, manifest: Manifest) -> None:
         """Stores a manifest again."""
         for file in _FILES:
@@ -166,9 +183,13 @@ class Draft:
                 db.execute(f"DELETE FROM {table.file}.{table_name} WHERE {closed}")
         in_use = json_list(self.manifest(one)["mappings_digest"] for one in kept)
         db.execute(f"DELETE FROM private.mapping WHERE digest NOT IN {LISTED}", (in_use,))
+        db.execute("DELETE FROM private.hold WHERE release < ?", (int(kept[0]),))
         db.commit()
         latest_dumps = Release(self.site.path, manifest).dumps()["release"]
-        for folder, wanted in ((GRAPH, kept[-2:]), (DUMPS, [*kept, latest_dumps])):
+        for folder, wanted in (
+            (GRAPH, [one for one in kept[-2:] if one >= manifest["redacted_in"]]),
+            (DUMPS, [*{*kept, latest_dumps} - {*manifest["withdrawn_dumps"]}]),
+        ):
             for path in (self.site.path / folder).glob("*"):
                 if path.name not in wanted:
                     logger.info("Removing %s", path)
@@ -177,19 +198,15 @@ class Draft:
             if not manifest["history_from"] <= path.name.partition("-")[0] <= name:
                 path.unlink()
 
-    def erase_history(self, manifest: Manifest) -> None:
-        """Leaves no byte of what was true before the history began anew, if that is still to do.
-
-        The old pages of the feed go last, so that they tell the next writer of a stop midway.
-        """
-        db, closed = self.db, f"until < {OPEN} AND until <= {int(manifest['history_from'])}"
-        if not column(db, f"SELECT 1 FROM site.page WHERE {closed} LIMIT 1"):
-            return
+    def purge(self, manifest: Manifest) -> None:
+        """Deletes the old rows that no version needs, and leaves no byte of any deleted row."""
+        db = self.db
         for name, table in VERSIONED.items():
-            if name != "page":
-                db.execute(f"DELETE FROM {table.file}.{name} WHERE {closed}")
-        forgotten = json_list(manifest["forgotten"])
-        db.execute(f"DELETE FROM private.mapping WHERE path IN {LISTED}", (forgotten,))
+            until = (
+                int(manifest["versions_from"]) if table.has_history or name == "source" else OPEN
+            )
+            db.execute(f"DELETE FROM {table.file}.{name} WHERE until < {OPEN} AND until <= {until}")
+        db.execute("DELETE FROM private.hold WHERE release < ?", (int(manifest["name"]),))
         search_index.index_afresh(db)
         db.commit()
         for file in _FILES:
@@ -200,8 +217,8 @@ class Draft:
                     f"a reader kept {file_of(self.site.path, file)} from being rewritten, so it "
                     "may still hold what was to be forgotten; the next build tries again"
                 )
-        db.execute(f"DELETE FROM site.page WHERE {closed}")
-        db.commit()
+        manifest["is_redacting"] = False
+        self.note(manifest)
 
     def close(self) -> None:
         """Drops what was not saved.
@@ -234,21 +251,6 @@ class Draft:
         if is_new:
             schema.create_tables(self.db, file)
 
-    def _take_back(self, live: int) -> None:
-        """Undoes the rows of a release that never became live."""
-        db = self.db
-        for file in _FILES:
-            if not column(db, f"SELECT 1 FROM {file}.release WHERE number > ?", live):
-                continue
-            if file == PUBLIC:
-                search_index.delete_labels(db, f"since > {live}")
-            for name in (name for name, table in VERSIONED.items() if table.file == file):
-                db.execute(f"DELETE FROM {file}.{name} WHERE since > {live}")
-                reopened = f"until < {OPEN} AND until > {live}"
-                db.execute(f"UPDATE {file}.{name} SET until = {OPEN} WHERE {reopened}")
-            db.execute(f"DELETE FROM {file}.release WHERE number > ?", (live,))
-        self._confirm(live)
-
     def _confirm(self, live: int) -> None:
         """Dates a release once it can be seen, so that no harvester is told an earlier time."""
         for file in _FILES:
@@ -259,3 +261,18 @@ class Draft:
                 (now(), live),
             )
         self.db.commit()
+
+
+def take_back(db: sqlite3.Connection, file: str, live: int) -> bool:
+    """Undoes in one attached file the rows of a release that is not live, if there are any."""
+    if not column(db, f"SELECT 1 FROM {file}.release WHERE number > ?", live):
+        return False
+    if file == PUBLIC:
+        search_index.delete_labels(db, f"since > {live}")
+    for name in (name for name, table in VERSIONED.items() if table.file == file):
+        db.execute(f"DELETE FROM {file}.{name} WHERE since > {live}")
+        db.execute(
+            f"UPDATE {file}.{name} SET until = {OPEN} WHERE until < {OPEN} AND until > {live}"
+        )
+    db.execute(f"DELETE FROM {file}.release WHERE number > ?", (live,))
+    return True

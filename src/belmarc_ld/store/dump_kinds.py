@@ -8,6 +8,7 @@ from belmarc_ld.mapping.uris import encode_segment
 from belmarc_ld.store.manifest import ALL, BILINGUAL, SCHEME, SKOS, WORKS
 
 BILINGUAL_SCHEME, BEACON, HEADINGS, RECORDS = "bilingual-scheme", "beacon", "headings", "records"
+LINES = "lines"
 _LONGEST_NAME = 100
 
 
@@ -30,6 +31,9 @@ DUMP_KINDS = {
     BILINGUAL_SCHEME: DumpKind("Bilingual SKOS thesaurus of scheme {}", "bilingual-{}"),
     WORKS: DumpKind("Works that cite the headings", "works"),
     HEADINGS: DumpKind("A table of the headings", "headings", "csv.gz", "CSV", "text/csv"),
+    LINES: DumpKind(
+        "One heading on each line", "headings", "jsonl.gz", "JSON Lines", "application/jsonl"
+    ),
     RECORDS: DumpKind("The public records", "records", "mrc.gz", "ISO 2709", "application/marc"),
     BEACON: DumpKind("Links from {} to the headings", "beacon-{}", "txt", "BEACON", "text/plain"),
 }

@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +12,8 @@ from belmarc_ld.store.manifest import Manifest
 from belmarc_ld.store.schema import VERSIONED, Activity, Item
 
 PAGE_SIZE = 500
+RECORD_TYPES = ("authority", "reference", "explanatory", "work")  # which a release counts
+LEFT_THE_SET = 2  # as an item's `deleted`: the record is now in another scheme
 PATCHES = ("added", "removed")
 TIME_FORMAT = "%Y-%m-%dT%H:%M:%SZ"
 
@@ -63,9 +66,19 @@ class Feed:
         row = self._db.execute(query, (number,)).fetchone()
         if not row or not (release := self.release(row[0])):
             return None
+        return FeedPage(release, list(self.activities(*row[1:])))
+
+    def span(self, release: int) -> tuple[int, int]:
+        """Gives the numbers of a release's first and last activities."""
+        query = "SELECT coalesce(min(first), 1), coalesce(max(last), 0) FROM page WHERE release = ?"
+        first, last = self._db.execute(query, (release,)).fetchone()
+        return first, last
+
+    def activities(self, first: int, last: int) -> Iterator[Activity]:
+        """Yields the activities between two numbers."""
         query = f"""SELECT {VERSIONED["activity"].columns} FROM activity
                     WHERE number BETWEEN ? AND ? ORDER BY number"""
-        return FeedPage(release, list(map(Activity._make, self._db.execute(query, row[1:]))))
+        return map(Activity._make, self._db.execute(query, (first, last)))
 
     @cached_property
     def published(self) -> dict[int, str]:
@@ -79,7 +92,7 @@ class Feed:
 
     def item(self, path: str) -> Item | None:
         """Returns the last change of the authority record or the tombstone at a path."""
-        return next(iter(self._items("path = ?", path)), None)
+        return next(iter(self._items(f"path = ? AND deleted != {LEFT_THE_SET}", path)), None)
 
     def items(
         self, after: tuple[int, str], start: str, end: str, scheme: str | None, size: int
@@ -96,6 +109,8 @@ class Feed:
         if scheme is not None:
             condition += " AND scheme = ?"
             parameters.append(scheme)
+        else:
+            condition += f" AND deleted != {LEFT_THE_SET}"
         return self._items(f"{condition} ORDER BY release, path LIMIT ?", *parameters, size)
 
     def _items(self, condition: str, *parameters: object) -> list[Item]:

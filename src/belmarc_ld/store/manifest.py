@@ -59,7 +59,8 @@ class Manifest(TypedDict):
     software: str
     created: str
     first_created: str
-    kind: str  # "build", "update", "rollback", "forget" or "migration"
+    kind: str  # "build", "update", "approval", "rollback", "restore", "forget" or "migration"
+    draft: str  # while it waits to be published: a word that tells it from the draft before
     previous: str  # the release that a rollback would restore
     withdrawn: str  # for a rollback, the release that it took back
     restored: str  # and the one whose records it has
@@ -67,6 +68,9 @@ class Manifest(TypedDict):
     withdrawn_dumps: list[str]  # those of them that hold what is now private
     history_from: str  # the release with which the change feed begins
     last_page: int  # of that feed
+    versions_from: str  # the first release whose documents the site has
+    redacted_in: str  # the last that took something out of the past
+    is_redacting: bool  # whether that is still to be finished
 
     # The settings that the site remembers
     base: str
@@ -84,6 +88,7 @@ class Manifest(TypedDict):
     hidden_when: list[str]
     keep_releases: int
     dump_hours: int
+    max_missing: float
     language: str
     captions_digest: str
     mappings_digest: str
@@ -94,7 +99,9 @@ class Manifest(TypedDict):
 
     harvests: dict[str, str]  # by source, its time up to which all changes are here
     nameless_records: int  # records left out with no id, known to hide no heading
-    forgotten: list[str]  # the paths whose tombstones have no text
+    newest: str  # the latest 005 that the site has met
+    held: int  # records that wait for the library's decision
+    erased: dict[str, list[str]]  # by path, the erased fields; none stands for the whole record
 
     counts: dict[str, int]  # triples, headings, references, deleted, cited, works
     changes: dict[str, int]  # activities by type

@@ -54,9 +54,12 @@ _STATES = {"records": State.IN_USE, "deletions": State.DELETED, "hidden": State.
 # What a manifest has today, and an old one may lack.
 _DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(("description", "contact", "default_language", "digest", "collation"), ""),
-    **dict.fromkeys(("dump_hours", "nameless_records", "patched_triples", "folding"), 0),
+    **dict.fromkeys(("draft", "redacted_in"), ""),
+    **dict.fromkeys(("dump_hours", "nameless_records", "patched_triples", "folding", "held"), 0),
     **dict.fromkeys(("private_fields", "public_fields", "hidden_when", "forgotten"), ()),
     "withdrawn_dumps": (),
+    "is_redacting": False,
+    "max_missing": 1,
     "living_persons": "minimal",
     "language": "en",
     "harvests": {},
@@ -157,6 +160,11 @@ def _import_release(draft: Draft, folder: Path, is_current: bool, kept: int) -> 
         _import_documents(draft, db, old["base"])
         _import_headings(draft, sources, index, db, old["format"])
     _import_sources(draft, sources, index, folder / "private")
+    gone = ((path, index.heading_at(path)) for path in merged["forgotten"])
+    merged["erased"] = {path: [] for path, one in gone if not one or not one.label}
+    merged["versions_from"] = merged["kept"][0]
+    query = "SELECT coalesce(max(modified), '') FROM heading WHERE modified <= ?"
+    [merged["newest"]] = column(draft.db, query, old["created"])
     linksets = _import_mappings(sources, folder / "mappings.sqlite", merged)
     with closing(databases.read(folder / CHANGES / "feed.sqlite")) as feed:
         merged["history_from"] = column(feed, "SELECT name FROM release ORDER BY rowid")[0]

@@ -11,7 +11,7 @@ from pathlib import Path
 from belmarc_ld.store import schema
 from belmarc_ld.store.browse import Browse
 from belmarc_ld.store.code_resources import Captions, CodeResources
-from belmarc_ld.store.databases import batches
+from belmarc_ld.store.databases import batches, column
 from belmarc_ld.store.feed import Feed
 from belmarc_ld.store.index import Index
 from belmarc_ld.store.manifest import DumpList, Manifest
@@ -47,6 +47,12 @@ class Release:
         if not connections:
             connections[schema.PUBLIC] = schema.connect(self.site, schema.PUBLIC, self.number)
         return connections[schema.PUBLIC]
+
+    def noted(self) -> Manifest:
+        """Reads the manifest again, for the few values that a build notes in a live release."""
+        query = "SELECT manifest FROM release WHERE number = ?"
+        manifest: Manifest = json.loads(column(self.database(), query, self.number)[0])
+        return manifest
 
     def index(self) -> Index:
         """Opens the documents, headings, labels and links."""

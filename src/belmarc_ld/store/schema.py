@@ -150,10 +150,10 @@ class Count(NamedTuple):
 
 
 class Activity(NamedTuple):
-    """Says what a release did to one heading or work."""
+    """Says what a release did to one resource."""
 
     number: int
-    type: str  # "Add", "Create", "Update" or "Deprecate"
+    type: str  # "Add", "Create", "Update", "Deprecate" or "Delete"
     path: str
     record_type: str
 
@@ -165,6 +165,12 @@ class PageRow(NamedTuple):
     release: int
     first: int
     last: int
+
+
+class Redacted(NamedTuple):
+    """Names a path whose past was the last to lose something private or erased."""
+
+    path: str
 
 
 class SourceRow(NamedTuple):
@@ -233,7 +239,7 @@ VERSIONED = {
         True,
     ),
     "item": VersionedTable(
-        PUBLIC, Item, "path", "path", ("(release, path)", "(scheme, release, path)"), True
+        PUBLIC, Item, "path", "path, scheme", ("(release, path)", "(scheme, release, path)"), True
     ),
     "successor": VersionedTable(PUBLIC, SuccessorRow, "source", "source, target"),
     "alias": VersionedTable(PUBLIC, AliasRow, "row_id", "row_id, rank, id", ("(rank, id)",)),
@@ -243,7 +249,8 @@ VERSIONED = {
     "tally": VersionedTable(PUBLIC, Count, "name", "name"),
     "word": VersionedTable(PUBLIC, Count, "name", "name"),  # how many labels have it
     "activity": VersionedTable(PUBLIC, Activity, "number", "number"),
-    "page": VersionedTable(PUBLIC, PageRow, "number", "number", (), True),
+    "page": VersionedTable(PUBLIC, PageRow, "number", "number"),
+    "redacted": VersionedTable(PUBLIC, Redacted, "path", "path"),
     "source": VersionedTable(
         PRIVATE,
         SourceRow,
@@ -279,6 +286,11 @@ _OTHER_TABLES = {
         """CREATE TABLE private.tie (key INTEGER, role INTEGER, row_id INTEGER,
                                      PRIMARY KEY (key, role, row_id)) WITHOUT ROWID""",
         "CREATE TABLE private.account (key INTEGER PRIMARY KEY, account TEXT)",
+        # By which an erased name is known again.
+        "CREATE TABLE private.mark (path TEXT, mark INTEGER, UNIQUE (path, mark))",
+        TableSchema(SourceRow).definition(
+            "private.hold", "release INTEGER", "code TEXT", "details TEXT", "decision TEXT"
+        ),
         TableSchema(MappingRow, ("digest", "path", "set_id", "line")).definition(
             "private.mapping", "digest TEXT"
         ),

@@ -24,20 +24,22 @@ from belmarc_ld.store.schema import PUBLIC, DamagedError, connect, file_of, is_d
 STAND_INS: dict[Path, "Site"] = {}
 
 _UNFINISHED = ".unfinished-"
-_LIVE = "SELECT number FROM release WHERE is_live ORDER BY number DESC LIMIT 1"
+_LATEST = """SELECT number, {0} FROM release WHERE is_live OR {0} != ''
+             ORDER BY number DESC LIMIT 1"""
 
 
 logger = logging.getLogger(__name__)
 
 
 class Site:
-    """Finds the releases of a site."""
+    """Finds the releases of a site. If it `shows_draft`, one that is waiting counts as live."""
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: str | os.PathLike[str], *, shows_draft: bool = False) -> None:
         self.path = Path(path)
+        self._latest = _LATEST.format("manifest ->> 'draft'" if shows_draft else "''")
         self._file = os.fspath(file_of(self.path.absolute(), PUBLIC))
         self._local = threading.local()
-        self._known: tuple[tuple[int, int], Release] | None = None
+        self._known: tuple[tuple[int, int, str], Release] | None = None
 
     def current(self) -> Release:
         """Returns the live release."""
@@ -58,15 +60,20 @@ class Site:
         try:
             if local.get("inode") != inode:  # as when a link to the folder is turned to a new copy
                 local.update(db=connect(self.path, PUBLIC), inode=inode)
-            for (number,) in local["db"].execute(_LIVE).fetchall():
+            for number, draft in local["db"].execute(self._latest).fetchall():
                 known = self._known
-                if not known or known[0] != (inode, number):
+                if not known or known[0] != (inode, number, draft):
                     release = Release(self.path.resolve(), manifest_of(local["db"], number))
-                    known = self._known = (inode, number), release
+                    known = self._known = (inode, number, draft), release
                 return known[1]
         except sqlite3.DatabaseError as error:
             raise SiteError(f"{self._file} cannot be read ({error}). {RECOVERY}") from error
         return None
+
+    def draft(self) -> Release | None:
+        """Returns the draft that is waiting to be published, if there is one."""
+        latest = Site(self.path, shows_draft=True).current_if_any()
+        return latest if latest and latest.manifest["draft"] else None
 
     def names(self) -> list[str]:
         """Lists the kept releases, oldest first."""

@@ -1,7 +1,7 @@
 """Keeps what a site is made from: for each path a record, or what remains of one."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from hashlib import blake2b
 from typing import Any, NamedTuple, Self
 
@@ -52,6 +52,12 @@ class Remains(NamedTuple):
         ]
         former_ids = index.aliases(heading.row_id, AliasRank.FORMER)
         return cls.of(heading)._replace(successors=successors, former_ids=former_ids)
+
+    def without(self, is_erased: Callable[[str], bool]) -> Self:
+        """Takes out the links to erased ids."""
+        successors = [one for one in self.successors if not is_erased(one[0])]
+        links = [one for one in self.work[2] if not is_erased(one[1])] if self.work else []
+        return self._replace(successors=successors, work=self.work and (*self.work[:2], links))
 
     @classmethod
     def read(cls, text: str) -> Self:

@@ -48,6 +48,8 @@ FORMATS = {
 
 # We write each statement as a predicate and one object, with no list and no nested node.
 _STATEMENT = re.compile(r' (?:a (\S++)|(\S++) (?:"(?:[^"\\]++|\\.)*+")?+\S*+) [;.](?=\s)')
+# Oxigraph writes rdf:type as any other property, where JSON-LD has a keyword.
+_JSON_TYPES = re.compile(rb'"%s":\[([^\]]*)\]' % re.escape(expand("rdf:type")).encode())
 _HAS_SCRIPT = re.compile(r'"@[a-z]{2,3}-[A-Z]').search
 # Oxigraph writes be-latn for be-Latn. Quotes within text are escaped, so only tags can match.
 _SCRIPT_IN = {
@@ -90,9 +92,15 @@ def serialize_fragments(turtle: str, names: Iterable[str]) -> dict[str, bytes]:
         prefixes = PREFIXES if name == "rdfxml" else None
         whole = pyoxigraph.serialize(quads, format=form.engine, prefixes=prefixes) or b""
         out[name] = whole[len(form.head) : len(whole) - len(form.foot.removesuffix(b"\n"))]
+        if name == "jsonld":
+            out[name] = _JSON_TYPES.sub(_as_json_types, out[name])
         if _HAS_SCRIPT(turtle):
             out[name] = _SCRIPT_IN[name].sub(lambda tag: tag[1] + tag[2].title(), out[name])
     return out
+
+
+def _as_json_types(found: re.Match[bytes]) -> bytes:
+    return b'"@type":[%s]' % found[1].replace(b'{"@id":', b"").replace(b"}", b"")
 
 
 def triples_of(turtle: str) -> set[bytes]:

@@ -35,6 +35,7 @@ def _definition(row: Property) -> Node:
     return {"@id": row.name, **typed, **_DEFINITIONS[row.shape]}
 
 
+CONTEXT_PATH = "context.jsonld"  # under the base URL
 CONTEXT: Node = {
     "@version": 1.1,
     **PREFIXES,

@@ -11,7 +11,7 @@ from belmarc_ld.search.addresses import own_paths
 from belmarc_ld.search.hits import Hit
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
-from belmarc_ld.store.search_index import REPLACED, VARIANT
+from belmarc_ld.store.search_index import FORMER, REPLACED, VARIANT
 
 Json = dict[str, Any]
 
@@ -31,7 +31,7 @@ TYPE_NAMES = {
     "Temporal": "Period",
     "ComplexSubject": "Subject with subdivisions",
 }
-_FOUND_BY = {VARIANT: "variant", REPLACED: "replaces"}
+_FOUND_BY = {VARIANT: "variant", REPLACED: "replaces", FORMER: "former label"}
 _NOT_HEADINGS = {"reference": "Reference record", "explanatory": "Explanatory record"}
 
 

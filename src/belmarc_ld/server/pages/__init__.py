@@ -14,11 +14,24 @@ from belmarc_ld.server.pages import (
 )
 from belmarc_ld.server.pages.facts import Facts
 from belmarc_ld.server.pages.headings import preview
+from belmarc_ld.server.pages.past import changes, old_version, versions
 from belmarc_ld.server.pages.rendering import render
 from belmarc_ld.server.pages.results import choices, error, search
 from belmarc_ld.store.documents import Document
 
-__all__ = ["choices", "downloads", "error", "home", "preview", "register", "resource", "search"]
+__all__ = [
+    "changes",
+    "choices",
+    "downloads",
+    "error",
+    "home",
+    "old_version",
+    "preview",
+    "register",
+    "resource",
+    "search",
+    "versions",
+]
 
 _blueprint = Blueprint("pages", __name__, static_folder="static", template_folder="templates")
 _CODE_PAGES = {SCHEME: browsing.scheme_page, CLASS: browsing.class_page, CODE: browsing.code_page}

@@ -13,7 +13,7 @@ from belmarc_ld.store.release import DUMPS, Release
 blueprint = Blueprint("crawlers", __name__)
 
 PAGE_SIZE = 10_000  # a fifth of what the protocol allows, to keep each answer quick
-_COSTLY = ("sparql", "search", "suggest", "reconcile", f"{DUMPS}/*.gz")
+_COSTLY = ("sparql", "search", "suggest", "reconcile", f"{DUMPS}/*.gz", "changes?", "changes/*.ru")
 
 
 @blueprint.get("/robots.txt")
@@ -22,6 +22,8 @@ def robots() -> Response:
     address = context.address()
     closed = "".join(f"Disallow: {urlsplit(address).path}{path}\n" for path in _COSTLY)
     text = f"User-agent: *\n{closed}\nSitemap: {address}sitemap.xml\n"
+    if context.release().manifest["draft"]:
+        text = "User-agent: *\nDisallow: /\n"
     return Response(text, mimetype="text/plain")
 
 

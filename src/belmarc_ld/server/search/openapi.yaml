@@ -419,6 +419,9 @@ components:
         scheme: {type: string}
         form:
           enum: [authority, reference, explanatory]
+        former:
+          const: true
+          description: It is there if `matched` is a label that the heading no longer has.
     Results:
       type: object
       required: [total, capped, results, near]

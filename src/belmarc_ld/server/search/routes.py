@@ -13,6 +13,7 @@ from belmarc_ld.server import context, pages
 from belmarc_ld.server.negotiation import HTML, best
 from belmarc_ld.server.pages import language
 from belmarc_ld.server.search import parameters
+from belmarc_ld.store.search_index import FORMER
 
 blueprint = Blueprint("search", __name__)
 
@@ -106,4 +107,5 @@ def _result(hit: Hit) -> dict[str, Any]:
         "scope": hit.scope,
         "scheme": hit.scheme,
         "form": hit.record_type,
+        **({"former": True} if hit.role == FORMER else {}),
     }

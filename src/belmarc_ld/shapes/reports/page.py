@@ -19,6 +19,7 @@ from belmarc_ld.records.model import Record
 from belmarc_ld.shapes.reports.content import FinishedRun, ReportedFinding, words_in
 from belmarc_ld.shapes.reports.coverage import coverage_tables
 from belmarc_ld.shapes.rules.registry import all_rules
+from belmarc_ld.store.packing import record_from_json
 
 _BLOCK = 500  # records
 
@@ -70,9 +71,11 @@ def _blocks(run: FinishedRun) -> Iterator[str]:
         packed = True
 
 
-def _finding(one: ReportedFinding) -> tuple[str | int, ...]:
+def _finding(one: ReportedFinding) -> tuple[object, ...]:
     values = one.finding.code, one.finding.field, one.raw.field_index, one.finding.message
     typed = one.raw.details.get("as_typed")
+    if published := one.raw.details.get("published_record"):
+        return (*values, "", _lines(record_from_json(*json.loads(published))))
     return (*values, typed) if typed else values
 
 

@@ -41,8 +41,8 @@ async function load() {
   const files = new Set();
   const blocks = await Promise.all([...document.querySelectorAll("script.findings")].map(unpack));
   blocks.forEach((rows, block) => rows.forEach(([[file, position, id], found], place) => {
-    const findings = found.map(([code, field, index, message, typed]) =>
-      ({ code, field, index, message, typed }));
+    const findings = found.map(([code, field, index, message, typed, published]) =>
+      ({ code, field, index, message, typed, published }));
     entries.push({ file, position, id, findings, block, place });
     files.add(file);
     for (const { field } of findings) fields.add(field);
@@ -96,13 +96,19 @@ async function card({ entry, findings }) {
   const place = [name && entry.id, entry.file, entry.position && `№ ${number(entry.position)}`];
   const title = name || entry.id || (entry.position ? words.record : words.file);
   const shown = findings.slice(0, MOST_FINDINGS);
+  const published = findings.find((one) => one.published)?.published;
   const more = findings.length - shown.length;
   return element("article", "",
     element("h3", "", title, element("small", "", place.filter(Boolean).join(" · "))),
     items(shown.filter(({ field }) => !record || !field)),
-    record ? marc(record, shown.filter(({ field }) => field)) : "",
+    record ? beside(published, marc(record, shown.filter(({ field }) => field))) : "",
     more ? element("p", "more", `… +${number(more)}`) : "");
 }
+
+// A held record stands beside the version that the site has.
+const beside = (published, drawn) => (!published ? drawn : element("div", "sides",
+  element("div", "", element("h4", "", words.was), marc(published, [])),
+  element("div", "", element("h4", "", words.now), drawn)));
 
 const items = (findings) => (findings.length ? element("ul", "", ...findings.map(item)) : "");
 

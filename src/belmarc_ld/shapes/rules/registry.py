@@ -22,6 +22,16 @@ from belmarc_ld.shapes.results import SH, SHAPES
 from belmarc_ld.translations import Message
 
 _TITLE = "rule title"  # the context of every title in the translations
+# What follows the message of a finding that holds a record back, by the library's decision.
+HOLD_WORDS = {
+    "held": Message(
+        "hold",
+        "The record is held, and the URI keeps what it said. If the change is right, "
+        "run belmarc-ld approve with this id.",
+    ),
+    "approved": Message("hold", "The change was approved, and is published."),
+    "rejected": Message("hold", "The change was rejected, and is not published."),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +48,9 @@ class Rule:
     def message(self, details: Mapping[str, str], language: str) -> str:
         """Words a finding of this rule in a language."""
         places = _places(details.get("dialect", ""))
-        return self.text.translate(language).format_map(defaultdict(str, places, **details))
+        text = self.text.translate(language)
+        text += f" {HOLD_WORDS[details['hold']].translate(language)}" if "hold" in details else ""
+        return text.format_map(defaultdict(str, places, **details))
 
 
 @cache

@@ -1,0 +1,158 @@
+"""Takes what the library has erased out of any record that brings it again.
+
+A site must know an erased name without keeping it, so it keeps only marks: short hashes.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from hashlib import blake2b
+
+from belmarc_ld.mapping.dialect import dialect_of
+from belmarc_ld.mapping.marc21.subfields import linked_tag
+from belmarc_ld.mapping.model import Link
+from belmarc_ld.mapping.text.folding import fold
+from belmarc_ld.mapping.uris import AUTH, WORK, decode_segment, id_in
+from belmarc_ld.records.model import Field, Record, deletion_record
+
+HIDING_FLAG = Field("STA", subfields=(("a", "SUPPRESSED"),))
+_YEAR = re.compile(r"\d{3,4}")
+_ENDING = 3  # letters that a case may add to a surname
+
+
+def hidden_stub(path: str) -> Record:
+    """Makes a hidden record that has nothing but the id of a path."""
+    record = deletion_record(id_in(path))
+    leader = record.leader
+    leader = f"{leader[:6]}am{leader[8:]}" if path.startswith(WORK) else leader
+    return Record(leader, (*record.fields, HIDING_FLAG))
+
+
+def marks_of(names: Iterable[str], ids: Iterable[str], *, is_person: bool) -> set[int]:
+    """Makes the marks of a heading, from every form of its name and every id that it has had."""
+    marks = {_mark("id", _bare_id(one)) for one in ids}
+    for name in names:
+        if words := _words(name):
+            marks |= {_mark("first", words[0]), _name_mark(name), _mark("name", *words)}
+        if words and is_person and len(words[0]) > 2:
+            marks.add(_mark("surname", words[0]))
+    return marks
+
+
+class Erasures:
+    """Knows the erased records and fields of a site. A path with no fields is erased whole."""
+
+    def __init__(self, fields: Mapping[str, Sequence[str]] = {}, marks: Iterable[int] = ()) -> None:
+        self.fields, self.marks = fields, frozenset(marks)
+        self.paths = {path for path, some in fields.items() if not some}
+        self.marks |= {
+            _mark("id", _bare_id(id_in(one))) for one in self.paths if one.startswith(AUTH)
+        }
+
+    def __bool__(self) -> bool:
+        return bool(self.fields)
+
+    def has_id(self, text: str) -> bool:
+        """Tells whether a text is the id or the URI of an erased record."""
+        return _mark("id", _bare_id(text)) in self.marks
+
+    def may_touch(self, path: str, record: Record) -> bool:
+        """Tells quickly that most records have nothing to lose."""
+        return path in self.fields or any(
+            self._is_link(field, record)
+            or any(
+                _mark("first", *_words(value[:60])[:1]) in self.marks
+                for code, value in field.subfields
+                if code in "ab"
+            )
+            for field in record.fields
+        )
+
+    def scrub(self, path: str, record: Record, links: Iterable[Link]) -> Record:
+        """Takes out a record's erased fields, and its links to an erased heading.
+
+        A record that had such a link also loses each note that has that person's surname.
+        """
+        if path in self.paths:
+            return hidden_stub(path)
+        own = "200" if record.is_bibliographic else dialect_of(record).tags.heading[0]
+        gone = {link.field_index for link in links if self._is_named(link)}
+        gone |= {index for index, field in enumerate(record.fields) if self._is_link(field, record)}
+        headings = [one for one in record.fields if one.tag.startswith(own)]
+        is_kin = not record.is_bibliographic and any(
+            any(self._surnames(text)) for one in headings[:1] for _, text in one.subfields[:1]
+        )
+        kept = []
+        for index, field in enumerate(record.fields):
+            if index in gone and field not in headings:
+                continue
+            rest = [
+                (code, value)
+                for code, value in field.subfields
+                if not self._is_erased(path, field, code)
+                and not (gone and self._mentions(field, code, value, is_kin))
+            ]
+            if rest or (not field.subfields and not self._is_erased(path, field, "")):
+                kept.append(field._replace(subfields=tuple(rest)))
+        return record._replace(fields=tuple(kept))
+
+    def is_named_in(self, text: str) -> bool:
+        """Tells whether a text has an erased name whole, in the order of a heading or of speech."""
+        words = _words(text)
+        return any(
+            _mark("name", *run) in self.marks or _mark("name", run[-1], *run[:-1]) in self.marks
+            for size in (2, 3, 4)
+            for run in zip(*(words[start:] for start in range(size)), strict=False)
+        )
+
+    def _is_erased(self, path: str, field: Field, code: str) -> bool:
+        names = self.fields.get(path, ())
+        return any(
+            re.fullmatch(re.escape(name).replace("X", r"[\dX]"), place)
+            for name in names
+            for tag in (field.tag, linked_tag(field))
+            for place in (tag, f"{tag}${code}")
+        )
+
+    def _is_link(self, field: Field, record: Record) -> bool:
+        """Takes any field with the id for a link. Local fields and works have other numbers."""
+        has_other_numbers = field.tag[0] in ("094" if record.is_bibliographic else "09")
+        return any(
+            self.has_id(value.removeprefix("001") if code == "1" else value)
+            for code, value in field.subfields
+            if code in ("3" if has_other_numbers else "0139")
+        )
+
+    def _is_named(self, link: Link) -> bool:
+        """Knows a link by its text alone, if it has no id. A namesake's has another year."""
+        return not link.target_id and _name_mark(link.cited_as or link.label) in self.marks
+
+    def _mentions(self, field: Field, code: str, value: str, is_kin: bool) -> bool:
+        """Spares names and titles, and what is said of another person of the same surname."""
+        if not (code in "fg" if field.tag[0] in "012457" else code.isalpha()):
+            return False
+        return self.is_named_in(value) or (not is_kin and any(self._surnames(value)))
+
+    def _surnames(self, text: str) -> Iterator[bool]:
+        for word in _words(text):
+            stems = (word[: len(word) - cut] for cut in range(_ENDING + 1))
+            yield any(_mark("surname", stem) in self.marks for stem in stems)
+
+
+def _bare_id(text: str) -> str:
+    """Gives 7 for "(XX-1)7", for "7 " and for the URI that ends in it."""
+    text = decode_segment(text.rpartition("/")[2].partition("#")[0]) if "://" in text else text
+    return text.rpartition(")")[2].replace(" ", "").casefold()
+
+
+def _words(text: str) -> list[str]:
+    return [word for word in fold(text).split() if not word.isdigit()]
+
+
+def _name_mark(name: str) -> int:
+    return _mark("name", *_words(name), *_YEAR.findall(name)[:1])
+
+
+@lru_cache(maxsize=1 << 16)
+def _mark(*parts: str) -> int:
+    return int.from_bytes(blake2b(" ".join(parts).encode(), digest_size=6).digest())

@@ -1,0 +1,88 @@
+"""Carries out the library's decisions: to publish a draft, and to approve or reject holds."""
+
+from collections.abc import Iterable
+from contextlib import closing
+
+from belmarc_ld.errors import InputError, SiteError
+from belmarc_ld.mapping.uris import id_in
+from belmarc_ld.publish.apply import Observers, Outcome, changing
+from belmarc_ld.publish.finishing import erasures_of, finish
+from belmarc_ld.publish.opening import drafting, open_site
+from belmarc_ld.publish.remembered import settings_of
+from belmarc_ld.publish.run import open_run, storage_errors
+from belmarc_ld.records.progress import Progress
+from belmarc_ld.settings import Settings
+from belmarc_ld.store.draft import Draft
+from belmarc_ld.store.feed import now
+from belmarc_ld.store.holds import APPROVED, REJECTED, Hold, count_waiting, read_holds
+from belmarc_ld.store.release import Release
+from belmarc_ld.store.schema import PRIVATE, connect
+
+
+def holds_of(release: Release) -> dict[str, Hold]:
+    """Reads the records that a release holds back."""
+    with closing(connect(release.site, PRIVATE)) as db:
+        return read_holds(db, release.number)
+
+
+def decide(ids: Iterable[str], settings: Settings, *, reject: bool) -> bool:
+    """Stores a decision, and tells whether to publish now. While a draft waits, that waits too."""
+    site = open_site(settings.site)
+    with storage_errors(settings.site), site.writing():
+        release = site.draft() or site.current()
+        holds = holds_of(release)
+        chosen = [_hold_named(name, holds, release.base) for name in ids]
+        with closing(
+            Draft(site, release.manifest, number=release.number, spares_waiting=True)
+        ) as draft:
+            query = "UPDATE private.hold SET decision = ? WHERE path = ? AND digest = ?"
+            decision = REJECTED if reject else APPROVED
+            draft.db.executemany(
+                query,
+                [(decision, one.path, one.digest) for one in (hold.source for hold in chosen)],
+            )
+            for one in filter(None, (release, site.current_if_any())):
+                waiting = count_waiting(read_holds(draft.db, one.number).values())
+                draft.note(one.noted() | {"held": waiting})
+        return not (release.manifest["draft"] or reject)
+
+
+def publish_draft(settings: Settings, progress: Progress | None) -> Release:
+    """Makes the waiting draft live, and then whatever has been approved of its holds."""
+    site = open_site(settings.site)
+    with storage_errors(settings.site), site.writing():
+        if not (waiting := site.draft()):
+            raise SiteError(
+                f"{site.path} has no draft; make one with: belmarc-ld build FILE --draft"
+            )
+        manifest = waiting.manifest
+        manifest["draft"], manifest["created"] = "", max(now(), manifest["created"])
+        with closing(Draft(site, manifest, number=waiting.number, spares_waiting=True)) as draft:
+            release = draft.publish(manifest)
+            own = settings_of(manifest, settings, draft, exactly=True).settings
+            with open_run(own, progress, scratch=draft.scratch) as run:
+                run.options = run.options._replace(erasures=erasures_of(draft, manifest))
+                finish(release, draft, run)
+    if any(one.decision == APPROVED for one in holds_of(release).values()):
+        return publish_approved(settings, Observers(progress)).release
+    return release
+
+
+def publish_approved(settings: Settings, observers: Observers) -> Outcome:
+    """Makes a release of the held records that are approved."""
+    with drafting(settings.site) as draft:
+        assert draft.last
+        with changing(
+            draft, "approval", settings_of(draft.last, settings, draft), observers
+        ) as change:
+            change.run.read_items(())
+            return change.publish(force=True)
+
+
+def _hold_named(name: str, holds: dict[str, Hold], base: str) -> Hold:
+    found = [path for path in holds if name.strip() in (id_in(path), path, base + path)]
+    if not found:
+        raise InputError(f"no record with the id {name!r} is held; `belmarc-ld approve` lists them")
+    if len(found) > 1:
+        raise InputError(f"{name!r} is ambiguous; give {' or '.join(found)}")
+    return holds[found[0]]

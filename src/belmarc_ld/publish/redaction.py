@@ -1,0 +1,237 @@
+"""Takes out of a site's past whatever is private or erased now.
+
+A draft finds the paths whose old versions have such a thing. Once it is live those versions are
+made again from what may stay, the feed's files lose those paths, and both databases are rewritten.
+That may be stopped and done again. Until it has ended, the server gives out nothing of the past.
+"""
+
+from collections.abc import Iterable, Iterator, Set
+from pathlib import Path
+
+from isal import igzip
+
+from belmarc_ld.mapping.erasure import Erasures
+from belmarc_ld.mapping.privacy import BY_SETTING, public_form
+from belmarc_ld.publish.entries import Entry, map_entry, without_erased
+from belmarc_ld.publish.rows import MappingOptions
+from belmarc_ld.records.model import Record
+from belmarc_ld.store import search_index
+from belmarc_ld.store.databases import LISTED, column, json_list
+from belmarc_ld.store.documents import public_record
+from belmarc_ld.store.draft import Draft
+from belmarc_ld.store.feed import patch_name
+from belmarc_ld.store.packing import unpack_description, unpack_record
+from belmarc_ld.store.release import CHANGES, Release
+from belmarc_ld.store.schema import OPEN, SourceRow, State
+from belmarc_ld.store.site import put_in_place
+from belmarc_ld.store.sources import with_record
+from belmarc_ld.store.tables import Rows
+
+_OLD = f"until < {OPEN}"
+_BLANK_TREE = 23  # the bytes of a blank node's label that name its list
+
+
+class Redaction:
+    """Compares the old versions in a site with today's records, settings and erasures."""
+
+    def __init__(self, draft: Draft, options: MappingOptions) -> None:
+        self._draft, self._db, self._options = draft, draft.db, options
+
+    def find(
+        self, changed: list[str], *, everywhere: bool, has_new_fields: bool, certain: Iterable[str]
+    ) -> set[str]:
+        """Lists the paths to redact. Under the same rules, only a `changed` one can begin that."""
+        db, listed = self._db, json_list(changed)
+        paths = (
+            column(db, f"SELECT DISTINCT path FROM site.document WHERE {_OLD}")
+            if everywhere
+            else changed
+        )
+        hidden = column(
+            db,
+            f"""SELECT path FROM source s WHERE path IN {LISTED} AND state = '{State.HIDDEN}'
+                AND EXISTS (SELECT 1 FROM site.heading WHERE path = s.path AND label != '')""",
+            json_list(paths) if everywhere else listed,
+        )
+        found = {*certain, *hidden, *self._linked_to(hidden)}
+        found.update(path for path in paths if self._is_tainted(path, everywhere, has_new_fields))
+        return found | {*self._unlinked(found)} if found else found
+
+    def carry_out(self, release: Release) -> None:
+        """Redacts the paths that the live release has found."""
+        db, paths = self._db, column(self._db, "SELECT path FROM redacted")
+        self._redact_patches(release, {*paths})
+        hidden = column(
+            db,
+            f"SELECT path FROM source WHERE state = '{State.HIDDEN}' AND path IN {LISTED}",
+            json_list(paths),
+        )
+        unlinking = Erasures(dict.fromkeys(hidden, ()))
+        for path in paths:
+            self._redact_versions(path, unlinking)
+        search_index.delete_labels(db, f"{_OLD} AND role = '{search_index.REPLACED}'")
+        self._scrub_sources()
+        db.commit()
+
+    def _is_tainted(self, path: str, by_rule: bool, has_new_fields: bool) -> bool:
+        for _, old in self._old_versions(path):
+            if old and self._permitted(path, old, by_rule=by_rule) != old:
+                return True
+            if not old and (
+                source := self._record(path)
+            ):  # a work, of which there are only triples
+                withheld = public_form(source, self._options.privacy).withheld
+                return has_new_fields and any(one.fate == BY_SETTING for one in withheld)
+        return False
+
+    def _old_versions(self, path: str) -> list[tuple[int, Record | None]]:
+        query = f"SELECT since, packed FROM site.document WHERE path = ? AND +{_OLD}"
+        rows = self._db.execute(query, (path,)).fetchall()
+        return [(since, public_record(unpack_description(packed))) for since, packed in rows]
+
+    def _record(self, path: str) -> Record | None:
+        found = column(self._db, "SELECT record FROM source WHERE path = ?", path)
+        return unpack_record(found[0]) if found and found[0] else None
+
+    def _permitted(self, path: str, old: Record, *, by_rule: bool) -> Record:
+        """Gives an old record without what is erased, and what today's record keeps private."""
+        privacy, today = self._options.privacy, self._record(path)
+        old = without_erased(path, old, self._options)
+        old = public_form(old, privacy).record if by_rule else old
+        secret = _texts(today) - _texts(public_form(today, privacy).record) if today else set()
+        fields = (
+            (field, tuple(pair for pair in field.subfields if (field.tag, *pair) not in secret))
+            for field in old.fields
+        )
+        kept = [
+            field._replace(subfields=rest)
+            for field, rest in fields
+            if rest or field.data or not field.subfields
+        ]
+        return old._replace(fields=tuple(kept))
+
+    def _linked_to(self, paths: list[str]) -> list[str]:
+        query = f"""SELECT path FROM place WHERE row_id IN (SELECT source FROM site.edge
+                        WHERE target IN (SELECT row_id FROM place WHERE path IN {LISTED}))"""
+        return column(self._db, query, json_list(paths)) if paths else []
+
+    def _unlinked(self, paths: Set[str]) -> list[str]:
+        """Lists the headings that these no longer link to, since the link back tells as much."""
+        return column(
+            self._db,
+            f"""SELECT t.path FROM place s CROSS JOIN site.edge e ON e.source = s.row_id
+                CROSS JOIN place t ON t.row_id = e.target WHERE s.path IN {LISTED} AND NOT EXISTS (
+                    SELECT 1 FROM edge WHERE source = e.source AND relation = e.relation
+                                         AND target = e.target)""",
+            json_list(paths),
+        )
+
+    def _redact_versions(self, path: str, unlinking: Erasures) -> None:
+        """Maps again what may stay of each old version. One with no record gets today's text."""
+        db = self._db
+        today = b"".join(column(db, "SELECT packed FROM document WHERE path = ?", path))
+        query = "SELECT label, key, scope FROM heading WHERE path = ?"
+        shown = db.execute(query, (path,)).fetchone() or ("", "", "")
+        is_erased = path in self._options.erasures.fields or path in unlinking.paths
+        for since, old in self._old_versions(path):
+            packed, words = today, shown
+            if old and path not in unlinking.paths:
+                record = unlinking.scrub(path, self._permitted(path, old, by_rule=True), ())
+                if record == old:
+                    continue
+                source = with_record(SourceRow(path, ""), record)
+                entry = map_entry(Entry(source), self._options, {})[0]
+                for row in Rows.unpack(entry.source.rows).heading if entry.description else ():
+                    packed, words = entry.description, (row.label, row.key, row.scope)
+            elif not (is_erased or path.startswith("work/") or not shown[0]):
+                continue
+            query = (
+                "UPDATE site.document SET packed = ? WHERE path = ? AND since = ? RETURNING until"
+            )
+            [until] = column(db, query, packed, path, since)
+            db.execute(
+                f"""UPDATE site.heading SET label = ?, key = ?, scope = ?, sort = ''
+                    WHERE path = ? AND {_OLD} AND since < ? AND until > ?""",
+                (*words, path, until, since),
+            )
+        query = "SELECT packed FROM site.document WHERE path = ?"
+        said = "".join(unpack_description(one).statements() for one in column(db, query, path))
+        for row_id in column(db, "SELECT row_id FROM place WHERE path = ?", path):
+            db.create_function("is_said", 1, lambda label: f'"{label}"' in said)
+            search_index.delete_labels(db, f"row_id = {row_id} AND +{_OLD} AND NOT is_said(label)")
+            for table, here, there in (
+                ("edge", "source", "target"),
+                ("incoming", "target", "source"),
+            ):
+                db.execute(
+                    f"""DELETE FROM site.{table} WHERE {here} = ? AND +{_OLD} AND {there} IN (
+                            SELECT row_id FROM redacted CROSS JOIN place USING (path))
+                        AND {there} NOT IN (SELECT {there} FROM temp.{table} WHERE {here} = ?)""",
+                    (row_id, row_id),
+                )
+
+    def _scrub_sources(self) -> None:
+        """Takes what is erased out of the records that a rollback could restore."""
+        db, options = self._db, self._options
+        erased = json_list(options.erasures.paths)
+        db.execute(f"DELETE FROM private.mapping WHERE path IN {LISTED}", (erased,))
+        db.execute(f"DELETE FROM private.source WHERE {_OLD} AND path IN {LISTED}", (erased,))
+        rowids = (
+            column(db, f"SELECT rowid FROM private.source WHERE {_OLD}") if options.erasures else ()
+        )
+        for rowid in rowids:
+            row = db.execute("SELECT * FROM private.source WHERE rowid = ?", (rowid,)).fetchone()
+            source = map_entry(Entry(SourceRow._make(row[:-2])), options, {})[0].source
+            query = """UPDATE private.source SET digest = ?, remains = ?, record = ?, rows = x''
+                       WHERE rowid = ?"""
+            db.execute(query, (source.digest, source.remains, source.record, rowid))
+
+    def _redact_patches(self, release: Release, paths: Set[str]) -> None:
+        """Leaves in the feed's files only today's triples of these paths, in today's file.
+
+        A line about a blank node is known by the triple that leads to it, which may be in an older
+        file. So the newest file goes first.
+        """
+        bases = column(self._db, "SELECT DISTINCT manifest ->> 'base' FROM site.release")
+        subjects = {f"<{base}{path}".encode() for base in bases for path in paths}
+        files = sorted((release.site / CHANGES).glob("*.nt.gz"), reverse=True)
+        blanks: set[bytes] = set()
+        for line in (line for file in files for line in _lines(file) if line.endswith(b" .\n")):
+            if _owner(line) in subjects and (last := line.rsplit(b" ", 2)[1]).startswith(b"_:"):
+                blanks.add(last[:_BLANK_TREE])
+        owners, index = subjects | blanks, release.index()
+        documents = filter(None, map(index.document, sorted(paths)))
+        endings: dict[str, Iterable[bytes]] = {
+            patch_name(release.name, "added"): (
+                line for one in documents for line in sorted(one.triples())
+            ),
+            patch_name(release.name, "removed"): (
+                f"# drop <{release.base}{path}>\n".encode() for path in sorted(paths)
+            ),
+        }
+        for file in files:
+            if file.name in endings or any(_owner(line) in owners for line in _lines(file)):
+                new = self._draft.scratch / f"redacted-{file.name}"
+                kept = (line for line in _lines(file) if _owner(line) not in owners)
+                with igzip.open(new, "wb", compresslevel=1) as out:  # type: ignore[no-untyped-call]
+                    out.writelines(
+                        line for line in kept if file.name not in endings or line[:1] != b"#"
+                    )
+                    out.writelines(endings.get(file.name, ()))
+                put_in_place(new, file)
+
+
+def _texts(record: Record) -> set[tuple[str, str, str]]:
+    return {(field.tag, *pair) for field in record.fields for pair in field.subfields}
+
+
+def _lines(file: Path) -> Iterator[bytes]:
+    with igzip.open(file) as lines:  # type: ignore[no-untyped-call]
+        yield from lines
+
+
+def _owner(line: bytes) -> bytes:
+    """Gives the start of a line of N-Triples, up to a fragment or to the end of a list's name."""
+    if line[:1] == b"_":
+        return line[:_BLANK_TREE]
+    return line[: line.find(b">")].partition(b"#")[0]

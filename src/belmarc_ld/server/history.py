@@ -1,0 +1,133 @@
+"""Serves the versions of a resource: as a list, and by Memento (RFC 7089)."""
+
+from datetime import datetime
+
+from flask import Blueprint, Response, abort, jsonify, request
+from werkzeug.exceptions import NotFound
+from werkzeug.http import http_date, parse_date
+
+from belmarc_ld.mapping.uris import AUTH, document_path, path_of
+from belmarc_ld.server import context, pages
+from belmarc_ld.server.negotiation import HTML, choose
+from belmarc_ld.store.history import PastVersion
+from belmarc_ld.store.release import Release
+
+blueprint = Blueprint("history", __name__)
+
+_LINK_FORMAT = "application/link-format"
+
+
+@blueprint.get("/history/<path:name>")
+def versions(name: str) -> Response:
+    """Lists a resource's versions, as JSON, as a page or as a TimeMap."""
+    path, past = _path_named(name), context.past()
+    found, wanted = past.versions(path), choose(("application/json", HTML, _LINK_FORMAT))
+    if wanted == HTML:
+        response = pages.versions(path, found)
+    elif wanted == _LINK_FORMAT:
+        response = time_map(name)
+    else:
+        listed = [
+            {
+                "release": f"{one.release:06d}",
+                "time": one.time,
+                "label": one.label,
+                "deprecated": one.deleted,
+                "url": _memento(document_path(path, "jsonld"), one),
+            }
+            for one in found
+        ]
+        uri = context.release().base + path
+        response = jsonify(uri=uri, begins=f"{past.first:06d}", versions=listed)
+    response.vary.add("Accept")
+    return response
+
+
+@blueprint.get("/timemap/<path:name>")
+def time_map(name: str) -> Response:
+    """Lists a resource's mementos. The pages stand for all formats."""
+    path = _path_named(name)
+    found, original = context.past().versions(path), context.address() + path
+    span = f'from="{_date(found[0])}"; until="{_date(found[-1])}"'
+    links = [
+        f'<{original}>; rel="original"',
+        f'<{original}>; rel="timegate"',
+        f'<{_time_map_of(path)}>; rel="self"; type="{_LINK_FORMAT}"; {span}',
+    ]
+    for one in found:
+        relation = "first " * (one is found[0]) + "last " * (one is found[-1]) + "memento"
+        address = _memento(document_path(path, "html"), one)
+        links.append(f'<{address}>; rel="{relation}"; datetime="{_date(one)}"')
+    return Response(",\n".join(links) + "\n", mimetype=_LINK_FORMAT)
+
+
+def time_gate(path: str, document: str) -> Response:
+    """Leads from a URI to its document: today's, or that of the time or the release asked for."""
+    status = 303
+    if asked := request.headers.get("Accept-Datetime"):
+        time = parse_date(asked) or abort(
+            400, "Accept-Datetime must be as in: Thu, 31 May 2007 20:35:00 GMT"
+        )
+        found = context.past().versions(path)
+        earlier = [one for one in found if datetime.fromisoformat(one.time) <= time]
+        document, status = (
+            f"{document}?release={(earlier[-1] if earlier else found[0]).release}",
+            302,
+        )
+    elif "release" in request.args:
+        document += f"?release={requested_release().number}"
+    response = context.redirect(document, status)
+    if asked:  # Memento clients take it for a whole address
+        response.headers["Location"] = context.address() + document
+    response.headers["Vary"] = "Accept, Accept-Datetime"
+    response.headers["Link"] = _links(path)
+    return response
+
+
+def requested_release() -> Release:
+    """Opens the release that the parameter `release` names."""
+    asked, past = request.args.get("release", ""), context.past()
+    if not (asked.isascii() and asked.isdigit() and len(asked) < 10):
+        abort(400, "release must be the number of a release.")
+    if manifest := past.manifest(int(asked)):
+        return Release(context.release().site, manifest)
+    if 0 < int(asked) < context.release().number:
+        abort(410, f"That release is not kept. The versions here begin with release {past.first}.")
+    raise NotFound("There is no such release.")
+
+
+def memento_headers(path: str, release: Release, links: list[str]) -> list[tuple[str, str]]:
+    """Gives the headers of a resource's version in a release."""
+    found = context.past().versions(path)
+    version = [found[0], *(one for one in found if one.release <= release.number)][-1]
+    return [
+        ("Link", ", ".join([*links, _links(path)])),
+        ("Memento-Datetime", _date(version)),
+        ("X-Robots-Tag", "noindex"),
+    ]
+
+
+def _path_named(name: str) -> str:
+    """Reads a name as a document has it, or an id as its record has it."""
+    index = context.release().index()
+    paths = name if "/" in name else f"{AUTH}/{name}", path_of(AUTH, name)
+    return next(filter(index.document, [*paths, *map(index.taken_over, paths)]), "") or abort(404)
+
+
+def _links(path: str) -> str:
+    return (
+        f'<{context.address()}{path}>; rel="original timegate", '
+        f'<{_time_map_of(path)}>; rel="timemap"; type="{_LINK_FORMAT}"'
+    )
+
+
+def _time_map_of(path: str) -> str:
+    return f"{context.address()}timemap/{path.removeprefix(f'{AUTH}/')}"
+
+
+def _memento(document: str, version: PastVersion) -> str:
+    return f"{context.address()}{document}?release={version.release}"
+
+
+def _date(version: PastVersion) -> str:
+    return http_date(datetime.fromisoformat(version.time))
