@@ -36,7 +36,12 @@ def evidence(record: Record) -> Evidence | None:
 def real_records() -> list[Record]:
     """Reads the persons, families, bodies and places of the manuals, IdRef, Koha and MARC 21."""
     folders = ("belmarc", "belmarc-more", "idref", "koha", "marc21")
-    files = sorted(path for name in folders for path in Path(shared(f"data/{name}")).rglob("*.*"))
+    files = sorted(
+        path
+        for name in folders
+        for path in Path(shared(f"data/{name}")).rglob("*.*")
+        if path.parent.name != "not-authority"
+    )
     items = split_input([path for path in files if path.suffix in (".txt", ".xml", ".mrc")])
     records = (read_record(item).record for item in items if isinstance(item, RawRecord))
     found = ((one, evidence(one)) for one in records if one and not one.is_bibliographic)
@@ -48,7 +53,9 @@ def real_records() -> list[Record]:
 def edits_of(record: Record, chance: random.Random) -> Iterator[tuple[Record, Record]]:
     """Yields a record before and after a correction, a fuller name, a death and a renaming."""
     block = "1" if record.dialect == "marc21" else "2"
-    own = next(one for one in record.fields if one.tag[0] == block and one.first("a"))
+    own = next(one for one in record.fields if one.tag[0] == block)
+    if not own.first("a"):
+        return
 
     def changed(code: str, text: str, *more: Field) -> Record:
         pairs = [(one, text if one == code else value) for one, value in own.subfields]
@@ -77,7 +84,8 @@ def edits_of(record: Record, chance: random.Random) -> Iterator[tuple[Record, Re
 
 def is_held(old: Record, new: Record) -> bool:
     before, after = evidence(old), evidence(new)
-    assert before and after
+    assert before
+    assert after
     verdict = other_thing(before, after, was_deleted=False)
     return bool(verdict and not verdict.is_doubt)
 

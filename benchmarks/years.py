@@ -4,6 +4,7 @@ import random
 import tempfile
 from collections import Counter
 from contextlib import suppress
+from datetime import date, timedelta
 from pathlib import Path
 from unittest import mock
 
@@ -11,7 +12,7 @@ import click
 
 import belmarc_ld
 from belmarc_ld import ReleaseRefusedError, Settings, SiteError
-from belmarc_ld.publish import apply, validation
+from belmarc_ld.publish import apply
 from belmarc_ld.publish.decisions import holds_of
 from belmarc_ld.store.backup import back_up
 from belmarc_ld.store.draft import Draft
@@ -75,7 +76,8 @@ class Library:
 
     def check_outlets(self) -> None:
         """Looks for the erased words on every route, which takes too long for each night."""
-        served = "".join(everything_served(self.site, ["Ганна"]).values())
+        label = next(Site(self.site).current().index().select("heading h WHERE NOT deleted")).label
+        served = "".join(everything_served(self.site, ["Ганна", label]).values())
         assert not [word for word in self.erased if word in served]
 
     def ordinary(self) -> None:
@@ -165,7 +167,7 @@ class Library:
             f"200 #1$a{self.people[key]}$bГанна$f1850—1920",
             f"300 0#$aЗаўвага {self.night}",
             f"500 #1$3{other}$a{self.people[other]}$bГанна$f1850—1920",
-            version=f"{2000 + self.night // 336}{self.night // 28 % 12 + 1:02}{self.night % 28 + 1:02}120000.0",
+            version=f"{date(2000, 1, 1) + timedelta(weeks=self.night):%Y%m%d}120000.0",
         )
 
 
@@ -174,11 +176,15 @@ class Library:
 @click.option("--seed", default=29, show_default=True)
 def main(nights: int, seed: int) -> None:
     """Fail at the first night after which a URI, an erasure or `verify` is wrong."""
-    with tempfile.TemporaryDirectory() as folder, mock.patch.object(validation, "start_recheck"):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch.object(apply, "start_recheck", return_value=None),
+    ):
         library = Library(Path(folder), seed)
         steps = library.chance.choices(["ordinary"] * 15 + [*ACCIDENTS], k=nights)
         for name in steps:
             library.step(name)
+        library.check_outlets()
         click.echo(f"{nights} nights passed: {dict(Counter(steps))}")
 
 

@@ -41,7 +41,7 @@ def test_a_draft_is_seen_only_where_it_is_asked_for(tmp_path):
         "Disallow: /\n" in client.get("/robots.txt").text,
     ) == (True, True)
     assert not any(
-        "ЧАРНАВІК" in text for text in everything_served(site, ["чарнавік", "тэма"]).values()
+        "ЧАРНАВІК" in text for text in everything_served(site, ["чарнавік", "ТЭМА 1"]).values()
     )
     assert answer(site, "/doc/0.ttl?release=2").status_code == 404
     assert run(site, "backup", tmp_path / "copy", "--public").exit_code == 0

@@ -125,7 +125,8 @@ CITING = (
         f"300 0#$aСястра {SECRET}й",
     ),
     record("3", "250 ##$aЛЕС", f"500 #1$a{SECRET}$bГанна"),
-    f"LDR 00000nam0#2200000###450#\n001 b\n200 1#$aВершы$fГанна {SECRET}\n700 #1$31$a{SECRET}$bГ.\n\n",
+    f"LDR 00000nam0#2200000###450#\n001 b\n200 1#$aВершы$fГанна {SECRET}\n"
+    f"700 #1$31$a{SECRET}$bГ.\n\n",
 )
 
 
@@ -136,7 +137,7 @@ def test_a_record_in_use_goes_from_everything_and_stays_gone(tmp_path):
     back_up(Site(site), tmp_path / "backup", public=False)
     result = CliRunner().invoke(commands.forget, ["1", "--site", str(site)])
     assert (result.exit_code, "push URL --full" in result.stderr) == (0, True)
-    served = everything_served(site, ["Ганна"])
+    served = everything_served(site, ["Ганна", "ЛЕС"])
     assert [place for place, text in served.items() if SECRET in text] == []
     for step in (
         lambda: None,

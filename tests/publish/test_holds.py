@@ -10,7 +10,7 @@ from belmarc_ld import InputError, ReleaseRefusedError, Settings
 from belmarc_ld.cli import main
 from belmarc_ld.store.site import Site
 from benchmarks.identity import held_edits, passed_swaps, real_records
-from tests.examples import built, record, topic
+from tests.examples import BASE, built, record, topic
 from tests.needs import shared
 from tests.publish.sites import BARE_DELETION, answer, labels, many, records_with
 
@@ -28,7 +28,7 @@ def run(site, *arguments):
     ("before", "after", "code"),
     [
         ([IVANOU], ["200 #1$aШагал$bМ.$gМарк$f1887—1985"], "heading-replaced"),
-        ([IVANOU], ["200 #1$aІваноў$bІ.$gІван$f1975—"], "heading-replaced"),
+        ([IVANOU], ["200 #1$aІваноў$bІ.$gІван$f1975—"], "other-life"),
         ([IVANOU], ["200 #1$aІваноў$bІ.$gІван$f1906—1981"], "other-life"),
         ([IVANOU], ["215 ##$aІванава"], "kind-changed"),
         (
@@ -41,6 +41,7 @@ def run(site, *arguments):
             ["200 #1$aІваноў$bІгар", "400 #1$aІваноў$bІ."],
             "heading-replaced",
         ),
+        (["200 #1$aDuval$bFred$f1965-...."], ["200 #1$aDuval$bDenise"], "heading-replaced"),
         (["215 ##$aБор (Мінскі раён)"], ["215 ##$aБор (Лідскі раён)"], "heading-replaced"),
         (["210 02$aШкола № 5"], ["210 02$aШкола № 7"], "heading-replaced"),
         (
@@ -78,7 +79,12 @@ def test_the_evidence_decides_and_a_newer_005_does_not(tmp_path, before, after, 
 def test_the_reference_cases(tmp_path, files, held):
     for name, *flags in map(str.split, files):
         before = labels(tmp_path) if name != files[0] else {}
-        assert run(tmp_path, "build", shared(f"cases/identity/{name}.txt"), *flags).exit_code == 0
+        assert (
+            run(
+                tmp_path, "build", shared(f"cases/identity/{name}.txt"), *flags, "--base", BASE
+            ).exit_code
+            == 0
+        )
     assert [line.split()[0] for line in run(tmp_path, "approve").stdout.splitlines()] == held
     assert [labels(tmp_path)[one] for one in held] == [before[one] for one in held]
 

@@ -24,7 +24,7 @@ _NEIGHBOURS = frozenset(
 _UNKNOWN_KINDS = frozenset({"", "other"})
 
 # In brackets, or dates after a comma, as MARC 21 has them.
-_QUALIFIERS = re.compile(r"\([^()]*\)|,[^,.]*(?:\. ?)?\d{3}[^,.]*")
+_QUALIFIERS = re.compile(r"\([^()]*\)|,[^,.(]*(?:\. ?)?\d{3}[^,.]*")
 _YEAR = re.compile(r"\d{3,}")
 _ORDINAL = re.compile(r"(?<!\d)\d{1,2}(?![\d.?X])|\b[IVX]+\b(?!\.)")
 _ONE_SPELLING = str.maketrans("іыйэяо", "иииееа", "ь")  # of Belarusian and Russian

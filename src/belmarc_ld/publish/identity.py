@@ -48,6 +48,7 @@ class Evidence(NamedTuple):
             if (source := source_of(uri)) and re.sub(r"^\D*", "", source.id_in(uri)) != number
         }
         names = [name.replace('\\"', '"') for name in _NAMES.findall(text)]
+        names += row.other_names.splitlines() if isinstance(row, HeadingRow) else ()
         return cls(row, [row.label, *names], years, ids)
 
 
@@ -70,8 +71,7 @@ def other_thing(old: Evidence, new: Evidence, *, was_deleted: bool) -> Verdict |
     same_years, shares_id = sum(one == other for one, other in pairs), bool(old.ids & new.ids)
     has_other_life = not same_years and _lives_differ(old, new)
     if not _names_agree(old, new):
-        is_same = (shares_id and not has_other_life) or same_years == 2
-        return None if is_same else Verdict("heading-replaced")
+        return None if shares_id and not has_other_life else Verdict("heading-replaced")
     if has_other_life and not shares_id:
         return Verdict("other-life")
     registries = [{source_of(uri) for uri in one.ids} for one in (old, new)]
@@ -134,23 +134,23 @@ def _names_agree(old: Evidence, new: Evidence) -> bool:
     before, after, is_person = old.row.label, new.row.label, new.row.entity_type == "person"
     if fold(before) in map(fold, new.names) or fold(after) in map(fold, old.names):
         return True
-    if _is_misprint(before, after):
+    numbers, others = (set(_NUMBERS.findall(label)) for label in (before, after))
+    has_other_number = numbers - others and others - numbers
+    if not has_other_number and _is_misprint(before, after):
         return True
     one, other = qualifiers(before), qualifiers(after)
     if not is_person and one - other and other - one:  # as two villages of one name have
         return False
-    numbers, others = (set(_NUMBERS.findall(label)) for label in (before, after))
-    has_other_number = not is_person and numbers - others and others - numbers
     return bool(agreement(after, [before], is_person=is_person)) or (
-        not has_other_number and share_a_form(old, new)
+        (is_person or not has_other_number) and share_a_form(old, new)
     )
 
 
 def _is_misprint(label: str, other: str) -> bool:
-    """Tells whether one letter differs, or two have changed places. A number or initial is none."""
+    """Tells whether one letter differs, or two have changed places. An initial is no word."""
     one, two = _words(label), _words(other)
     changed = [pair for pair in zip(one, two, strict=False) if pair[0] != pair[1]]
-    if _NUMBERS.findall(label) != _NUMBERS.findall(other) or len(one) != len(two):
+    if len(one) != len(two):
         return False
     if len(changed) != 1 or (longest := max(map(len, changed[0]))) < 3:
         return False

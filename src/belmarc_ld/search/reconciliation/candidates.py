@@ -16,6 +16,7 @@ from belmarc_ld.search.reconciliation.namesakes import Namesake, NamesakeSearch
 from belmarc_ld.search.reconciliation.queries import BadQueryError, ReconciliationQuery
 from belmarc_ld.search.terms import parse_terms
 from belmarc_ld.store.release import Release
+from belmarc_ld.store.search_index import FORMER
 
 _FIT_SCORES = {Fit.WHOLE: 100, Fit.NAME: 94, Fit.SHORT: 91, Fit.PART: 70}
 _INFLECTED_LABEL, _CUSTOMARY, _BY_PROPERTY, _NEAR_MISS = 77, 76, 50, 40
@@ -51,7 +52,7 @@ def _by_name(
     """Finds the candidates for a name by their row ids, and counts who else bears it."""
     searched = _searched(index, asked, most)
     search = NamesakeSearch(index, asked)
-    namesakes = search.find(entry for _, entry in searched)
+    namesakes = search.find(entry for _, entry in searched if entry.role != FORMER)
     persons = [one for one in namesakes if one.heading.mads_class == names.PERSON]
     roots = {index.release.index().parallel_root(one.heading.row_id) for one in persons}
     headed = frozenset(
