@@ -211,7 +211,7 @@ def fetch_again(client, graph, page):
 
 
 def own_triples(graph, uri):
-    nodes = [one for one in {*graph.subjects()} if one.partition("#")[0] == uri]
+    nodes = [one for one in {*graph.subjects()} if str(one).partition("#")[0] == uri]
     return [triple for node in nodes for triple in graph.cbd(node)]
 
 
