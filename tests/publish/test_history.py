@@ -251,15 +251,20 @@ def test_three_mirrors_follow_thirty_releases(tmp_path, monkeypatch, oxigraph, v
             address = "".join(re.findall(r'<(.*)>; rel="next"', part.headers.get("Link", "")))
     expected, late = shape(dumped(tmp_path)), pyoxigraph.Store()
     assert differences(graph.serialize(format="nt"), expected) == []
-    for store, graphs in ((oxigraph, {}), (virtuoso, {"default-graph-uri": name})):
-        got = requests.get(
-            store.store_url,
-            params={"graph": name} if graphs else {"default": ""},
-            headers={"Accept": "text/turtle"},
-            auth=auth if graphs else None,
+    turtle = {"Accept": "text/turtle"}
+    got = requests.get(f"{oxigraph.store_url}?default", headers=turtle, timeout=600)
+    assert differences(got.content, expected) == []
+    # Virtuoso cuts a long answer off, but keeps the labels of blank nodes from one to the next.
+    halves = [
+        requests.get(
+            virtuoso.query_url,
+            {"query": f"CONSTRUCT {{ ?s ?p ?o }} FROM <{name}> {{ ?s ?p ?o FILTER ({test}(?s)) }}"},
+            headers=turtle,
             timeout=600,
-        )
-        assert differences(got.content, expected) == []
+        ).content
+        for test in ("isBlank", "!isBlank")
+    ]
+    assert differences(b"\n".join(halves), expected) == []
     requests.post(oxigraph_update, data={"update": "CLEAR DEFAULT"}, timeout=600)
     for number in range(1, 31):
         late.update(client.get(f"/changes/{number}.ru").text)
