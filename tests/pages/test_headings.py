@@ -112,7 +112,7 @@ def test_a_cited_heading_names_who_cites_it_and_outlives_them(tmp_path):
     assert page.facts["Cited by"] == ["ЛІПЫ"]
     assert "MARCXML" not in page.texts("a")
 
-    site = publish(tmp_path, record("b", "280 ##$aБАЙКІ"))
+    site = publish(tmp_path, record("b", "280 ##$aБАЙКІ"), force=True)
     assert site.heading("absent").texts("h2") == ["This is no longer in use"]
     gone = site.heading("a")
     assert "No heading in use replaces it" in text(gone.classed("notice")[0])

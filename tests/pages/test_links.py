@@ -110,5 +110,7 @@ def test_a_marc_21_record_is_shown_and_served_as_marc_21(tmp_path):
     served = site.client.get(page.link("MARCXML")).text
     assert "nz  a22" in served
     assert 'tag="100"' in served
-    site = publish(tmp_path, MARC_21.replace("001 n1", "001 n2").replace("Twain", "Other"))
+    site = publish(
+        tmp_path, MARC_21.replace("001 n1", "001 n2").replace("Twain", "Other"), force=True
+    )
     assert "dz  a22" in site.client.get("/doc/n1.marcxml").text

@@ -54,7 +54,7 @@ def test_every_heading_of_the_demo_is_reached_under_a_prefix(demo):
     for page in crawl(demo):
         assert_inert(page)
         reached.update(re.findall(r"doc/BY-DEMO-ar(\d+)\.html", page.address))
-    assert reached == set(map(str, range(1, 89)))  # nothing links to the two deleted ones
+    assert reached == set(map(str, range(1, 91)))
 
 
 @pytest.mark.parametrize("name", ["subjects", "organisations"])
@@ -75,7 +75,11 @@ def test_markup_in_a_record_stays_text_and_staff_fields_stay_out(tmp_path):
         assert_inert(page)
         assert "SECRET" not in page.response.text
         assert not [link for link in page.all("a") if "javascript" in link.get("href")]
-    heading = next(page for page in pages if page.texts("h1") == [f"{markup}250"])
+    heading = next(
+        page
+        for page in pages
+        if page.texts("h1") == [f"{markup}250"] and "mainEntity" in page.structured
+    )
     assert heading.structured["mainEntity"]["alternateName"] == [f"{markup}450"]
     assert heading.facts["Scope"] == [f"{markup}330"]
 

@@ -18,13 +18,13 @@ def record(identifier, *fields, language="bel", leader="nx"):
     return "\n".join([*start, *fields]) + "\n\n"
 
 
-def publish(folder, source, **settings):
+def publish(folder, source, force=False, **settings):
     """`source` is a file, or the text of one."""
     if isinstance(source, str):
         (folder / "records.txt").write_text(source, "utf-8")
         source = folder / "records.txt"
     chosen = Settings(base=BASE, site=str(folder / "site"), workers=1, **settings)
-    belmarc_ld.build(source, settings=chosen)
+    belmarc_ld.build(source, force=force, settings=chosen)
     return Visitor(belmarc_ld.create_app(settings=chosen))
 
 

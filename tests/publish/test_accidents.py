@@ -12,6 +12,7 @@ import pytest
 import requests
 
 import belmarc_ld
+from belmarc_ld.mapping.reading import read_record, split_input
 from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
 from tests.examples import MADS, built, dumped, topic
@@ -46,10 +47,17 @@ AFTERWARDS = ("dumping", "pruning")  # once the release is live
 PATCHING = "belmarc_ld.publish.graph_patch _remove"
 
 
+def saved_topic(folder):
+    """The site's one record, which an export must not lack."""
+    (folder / "one.txt").write_text(topic("1", "ЛЕС"), "utf-8")
+    return folder / "one.txt"
+
+
 @pytest.fixture(scope="module")
 def export(tmp_path_factory):
     path = tmp_path_factory.mktemp("export") / "in.mrc"
-    write_iso2709(records(520, faults=0), path)  # two chunks, so that workers are started
+    own = read_record(next(split_input([saved_topic(path.parent)]))).record
+    write_iso2709([own, *records(520, faults=0)], path)  # two chunks, so that workers are started
     return path
 
 

@@ -69,7 +69,7 @@ class Mirror:
             self.triples = self.triples - removed | added
         for activity in page["orderedItems"]:
             uri = activity["object"]["id"]
-            if "/auth/" in uri:
+            if activity["object"]["type"].endswith(("Concept", "Variant")) and "/auth/" in uri:
                 self.headings[uri] = about(
                     uri, self.get(uri.replace("/auth/", "/doc/") + ".nt").data
                 )
@@ -109,7 +109,7 @@ def test_a_mirror_ends_with_the_graph_of_the_latest_dump(tmp_path, seed):
         if step == "rollback":
             belmarc_ld.rollback(tmp_path)
         else:
-            built(tmp_path, *records, update=step == "update")
+            built(tmp_path, *records, update=step == "update", force=True)
         mirror = mirror or Mirror(tmp_path)
         if chance.random() < 0.6:  # some nights it does not call
             mirror.follow()
@@ -139,16 +139,18 @@ def test_a_large_release_is_paged(tmp_path):
     client = belmarc_ld.create_app(tmp_path).test_client()
     first, second = (client.get(f"/changes/{n}").json for n in (1, 2))
     assert (first["next"]["id"], second["prev"]["id"]) == (second["id"], first["id"])
-    assert len(first["orderedItems"] + second["orderedItems"]) == 501
+    assert len(first["orderedItems"] + second["orderedItems"]) == 501 + 1  # and their scheme
     assert client.get("/changes/3").status_code == 404
 
 
-def test_a_change_to_no_heading_is_an_update_of_the_dataset(tmp_path):
+def test_a_change_to_no_heading_is_an_update_of_its_class(tmp_path):
     classed = record("1", "250 ##$aЛЕС", "686 ##$a68$2rugasnti")
     built(tmp_path, classed)
     mirror = Mirror(tmp_path)
     mirror.follow()
     (captions := tmp_path / "grnti.csv").write_text("68,Сельское хозяйство", "utf-8")
     built(tmp_path, classed, settings=Settings(grnti_captions=captions))
-    assert mirror.follow() == {("Update", ".well-known/void#dataset")}
+    assert mirror.follow() == set()
+    [activity] = mirror.get(BASE + "changes/2").json["orderedItems"]
+    assert (activity["type"], activity["object"]["id"]) == ("Update", BASE + "class/rugasnti/68")
     assert mirror.triples == set(dumped(tmp_path).splitlines())

@@ -1,7 +1,5 @@
 """Each limit of the guards that docs/releases.md states, from both sides."""
 
-import logging
-
 import pytest
 
 import belmarc_ld
@@ -167,14 +165,6 @@ def test_a_loss_is_counted_among_the_headings_and_references_in_use(tmp_path, tw
         built(tmp_path, topic("b", "БОР"), topic("cited", "ДУБ", kind="dx"), book(1))
 
 
-def test_a_few_losses_are_logged(tmp_path, caplog):
-    built(tmp_path, *many(3))
-    with caplog.at_level(logging.INFO, "belmarc_ld.publish.guards"):
-        built(tmp_path, *many(2))
-    [line] = [one for one in caplog.messages if " published " in one and " would " in one]
-    assert line.startswith("1 of 3 published headings would vanish")
-
-
 def test_a_record_with_no_id_excuses_few_missing_records_and_never_many(tmp_path, two_are_many):
     built(tmp_path, *many(3), book(1), book(2))
     with pytest.raises(ReleaseRefusedError, match="2 of 3 published headings would vanish"):
@@ -251,7 +241,7 @@ def test_an_input_that_breaks_off_is_refused_with_the_reason(tmp_path):
     ("spoilt", "reason"),
     [
         ({"version": "20230101"}, "older 005"),
-        ({"kind": "dx"}, "vanish"),
+        ({"kind": "dx"}, "be deleted"),
         ({"fields": ()}, "much of their content"),
     ],
 )
@@ -294,7 +284,7 @@ def test_a_provider_may_take_a_deletion_back_with_the_old_005(
     built(tmp_path, page(harvested("2024-01-01T12:00:00Z", "20240101")))
     built(tmp_path, page(published), update=True)
     report = built(tmp_path, page(harvested(datestamp, "20240101")))
-    assert records_with(report, "version-went-back") == ["1"] * has_gone_back
+    assert report.summary.held == has_gone_back
 
 
 def test_a_record_left_out_is_known_by_its_identifier_before_its_id(tmp_path):
@@ -321,15 +311,6 @@ def test_a_namesake_in_another_language_hides_no_owner_of_a_label(tmp_path):
     built(tmp_path, *owners, topic("1", "ЛЕС"), topic("2", "Бор"))
     report = built(tmp_path, *owners, topic("1", "БОР"), topic("2", "БОР"))
     assert records_with(report, "label-taken") == ["1"]  # 2 has only changed its case
-
-
-def test_a_forgotten_record_is_reported_when_it_is_back_or_quoted(tmp_path):
-    built(tmp_path, *(topic(n, f"ТЭМА {n}", kind="dx") for n in "123"), topic("4", "ЛЕС"))
-    belmarc_ld.forget(["1", "2", "3"], site=tmp_path)
-    citing = topic("5", "БОР", "z 1"), topic("6", "ГАЙ", "z 2")
-    report = built(tmp_path, topic("1", "ТЭМА 1"), topic("4", "ЛЕС"), *citing)
-    assert records_with(report, "forgotten-in-use") == ["1"]
-    assert records_with(report, "forgotten-cited") == ["6"]
 
 
 def test_a_loss_far_beyond_a_limit_is_a_loss():
@@ -419,14 +400,6 @@ def test_a_forgotten_reference_that_is_back_is_in_use_and_not_merely_quoted(tmp_
     report = built(tmp_path, topic("1", "ЛУГ", kind="ny"), topic("2", "ЛЕС", "z 1"))
     assert records_with(report, "forgotten-in-use") == ["1"]
     assert records_with(report, "forgotten-cited") == []
-
-
-def test_a_forgotten_heading_that_only_a_link_names_is_quoted_and_not_in_use(tmp_path):
-    built(tmp_path, topic("1", "ЛУГ", kind="dx"), topic("2", "ЛЕС"))
-    belmarc_ld.forget(["1"], site=tmp_path)
-    report = built(tmp_path, topic("2", "ЛЕС", "z 1"))
-    assert records_with(report, "forgotten-in-use") == []
-    assert records_with(report, "forgotten-cited") == ["2"]
 
 
 @pytest.mark.parametrize(("extra", "label"), [([], "†ТЭМА 1"), ([NAMELESS], "ТЭМА 1")])

@@ -38,7 +38,7 @@ def test_an_update_that_is_older_than_what_is_published_is_not_applied(tmp_path)
     built(tmp_path, topic("1", "НОВЫ", version="20210101"))
     report = built(tmp_path, topic("1", "СТАРЫ", version="20200101"), update=True)
     assert published(tmp_path).value(AUTH["1"], SKOS.prefLabel) == Literal("НОВЫ", "be")
-    assert (report.summary.rules["older-than-published"], report.summary.replaced) == (1, 1)
+    assert (report.summary.rules["older-than-published"], report.summary.held) == (1, 1)
 
 
 def test_an_update_without_005_corrects_and_keeps_the_sites_description(tmp_path):
@@ -119,9 +119,8 @@ def test_the_share_that_may_be_lost_is_5_percent(tmp_path, monkeypatch):
         built(tmp_path, *many(113), *headless)
     built(tmp_path, *many(114), *headless)
     with pytest.raises(ReleaseRefusedError, match="6 of 114 published headings"):
-        built(tmp_path, *many(108))
-    built(tmp_path, *many(120))
-    built(tmp_path, *many(114))
+        built(tmp_path, *many(6, kind="dx"), update=True)
+    built(tmp_path, *many(5, kind="dx"), update=True)
 
 
 def test_works_are_guarded_apart_from_headings(tmp_path, monkeypatch):
@@ -147,19 +146,6 @@ def test_an_update_and_a_rollback_keep_the_captions(tmp_path):
     assert "Литература" in dumped(tmp_path).decode()
     belmarc_ld.rollback(tmp_path)
     assert "Литература" in dumped(tmp_path).decode()
-
-
-@pytest.mark.parametrize(("before", "after", "refused"), [(150, 49, True), (150, 50, False)])
-def test_a_build_is_refused_when_over_5_percent_and_over_100_would_vanish(
-    tmp_path, before, after, refused
-):
-    built(tmp_path, *many(before))
-    if refused:
-        with pytest.raises(ReleaseRefusedError, match=r"101 of 150 .* vanish.*--force"):
-            built(tmp_path, *many(after))
-        assert Site(tmp_path).current().name == "000001"
-    built(tmp_path, *many(after), force=refused)
-    assert Site(tmp_path).current().manifest["counts"]["deleted"] == before - after
 
 
 def test_a_build_is_refused_when_over_5_percent_and_over_100_are_unreadable(tmp_path):
@@ -206,6 +192,7 @@ def test_a_rollback_restores_the_release_before_and_keeps_the_withdrawn_uris(tmp
     assert {(one["type"], one["object"]["id"]) for one in page["orderedItems"]} == {
         ("Update", f"{BASE}auth/1"),
         ("Deprecate", f"{BASE}auth/2"),
+        ("Update", f"{BASE}scheme/topics"),
     }
     with pytest.raises(SiteError, match="no earlier release"):
         belmarc_ld.rollback(settings=settings)

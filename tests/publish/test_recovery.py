@@ -160,7 +160,7 @@ def test_the_side_files_stay_for_a_server_that_may_not_write(two_releases):
     assert {"site.sqlite-wal", "site.sqlite-shm"} <= {path.name for path in two_releases.iterdir()}
 
 
-@pytest.mark.parametrize("stage", [(Change, "_make_live"), (Draft, "publish"), (Change, "_finish")])
+@pytest.mark.parametrize("stage", [(Change, "_prepare"), (Draft, "publish"), (Draft, "prune")])
 def test_a_backup_taken_during_a_build_is_a_whole_site(site, tmp_path, monkeypatch, stage):
     copy, step = tmp_path / "backup", getattr(*stage)
     with monkeypatch.context() as patch:
@@ -168,9 +168,9 @@ def test_a_backup_taken_during_a_build_is_a_whole_site(site, tmp_path, monkeypat
             *stage, lambda *values: back_up(Site(site), copy, public=False) and step(*values)
         )
         built(site, topic("3", "ЛУГ"), update=True)
-    assert Site(copy).current().name == ("000003" if "_finish" in stage else "000002")
+    assert Site(copy).current().name == ("000003" if "prune" in stage else "000002")
     built(copy, topic("4", "ГАЙ"), update=True)
-    assert (belmarc_ld.verify(copy), "3" in labels(copy)) == ({}, "_finish" in stage)
+    assert (belmarc_ld.verify(copy), "3" in labels(copy)) == ({}, "prune" in stage)
     assert (copy / "private.sqlite").stat().st_mode & 0o777 == 0o600
 
 

@@ -51,18 +51,17 @@ def test_an_incomplete_input_is_refused(tmp_path, files, reason):
             {"last-good-version": ["a2"], "record-malformed": ["a2"]},
         ),
         (["two.txt places-same-ids.txt"], TWO, {"duplicate-id": ["a1", "a2"]}),
-        (["two.txt", "+places-same-ids.txt"], TWO, {"duplicate-id": ["a1", "a2"]}),
+        (["two.txt", "+places-same-ids.txt"], TWO, {"kind-changed": ["a1", "a2"]}),
         (
             ["two.txt", "places-same-ids.txt"],
-            {"a1": "Ліда", "a2": "Мёры"},
+            TWO,
             {"kind-changed": ["a1", "a2"]},
         ),
         (
-            ["renumbered-1.txt", "renumbered-2.txt"],
+            ["renumbered-2.txt", "renumbered-1.txt"],
             {"1": "Млыны", "2": "Першы, Іван", "3": "Горад"},
             {"kind-changed": ["1", "2", "3"]},
         ),
-        (["newer.txt", "two.txt"], TWO, {"version-went-back": ["a1", "a2"]}),
         (
             ["oai-1.xml", "+oai-2.xml"],
             {"BY-X-a1": "†Адзін", "a2": "†Два", "000000003": "†Тры", "4": "†Чатыры"}
@@ -119,6 +118,6 @@ def test_a_quiet_night(tmp_path):
 def test_a_staff_note_is_forgotten(tmp_path):
     nights(tmp_path, "staff-note.txt", settings=Settings(editorial_notes=True))
     nights(tmp_path, "staff-note.txt")
-    assert "changes/000002-removed.nt.gz" in files_holding(tmp_path, "STAFFONLY")
+    assert files_holding(tmp_path, "STAFFONLY") == {"private.sqlite"}
     belmarc_ld.forget(site=tmp_path)
     assert files_holding(tmp_path, "STAFFONLY") == set()

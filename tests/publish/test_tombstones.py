@@ -25,7 +25,14 @@ def merged(identifier, *successors):
 )
 def test_a_tombstone_keeps_its_label_kind_scheme_and_former_id(tmp_path, changes, is_update):
     built(tmp_path, FOREST, topic("2", "БОР"))
-    built(tmp_path, BARE_DELETION.format("unknown"), *changes, topic("2", "БОР"), update=is_update)
+    built(
+        tmp_path,
+        BARE_DELETION.format("unknown"),
+        *changes,
+        topic("2", "БОР"),
+        update=is_update,
+        force=True,
+    )
     assert set(published(tmp_path).predicate_objects(AUTH["1"])) >= {
         (OWL.deprecated, Literal(True)),
         (SKOS.prefLabel, Literal("ЛЕС", "be")),
@@ -55,7 +62,7 @@ def test_a_successor_stays_until_the_deletion_names_another(tmp_path, again, suc
 def test_every_vanished_record_gets_a_tombstone_however_many_there_are(tmp_path, monkeypatch):
     monkeypatch.setattr(run, "CHUNK", 2)
     built(tmp_path, *(topic(name, f"ЛЕС {name}") for name in "abc"), marc21("d", "150 ##$aD"))
-    built(tmp_path, topic("e", "БОР"))
+    built(tmp_path, topic("e", "БОР"), force=True)
     assert labels(tmp_path) == {**{n: f"†ЛЕС {n}" for n in "abc"}, "d": "†D", "e": "БОР"}
     assert Site(tmp_path).current().index().heading_at("auth/d").dialect == "marc21"
 

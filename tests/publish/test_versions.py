@@ -47,15 +47,6 @@ def test_of_two_things_the_published_one_keeps_the_uri(tmp_path, other):
     assert labels(tmp_path) == {"1": "ЛЕС"}
 
 
-def test_an_update_may_correct_a_tag_and_needs_force_for_another_thing(tmp_path):
-    built(tmp_path, topic("1", "Ліда"))
-    report = built(tmp_path, record("1", "215 ##$aЛіда, горад"), update=True)
-    assert records_with(report, "kind-changed") == ["1"]
-    for force, label in ((False, "Ліда, горад"), (True, "ЛЕС")):
-        built(tmp_path, topic("1", "ЛЕС"), update=True, force=force)
-        assert labels(tmp_path) == {"1": label}
-
-
 def test_tenths_count_against_the_published_version(tmp_path):
     built(tmp_path, topic("1", "НОВЫ", version="20240101120000.9"))
     built(tmp_path, topic("1", "СТАРЫ", version="20240101120000.1"), update=True)

@@ -14,7 +14,7 @@ from tests.search.synthetic import BASE
 LEFT_OUT = (
     *("pages.", "crawlers.", "dataset.home", "dataset.void", "resources.dereference"),
     *("downloads.without_slash", "downloads.latest", "downloads.of_release", "changes.triples"),
-    "reconciliation.preview",
+    *("reconciliation.preview", "history.", "changes.update", "resources.json_ld_context"),
     *("sparql.", "oai.", "skosmos.", "metrics"),
 )
 

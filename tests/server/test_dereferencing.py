@@ -110,7 +110,7 @@ def test_real_files_build_and_serve(name):
 def test_a_heading_answers_303_by_accept(demo_server, accept, extension):
     answer = requests.get(demo_server.url + MINSK, headers={"Accept": accept})
     [redirect] = answer.history
-    assert (redirect.status_code, redirect.headers["Vary"]) == (303, "Accept")
+    assert (redirect.status_code, redirect.headers["Vary"]) == (303, "Accept, Accept-Datetime")
     assert (answer.status_code, answer.url) == (
         200,
         f"{demo_server.url}doc/BY-DEMO-ar7.{extension}",

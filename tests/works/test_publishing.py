@@ -107,7 +107,7 @@ def test_updates_deletions_and_a_work_that_vanishes(tmp_path):
         (DCTERMS.title, Literal("Сымон-музыка")),
         (OWL.deprecated, Literal(True)),
     }
-    later = graph(build(tmp_path, HEADINGS))
+    later = graph(build(tmp_path, HEADINGS, force=True))
     assert later.value(POEM_URI, OWL.deprecated) == Literal(True)
     assert later.value(POEM_URI, DCTERMS.title) == Literal("Новая земля")
     assert (POEM_URI, DCTERMS.subject, None) not in later

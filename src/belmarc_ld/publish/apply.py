@@ -241,7 +241,8 @@ class Change:
         """Notes the paths whose past holds what is now private, and tells mirrors of them."""
         draft, manifest, last = self.draft, self.manifest, live.manifest
         is_forgetting = manifest["kind"] == "forget"
-        paths = Redaction(draft, self.run.options).find(
+        redaction = Redaction(draft, self.run.options)
+        paths = redaction.find(
             sorted({*self.changed, *writer.changed_paths}),
             everywhere=is_forgetting or manifest["digest"] != last["digest"],
             has_new_fields=not {*last["private_fields"]} >= {*manifest["private_fields"]},
@@ -254,7 +255,13 @@ class Change:
             draft.replace("redacted", earlier, zip(sorted(paths)))
             writer.announce(sorted(paths))
             manifest["is_redacting"], manifest["redacted_in"] = True, draft.name
-            manifest["withdrawn_dumps"] = sorted({*last["kept"], live.dumps()["release"]} - {""})
+            manifest["withdrawn_dumps"] = [
+                name
+                for name in sorted({*last["kept"], live.dumps()["release"]} - {""})
+                if is_forgetting
+                or name in last["withdrawn_dumps"]
+                or any(since <= int(name) < until for since, until in redaction.spans)
+            ]
 
     def _take_mappings(self) -> None:
         """Stores the files of mappings that the settings name, and names those that they drop."""

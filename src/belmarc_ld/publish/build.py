@@ -104,8 +104,9 @@ def _vanishing(change: Change, force: bool) -> list[str]:
             run.add_finding(path, finding)
         else:
             run.inbox.add_finding(None, finding._replace(record=id_in(path)))
-    if last and not force:
-        lost = (path for path in missing if reasons.get(path) != "last-good-version")
+    if last and missing and not force:
+        excused = {*change.settler.merged(), *change.settler.spoilt()}
+        lost = (path for path in missing if path not in excused)
         guards.guard_missing(
             filter(None, map(change.settler.published, lost)), last, manifest["max_missing"]
         )

@@ -137,7 +137,8 @@ class Judge:
         source = new.entry.source
         order = order_of(new, Version(Entry(stored), last))
         comes_back = source.state == State.IN_USE and stored.state != State.IN_USE
-        if order < 0 and not comes_back:
+        has_older_005 = "" < new.time < stored.version <= latest_believable()
+        if (order < 0 or (has_older_005 and not (source.bare or stored.bare))) and not comes_back:
             return Verdict("older-than-published" if self._update else "version-went-back")
         if not comes_back or order > 0:
             return None

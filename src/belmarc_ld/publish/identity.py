@@ -116,7 +116,9 @@ def _other_term(old: Evidence, new: Evidence, was_deleted: bool) -> Verdict | No
     )
     has_new_variants = all(len({*one.names}) > 1 for one in (old, new))
     is_suspect = before == after if before and after else has_new_variants
-    return Verdict("heading-replaced", is_doubt=True) if is_suspect else None
+    return (
+        Verdict("heading-replaced", is_doubt=True) if is_suspect and not new.row.deleted else None
+    )
 
 
 def _lives_differ(old: Evidence, new: Evidence) -> bool:
@@ -141,6 +143,8 @@ def _names_agree(old: Evidence, new: Evidence) -> bool:
     one, other = qualifiers(before), qualifiers(after)
     if not is_person and one - other and other - one:  # as two villages of one name have
         return False
+    if not is_person and {*old.names[1:]} & {*new.names[1:]}:
+        return True
     return bool(agreement(after, [before], is_person=is_person)) or (
         (is_person or not has_other_number) and share_a_form(old, new)
     )

@@ -36,6 +36,7 @@ class Redaction:
 
     def __init__(self, draft: Draft, options: MappingOptions) -> None:
         self._draft, self._db, self._options = draft, draft.db, options
+        self.spans: set[tuple[int, int]] = set()  # `since` and `until` of the versions found
 
     def find(
         self, changed: list[str], *, everywhere: bool, has_new_fields: bool, certain: Iterable[str]
@@ -54,7 +55,12 @@ class Redaction:
             json_list(paths) if everywhere else listed,
         )
         found = {*certain, *hidden, *self._linked_to(hidden)}
-        found.update(path for path in paths if self._is_tainted(path, everywhere, has_new_fields))
+        query = f"SELECT since, until FROM site.document WHERE path IN {LISTED} AND +{_OLD}"
+        self.spans.update(db.execute(query, (json_list(found),)))
+        for path in paths:
+            if spans := {*self._tainted(path, everywhere, has_new_fields)}:
+                found.add(path)
+                self.spans |= spans
         return found | {*self._unlinked(found)} if found else found
 
     def carry_out(self, release: Release) -> None:
@@ -73,21 +79,19 @@ class Redaction:
         self._scrub_sources()
         db.commit()
 
-    def _is_tainted(self, path: str, by_rule: bool, has_new_fields: bool) -> bool:
-        for _, old in self._old_versions(path):
+    def _tainted(self, path: str, by_rule: bool, has_new_fields: bool) -> Iterator[tuple[int, int]]:
+        for since, until, old in self._old_versions(path):
             if old and self._permitted(path, old, by_rule=by_rule) != old:
-                return True
-            if not old and (
-                source := self._record(path)
-            ):  # a work, of which there are only triples
+                yield since, until
+            elif not old and has_new_fields and (source := self._record(path)):
                 withheld = public_form(source, self._options.privacy).withheld
-                return has_new_fields and any(one.fate == BY_SETTING for one in withheld)
-        return False
+                if any(one.fate == BY_SETTING for one in withheld):  # a work has only triples
+                    yield since, until
 
-    def _old_versions(self, path: str) -> list[tuple[int, Record | None]]:
-        query = f"SELECT since, packed FROM site.document WHERE path = ? AND +{_OLD}"
+    def _old_versions(self, path: str) -> list[tuple[int, int, Record | None]]:
+        query = f"SELECT since, until, packed FROM site.document WHERE path = ? AND +{_OLD}"
         rows = self._db.execute(query, (path,)).fetchall()
-        return [(since, public_record(unpack_description(packed))) for since, packed in rows]
+        return [(row[0], row[1], public_record(unpack_description(row[2]))) for row in rows]
 
     def _record(self, path: str) -> Record | None:
         found = column(self._db, "SELECT record FROM source WHERE path = ?", path)
@@ -100,7 +104,7 @@ class Redaction:
         old = public_form(old, privacy).record if by_rule else old
         secret = _texts(today) - _texts(public_form(today, privacy).record) if today else set()
         fields = (
-            (field, tuple(pair for pair in field.subfields if (field.tag, *pair) not in secret))
+            (field, tuple(pair for pair in field.subfields if pair[1] not in secret))
             for field in old.fields
         )
         kept = [
@@ -133,7 +137,7 @@ class Redaction:
         query = "SELECT label, key, scope FROM heading WHERE path = ?"
         shown = db.execute(query, (path,)).fetchone() or ("", "", "")
         is_erased = path in self._options.erasures.fields or path in unlinking.paths
-        for since, old in self._old_versions(path):
+        for since, until, old in self._old_versions(path):
             packed, words = today, shown
             if old and path not in unlinking.paths:
                 record = unlinking.scrub(path, self._permitted(path, old, by_rule=True), ())
@@ -145,10 +149,8 @@ class Redaction:
                     packed, words = entry.description, (row.label, row.key, row.scope)
             elif not (is_erased or path.startswith("work/") or not shown[0]):
                 continue
-            query = (
-                "UPDATE site.document SET packed = ? WHERE path = ? AND since = ? RETURNING until"
-            )
-            [until] = column(db, query, packed, path, since)
+            query = "UPDATE site.document SET packed = ? WHERE path = ? AND since = ?"
+            db.execute(query, (packed, path, since))
             db.execute(
                 f"""UPDATE site.heading SET label = ?, key = ?, scope = ?, sort = ''
                     WHERE path = ? AND {_OLD} AND since < ? AND until > ?""",
@@ -221,8 +223,9 @@ class Redaction:
                 put_in_place(new, file)
 
 
-def _texts(record: Record) -> set[tuple[str, str, str]]:
-    return {(field.tag, *pair) for field in record.fields for pair in field.subfields}
+def _texts(record: Record) -> set[str]:
+    """Leaves codes out, which any two fields may share."""
+    return {text for field in record.fields for _, text in field.subfields if len(text) > 3}
 
 
 def _lines(file: Path) -> Iterator[bytes]:

@@ -23,7 +23,7 @@ from belmarc_ld.store.databases import column
 from belmarc_ld.store.index import Index
 from belmarc_ld.store.schema import IndexedHeading, SourceRow, State
 from belmarc_ld.store.sources import Remains, with_record
-from belmarc_ld.store.tables import HeadingRow, Rows
+from belmarc_ld.store.tables import AliasRank, HeadingRow, Rows
 
 Admits = Callable[[Version, SourceRow, IndexedHeading | None], bool]
 _WHOLE = (State.IN_USE, State.DELETED)  # records that speak for themselves
@@ -73,6 +73,12 @@ class Settler:
             if entry.record_id and not paths:
                 paths = [path_of(space, entry.record_id) for space in (AUTH, WORK)]
             yield from paths
+
+    def merged(self) -> Iterator[str]:
+        """Yields the paths whose ids a changed record of the input has as its former ids."""
+        for entry in self._inbox.entries(f"fate = {Fate.NEW} AND position"):
+            aliases = Rows.unpack(entry.source.rows).alias
+            yield from (path_of(AUTH, one.id) for one in aliases if one.rank == AliasRank.FORMER)
 
     def drop_hidden(self) -> None:
         """Keeps only the id of each hidden record that the input lacks, so that it stays away."""
