@@ -107,6 +107,13 @@ class Settings:
         (), "check", "A file of your own SHACL shapes.", metavar="FILE"
     )
 
+    baseline: str = _setting(
+        "", "check", "An earlier JSON report, whose findings are known and not new.", metavar="FILE"
+    )
+    accepted: str = _setting(
+        "", "check", "A CSV report with a reason on each finding that is meant.", metavar="FILE"
+    )
+
     site: str = _setting("site", "site", "The site folder.", metavar="DIR")
 
     title: str = _setting("", "build", "Title of the dataset.")

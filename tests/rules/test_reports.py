@@ -85,7 +85,19 @@ def test_json_has_a_summary_and_the_findings(tmp_path):
     assert [content["summary"][key] for key in ("records", "published", "left_out")] == [3, 2, 1]
     assert [one["code"] for one in content["findings"]] == CODES
     first = content["findings"][1]
-    assert [*first] == ["code", "severity", "file", "position", "record", "field", "message"]
+    assert [*first] == [
+        "code",
+        "severity",
+        "file",
+        "position",
+        "record",
+        "field",
+        "message",
+        "heading",
+        "id",
+        "status",
+        "reason",
+    ]
     assert (first["position"], first["record"], first["field"]) == (1, "BY-T-ar1", "250")
     assert HOSTILE in first["message"]
 

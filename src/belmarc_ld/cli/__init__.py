@@ -13,6 +13,7 @@ from belmarc_ld.cli import (
     check,
     convert,
     decisions,
+    fix,
     harvest,
     link,
     push,
@@ -60,7 +61,7 @@ def main() -> None:
         gc.set_threshold(GC_THRESHOLD)
 
 
-for _module in (convert, check, build, harvest, serve, query, releases, push, link):
+for _module in (convert, check, fix, build, harvest, serve, query, releases, push, link):
     main.add_command(_module.command)
 for _command in (
     *(decisions.diff, decisions.publish, decisions.approve, releases.rollback, releases.forget),

@@ -111,7 +111,7 @@ def forget(
             lift=bool(lift),
             settings=settings,
             progress=progress,
-            on_checked=lambda run: quotes.extend(run.examples("forgotten-cited", -1)),
+            on_checked=lambda run: quotes.extend(run.examples("forgotten-cited", None)),
             keep_findings=False,
         )
     done = _LIFTED if lift else _ERASED if ids else _BEGUN_ANEW

@@ -33,6 +33,7 @@ _LIVING = Message(
     "Records of people who may be alive, with details withheld: {count}. "
     "To publish those too, add --living-persons full",
 )
+_STANDING = Message("summary", "New findings: {new}; mended: {mended}; accepted: {accepted}.")
 _KEPT = Message("summary", "{count} kept from the last release")
 _CONFORMITY = {
     True: Message("summary", "SHACL: conforms."),
@@ -64,6 +65,14 @@ def print_summary(
 
     summary, language = run.summary(), run.settings.language
     say(_totals(summary, language))
+    if summary.new is not None or summary.accepted:
+        new = sum((summary.rules if summary.new is None else summary.new).values())
+        counts = {"new": new, "mended": summary.mended, "accepted": summary.accepted}
+        say(
+            _STANDING.translate(language).format(
+                **{name: number(n, language) for name, n in counts.items()}
+            )
+        )
     if summary.living:
         say(_LIVING.translate(language).format(count=number(summary.living, language)))
     _print_rules(run, summary, language)

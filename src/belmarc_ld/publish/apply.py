@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from belmarc_ld.errors import ReleaseRefusedError
 from belmarc_ld.links.outside.sssom.addresses import outside_uri
+from belmarc_ld.mapping.uris import id_in
 from belmarc_ld.publish import guards
 from belmarc_ld.publish.describing import Context
 from belmarc_ld.publish.dumps import write_dumps
@@ -163,8 +164,8 @@ class Change:
         self.run.conforms = True
         if not self.run.records:  # a quiet night has nothing to report
             self.run.kept = set()
-        self.report(is_linked=bool(self.run.records))
         draft.db.rollback()
+        self.report(is_linked=bool(self.run.records))
         if not as_draft:
             write_holds(draft.db, draft.live.number, self.holds.values())
             noted: Any = {name: dict(self.manifest)[name] for name in ("harvests", "held")}
@@ -228,9 +229,25 @@ class Change:
 
     def report(self, *, is_linked: bool = False) -> None:
         """Tells the observer the findings of the input, and once it is linked those of the site."""
+        run = self.run
         if self._is_linked:
             self.store_findings()
-        self.run.findings = self.sources.findings() if is_linked or self._is_linked else ()
+        if is_linked or self._is_linked:
+            run.findings = self.sources.findings()
+            query = "SELECT record_id FROM entry WHERE position AND fate != ?"
+            touched = {
+                "",
+                *column(run.inbox.db, query, Fate.SAME.value),
+                *map(id_in, self._affected),
+            }
+            arrived = (
+                None if run.kept is not None and run.records else {*column(run.inbox.db, query, -1)}
+            )
+            run.standing.use_site(self.draft, None if self.is_whole else touched, arrived)
+            run.summary()
+            self.manifest["findings"] = run.trend[-1][1]
+        else:
+            run.findings = ()
         self._observers.on_checked(self.run)
 
     def _store(self, entries: list[Entry]) -> None:

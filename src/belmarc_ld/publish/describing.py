@@ -93,7 +93,7 @@ def describe(context: Context, chunk: list[Resource], screened: Container[int] =
         if one.row_id and one.record_type != "cited":
             was = index.heading_at(one.path) if index and before else None
             _note_record(out, context, one, was, before, is_changed, one.row_id in screened)
-        elif is_changed or not context.continues_feed:
+        elif is_changed or not before or not context.continues_feed:
             is_known = before and context.live and context.live.base == context.base
             name = "Add" if not context.continues_feed else "Update" if is_known else "Create"
             out.activities.append((name, one.path, one.record_type))

@@ -27,6 +27,7 @@ from belmarc_ld.records.envelopes import Envelope
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Reading, Record
 from belmarc_ld.records.raw import RawRecord
+from belmarc_ld.shapes.rules.advice import with_subfield
 from belmarc_ld.shapes.rules.authority import check_record, is_belmarc
 from belmarc_ld.shapes.rules.bibliographic import check_bib_record
 from belmarc_ld.store.packing import pack, pack_description, record_json, to_json, unpack_record
@@ -244,11 +245,11 @@ def _map_record(
     national = options.checked and is_belmarc(record)
     if options.checked and isinstance(model, Authority):
         findings += check_record(record, model, national)
-    rows.add_findings(0, findings)
+    rows.add_findings(0, [with_subfield(one, record) for one in findings])
     for code, tag, index, subfield, value in ledger.notices:
         where = f"{tag} ${subfield}" if subfield else tag
         notice = RawFinding(code, {"tag": tag, "where": where, "value": value}, tag, index)
-        rows.finding.append(FindingRow.of(0, notice, where))
+        rows.finding.append(FindingRow.of(0, notice))
     if not model:
         return source._replace(state=State.UNUSABLE.value), Description()
 

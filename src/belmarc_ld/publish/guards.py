@@ -63,7 +63,7 @@ def guard_base(base: str, current: Manifest | None) -> None:
 def guard_completeness(run: Run) -> None:
     """Refuses an input that says that it is not all there. A provider's own words come first."""
     for code in sorted(INCOMPLETE, key=lambda code: (code != "provider-error", code)):
-        for _, raw in run.inbox.findings(code, 1):
+        for _, raw in run.inbox.findings(code):
             reason = run.rules.finding(raw)  # switching the rule off does not lift the guard
             raise ReleaseRefusedError(
                 f"the input is incomplete. {raw.file}: {reason.message if reason else code} "

@@ -17,14 +17,13 @@ from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading, SourceRow, State
 from belmarc_ld.store.tables import AliasRank, Rows
 
-_OLDER = ("version-went-back", "older-than-published", "deletion-undone")
 HOLDING_RULES = (
     "kind-changed",
     "heading-replaced",
     "label-taken",
     "other-life",
     "other-outside-id",
-    *_OLDER,
+    *("version-went-back", "older-than-published", "deletion-undone"),
 )
 _DELETED = (State.DELETED, State.BARE)
 
@@ -61,16 +60,16 @@ class Judge:
         details = {"heading": new.row.label or new.row.id or published.id, "other": last.name}
         details |= {"version": source.version, "published": stored.version or last.modified}
         verdict = self._other_thing(new, last, said, published, details)
-        if not verdict or verdict.is_doubt:
-            verdict = self._older(new, stored, last) or verdict
-        if not verdict:
-            return True
+        older = self._older(new, stored, last)
         earlier, decision = self._earlier.get(path), HELD
         if earlier and earlier.source.digest == source.digest:
             decision = earlier.decision
-        self.suspects[is_work(path), OLDER if verdict.code in _OLDER else OTHER_THING] += (
-            decision == HELD
-        )
+        if (verdict or older) and decision == HELD:
+            self.suspects[is_work(path), OTHER_THING if verdict else OLDER] += 1
+        if not verdict or verdict.is_doubt:
+            verdict = older or verdict
+        if not verdict:
+            return True
         if not verdict.is_doubt:
             decision = details["hold"] = APPROVED if self._force else decision
         if is_held := not verdict.is_doubt and decision in (HELD, REJECTED):

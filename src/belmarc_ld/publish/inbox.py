@@ -9,7 +9,7 @@ from belmarc_ld.publish.entries import Entry, Fate, Loaded, placed
 from belmarc_ld.publish.versions import latest_believable
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store import databases, schema
-from belmarc_ld.store.databases import AFTER_ALL, TableSchema, column
+from belmarc_ld.store.databases import AFTER_ALL, LISTED, TableSchema, column, json_list
 from belmarc_ld.store.schema import PRIVATE, VERSIONED, SourceRow
 from belmarc_ld.store.tables import TABLES, FindingRow
 
@@ -22,15 +22,6 @@ _ENTRY = (
     *("row_id INTEGER PRIMARY KEY", "file TEXT", "position INTEGER", "record_id TEXT"),
     *("fate INTEGER", "description BLOB", "ties TEXT"),
 )
-# Of the notices of one kind, the first is reported, with the number of all.
-_REPORTED = """
-    CREATE VIEW reported AS
-    SELECT row_id, rowid AS place, code, details, tag, field_index, file, position, record, dialect
-        FROM run_finding WHERE kind = ''
-    UNION ALL
-    SELECT min(row_id), rowid, code, json_set(details, '$.count', count(*) || ''), tag,
-           field_index, file, position, record, dialect
-        FROM run_finding WHERE kind != '' GROUP BY code, kind"""
 
 
 class Inbox:
@@ -42,7 +33,6 @@ class Inbox:
         db.execute(TABLES["finding"].definition("run_finding"))
         db.execute(TABLES["mapping"].definition("run_mapping"))
         db.execute("CREATE INDEX run_finding_code ON run_finding (code)")
-        db.execute(_REPORTED)
         if site:
             schema.attach(db, site[0], PRIVATE)
             schema.show_release(db, PRIVATE, site[1])
@@ -142,14 +132,19 @@ class Inbox:
         """Adds findings that have their row ids and places."""
         databases.insert(self.db, "run_finding", rows)
 
-    def findings(self, only: str = "", limit: int = -1) -> Iterator[tuple[int, RawFinding]]:
-        """Yields the findings, or `only` those of one code, in order and with their row ids."""
-        query = (
-            f"SELECT * FROM reported WHERE {'code' if only else repr('')} = ? ORDER BY 1, 2 LIMIT ?"
+    def findings(
+        self, only: str = "", records: Iterable[str] | None = None
+    ) -> Iterator[tuple[int, RawFinding]]:
+        """Yields findings in order with their row ids: all, or those of a code or some records."""
+        rows = self.db.execute(
+            f"""SELECT row_id, code, details, tag, field_index, file, position, record, dialect
+                FROM run_finding WHERE {"code" if only else repr("")} = ?
+                AND ({int(records is None)} OR record IN {LISTED}) ORDER BY row_id, rowid""",
+            (only, json_list(records or ())),
         )
-        for row_id, _, code, text, *place, dialect in self.db.execute(query, (only, limit)):
+        for row_id, code, text, *place, dialect in rows:
             yield row_id, RawFinding(code, {"dialect": dialect, **json.loads(text)}, *place)
 
     def finding_counts(self) -> dict[str, int]:
         """Counts the findings of each code."""
-        return dict(self.db.execute("SELECT code, count(*) FROM reported GROUP BY code"))
+        return dict(self.db.execute("SELECT code, count(*) FROM run_finding GROUP BY code"))

@@ -19,24 +19,28 @@ def iso2709(records: Iterable[Record]) -> bytes:
     """Writes records. One that the format cannot hold is left out, with a warning in the log."""
     written = []
     for record in records:
-        marc = to_pymarc(_declaring_unicode(record))
-        data: bytes = marc.as_marc()
-        if len(data) > LONGEST_FIELD and (
-            len(data) > LONGEST_RECORD
-            or any(len(field.as_marc("utf-8")) > LONGEST_FIELD for field in marc.fields)
-        ):
-            # pymarc would write lengths that overflow, and spoil the records after it too.
+        if not (data := as_iso2709(declaring_unicode(record))):
             _log.warning(
                 "Record %s is too long for ISO 2709, so records.mrc.gz lacks it; "
                 "its MARCXML document and OAI-PMH have it whole.",
                 record.control("001"),
             )
-        else:
-            written.append(data)
+        written.append(data)
     return b"".join(written)
 
 
-def _declaring_unicode(record: Record) -> Record:
+def as_iso2709(record: Record) -> bytes:
+    """Writes one record, or nothing if pymarc would write lengths that overflow."""
+    marc = to_pymarc(record)
+    data: bytes = marc.as_marc()
+    is_too_long = len(data) > LONGEST_FIELD and (
+        len(data) > LONGEST_RECORD
+        or any(len(field.as_marc("utf-8")) > LONGEST_FIELD for field in marc.fields)
+    )
+    return b"" if is_too_long else data
+
+
+def declaring_unicode(record: Record) -> Record:
     """Makes the leader and 100 describe these bytes, whatever the record was read from."""
     old = record.leader.encode("ascii", "replace").decode()
     if dialect_of(record) is not UNIMARC:

@@ -112,7 +112,9 @@ def settings_of(
     made `exactly` as it was.
     """
     latest = draft.last or release
-    unset: dict[str, Any] = {name: getattr(Settings, name) for name in (*REMEMBERED, "base")}
+    unset: dict[str, Any] = {
+        name: getattr(Settings, name) for name in (*REMEMBERED, "base", "baseline", "accepted")
+    }
     then = complete_settings(replace(given, **unset), draft, release)
     last = complete_settings(replace(given, **unset), draft, latest).settings
     now = complete_settings(replace(given, grnti_captions="", mappings=()), draft, latest).settings
@@ -171,6 +173,7 @@ def begin_manifest(draft: Draft, kind: str, site_settings: SiteSettings) -> Mani
         "nameless_records": (restored or last).get("nameless_records", 0),
         "newest": (restored or last).get("newest", ""),
         "held": 0,
+        "findings": None,
         "erased": last.get("erased", {}),
         "patched_triples": 0,
     }

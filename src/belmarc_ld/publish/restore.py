@@ -41,7 +41,7 @@ def restore(folder: Path, settings: Settings, observers: Observers) -> Outcome:
                 raise SiteError(
                     f"{folder} is a backup of another site; restore it into a new folder"
                 )
-            for table in ("caption", "mapping", "mark"):
+            for table in ("caption", "mapping", "mark", "accepted"):
                 databases.insert(draft.db, f"private.{table}", db.execute(f"SELECT * FROM {table}"))
             with changing(
                 draft, "restore", settings_of(saved, settings, draft), observers

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
-from itertools import groupby
-from operator import attrgetter
+from itertools import groupby, islice
+from operator import attrgetter, itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,6 +32,7 @@ from belmarc_ld.publish.entries import Batch, Fate, Loaded, Raw, load_batch, pla
 from belmarc_ld.publish.inbox import CHOSEN, KEPT, LAST, Inbox
 from belmarc_ld.publish.rows import MappingOptions, default_language_of
 from belmarc_ld.publish.settling import Settler
+from belmarc_ld.publish.standing import Standing
 from belmarc_ld.publish.workers import Workers
 from belmarc_ld.records.findings import SEVERITIES, Finding, RawFinding, Report, Summary
 from belmarc_ld.records.model import Record
@@ -39,6 +40,7 @@ from belmarc_ld.records.progress import Progress
 from belmarc_ld.records.reader import Source
 from belmarc_ld.settings import DEFAULT_BASE, Settings
 from belmarc_ld.shapes.reports import ReportedFinding
+from belmarc_ld.shapes.reports.states import ACCEPTED, NEW, finding_id
 from belmarc_ld.shapes.rules.bibliographic import check_access_points
 from belmarc_ld.shapes.rules.links import check_file
 from belmarc_ld.shapes.rules.registry import RuleRegistry, all_rules
@@ -47,9 +49,17 @@ from belmarc_ld.store.databases import batches
 from belmarc_ld.store.index import Index
 from belmarc_ld.store.manifest import RECOVERY
 from belmarc_ld.store.packing import unpack_record
-from belmarc_ld.store.schema import State, is_damage
+from belmarc_ld.store.schema import SourceRow, State, is_damage
 from belmarc_ld.store.sources import Sources
-from belmarc_ld.store.tables import FindingRow, MappingRow, MappingSetRow, Origin, Rows, plain_rows
+from belmarc_ld.store.tables import (
+    FindingRow,
+    HeadingRow,
+    MappingRow,
+    MappingSetRow,
+    Origin,
+    Rows,
+    plain_rows,
+)
 from belmarc_ld.store.work_database import WorkDatabase
 
 CHUNK = 500  # records in a job
@@ -87,6 +97,7 @@ class Run:
         self.rules = RuleRegistry(settings)
         self.mapping_files = [name for name in settings.mappings if name]
         check_mapping_files(self.mapping_files)
+        self.standing = Standing(settings)
         self.inbox = Inbox(folder / "inbox.sqlite", site)
         stack.callback(self.inbox.db.close)
         self.workers = stack.enter_context(Workers(settings.workers))
@@ -265,7 +276,37 @@ class Run:
         """Gives the inbox, once it has the findings of the headings too."""
         by_path = groupby(self.findings, attrgetter("path"))
         self.inbox.add_findings(row for path, rows in by_path for row in self._placed(path, rows))
+        for one in self.standing.settle(
+            lambda records: (found[1:3] for found in self._identified("", records))
+        ):
+            details = {"row": str(one.row), "id": one.id, "reason": one.reason}
+            unused = RawFinding(
+                "acceptance-unused", details, file=self.settings.accepted, record=one.record
+            )
+            self.inbox.add_finding(None, unused)
         return self.inbox
+
+    def _identified(
+        self, code: str = "", records: Iterable[str] | None = None
+    ) -> Iterator[tuple[int, str, RawFinding, SourceRow | None]]:
+        """Yields the findings of rules that are on, each with its row id, its id and its source."""
+        for row_id, group in groupby(self.inbox.findings(code, records), itemgetter(0)):
+            source, seen = self._source(row_id), Counter[str]()
+            record = unpack_record(source.record) if source and source.record else None
+            for _, raw in group:
+                if self.rules.severity(raw.code):
+                    first = finding_id(raw, record)
+                    yield (
+                        row_id,
+                        finding_id(raw, record, seen[first]) if seen[first] else first,
+                        raw,
+                        source,
+                    )
+                    seen[first] += 1
+
+    def raw_findings(self) -> Iterator[tuple[int, RawFinding]]:
+        """Yields all findings in the order of the input, with their row ids."""
+        return self._reported.findings()
 
     @property
     def records(self) -> int:
@@ -280,11 +321,14 @@ class Run:
 
     def summary(self) -> Summary:
         """Counts the records by their fate, and the findings by rule and severity."""
+        counts, standing, new = self._reported.finding_counts(), self.standing, Counter[str]()
         ranked = sorted(
-            (SEVERITIES.index(severity), -count, code)
-            for code, count in self._reported.finding_counts().items()
-            if (severity := self.rules.severity(code))
+            (SEVERITIES.index(severity), standing.counts[ACCEPTED, code] - count, code)
+            for code, count in counts.items()
+            if (severity := self.rules.severity(code)) and count > standing.counts[ACCEPTED, code]
         )
+        for level, _, code in ranked:
+            new[SEVERITIES[level]] += standing.counts[NEW, code]
         totals: Counter[int] = Counter()
         for level, count, _ in ranked:
             totals[level] -= count
@@ -307,6 +351,9 @@ class Run:
             hidden=hidden,
             living=facts["living"],
             held=fates[Fate.HELD],
+            new=dict(+new) if standing.has_baseline else None,
+            mended=standing.mended,
+            accepted=sum(standing.counts[ACCEPTED, code] for code in counts),
         )
 
     def coverage(self) -> list[CoverageRow]:
@@ -317,26 +364,46 @@ class Run:
         self.sources.share_accounts(self.inbox.accounts)
         return count_coverage(self._reported, self.sources.accounts())
 
-    def iter_findings(self) -> Iterator[ReportedFinding]:
-        """Yields the findings in the order of the input, but for those of rules that are off."""
-        for row_id, raw in self._reported.findings():
-            if finding := self.rules.finding(raw):
+    def iter_findings(self, code: str = "") -> Iterator[ReportedFinding]:
+        """Yields the findings in the order of the input: all, or those of one rule."""
+        query = f"SELECT record_id FROM entry WHERE fate = {Fate.DUPLICATE}"
+        clashing = set(databases.column(self._reported.db, query))
+        for row_id, identifier, raw, source in self._identified(code):
+            if raw.details.get("target_id") in clashing:
+                raw = raw._replace(details={**raw.details, "remark": "clash"})
+            rows = plain_rows(source.rows)[0] if source and source.rows else ()
+            heading = HeadingRow(0, *rows[0]).label if rows else raw.details.get("heading", "")
+            if finding := self.rules.finding(
+                raw, heading, identifier, *self.standing.status(identifier)
+            ):
                 yield ReportedFinding(row_id, raw, finding)
 
-    def examples(self, code: str, count: int) -> Iterator[Finding]:
-        """Yields the first `count` findings of one rule."""
-        raw_findings = self._reported.findings(code, count) if count else ()
-        return filter(None, (self.rules.finding(raw) for _, raw in raw_findings))
+    def examples(self, code: str, count: int | None) -> Iterator[Finding]:
+        """Yields the first `count` findings of one rule that are not accepted."""
+        found = (one.finding for one in self.iter_findings(code))
+        return islice((one for one in found if one.status != ACCEPTED), count)
+
+    def accepted_rules(self) -> list[str]:
+        """Lists the rules that have an accepted finding."""
+        return [code for status, code in +self.standing.counts if status == ACCEPTED]
 
     def record(self, row_id: int) -> Record | None:
         """Returns a record as it was read, for a report to show."""
-        if row_id > KEPT and self.sources:
-            source = self.sources.at(self.sources.name_of(row_id - KEPT))
-        elif entry := next(self.inbox.entries("row_id = ?", row_id), None):
-            source = entry.source if entry.source.record else self.inbox.stored(entry.source.path)
-        else:
-            return None
+        source = self._source(row_id)
         return unpack_record(source.record) if source and source.record else None
+
+    def _source(self, row_id: int) -> SourceRow | None:
+        if row_id > KEPT and self.sources:
+            return self.sources.at(self.sources.name_of(row_id - KEPT))
+        entry = next(self.inbox.entries("row_id = ?", row_id), None)
+        if entry and entry.fate == Fate.SAME:
+            return self.inbox.stored(entry.source.path)
+        return entry.source if entry else None
+
+    @property
+    def trend(self) -> list[tuple[str, dict[str, int]]]:
+        """Gives a site's last releases, each with its findings by rule."""
+        return self.standing.trend
 
     def report(self, *, with_findings: bool = True) -> Report:
         """Makes a report that outlives the run. Without the findings, its size is bounded."""

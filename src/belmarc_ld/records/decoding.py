@@ -14,9 +14,9 @@ from belmarc_ld.records.cleaning import clean
 from belmarc_ld.records.encodings import Decoder
 from belmarc_ld.records.envelopes import unwrap
 from belmarc_ld.records.findings import RawFinding
-from belmarc_ld.records.model import Reading, Record, deletion_record
+from belmarc_ld.records.model import Field, Reading, Record, deletion_record
 from belmarc_ld.records.paging import ResponsePage
-from belmarc_ld.records.raw import ParsedRecord, RawRecord, Slice, UnreadableError
+from belmarc_ld.records.raw import DELIMITER, ParsedRecord, RawRecord, Slice, UnreadableError
 
 
 class Container(NamedTuple):
@@ -90,6 +90,41 @@ def decode(raw: RawRecord, repair: Repair) -> Reading:
     if envelope and envelope.deleted:
         record = record._replace(leader=f"{record.leader[:5]}d{record.leader[6:]}")
     return _new(Reading, (record, findings, file, position, envelope))
+
+
+def typed_record(raw: RawRecord, read: Record) -> Record | None:
+    """Gives a record as its container has it, before any cleaning, if it has the fields of `read`.
+
+    In a text form, blanks and spaces are only notation.
+    """
+    parsed = raw.data
+    if isinstance(parsed, bytes):
+        parsed = BY_NAME[raw.container].parse(parsed, Decoder(raw.encoding, raw.forced), [])
+    if len(parsed.tags) != len(read.fields):
+        return None
+    fields = []
+    for tag, body, field in zip(parsed.tags, parsed.bodies, read.fields, strict=True):
+        start, *parts = body.split(DELIMITER)
+        pairs = tuple((part[:1], part[1:]) for part in parts)
+        if len(pairs) != len(field.subfields) or (pairs and len(start) != 2 and not parsed.blank):
+            return None
+        if parsed.blank:
+            both = zip(pairs, field.subfields, strict=True)
+            kept = (
+                own
+                if _bare(one, parsed.blank) == _bare(own, parsed.blank)
+                else (one[0], one[1].strip())
+                for one, own in both
+            )
+            fields.append(field._replace(subfields=tuple(kept)))
+        else:
+            fields.append(Field(tag, start, pairs) if pairs else Field(tag, data=body))
+    is_whole = not parsed.blank and parsed.leader and len(parsed.leader) == 24
+    return Record(parsed.leader or "" if is_whole else read.leader, tuple(fields), read.dialect)
+
+
+def _bare(subfield: tuple[str, str], blank: str) -> list[str]:
+    return normalize("NFC", " ".join(subfield)).replace(blank, " ").split()
 
 
 def _placed(finding: RawFinding, raw: RawRecord) -> RawFinding:

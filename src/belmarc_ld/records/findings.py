@@ -34,6 +34,10 @@ class Finding:
     record: str
     field: str
     message: str
+    heading: str = ""  # of the record
+    id: str = ""  # the same for as long as the field is
+    status: str = "new"  # or "known" or "accepted"
+    reason: str = ""  # for which it was accepted
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,12 +60,21 @@ class Summary:
     hidden: int = 0  # by a flag of the library system
     living: int = 0  # published records of people who may be alive, of which details are withheld
     held: int = 0  # until the library approves them
+    # Accepted findings are in no other count. Without a baseline, `new` is None.
+    new: Mapping[str, int] | None = None  # by severity
+    mended: int = 0
+    accepted: int = 0
 
     def reaches(self, severity: str) -> bool:
-        """Tells whether any finding is this severe or worse."""
-        counts = dict(zip(SEVERITIES, (self.errors, self.warnings, self.infos), strict=True))
+        """Tells whether any finding is this severe or worse; with a baseline, any new one."""
+        counts: Mapping[str, int] = {
+            "error": self.errors,
+            "warning": self.warnings,
+            "info": self.infos,
+        }
         return severity in counts and any(
-            counts[level] for level in SEVERITIES[: [*counts].index(severity) + 1]
+            (counts if self.new is None else self.new).get(level)
+            for level in SEVERITIES[: [*counts].index(severity) + 1]
         )
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 BYTE_ORDER_MARK = "\ufeff"  # without it, Excel takes UTF-8 for a Windows code page
 LONGEST_CELL = 32_000  # Excel holds 32,767 UTF-16 units, and spills the rest into new rows
 
-_SEPARATORS = {"be": ";", "ru": ";", "en": ","}  # Excel splits at its locale's list separator
+SEPARATORS = {"be": ";", "ru": ";", "en": ","}  # Excel splits at its locale's list separator
 # Under another locale it splits within our cells, so a cell may begin after any separator.
 _FORMULA = re.compile(r"""(?:^|(?<=[,;\t\r\n]))(?=[\s"]*[=+\-@＝＋－＠])|^(?=[\t\r\n])""")
 # A sign within a word, as in every id and URI, begins no formula.
@@ -18,7 +18,7 @@ _MAY_BE_FORMULA = re.compile(r"[=+\-@＝＋－＠\t\r\n](?<!\w[=+\-@])").search
 def csv_lines(rows: Iterable[Iterable[object]], language: str) -> str:
     """Writes rows for the Excel of a language."""
     text = io.StringIO()
-    writer = csv.writer(text, delimiter=_SEPARATORS[language])
+    writer = csv.writer(text, delimiter=SEPARATORS[language])
     writer.writerows([_cell(str(value)) if value != "" else "" for value in row] for row in rows)
     return text.getvalue()
 

@@ -105,6 +105,7 @@ class Manifest(TypedDict):
 
     counts: dict[str, int]  # triples, headings, references, deleted, cited, works
     changes: dict[str, int]  # activities by type
+    findings: dict[str, int] | None  # by rule, unless an older format made the release
     facts: dict[str, int]  # as `WorkDatabase.schemes_with` counts them
     schemes: list[Scheme]
     example: str  # the path of a heading

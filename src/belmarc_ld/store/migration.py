@@ -60,6 +60,7 @@ _DEFAULTS: dict[str, Any] = {
     "withdrawn_dumps": (),
     "is_redacting": False,
     "max_missing": 1,
+    "findings": None,
     "living_persons": "minimal",
     "language": "en",
     "harvests": {},

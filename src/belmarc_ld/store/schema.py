@@ -191,6 +191,14 @@ class SourceRow(NamedTuple):
     record: bytes = b""  # packed
 
 
+class KnownFinding(NamedTuple):
+    """Holds the id of a finding, by which the next night tells whether it is new."""
+
+    record: str  # its id
+    id: str
+    code: str
+
+
 class StateRow(NamedTuple):
     """Sums up what linking made of a heading, to tell whether a change goes on beyond it."""
 
@@ -259,6 +267,7 @@ VERSIONED = {
         ("(path, since, until, state)", "(identifier) WHERE identifier != ''"),
     ),
     "state": VersionedTable(PRIVATE, StateRow, "path", "path"),
+    "known": VersionedTable(PRIVATE, KnownFinding, "record", "record, id"),
     "finding": VersionedTable(PRIVATE, FindingRow, "path", "path, row_id"),
 }
 INDEXED_PREFIX = 3  # letters
@@ -286,6 +295,7 @@ _OTHER_TABLES = {
         """CREATE TABLE private.tie (key INTEGER, role INTEGER, row_id INTEGER,
                                      PRIMARY KEY (key, role, row_id)) WITHOUT ROWID""",
         "CREATE TABLE private.account (key INTEGER PRIMARY KEY, account TEXT)",
+        "CREATE TABLE private.accepted (id TEXT PRIMARY KEY, record TEXT, reason TEXT)",
         # By which an erased name is known again.
         "CREATE TABLE private.mark (path TEXT, mark INTEGER, UNIQUE (path, mark))",
         TableSchema(SourceRow).definition(

@@ -194,7 +194,6 @@ class FindingRow(NamedTuple):
     tag: str = ""
     field_index: int = -1
     details: str = ""  # JSON
-    kind: str = ""  # for a notice, its subfield or field: all of one kind are reported as one
     file: str = ""  # these three are empty until it is reported, unless it has a place of its own
     position: int = 0
     record: str = ""
@@ -202,12 +201,10 @@ class FindingRow(NamedTuple):
     path: str = ""  # of the heading that it is about
 
     @classmethod
-    def of(cls, row_id: int, finding: RawFinding, kind: str = "") -> Self:
+    def of(cls, row_id: int, finding: RawFinding) -> Self:
         """Makes the row of a finding."""
         code, details, tag, index, *place = finding
-        return cls._make(
-            (row_id, code, tag, index, json.dumps(dict(details)), kind, *place, "", "")
-        )
+        return cls._make((row_id, code, tag, index, json.dumps(dict(details)), *place, "", ""))
 
 
 class FactRow(NamedTuple):

@@ -130,9 +130,9 @@ class WorkDatabase:
         """Yields the findings by the path that they are about, and then as they were made."""
         rows = self.db.execute(
             """SELECT row_number() OVER (PARTITION BY coalesce(h.path, f.path) ORDER BY f.rowid),
-                      code, tag, field_index, details, kind, file, position, coalesce(id, record),
+                      code, tag, field_index, details, file, position, coalesce(id, record),
                       coalesce(h.dialect, ''), coalesce(h.path, f.path)
                FROM finding f LEFT JOIN heading h USING (row_id)
-               WHERE affected IS NOT 0 ORDER BY 11, 1"""
+               WHERE affected IS NOT 0 ORDER BY 10, 1"""
         )
         yield from map(FindingRow._make, rows)

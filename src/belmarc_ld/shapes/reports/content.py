@@ -24,6 +24,10 @@ class FinishedRun(Protocol):
     base: str
     rules: RuleRegistry
 
+    @property
+    def trend(self) -> list[tuple[str, dict[str, int]]]:
+        """Gives a site's last releases, each with its findings by rule."""
+
     def summary(self) -> Summary:
         """Counts the records and the findings."""
 
@@ -32,6 +36,9 @@ class FinishedRun(Protocol):
 
     def coverage(self) -> Sequence[CoverageRow]:
         """Counts each tag and subfield of the input, by what became of it."""
+
+    def accepted_rules(self) -> list[str]:
+        """Lists the rules that have an accepted finding."""
 
     def record(self, row_id: int) -> Record | None:
         """Gives the record of a row, if it could be read."""
@@ -51,6 +58,18 @@ _WORDS = {
     "published": Message("report", "Publishable"),
     "left_out": Message("report", "Left out"),
     "hidden": Message("report", "Hidden"),
+    "heading": Message("report", "Heading"),
+    "id": Message("report", "Finding id"),
+    "status": Message("report", "Status"),
+    "reason": Message("report", "Reason"),
+    "new": Message("report", "New"),
+    "known": Message("report", "Known"),
+    "accepted": Message("report", "Accepted"),
+    "mended": Message("report", "Mended"),
+    "open": Message("report", "New and known"),
+    "download": Message("report", "Download this list"),
+    "trend": Message("report", "Findings by release"),
+    "to_type": Message("report", "type it so"),
     "held": Message("report", "Held"),
     "was": Message("report", "Was"),
     "now": Message("report", "Now"),
@@ -73,7 +92,7 @@ _WORDS = {
     "findings": Message("report", "Findings"),
     "clean": Message("report", "Nothing was found."),
     "all": Message("report", "all"),
-    "search": Message("report", "Text or id"),
+    "search": Message("report", "Heading, id, rule or text"),
     "reset": Message("report", "Reset"),
     "loading": Message("report", "Loading…"),
     "shown": Message("report", "Findings: {findings}; records: {records}"),

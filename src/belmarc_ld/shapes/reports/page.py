@@ -16,8 +16,10 @@ from operator import attrgetter
 
 from belmarc_ld.mapping.dialect import dialect_of
 from belmarc_ld.records.model import Record
+from belmarc_ld.records.spreadsheet import SEPARATORS
 from belmarc_ld.shapes.reports.content import FinishedRun, ReportedFinding, words_in
 from belmarc_ld.shapes.reports.coverage import coverage_tables
+from belmarc_ld.shapes.reports.tabular import csv_header
 from belmarc_ld.shapes.rules.registry import all_rules
 from belmarc_ld.store.packing import record_from_json
 
@@ -34,11 +36,28 @@ def as_html(run: FinishedRun, language: str) -> Iterator[str]:
         for extension in ("html", "css", "js")
     )
     summary, words = run.summary(), words_in(language)
+    counts = {
+        **summary.rules,
+        **{code: 0 for code in run.accepted_rules() if code not in summary.rules},
+    }
     rules = [
-        (code, run.rules.severity(code), count, rule.source, rule.title.translate(language))
-        for code, count in summary.rules.items()
+        (
+            code,
+            run.rules.severity(code),
+            count,
+            rule.source_in(language),
+            rule.title.translate(language),
+        )
+        for code, count in counts.items()
         for rule in [all_rules()[code]]
     ]
+    trend = run.trend if len(run.trend) > 1 else []
+    moved = {
+        code
+        for _, some in trend
+        for code in some
+        if some[code] != trend[-1][1].get(code) or some[code] != trend[0][1].get(code)
+    }
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["number"] = partial(format_decimal, locale=language)
     return environment.from_string(template).generate(
@@ -46,7 +65,14 @@ def as_html(run: FinishedRun, language: str) -> Iterator[str]:
         words=words,
         summary=summary,
         rules=rules,
-        most=max(summary.rules.values(), default=1),
+        trend=trend,
+        moved=[
+            (code, rule.title.translate(language))
+            for code, rule in all_rules().items()
+            if code in moved
+        ],
+        table={"header": csv_header(language), "separator": SEPARATORS[language]},
+        most=max(summary.rules.values(), default=0) or 1,
         coverage=coverage_tables(run.coverage(), language),
         style=style,
         script=script,
@@ -56,12 +82,17 @@ def as_html(run: FinishedRun, language: str) -> Iterator[str]:
 
 
 def _blocks(run: FinishedRun) -> Iterator[str]:
-    by_record = groupby(run.iter_findings(), attrgetter("row_id"))
+    by_record = groupby(run.iter_findings(), attrgetter("row_id", "finding.record"))
     packed = False  # the first block stays text, so that a short report can be searched as a file
-    while batch := [(row_id, list(group)) for row_id, group in islice(by_record, _BLOCK)]:
+    while batch := [(key[0], list(group)) for key, group in islice(by_record, _BLOCK)]:
         findings = [
             [
-                (group[0].finding.file, group[0].finding.position, group[0].finding.record),
+                (
+                    group[0].finding.file,
+                    group[0].finding.position,
+                    group[0].finding.record,
+                    group[0].finding.heading,
+                ),
                 [_finding(one) for one in group],
             ]
             for _, group in batch
@@ -72,7 +103,15 @@ def _blocks(run: FinishedRun) -> Iterator[str]:
 
 
 def _finding(one: ReportedFinding) -> tuple[object, ...]:
-    values = one.finding.code, one.finding.field, one.raw.field_index, one.finding.message
+    values = (
+        one.finding.code,
+        one.finding.field,
+        one.raw.field_index,
+        one.finding.message,
+        one.finding.id,
+        one.finding.status,
+        one.finding.reason,
+    )
     typed = one.raw.details.get("as_typed")
     if published := one.raw.details.get("published_record"):
         return (*values, "", _lines(record_from_json(*json.loads(published))))

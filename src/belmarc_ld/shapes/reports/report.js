@@ -40,10 +40,10 @@ async function load() {
   const fields = new Set();
   const files = new Set();
   const blocks = await Promise.all([...document.querySelectorAll("script.findings")].map(unpack));
-  blocks.forEach((rows, block) => rows.forEach(([[file, position, id], found], place) => {
-    const findings = found.map(([code, field, index, message, typed, published]) =>
-      ({ code, field, index, message, typed, published }));
-    entries.push({ file, position, id, findings, block, place });
+  blocks.forEach((rows, block) => rows.forEach(([[file, position, id, heading], found], place) => {
+    const findings = found.map(([code, field, index, message, key, status, reason, typed, published]) =>
+      ({ code, field, index, message, key, status, reason, typed, published }));
+    entries.push({ file, position, id, heading, findings, block, place });
     files.add(file);
     for (const { field } of findings) fields.add(field);
   }));
@@ -54,25 +54,66 @@ async function load() {
   }
 }
 
-function filter() {
-  const { severity, code, field, file, text } = Object.fromEntries(new FormData(form));
-  const sought = text.trim().normalize("NFC").toLowerCase();
+// Case, punctuation and the order of words do not matter, as they do not in a heading.
+const folded = (text) => text.normalize("NFC").toLowerCase().replaceAll("ё", "е");
+
+function filter(wanted) {
+  const { severity, status, code, field, file, text } = Object.fromEntries(new FormData(form));
+  const sought = folded(text).split(/[\s,.;:()«»“”"]+/).filter(Boolean);
+  const has = (...texts) => sought.every((word) => texts.some((one) => one.includes(word)));
   let count = 0;
   matches = [];
   for (const entry of entries) {
     if (file && entry.file !== file) continue;
-    const named = !sought || entry.id.toLowerCase().includes(sought);
     const findings = entry.findings.filter((one) =>
       (!code || one.code === code) && (!field || one.field === field) &&
+      (status === "open" ? one.status !== "accepted" : one.status === status) &&
       (!severity || rules.get(one.code).severity === severity) &&
-      (named || (one.folded ??= one.message.toLowerCase()).includes(sought)));
+      (!sought.length || has(entry.folded ??= folded(`${entry.id} ${entry.heading}`), one.key,
+        one.folded ??= folded(one.message), rules.get(one.code).folded ??= folded(`${one.code} ${rules.get(one.code).name}`))));
     if (findings.length) matches.push({ entry, findings });
     count += findings.length;
   }
   for (const bar of bars) bar.setAttribute("aria-pressed", bar.value === code);
   byId("status").textContent = words.shown
     .replace("{findings}", number(count)).replace("{records}", number(matches.length));
-  return draw(1);
+  return draw(wanted);
+}
+
+// The address holds the filters and the page, so that it reopens the same list.
+function remember() {
+  const state = new URLSearchParams([...new FormData(form), ["page", page]].filter(([, value]) => value));
+  history.replaceState(null, "", `#${state}`);
+}
+
+function recall() {
+  const state = new URLSearchParams(location.hash.slice(1));
+  if (!state.has("status") && matches.length) return undefined; // a link within the page
+  for (const one of filters) if (one.name && state.has("status")) one.value = state.get(one.name) ?? "";
+  return filter(Number(state.get("page")));
+}
+
+const listed = () => matches.flatMap(({ entry, findings }) => findings.map((one) => ({ ...entry, ...one })));
+
+function download() {
+  const { header, separator } = JSON.parse(document.body.dataset.table);
+  // An apostrophe keeps a spreadsheet from taking text for a formula, wherever it splits a cell.
+  const cell = (value) => `"${String(value).replace(/(^|[,;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'").replaceAll('"', '""')}"`;
+  const rows = listed().map((one) => [one.code, rules.get(one.code).severity, one.file, one.position, one.id,
+    one.field, one.message, one.heading, one.key, one.status, one.reason]);
+  const text = [header, ...rows].map((row) => `${row.map(cell).join(separator)}\r\n`);
+  const href = URL.createObjectURL(new Blob(["\ufeff", ...text], { type: "text/csv" }));
+  Object.assign(document.createElement("a"), { href, download: `${filters.code.value || "findings"}.csv` }).click();
+}
+
+// On paper the list is whole, and has no records, which would take seconds to unpack.
+function print() {
+  const table = element("table", "", element("thead", "", element("tr", "",
+    ...["record", "heading", "field", "message"].map((name) => element("th", "", words[name])))));
+  for (const { id, heading, field, message } of listed()) {
+    table.append(element("tr", "", ...[id, heading, field, message].map((text) => element("td", "", text))));
+  }
+  byId("printed").replaceChildren(table);
 }
 
 async function draw(wanted) {
@@ -87,12 +128,12 @@ async function draw(wanted) {
   byId("previous").disabled = page === 1;
   byId("next").disabled = page === pages;
   byId("pager").hidden = pages === 1;
+  remember();
 }
 
 async function card({ entry, findings }) {
   const record = await recordOf(entry);
-  const heading = record?.[1].find(([tag, , content]) => tag[0] === record[2] && Array.isArray(content));
-  const name = heading?.[2].filter(([code]) => code > "9").map(([, value]) => value).join(" ");
+  const name = entry.heading;
   const place = [name && entry.id, entry.file, entry.position && `№ ${number(entry.position)}`];
   const title = name || entry.id || (entry.position ? words.record : words.file);
   const shown = findings.slice(0, MOST_FINDINGS);
@@ -112,12 +153,13 @@ const beside = (published, drawn) => (!published ? drawn : element("div", "sides
 
 const items = (findings) => (findings.length ? element("ul", "", ...findings.map(item)) : "");
 
-function item({ code, message }) {
+function item({ code, message, status, reason }) {
   const { severity, source, name } = rules.get(code);
   const where = element("span", "name", name, element("span", "code", code));
-  const basis = Object.assign(element("span", "source", source), { lang: "en" });
+  const basis = element("span", "source", source);
+  const standing = filters.status.parentElement.hidden ? "" : element("span", "name", words[status], reason && `: ${reason}`);
   return element("li", severity, element("p", "", message),
-    element("span", "level", words[severity]), " ", where, " ", basis);
+    element("span", "level", words[severity]), " ", standing, " ", where, " ", basis);
 }
 
 // The record in the manuals' notation, with each finding under its field. A field that the record
@@ -147,7 +189,9 @@ function marc([leader, fields, block], findings) {
   const drawn = element("div", "marc");
   for (const { tag, severity, parts, typed, findings: own = [] } of lines) {
     const line = element(severity ? "mark" : "div", severity, `${tag} `, ...parts);
-    drawn.append(asTyped(typed, line.textContent), line, items(own));
+    const before = asTyped(typed, line.textContent);
+    if (before) line.dataset.advice = words.to_type;
+    drawn.append(before, line, items(own));
   }
   return drawn;
 }
@@ -169,17 +213,21 @@ async function turnTo(wanted) {
 }
 
 await load();
-form.addEventListener("input", filter);
-form.addEventListener("reset", () => setTimeout(filter)); // the fields are cleared after the event
+form.addEventListener("input", () => filter(1));
+form.addEventListener("reset", () => setTimeout(filter, 0, 1)); // the fields are cleared after the event
 form.addEventListener("submit", (event) => event.preventDefault());
 for (const bar of bars) {
   bar.addEventListener("click", () => {
     filters.code.value = filters.code.value === bar.value ? "" : bar.value;
-    filter();
-    byId("findings").scrollIntoView({ block: "nearest" });
+    const { top } = byId("findings").getBoundingClientRect();
+    filter(1).then(() => (top < 0 || top > innerHeight / 2) && byId("findings").scrollIntoView());
   });
 }
 byId("previous").addEventListener("click", () => turnTo(page - 1));
 byId("next").addEventListener("click", () => turnTo(page + 1));
 byId("page").addEventListener("change", (event) => turnTo(event.target.valueAsNumber));
-await filter();
+byId("download").addEventListener("click", download);
+addEventListener("hashchange", recall);
+addEventListener("beforeprint", print);
+addEventListener("afterprint", () => byId("printed").replaceChildren());
+await recall();

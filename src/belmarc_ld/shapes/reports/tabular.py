@@ -43,11 +43,14 @@ def _coverage_object(row: CoverageRow, language: str) -> dict[str, str | int]:
     }
 
 
+def csv_header(language: str) -> list[str]:
+    """Names the columns: by their keys in English, and else in words."""
+    return [name if language == "en" else words_in(language)[name] for name in _COLUMNS]
+
+
 def as_csv(run: FinishedRun, language: str) -> Iterator[str]:
     """Yields a table that Excel opens rightly, and in which no cell can be a formula."""
-    words = words_in(language)
-    header = [name if language == "en" else words[name] for name in _COLUMNS]
-    yield BYTE_ORDER_MARK + csv_lines([header], language)
+    yield BYTE_ORDER_MARK + csv_lines([csv_header(language)], language)
     findings = run.iter_findings()
     while rows := [_values(one.finding) for one in islice(findings, 250)]:
         yield csv_lines(rows, language)

@@ -5,6 +5,7 @@ import sys
 from itertools import groupby
 from operator import attrgetter
 
+from belmarc_ld.shapes.repairs import REPAIRED_RULES
 from belmarc_ld.shapes.rules.registry import all_rules
 
 _TITLES = {
@@ -44,7 +45,7 @@ def listing() -> str:
         lines.append("|---|---|---|---|---|")
         lines += [
             f"| `{rule.code}` | {_cell(rule.title.text)} | {rule.severity} | {_cell(rule.source)} "
-            f"| {_cell(rule.text.text)} |"
+            f"| {_cell(rule.text.text)}{' **`fix` repairs it.**' * (rule.code in REPAIRED_RULES)} |"
             for rule in members
         ]
         lines.append("")

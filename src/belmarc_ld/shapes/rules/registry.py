@@ -3,6 +3,7 @@
 A rule is a table in a TOML file in definitions/, or a shape with a dct:source in shapes/shacl/.
 """
 
+import re
 import tomllib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -22,8 +23,12 @@ from belmarc_ld.shapes.results import SH, SHAPES
 from belmarc_ld.translations import Message
 
 _TITLE = "rule title"  # the context of every title in the translations
-# What follows the message of a finding that holds a record back, by the library's decision.
-HOLD_WORDS = {
+# What may follow any message: the fate of a hold, a clash of ids, or the code that is likely meant.
+REMARKS = {
+    "clash": Message(
+        "remark", "Several records have the id {target_id}, so settle that first: see duplicate-id."
+    ),
+    "likely": Message("remark", "Probably {likely} is meant."),
     "held": Message(
         "hold",
         "The record is held, and the URI keeps what it said. If the change is right, "
@@ -32,6 +37,35 @@ HOLD_WORDS = {
     "approved": Message("hold", "The change was approved, and is published."),
     "rejected": Message("hold", "The change was rejected, and is not published."),
 }
+_SAMPLES = {
+    "100": Message("sample", "It has the general data, as in 100 ##$a20260115abely50######ca0"),
+    "152": Message("sample", "It names the rules or the vocabulary, as in 152 ##$aRCR$bDVNLB"),
+    "310": Message("sample", "It leads to the heading to use, as in 310 1#$aсм.$bЛЕСА"),
+    "320": Message("sample", "It has the explanation, as in 320 ##$aText"),
+    "801": Message(
+        "sample", "It names the library that made the record, as in 801 #0$aBY$bBY-HM0000$c20260115"
+    ),
+    "999": Message(
+        "sample", "It is the library's local field; copy it from a record of the same kind."
+    ),
+}
+# The phrases of which the rules' sources are made. Other names, such as a standard's, stay.
+_SOURCE_PHRASES = (
+    Message("source", "Typical errors"),
+    Message("source", "Subjects manual"),
+    Message("source", "Organisations manual"),
+    Message("source", "Places manual"),
+    Message("source", "Families manual"),
+    Message("source", "Access points"),
+    Message("source", "BELMARC/Authorities manuals"),
+    Message("source", "examples of records"),
+    Message("source", "structure of fields"),
+    Message("source", "accounting for every subfield"),
+    Message("source", "control subfield"),
+    Message("source", "record label"),
+    *(Message("source", "items"), Message("source", "item"), Message("source", "table")),
+    *(Message("source", "leader"), Message("source", "field"), Message("source", "and")),
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,11 +79,21 @@ class Rule:
     title: Message  # a few words that name it in reports
     text: Message  # with a {name} for each of a finding's details
 
+    def source_in(self, language: str) -> str:
+        """Cites the manuals by their names in a language."""
+        text = self.source
+        for phrase in _SOURCE_PHRASES if language != "en" else ():
+            text = re.sub(rf"(?i)\b{phrase.text}\b", phrase.translate(language), text)
+        return text
+
     def message(self, details: Mapping[str, str], language: str) -> str:
         """Words a finding of this rule in a language."""
         places = _places(details.get("dialect", ""))
         text = self.text.translate(language)
-        text += f" {HOLD_WORDS[details['hold']].translate(language)}" if "hold" in details else ""
+        if remark := REMARKS.get(details.get("hold") or details.get("remark", "")):
+            text += f" {remark.translate(language)}"
+        if self.code == "missing-field" and (sample := _SAMPLES.get(details.get("tag", ""))):
+            text += f" {sample.translate(language)}"
         return text.format_map(defaultdict(str, places, **details))
 
 
@@ -135,10 +179,12 @@ class RuleRegistry:
                 return severity
         return None
 
-    def finding(self, raw: RawFinding) -> Finding | None:
+    def finding(self, raw: RawFinding, *standing: str) -> Finding | None:
         """Words a finding in the run's language, unless its rule is switched off."""
         severity = self.severity(raw.code)
         if severity is None:
             return None
         message = all_rules()[raw.code].message(raw.details, self.language)
-        return Finding(raw.code, severity, raw.file, raw.position, raw.record, raw.field, message)
+        return Finding(
+            raw.code, severity, raw.file, raw.position, raw.record, raw.field, message, *standing
+        )

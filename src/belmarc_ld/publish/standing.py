@@ -1,0 +1,107 @@
+"""Sets a run's findings against a baseline, a site's last findings, and what has been accepted."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Set
+
+from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.settings import Settings
+from belmarc_ld.shapes.reports.states import (
+    ACCEPTED,
+    KNOWN,
+    NEW,
+    Acceptance,
+    read_accepted,
+    read_baseline,
+)
+from belmarc_ld.shapes.rules.registry import all_rules
+from belmarc_ld.store import databases
+from belmarc_ld.store.databases import LISTED, json_list
+from belmarc_ld.store.draft import Draft
+from belmarc_ld.store.schema import KnownFinding
+
+Identified = Iterable[tuple[str, RawFinding]]  # findings, each after its id
+_TREND = 8  # releases
+
+
+class Standing:
+    """Knows the status of each finding. With nothing to compare with, every one is new."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._baseline = read_baseline(settings.baseline) if settings.baseline else None
+        self._is_given = bool(settings.accepted)
+        self._accepted = {
+            one.id: one for one in (read_accepted(settings.accepted) if settings.accepted else ())
+        }
+        self._draft: Draft | None = None
+        self._touched: Set[str] | None = None
+        self._arrived: Set[str] | None = None
+        self._new: set[str] = set()
+        self.has_baseline = self._baseline is not None
+        self.counts: Counter[tuple[str, str]] = Counter()  # by status and rule, but for the known
+        self.mended = 0
+        self.trend: list[tuple[str, dict[str, int]]] = []  # each release with its findings by rule
+
+    def use_site(self, draft: Draft, touched: Set[str] | None, arrived: Set[str] | None) -> None:
+        """Compares with a site. Only `touched` records can have other findings; None is all.
+
+        What was found in reading a record stays, unless the record has `arrived` again.
+        """
+        self._draft, self._touched, self._arrived = draft, touched, arrived
+        self.has_baseline |= bool(draft.last)
+        if self._is_given:
+            draft.db.execute("DELETE FROM private.accepted")
+            databases.insert(
+                draft.db, "private.accepted", [one[:3] for one in self._accepted.values()]
+            )
+        else:
+            rows = draft.db.execute("SELECT * FROM private.accepted")
+            self._accepted = {row[0]: Acceptance(*row) for row in rows}
+
+    def status(self, identifier: str) -> tuple[str, str]:
+        """Gives a finding's status, and the reason for which it was accepted."""
+        if accepted := self._accepted.get(identifier):
+            return ACCEPTED, accepted.reason
+        return NEW if identifier in self._new or not self.has_baseline else KNOWN, ""
+
+    def settle(self, findings_of: Callable[[Set[str] | None], Identified]) -> list[Acceptance]:
+        """Looks at the findings that may have changed, and lists the rows that match none."""
+        if not (self._draft or self._accepted or self.has_baseline):
+            return []
+        records = None if self._baseline is not None or self._is_given else self._touched
+        if records is not None:
+            records = {*records, *(one.record for one in self._accepted.values())}
+        found = {key: KnownFinding(raw.record, key, raw.code) for key, raw in findings_of(records)}
+        before = self._remember(self._draft, records, found) if self._draft else set()
+        before = before if self._baseline is None else self._baseline
+        self._new, self.mended = found.keys() - before, len(before - found.keys())
+        for key, one in found.items():
+            self.counts[self.status(key)[0], one.code] += 1
+        return [one for key, one in self._accepted.items() if one.row and key not in found]
+
+    def _remember(
+        self, draft: Draft, records: Set[str] | None, found: dict[str, KnownFinding]
+    ) -> set[str]:
+        """Stores the ids of some records' findings, and returns those that they had."""
+        query = "SELECT record, id, code FROM known WHERE " + "1 OR " * (records is None)
+        query += f"record IN {LISTED}"
+        old = [*map(KnownFinding._make, draft.db.execute(query, (json_list(records or ()),)))]
+        staying = {one for one in old if one.id not in found and self._is_unseen(one)}
+        draft.replace(
+            "known", {one.record for one in (*old, *found.values())}, [*found.values(), *staying]
+        )
+        counts = dict(draft.db.execute("SELECT code, count(*) FROM known GROUP BY code"))
+        self.trend = [*_earlier_counts(draft), (draft.name, counts)]
+        return {one.id for one in old if one not in staying}
+
+    def _is_unseen(self, finding: KnownFinding) -> bool:
+        rule = all_rules().get(finding.code)
+        has_stayed_away = self._arrived is not None and finding.record not in self._arrived
+        return has_stayed_away and bool(rule and rule.group == "reading")
+
+
+def _earlier_counts(draft: Draft) -> Iterator[tuple[str, dict[str, int]]]:
+    query = "SELECT number FROM private.release WHERE number < ? ORDER BY number DESC LIMIT ?"
+    for number in reversed(databases.column(draft.db, query, draft.number, _TREND - 1)):
+        manifest = draft.manifest(str(number))
+        if manifest["findings"] is not None:
+            yield manifest["name"], manifest["findings"]
