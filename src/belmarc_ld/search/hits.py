@@ -17,13 +17,14 @@ class Hit(NamedTuple):
     label: str
     language: str
     type: str  # a MADS class
-    record_type: str  # "authority", "reference" or "explanatory"
+    record_type: str  # "authority", "reference", "explanatory" or "cited"
     scheme: str
     scope: str
     matched: str  # the label, variant or id that was found; never a hidden label
     role: str  # of what was found: one of ROLES, BY_ID or FORMER
     row_id: int
     filing_language: str  # of the catalogue that it is in
+    deleted: bool = False
     parallels: tuple["Hit", ...] = ()  # the rest of its group, where hits are grouped
 
 
@@ -49,7 +50,9 @@ def load_hit(index: SearchIndex, entry: IndexEntry) -> Hit:
 def as_hit(heading: IndexedHeading, found_by: SearchLabel | None = None) -> Hit:
     """Shows a heading as found by a label, or else by its id. A hidden label is never given."""
     role, text, language = found_by or (BY_ID, heading.id, "")
-    preferred = role == PREFERRED  # perhaps the record's heading in a second language
+    preferred = role == PREFERRED and bool(
+        heading.facet
+    )  # perhaps the record's heading in a second language
     return Hit(
         path=heading.path,
         id=heading.id,
@@ -63,6 +66,7 @@ def as_hit(heading: IndexedHeading, found_by: SearchLabel | None = None) -> Hit:
         role=role,
         row_id=heading.row_id,
         filing_language=heading.filing_language,
+        deleted=bool(heading.deleted),
     )
 
 

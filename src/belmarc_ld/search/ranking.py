@@ -13,6 +13,7 @@ from belmarc_ld.search.terms import QueryTerm, as_prefixes, as_words, inflected,
 
 LAST_OFFSET = 10_000
 _MOST_PHRASES = 6
+_SHORTEST_NAME = 3  # letters; fewer are still being typed
 _SHORTEST_ID = 4
 _SHORTEST_RETYPED = 3  # letters, if the query found something as it was typed
 
@@ -22,6 +23,8 @@ class Grade(Enum):
 
     NAMED = 100  # by an id or a whole label
     RESPELT_LABEL = 90  # romanised, or typed without a letter that the keyboard lacks
+    WHOLE_NAME = 87  # the label is these words in any order, but for its qualifiers
+    INFLECTED_NAME = 86  # and in any case or number
     FIRST_WORDS = 85
     WORDS = 75
     BEGINNING = 65
@@ -34,7 +37,9 @@ class Grade(Enum):
     FORMER = 15
 
 
-_BY_WHOLE_WORDS = frozenset({Grade.NAMED, Grade.RESPELT_LABEL, Grade.FIRST_WORDS, Grade.WORDS})
+_BY_WHOLE_WORDS = frozenset(
+    {Grade.NAMED, Grade.RESPELT_LABEL, Grade.WHOLE_NAME, Grade.FIRST_WORDS, Grade.WORDS}
+)
 _Step = tuple[Grade, Iterable[IndexEntry]]
 
 
@@ -51,8 +56,13 @@ def ranked(index: SearchIndex, query: str, *, typing: bool = False) -> Iterator[
 
     The order does not depend on how many are taken, so that pages fit together.
     """
+    return once_each(Finder(index, typing=typing).find(query))
+
+
+def once_each(entries: Iterable[RankedEntry]) -> Iterator[RankedEntry]:
+    """Keeps the first entry of each heading."""
     seen: set[int] = set()
-    for one in Finder(index, typing=typing).find(query):
+    for one in entries:
         if one.entry.row_id not in seen:
             seen.add(one.entry.row_id)
             yield one
@@ -109,7 +119,7 @@ class Finder:
         yield Grade.NAMED, [one.entry for one in lookup.find_by_label(index, query)]
         terms = parse_terms(query, index.vocabulary)
         yield from self._by_words(terms)
-        if not self._grades:
+        if self._grades <= {Grade.INFLECTED_NAME}:
             other = parse_terms(query, index.vocabulary, other_keyboard=True)
             if other != terms:
                 yield from self._by_words(other)
@@ -124,12 +134,18 @@ class Finder:
             yield Grade.PART_OF_ID, index.with_id_beginning(key, 2 * LAST_OFFSET)
 
     def _by_words(self, terms: list[QueryTerm]) -> Iterator[_Step]:
-        if not terms or not all(term.words or term.prefixes for term in terms):
+        if not terms:
             return
         index, starts = self._index, self._first_words(terms)
         whole = self._continued(starts, terms[-1].words)
         for phrase in whole:
             yield Grade.RESPELT_LABEL, index.equal_to(phrase)
+        if len(terms) > 1 or len(terms[0].typed) >= _SHORTEST_NAME:
+            yield Grade.WHOLE_NAME, index.named_by(as_words(terms), len(terms))
+            if (forms := inflected(terms, index.vocabulary, doubtful=False)) != terms:
+                yield Grade.INFLECTED_NAME, index.named_by(as_words(forms), len(forms))
+        if not all(term.words or term.prefixes for term in terms):
+            return
         for phrase in whole:
             yield Grade.FIRST_WORDS, index.beginning([phrase + " "])
         if not self._typing:  # or the first letter typed would find initials and prepositions

@@ -1,6 +1,7 @@
 """Reads the search index. Rows come best first, so a caller stops when it has enough."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from heapq import merge
 from itertools import islice, starmap
 from typing import NamedTuple
@@ -24,6 +25,7 @@ from belmarc_ld.store.search_index import (
 )
 from belmarc_ld.store.tables import AliasRank
 
+_QUALIFIERS = re.compile(r"\([^()]*\)|, *(?:\w+\. *)?\d{3}[^,]*")
 _WINDOW = 300  # entries, in alphabetical order, that are ranked for beginning with the query
 
 
@@ -33,6 +35,8 @@ class Filters(NamedTuple):
     types: tuple[str, ...] = ()
     scheme: str = ""
     language: str = ""
+    years: tuple[int, int] | None = None  # in some of which the thing lived, existed or was held
+    under: str = ""  # the id or the URI of a heading above it
 
 
 class Facet(NamedTuple):
@@ -75,7 +79,7 @@ class SearchIndex:
                 f"belmarc-ld knows (folding {folding.VERSION}); upgrade belmarc-ld"
             )
         self.vocabulary = Vocabulary(self._db)
-        self._facets = self._passing(filters) if any(filters) else None
+        self._facets = self._passing() if any(filters[:3]) else None
         listed = ", ".join("'" + facet.replace("'", "''") + "'" for facet in self._facets or ())
         self._passes = "1" if self._facets is None else f"facet IN ({listed})"
 
@@ -102,7 +106,7 @@ class SearchIndex:
 
     def types(self) -> list[str]:
         """Lists the MADS classes that have headings."""
-        return sorted({facet.partition("\t")[0] for facet in self._passing(self.filters)})
+        return sorted({facet.partition("\t")[0] for facet in self._passing()})
 
     def equal_to(self, folded: str) -> Iterator[IndexEntry]:
         """Finds the labels that fold to this text."""
@@ -148,13 +152,35 @@ class SearchIndex:
 
     def having(self, choices: Choices) -> Iterator[IndexEntry]:
         """Finds the labels that have a word from each list."""
+        return (IndexEntry(*row[:3]) for row in self._having(choices))
+
+    def named_by(self, choices: Choices, size: int) -> Iterator[IndexEntry]:
+        """Finds the labels that have no more than those words, but for qualifiers and dates."""
+        for row_id, folded, facet, label in islice(self._having(choices), _WINDOW):
+            name = _QUALIFIERS.sub(" ", label)
+            names = name, name.partition(",")[0] if facet.startswith("Geographic") else name
+            for words in (folding.fold(one).split() for one in names if " -- " not in label):
+                if len(words) == size and all({*map(quoted, words)} & {*one} for one in choices):
+                    yield IndexEntry(row_id, folded, facet)
+                    break
+
+    def out_of_use(self, headings: Iterable[IndexedHeading]) -> Iterator[IndexEntry]:
+        """Yields the deleted and the cited ones of some headings, if they pass the filters."""
+        for one in headings:
+            facet = Facet(one.mads_class, one.scheme, primary(one.language), one.filing_language)
+            if not one.facet and one.record_type != "work" and self._passes_filters(facet):
+                yield IndexEntry(
+                    one.row_id, None, "\t".join(facet), PREFERRED if one.label else BY_ID, one.label
+                )
+
+    def _having(self, choices: Choices) -> Iterator[tuple[int, str, str, str]]:
         if self._facets is not None:
             choices = [*choices, [quoted(facet_word(facet)) for facet in self._facets]]
         if not all(choices):
             return iter(())
         wanted = " AND ".join(f"({' OR '.join(strings)})" for strings in choices)
-        rows = matching(self._db, "posting", wanted, "row_id, facet")
-        return (IndexEntry(row_id, folded, facet) for _, folded, _, row_id, facet in rows)
+        rows = matching(self._db, "posting", wanted, "row_id, facet, label")
+        return ((row_id, folded, *rest) for _, folded, _, row_id, *rest in rows)
 
     def formerly(self, folded: str, *, whole: bool = False) -> Iterator[IndexEntry]:
         """Finds the headings that once had this label, and then those that had all of its words."""
@@ -192,11 +218,12 @@ class SearchIndex:
     def _entries(self, query: str, *parameters: str | int) -> Iterator[IndexEntry]:
         return starmap(IndexEntry, self._db.execute(query, parameters))
 
-    def _passing(self, filters: Filters) -> list[str]:
-        return [
-            name
-            for name, facet in self.facets().items()
-            if (not filters.types or facet.mads_class in filters.types)
-            and filters.scheme in ("", facet.scheme)
+    def _passing(self) -> list[str]:
+        return [name for name, facet in self.facets().items() if self._passes_filters(facet)]
+
+    def _passes_filters(self, facet: Facet) -> bool:
+        return (
+            (not self.filters.types or facet.mads_class in self.filters.types)
+            and self.filters.scheme in ("", facet.scheme)
             and self.language in ("", facet.language, facet.filing_language)
-        ]
+        )

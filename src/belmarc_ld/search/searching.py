@@ -9,7 +9,8 @@ from typing import NamedTuple
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.search import near
 from belmarc_ld.search.hits import Hit, load_group, load_hit, matched_labels
-from belmarc_ld.search.ranking import LAST_OFFSET, Finder, RankedEntry, ranked
+from belmarc_ld.search.narrowing import Found
+from belmarc_ld.search.ranking import LAST_OFFSET, Finder, RankedEntry, once_each
 from belmarc_ld.search.reader import Facet, Filters, IndexEntry, SearchIndex, SearchLabel
 from belmarc_ld.search.terms import parse_terms
 from belmarc_ld.store.release import Release
@@ -34,6 +35,7 @@ class Results(NamedTuple):
     retyped: str = ""  # the query in another keyboard layout, if that found the first hit
     counts: Mapping[str, Mapping[str, int]] = {}  # of groups, by filter and then by its value
     counts_capped: bool = False  # the counts are lower bounds
+    offset: int = 0  # of a reader's page, which is never past the end
 
 
 class ScoredHeading(NamedTuple):
@@ -57,11 +59,13 @@ def search(
     type: str = "",
     scheme: str = "",
     language: str = "",
+    years: tuple[int, int] | None = None,
+    under: str = "",
     offset: int = 0,
     limit: int = 20,
 ) -> Results:
     """Finds a page of headings by words, id or URI."""
-    index = SearchIndex(release, Filters((type,) if type else (), scheme, language))
+    index = SearchIndex(release, Filters((type,) if type else (), scheme, language, years, under))
     return _results(index, query, offset, limit, typing=False)
 
 
@@ -125,7 +129,6 @@ def search_groups(
         one: _find_groups(SearchIndex(release, one), query, most)
         for one in {filters, *loosened.values()}
     }
-    facets = index.facets()
     values: dict[str, Callable[[Facet], set[str]]] = {
         "type": lambda facet: {facet.mads_class},
         "scheme": lambda facet: {facet.scheme},
@@ -133,9 +136,14 @@ def search_groups(
     }
     counts = {}
     for name, others in loosened.items():
-        pairs = {(root, v) for root, at in runs[others].facets for v in values[name](facets[at])}
+        pairs = {
+            (root, v)
+            for root, at in runs[others].facets
+            for v in values[name](Facet(*at.split("\t")))
+        }
         counts[name] = dict(Counter(value for _, value in pairs))
     found = list(runs[filters].first.values())
+    offset = min(offset, max(0, len(found) - 1) // max(1, limit) * limit)  # the last page
     closest = {} if found else _closest(index, query, release.index().parallel_root)
     return Results(
         total=len(found),
@@ -144,6 +152,7 @@ def search_groups(
         capped=runs[filters].capped,
         retyped=found[0].retyped if found else "",
         counts=counts,
+        offset=offset,
         counts_capped=any(run.capped for run in runs.values()),
     )
 
@@ -155,11 +164,15 @@ def _cleaned(query: str) -> str:
 def _results(index: SearchIndex, query: str, offset: int, limit: int, *, typing: bool) -> Results:
     query = _cleaned(query)
     most = max(_COUNTED_SUGGESTIONS if typing else COUNTED, offset + 2 * limit)
-    found = list(islice(ranked(index, query, typing=typing), most + 1))
+    entries = Found(index, query, typing=typing)
+    found = list(islice(once_each(entries), most + 1))
     if not found:
-        return Results(0, [], [load_hit(index, e) for e in _closest(index, query, int).values()])
+        closest = [load_hit(index, one) for one in _closest(index, query, int).values()]
+        return Results(0, [], closest, entries.cut_short)
     hits = [load_hit(index, one.entry) for one in found[offset : offset + limit]]
-    return Results(min(len(found), most), hits, [], len(found) > most, found[0].retyped)
+    return Results(
+        min(len(found), most), hits, [], len(found) > most or entries.cut_short, found[0].retyped
+    )
 
 
 def _closest(
@@ -167,6 +180,8 @@ def _closest(
 ) -> dict[int, IndexEntry]:
     """Finds the closest entry of each group."""
     closest: dict[int, IndexEntry] = {}
+    if index.filters.years or index.filters.under:
+        return closest
     for _, entry in near.closest(index, parse_terms(query, index.vocabulary), _NEAR):
         closest.setdefault(group_of(entry.row_id), entry)
     return closest
@@ -176,11 +191,11 @@ def _find_groups(index: SearchIndex, query: str, most: int) -> _Groups:
     root_of = cache(index.release.index().parallel_root)
     first: dict[int, RankedEntry] = {}
     facets: set[tuple[int, str]] = set()
-    for one in Finder(index).find(query):
+    for one in (entries := Found(index, query)):
         root = root_of(one.entry.row_id)
         if root not in first:
             if len(first) == most:
                 return _Groups(first, facets, capped=True)
             first[root] = one
         facets.add((root, one.entry.facet))
-    return _Groups(first, facets, capped=False)
+    return _Groups(first, facets, entries.cut_short)

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from belmarc_ld.mapping.text import romanisation
 from belmarc_ld.mapping.text.folding import fold, twin
-from belmarc_ld.search.vocabulary import Vocabulary
+from belmarc_ld.search.vocabulary import Vocabulary, likeliest_cyrillic
 from belmarc_ld.store.schema import INDEXED_PREFIX
 
 _MOST_WORDS = 40
 _MOST_READINGS = 12
 _MOST_COMPLETIONS = 24
 _MOST_FORMS = 32
+_MOST_READ_AGAIN = 6  # words of a query
 _PREPOSITIONS = frozenset(
     fold(
         "в во ва у на о об обо аб пра про из з са со с к ко да до от ад по па при пры под пад для "
@@ -60,14 +61,28 @@ def parse_terms(
 
 def inflected(terms: list[QueryTerm], vocabulary: Vocabulary, *, doubtful: bool) -> list[QueryTerm]:
     """Adds each word's other cases and numbers, and drops a preposition that begins the query."""
-    if len(terms) > 1 and terms[0].typed in _PREPOSITIONS:
+    if len(terms) > 1 and likeliest_cyrillic(terms[0].typed) in _PREPOSITIONS:
         terms = terms[1:]
     widened = []
     for term in terms:
-        forms = vocabulary.forms(term.typed)
+        forms = dict(vocabulary.forms(term.typed))
+        for reading in (
+            _other_readings(term, vocabulary)
+            if len(terms) <= _MOST_READ_AGAIN and not forms
+            else ()
+        ):
+            forms = {**vocabulary.forms(reading), **forms}
         words = [*term.words, *(form for form in forms if doubtful or not forms[form])]
         widened.append(term._replace(words=(*dict.fromkeys(words),)[:_MOST_FORMS]))
     return widened
+
+
+def _other_readings(term: QueryTerm, vocabulary: Vocabulary) -> list[str]:
+    """Reads a word as romanised, or in the other language's letters, to be inflected in turn."""
+    table = romanisation.ROMANISED if term.typed.isascii() else romanisation.OTHER_KEYBOARD
+    if term.words or not term.typed.isalpha():
+        return list(term.words)
+    return vocabulary.inflected_readings(term.typed, table)[:_MOST_FORMS]
 
 
 def quoted(word: str) -> str:

@@ -4,6 +4,7 @@ import json
 import sqlite3
 from collections.abc import Iterator
 from difflib import SequenceMatcher
+from itertools import islice
 from string import ascii_lowercase
 
 from belmarc_ld.mapping.text import inflection, romanisation
@@ -13,6 +14,7 @@ from belmarc_ld.store.databases import AFTER_ALL
 _LOOKUPS = 3000  # for all the words of one query; an ordinary word takes about fifty
 _LONGEST_KEY = max(map(len, romanisation.ROMANISED))
 _LONGEST_WORD = 40
+_LONGEST_ENDING, _ENDINGS = 3, 4  # letters, and the readings of them that are tried
 _NEIGHBOURS = 8
 _ALIKE = 0.75
 
@@ -59,6 +61,18 @@ class Vocabulary:
             steps = [*_steps(typed[position:], table, unfinished and position > 1)]
             ways += [(read + letters, position + length) for letters, length in reversed(steps)]
         return list(found)
+
+    def inflected_readings(self, typed: str, table: Readings) -> list[str]:
+        """Reads a word whose beginning the release has, though not with this ending."""
+        found = []
+        for cut in range(min(_LONGEST_ENDING, len(typed) - 3), 0, -1):
+            endings = list(islice(_spellings(typed[-cut:], table), _ENDINGS))
+            found += [
+                start + ending
+                for start in self.readings(typed[:-cut], table)[:3]
+                for ending in endings
+            ]
+        return list(dict.fromkeys(found))
 
     def forms(self, word: str) -> dict[str, bool]:
         """Lists the word's other cases and numbers, each with whether it is doubtful."""
@@ -124,6 +138,13 @@ def likeliest_cyrillic(romanised: str) -> str:
         letters, length = next(_steps(romanised[position:], romanisation.ROMANISED, False))
         read, position = read + letters, position + length
     return read
+
+
+def _spellings(typed: str, table: Readings) -> Iterator[str]:
+    for letters, length in _steps(typed, table, False) if typed else ():
+        yield from (letters + rest for rest in _spellings(typed[length:], table))
+    if not typed:
+        yield ""
 
 
 def _steps(rest: str, table: Readings, unfinished: bool) -> Iterator[tuple[str, int]]:

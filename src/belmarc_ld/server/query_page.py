@@ -1,5 +1,7 @@
 """Renders the SPARQL endpoint's page for people."""
 
+import csv
+import io
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
@@ -11,8 +13,9 @@ from pyoxigraph import Literal, NamedNode, QueryBoolean, QueryResultsFormat, Rdf
 from belmarc_ld.links.outside.endpoints import service_name
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.mapping.uris import web_address
+from belmarc_ld.records.spreadsheet import BYTE_ORDER_MARK, csv_lines
 from belmarc_ld.server import context
-from belmarc_ld.server.pages import rendering
+from belmarc_ld.server.pages import language, rendering
 from belmarc_ld.sparql.errors import QueryError
 from belmarc_ld.sparql.examples import examples
 from belmarc_ld.sparql.formats import GRAPH_FORMATS, RESULT_FORMATS
@@ -20,6 +23,7 @@ from belmarc_ld.sparql.formats import GRAPH_FORMATS, RESULT_FORMATS
 MOST_CELLS = 3000
 LONGEST_CELL = 2000
 LONGEST_LINK = 6000  # proxies commonly refuse a request line of 8 KB
+_EXTENSIONS = {"json": "srj", "xml": "srx", "turtle": "ttl", "rdfxml": "rdf", "ntriples": "nt"}
 _DATASET = ("default-graph-uri", "named-graph-uri")
 
 
@@ -78,6 +82,14 @@ def render(
         # A posted query is in no address, so the switch has to carry it.
         switch=rendering.switch(**asked) if fits else rendering.switch(query=""),
     )
+
+
+def as_download(answer: bytes, format_name: str) -> tuple[bytes, str]:
+    """Names a result's file. A table is made safe for a spreadsheet."""
+    if format_name == "csv":
+        rows = csv.reader(io.StringIO(answer.decode(), newline=""))
+        answer = (BYTE_ORDER_MARK + csv_lines(rows, language.current())).encode()
+    return answer, f"result.{_EXTENSIONS.get(format_name, format_name)}"
 
 
 def _read(answer: bytes, media_type: str, is_graph: bool) -> ResultTable | bool:

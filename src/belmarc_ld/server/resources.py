@@ -143,6 +143,12 @@ def document(name: str) -> Response:
         response.make_conditional(request)
         return response
 
+    if not old and extension != "marcxml" and context.release().manifest["counts"]["works"]:
+        number = max(1, min(request.args.get("works", 1, int), 10**6))
+        works, has_more = context.release().browse().works_as_turtle(path, number)
+        stored.turtle += works
+        if has_more:
+            headers.append(("Link", f'<./{own_name}.{extension}?works={number + 1}>; rel="next"'))
     said = (stored.own.marc if extension == "marcxml" else "") + stored.turtle
     etag = f"{zlib.crc32(said.encode(), _SOFTWARE):x}-{len(said):x}-{extension}"
     headers += [("ETag", f'"{etag}"'), ("Cache-Control", "no-cache")]

@@ -68,7 +68,11 @@ def endpoint() -> Response:
         answer = _answer(job, pool)
     except QueryError as error:
         _abort(error, pool)
-    response = Response(answer, mimetype=media_type, headers={"Cache-Control": "no-cache"})
+    headers = {"Cache-Control": "no-cache"}
+    if "download" in request.args:
+        answer, name = query_page.as_download(answer, chosen.name)
+        headers["Content-Disposition"] = f'attachment; filename="{name}"'
+    response = Response(answer, mimetype=media_type, headers=headers)
     response.set_etag(blake2b(media_type.encode() + answer, digest_size=16).hexdigest())
     response.make_conditional(request)
     return response

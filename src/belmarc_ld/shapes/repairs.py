@@ -24,6 +24,7 @@ REPAIRED_RULES = (*CODE_RULES, "mixed-script", *_LINK_RULES, WITHOUT_ID)
 
 _LATIN, _CYRILLIC = "aceiopxyABCEHIKMOPTX", "асеіорхуАВСЕНІКМОРТХ"
 _WORD = re.compile(r"[^\W\d_]+(?:['’ʼ][^\W\d_]+)*")
+_STRAY_CAPITAL = re.compile("[А-ЯЁІЎA-Z]{2}[а-яёіўa-z]{2}").match
 _ANSWERS = dict(zip("abghwcuz", "bahgwcuz", strict=True)) | {"": ""}
 _SUBDIVISIONS = {*"jvxyz"}
 
@@ -54,7 +55,8 @@ class Repairer:
             field, rules = record.fields[index], {one.code for one in found}
             for rule in rules.intersection(CODE_RULES):
                 yield Repair(path, rule, index, field)
-            if "mixed-script" in rules and (mended := _in_one_script(field)) != field:
+            words = self._words if "stale-tracing" in rules else None
+            if "mixed-script" in rules and (mended := _in_one_script(field, words)) != field:
                 yield Repair(path, "mixed-script", index, mended)
             # Any other finding on a link may mean that it leads to the wrong record.
             is_sure = len(rules) == 1 or rules == {"link-to-deprecated", "stale-tracing"}
@@ -131,13 +133,17 @@ class Repairer:
         return found[0] if is_sure else None
 
 
-def _in_one_script(field: Field) -> Field:
-    """Retypes each mixed word that can be written in just one of the two alphabets."""
+def _in_one_script(field: Field, words: set[str] | None) -> Field:
+    """Retypes each mixed word that can be written in just one of the two alphabets.
+
+    A capital within a word is a stray letter. A link that is wrong anyway needs one of `words`.
+    """
 
     def retyped(word: re.Match[str]) -> str:
         tables = str.maketrans(_LATIN, _CYRILLIC), str.maketrans(_CYRILLIC, _LATIN)
         ways = [one for one in map(word[0].translate, tables) if not mixed_words(one, "", -1)]
-        return ways[0] if mixed_words(word[0], "", -1) and len(ways) == 1 else word[0]
+        is_sure = mixed_words(word[0], "", -1) and len(ways) == 1 and not _STRAY_CAPITAL(ways[0])
+        return ways[0] if is_sure and (words is None or fold(ways[0]) in words) else word[0]
 
     pairs = (
         (code, _WORD.sub(retyped, text) if code.isalpha() else text)

@@ -10,6 +10,8 @@ from enum import StrEnum
 from typing import NamedTuple, overload
 
 from belmarc_ld.mapping.model import ACCESS_POINT_RELATIONS, Relation
+from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
+from belmarc_ld.mapping.rdf.turtle import literal
 from belmarc_ld.mapping.text import collation
 from belmarc_ld.store.code_resources import parent
 from belmarc_ld.store.databases import column, sql_list
@@ -23,6 +25,7 @@ from belmarc_ld.store.schema import (
     list_name,
 )
 
+_WORKS_IN_A_DOCUMENT = 100  # in each role
 WORK_ROLES = {
     Relation.CREATOR: "by",
     Relation.CONTRIBUTOR: "by",
@@ -143,6 +146,31 @@ class Browse:
         """Lists the works that cite a heading or its parallels in a role, newest first."""
         name = list_name(ListKind.WORKS, self._index.parallel_root(row_id), role)
         return Listing(self._db, _MEMBERS, name)
+
+    def works_as_turtle(self, path: str, page: int) -> tuple[str, bool]:
+        """Writes a page of the works that cite a heading, and tells whether there are more."""
+        heading, base, lines, has_more = (
+            self._index.heading_at(path),
+            self._index.codes.base,
+            [],
+            False,
+        )
+        for role in dict.fromkeys(WORK_ROLES.values()) if heading else ():
+            assert heading
+            listed = self.works(heading.row_id, role)
+            has_more |= len(listed) > page * _WORKS_IN_A_DOCUMENT
+            start = (page - 1) * _WORKS_IN_A_DOCUMENT
+            for work in self._index.headings(listed[start : start + _WORKS_IN_A_DOCUMENT]):
+                query = "SELECT relation FROM edge WHERE source = ? AND target = ?"
+                for relation in column(self._db, query, work.row_id, heading.row_id):
+                    lines.append(
+                        f"<{base}{work.path}> {LINK_PROPERTIES[relation].common} <{base}{path}> .\n"
+                    )
+                    lines += [f"<{base}{work.path}> dct:title {literal(work.label)} .\n"] * bool(
+                        work.label
+                    )
+        is_cited = bool(heading and heading.record_type == "cited")  # whose document has them all
+        return ("", False) if is_cited else ("".join(dict.fromkeys(lines)), has_more)
 
     def top_headings(self, scheme: str, language: str) -> Listing:
         """Lists the headings where a scheme's trees begin, in filing order."""

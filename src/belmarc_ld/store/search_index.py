@@ -20,6 +20,7 @@ from belmarc_ld.store.schema import OPEN, VERSIONED, IndexedLabel, create_indexe
 
 # What a heading was found by. REPLACED is the label or id of a deleted heading that led to it.
 PREFERRED, VARIANT, HIDDEN, REPLACED, BY_ID = "pref", "alt", "hidden", "replaced", "id"
+REFERENCE = "reference"  # the label of a reference record that leads to it
 FORMER = "former"  # a label that only an old version has
 ROLES = (PREFERRED, VARIANT, HIDDEN, REPLACED)  # of labels, best first
 _BUCKET_BITS = 21  # of a place, which number the labels of a bucket

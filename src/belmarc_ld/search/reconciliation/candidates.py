@@ -20,7 +20,7 @@ from belmarc_ld.store.search_index import FORMER
 
 _FIT_SCORES = {Fit.WHOLE: 100, Fit.NAME: 94, Fit.SHORT: 91, Fit.PART: 70}
 _INFLECTED_LABEL, _CUSTOMARY, _BY_PROPERTY, _NEAR_MISS = 77, 76, 50, 40
-_BY_FIRST_WORDS = (Grade.NAMED, Grade.FIRST_WORDS)
+_BY_FIRST_WORDS = (Grade.NAMED, Grade.WHOLE_NAME, Grade.FIRST_WORDS)
 # Taken off a score: at most for the part of a label that the query lacks, and for each of the rest.
 _UNTYPED, _VARIANT, _RESPELT, _BORROWED, _UNKNOWN, _DISAGREEING = 9, 5, 2, 8, 5, 20
 _AGREEING = 5  # added for each date, link or qualifier, and twice for an id
@@ -92,6 +92,8 @@ def _searched(index: SearchIndex, asked: AskedName, most: int) -> list[tuple[flo
             untyped = max(0, 1 - typed / len(entry.folded)) if entry.folded else 0
             # A whole label that is no namesake is only a part of what was asked.
             score = min(grade.value, Grade.RESPELT_LABEL.value)
+            if grade == Grade.INFLECTED_NAME:
+                untyped = 0
             found.append((score - _UNTYPED * untyped, entry))
     for place in names.customary_names(asked):
         entries = islice(ranked(index, place), _WEIGHED)

@@ -22,6 +22,7 @@ from belmarc_ld.store.documents import Document
 from belmarc_ld.store.marcxml import has_marc
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
+from belmarc_ld.store.tables import AliasRank
 
 SHOWN = 20  # of each list, on the heading's own page
 
@@ -46,6 +47,9 @@ def page(heading: IndexedHeading, stored: Document) -> Response:
         )
 
     links = _links(release, heading, VIEWS, SHOWN)
+    if heading.record_type == "cited" and (below := _members(release, heading, "narrower")):
+        links["narrower"] = lists.page_of_headings(release, below, size=SHOWN)
+        _drop(links, "cited-by", links["narrower"].members)
     _drop(links, "see-also", _all_but(links, "see-also"))
     _drop(links, "related", _all_but(links, "related", "see-also"))
     neighbourhood = picture.draw(links)
@@ -85,6 +89,7 @@ def page(heading: IndexedHeading, stored: Document) -> Response:
         fields=ready_fields(record, uri, _system(heading)) if record and heading.is_in_use else (),
         has_marc=has_marc(release.index(), heading.path, stored),
         record=record,
+        former_ids=release.index().aliases(heading.row_id, AliasRank.FORMER)[:SHOWN],
         about=schema_org.of_heading(heading, facts),
     )
 

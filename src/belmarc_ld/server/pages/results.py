@@ -11,8 +11,9 @@ from werkzeug.exceptions import HTTPException
 
 from belmarc_ld.mapping.uris import decode_segment
 from belmarc_ld.search import searching
+from belmarc_ld.search.addresses import own_paths
 from belmarc_ld.server import context
-from belmarc_ld.server.pages import names
+from belmarc_ld.server.pages import language, names
 from belmarc_ld.server.pages.rendering import here, render
 
 if TYPE_CHECKING:
@@ -37,6 +38,7 @@ def search(
     schemes = context.release().manifest["schemes"]
     tags = {tag for scheme in schemes for tag in scheme["languages"]}
     tags.update(results.counts.get("lang", ()))
+    paths = own_paths(filters["under"], context.release().base) if "under" in filters else ()
     options = {
         "type": {name: str(title) for name, title in names.TYPES.items()},
         "scheme": {scheme["code"]: names.best(scheme["labels"]).text for scheme in schemes},
@@ -48,6 +50,7 @@ def search(
         filters=filters,
         offset=offset,
         results=results,
+        branch=next(filter(None, map(context.release().index().heading_at, paths)), None),
         options={
             name: _counted(titles, name, filters.get(name, ""), results)
             for name, titles in options.items()
@@ -87,7 +90,7 @@ def error(problem: HTTPException) -> Response:
         status,
         code=status,
         problem=title,
-        detail=detail,
+        detail=detail if language.current() == "en" else "",
         query=words,
         hits=_guesses(words) if words else (),
     )

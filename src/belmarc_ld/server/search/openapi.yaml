@@ -14,6 +14,9 @@ paths:
         - $ref: '#/components/parameters/type'
         - $ref: '#/components/parameters/scheme'
         - $ref: '#/components/parameters/lang'
+        - $ref: '#/components/parameters/from'
+        - $ref: '#/components/parameters/to'
+        - $ref: '#/components/parameters/under'
         - $ref: '#/components/parameters/offset'
         - name: limit
           in: query
@@ -38,6 +41,9 @@ paths:
         - $ref: '#/components/parameters/type'
         - $ref: '#/components/parameters/scheme'
         - $ref: '#/components/parameters/lang'
+        - $ref: '#/components/parameters/from'
+        - $ref: '#/components/parameters/to'
+        - $ref: '#/components/parameters/under'
         - $ref: '#/components/parameters/offset'
         - name: limit
           in: query
@@ -330,6 +336,21 @@ components:
       in: query
       description: Only headings in this language, such as be.
       schema: {type: string}
+    from:
+      name: from
+      in: query
+      description: Only what lived, existed or was held in this year or later.
+      schema: {type: integer, minimum: -9999, maximum: 9999}
+    to:
+      name: to
+      in: query
+      description: The same, in this year or earlier.
+      schema: {type: integer, minimum: -9999, maximum: 9999}
+    under:
+      name: under
+      in: query
+      description: Only the heading with this id or URI, and those below it.
+      schema: {type: string}
     offset:
       name: offset
       in: query
@@ -418,7 +439,10 @@ components:
           description: The scope note, which tells homonyms apart, or empty.
         scheme: {type: string}
         form:
-          enum: [authority, reference, explanatory]
+          enum: [authority, reference, explanatory, cited]
+        deleted:
+          const: true
+          description: It is there if the heading is deleted.
         former:
           const: true
           description: It is there if `matched` is a label that the heading no longer has.

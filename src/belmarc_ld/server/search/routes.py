@@ -41,7 +41,7 @@ def search() -> Response:
         results = searching.search_groups(
             release, asked, parameters.filters(), language.current(), offset, limit
         )
-        response = pages.search(query, given, offset, limit, results)
+        response = pages.search(query, given, results.offset, limit, results)
     else:
         results = searching.search(
             release,
@@ -49,6 +49,8 @@ def search() -> Response:
             type=given.get("type", ""),
             scheme=given.get("scheme", ""),
             language=given.get("lang", ""),
+            years=parameters.filters().years,
+            under=parameters.filters().under,
             offset=offset,
             limit=limit,
         )
@@ -107,5 +109,6 @@ def _result(hit: Hit) -> dict[str, Any]:
         "scope": hit.scope,
         "scheme": hit.scheme,
         "form": hit.record_type,
+        **({"deleted": True} if hit.deleted else {}),
         **({"former": True} if hit.role == FORMER else {}),
     }

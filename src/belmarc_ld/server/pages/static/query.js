@@ -13,6 +13,12 @@ const TOKEN = new RegExp([
 ].map((part) => part.source).join("|"), "gu");
 const keywords = new Set(KEYWORDS.split(" "));
 
+// While a query runs, the last answer gives way to a line that says so.
+function working(isBusy) {
+  document.getElementById("result").hidden = isBusy;
+  document.getElementById("working").textContent = isBusy ? form.dataset.working : "";
+}
+
 function follow() {
   coloured.scrollTo(editor.scrollLeft, editor.scrollTop);
 }
@@ -40,7 +46,11 @@ coloured.setAttribute("aria-hidden", "true");
 editor.before(coloured);
 colour();
 editor.addEventListener("input", colour);
-addEventListener("pageshow", colour);
+addEventListener("pageshow", (event) => {
+  if (event.persisted) form.reset();
+  working(false);
+  colour();
+});
 editor.addEventListener("scroll", follow);
 
 form.querySelector("kbd").hidden = false;
@@ -53,6 +63,7 @@ editor.addEventListener("keydown", (event) => {
 
 // A query that fits goes in the address, where it can be bookmarked and passed on.
 form.addEventListener("submit", (event) => {
+  working(true);
   const asked = `?${new URLSearchParams({ query: editor.value })}`;
   if (asked.length > Number(form.dataset.longest)) return;
   event.preventDefault();

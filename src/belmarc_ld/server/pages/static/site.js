@@ -34,8 +34,8 @@ function suggest(box) {
 
   function option(hit, at) {
     const made = element("li", { id: `suggestion-${at}` }, { role: "option" });
-    made.append(element("span", { textContent: hit.label, lang: hit.lang ?? "" }));
-    const hint = [languages[hit.lang] ?? hit.lang, hit.matched !== hit.label && hit.matched, hit.scope];
+    made.append(element("span", { textContent: hit.label || hit.id, lang: hit.lang ?? "" }));
+    const hint = [JSON.parse(box.dataset.marks)[hit.deleted ? "deleted" : hit.form], languages[hit.lang] ?? hit.lang, hit.matched !== hit.label && hit.matched, hit.scope];
     made.append(element("small", { textContent: hint.filter(Boolean).join(" · "), lang: "" }));
     made.addEventListener("click", () => location.assign(box.dataset.root + hit.path));
     return made;
@@ -155,3 +155,5 @@ function unfolding(item) {
 document.querySelectorAll("[data-suggest]").forEach(suggest);
 document.querySelectorAll("[data-copy]").forEach(copy);
 document.querySelectorAll(".tree > li").forEach(unfolding);
+// A page that comes back from the browser's cache shows the results of its address, not of its form.
+addEventListener("pageshow", (event) => event.persisted && [...document.forms].forEach((one) => one.reset()));
