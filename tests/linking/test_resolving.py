@@ -86,13 +86,14 @@ def test_a_top_concept_and_an_entity_with_two_links():
     assert pairs(graph, SCHEMA.parent) == {("a#entity", "b#entity"), ("a#entity", "c#entity")}
 
 
-def test_a_notice_is_one_finding_at_its_first_case_with_the_number_of_all():
+def test_a_notice_names_every_record_that_has_it():
     odd = (record(name, "250 ##$aЛЕС" + name, f"300 0#$aА$q{name}") for name in ("n1", "n2", "n3"))
     _, findings = converted(topic("0", "БОР"), *odd)
-    [finding] = findings["undefined-subfield"]
+    finding, *others = findings["undefined-subfield"]
+    assert [one.record for one in others] == ["n2", "n3"]
     assert (finding.position, finding.record, finding.field) == (2, "n1", "300")
     assert finding.file.endswith("records.txt")
-    assert all(part in finding.message for part in ("300 $q (“n1”)", "first case of 3."))
+    assert "300 $q (“n1”)" in finding.message
 
 
 def test_a_cited_heading_is_served_with_those_who_cite_it():

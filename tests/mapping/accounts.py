@@ -95,7 +95,7 @@ def details_of(rule):
 def _assert_worded(finding):
     """The message would show a gap for a value that the finding does not give."""
     named = details_of(all_rules()[finding.code])
-    assert named <= {"heading", *finding.details}  # the pipeline adds the heading
+    assert named <= {"heading", "where", *finding.details}  # the pipeline adds these two
     assert all(isinstance(value, str) for value in finding.details.values())
 
 

@@ -176,12 +176,11 @@ def test_what_linking_withholds_is_not_counted_as_published():
         ("450 ##$5y$aх", "undefined-code"),
     ],
 )
-def test_an_unexplained_kind_is_reported_once_with_its_count(field, code, monkeypatch):
+def test_an_unexplained_kind_is_reported_for_every_record(field, code, monkeypatch):
     records = [record(str(n), f"250 ##$aТ{n}", field) for n in range(1, 6)]
     monkeypatch.setattr("belmarc_ld.publish.run.CHUNK", 2)  # several batches
-    [finding] = converted(*records)[1][code]
-    assert (finding.severity, finding.record, finding.field) == ("info", "1", field[:3])
-    assert "of 5." in finding.message
+    found = [(one.severity, one.record, one.field) for one in converted(*records)[1][code]]
+    assert found == [("info", str(n), field[:3]) for n in range(1, 6)]
 
 
 @pytest.mark.parametrize(

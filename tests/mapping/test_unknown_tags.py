@@ -5,7 +5,7 @@ from rdflib import RDF, SKOS, Literal
 from tests.examples import AUTH, MADS, converted, pairs, record
 
 
-def test_it_is_a_concept_of_no_special_kind_and_its_tag_is_reported_once():
+def test_it_is_a_concept_of_no_special_kind_and_its_tag_is_reported():
     graph, findings = converted(
         record("1", "225 ##$aБібліятэка млыноў$fМінск"), record("2", "225 ##$aШкольная серыя")
     )
@@ -15,9 +15,8 @@ def test_it_is_a_concept_of_no_special_kind_and_its_tag_is_reported_once():
         MADS.Authority,
         MADS.SimpleType,
     }
-    [finding] = findings.pop("unknown-heading-tag")
-    assert "Field 225" in finding.message
-    assert "first case of 2" in finding.message
+    found = findings.pop("unknown-heading-tag")
+    assert [(one.record, "Field 225" in one.message) for one in found] == [("1", True), ("2", True)]
     assert {one.severity for found in findings.values() for one in found} <= {"info"}
 
 

@@ -263,5 +263,5 @@ def test_a_heading_under_an_unknown_tag_is_a_concept_of_no_special_kind():
     }
     assert graph.value(AUTH["1"], SKOS.altLabel) == Literal("Querns", "en")
     assert pairs(graph, SKOS.broader) == {("1", "2")}
-    [finding] = findings.pop("unknown-heading-tag")
+    finding, _ = findings.pop("unknown-heading-tag")
     assert ("Field 153" in finding.message, findings) == (True, {})

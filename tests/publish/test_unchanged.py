@@ -33,8 +33,8 @@ def test_a_full_export_is_mapped_only_where_it_has_changed(tmp_path, monkeypatch
     assert [entry.source.path for entry, *_ in mapped] == ["auth/2"]
     expected = built(tmp_path / "fresh", *records)
     assert ("one-way-link", 1) in {(one.code, one.position) for one in found.findings}
-    assert [replace(one, file="") for one in found.findings] == [
-        replace(one, file="") for one in expected.findings
+    assert [replace(one, file="", status="") for one in found.findings] == [
+        replace(one, file="", status="") for one in expected.findings
     ]
 
 

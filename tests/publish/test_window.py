@@ -60,7 +60,9 @@ def all_that_shows(site, report):
     ]
     queries = [*WORDS, "лес 1", "бору", "горад", "12"]
     return {
-        "findings": sorted(str(replace(one, file="", position=0)) for one in report.findings),
+        "findings": sorted(
+            str(replace(one, file="", position=0, status="")) for one in report.findings
+        ),
         "counts": [release.manifest[key] for key in ("counts", "schemes", "example", "facts")],
         "documents": {name: client.get(f"/doc/{name}.ttl").text for name in names},
         "pages": {

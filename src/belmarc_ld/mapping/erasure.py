@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from hashlib import blake2b
+from itertools import product
 
 from belmarc_ld.mapping.dialect import dialect_of
 from belmarc_ld.mapping.marc21.subfields import linked_tag
@@ -18,6 +19,7 @@ from belmarc_ld.records.model import Field, Record, deletion_record
 HIDING_FLAG = Field("STA", subfields=(("a", "SUPPRESSED"),))
 _YEAR = re.compile(r"\d{3,4}")
 _ENDING = 3  # letters that a case may add to a surname
+_NOMINATIVE_ENDINGS = ("", *map(fold, ("а", "я", "і", "ы", "ий", "ая", "ей")))
 
 
 def hidden_stub(path: str) -> Record:
@@ -97,12 +99,18 @@ class Erasures:
         return record._replace(fields=tuple(kept))
 
     def is_named_in(self, text: str) -> bool:
-        """Tells whether a text has an erased name whole, in the order of a heading or of speech."""
+        """Tells whether a text has an erased name whole, in any case, surname first or last."""
         words = _words(text)
         return any(
-            _mark("name", *run) in self.marks or _mark("name", run[-1], *run[:-1]) in self.marks
-            for size in (2, 3, 4)
-            for run in zip(*(words[start:] for start in range(size)), strict=False)
+            _mark("name", *name) in self.marks
+            for at, word in enumerate(words)
+            if not self.marks.isdisjoint(_first_marks(word))
+            for first in _nominatives(word)
+            if _mark("first", first) in self.marks
+            for size in (1, 2, 3)
+            for rest in (words[at + 1 : at + 1 + size], words[max(at - size, 0) : at])
+            if len(rest) == size
+            for name in product([first], *map(_nominatives, rest))
         )
 
     def _is_erased(self, path: str, field: Field, code: str) -> bool:
@@ -147,6 +155,17 @@ def _bare_id(text: str) -> str:
 
 def _words(text: str) -> list[str]:
     return [word for word in fold(text).split() if not word.isdigit()]
+
+
+def _nominatives(word: str) -> set[str]:
+    """Gives what a word may be a case of. A mark tells nothing of its word, so all are tried."""
+    stems = [word[: len(word) - cut] for cut in range(_ENDING + 1) if len(word) - cut > 2]
+    return {word, *(stem + ending for stem in stems for ending in _NOMINATIVE_ENDINGS)}
+
+
+@lru_cache(maxsize=1 << 14)
+def _first_marks(word: str) -> tuple[int, ...]:
+    return tuple(_mark("first", one) for one in _nominatives(word))
 
 
 def _name_mark(name: str) -> int:

@@ -103,6 +103,10 @@ class Redaction:
         old = without_erased(path, old, self._options)
         old = public_form(old, privacy).record if by_rule else old
         secret = _texts(today) - _texts(public_form(today, privacy).record) if today else set()
+        if self._options.erasures.paths:  # `forget` lists only what today's records say
+            notes = old._replace(fields=tuple(one for one in old.fields if one.tag[0] in "368"))
+            dropped = _texts(notes) - (_texts(today) if today else set())
+            secret |= set(filter(self._options.erasures.is_named_in, dropped))
         fields = (
             (field, tuple(pair for pair in field.subfields if pair[1] not in secret))
             for field in old.fields

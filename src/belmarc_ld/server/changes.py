@@ -116,8 +116,9 @@ def page(number: int) -> Response:
 def triples(name: str, patch: str) -> Response:
     """Sends the triples that a release added or removed."""
     release = context.release()
-    if not (name.isascii() and name.isdigit() and len(name) == len(release.name)):
+    if not (name.isascii() and name.isdigit() and len(name) <= len(release.name)):
         abort(404)
+    name = name.zfill(len(release.name))
     if "000000" < name < release.manifest["history_from"]:
         abort(410, _load_afresh())
     source = release.feed().release(int(name)) or abort(404)
