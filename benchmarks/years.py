@@ -97,6 +97,8 @@ class Library:
     def approve(self) -> None:
         if held := sorted(holds_of(Site(self.site).current())):
             belmarc_ld.approve(held, site=self.site, settings=SETTINGS)
+            if Site(self.site).draft():  # or the approval would take effect on a later night
+                belmarc_ld.publish_draft(self.site, settings=SETTINGS)
 
     def old_file(self) -> None:
         self._build(*self.chance.choice(self.exports).values(), update=self.chance.random() < 0.5)

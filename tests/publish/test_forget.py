@@ -7,6 +7,7 @@ from rdflib import DCTERMS
 import belmarc_ld
 from belmarc_ld import InputError, Settings, SiteError
 from belmarc_ld.cli import releases as commands
+from belmarc_ld.mapping.erasure import Erasures, marks_of
 from belmarc_ld.publish import apply
 from belmarc_ld.store.backup import back_up
 from belmarc_ld.store.site import Site
@@ -42,6 +43,29 @@ def test_a_tombstone_loses_its_text_for_good(tmp_path, deletion):
         assert successors == ({("1", "2")} if deletion == MERGED else set())
         assert_answers(tmp_path, "1")
         built(tmp_path, deletion, OTHER, topic("3", "ЛЕС"))  # the export still has it
+
+
+def test_a_note_that_only_the_history_has_loses_the_name(tmp_path):
+    friend = record("2", "200 #1$aІншая$bГанна", "300 0#$aСяброўка Ганны Сакрэтавай")
+    built(tmp_path, record("1", *PERSON), friend)
+    built(tmp_path, record("1", *PERSON), OTHER)
+    assert "Сакрэтавай" in answer(tmp_path, "/doc/2.ttl?release=1").text
+    belmarc_ld.forget("1", site=tmp_path)
+    assert files_holding(tmp_path, "Сакрэтавай") <= {"private.sqlite"}
+    assert "Сакрэтавай" not in answer(tmp_path, "/doc/2.ttl?release=1").text
+
+
+@pytest.mark.parametrize(
+    ("note", "is_named"),
+    [
+        ("Вучань Канстанціна Зарблата", True),
+        ("Ліст Зарблату Канстанціну", True),
+        ("Вучань Івана Зарблата", False),
+    ],
+)
+def test_an_erased_name_is_known_in_any_case(note, is_named):
+    marks = marks_of(["Зарблат, Канстанцін (1901—1970)"], (), is_person=True)
+    assert Erasures({"auth/1": ()}, marks).is_named_in(note) == is_named
 
 
 def test_a_heading_that_was_only_cited_loses_its_label(tmp_path):

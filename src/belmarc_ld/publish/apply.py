@@ -109,7 +109,7 @@ class Change:
         run, live = self.run, self.draft.live
         judge = Judge(run.inbox, live, self.holds, update=update, force=force) if live else None
         self.settler.settle_input(judge.admits if judge else None, update=update)
-        self.manifest["newest"] = max(self.manifest["newest"], run.inbox.newest)
+        self.manifest["newest"] = run.inbox.newest_admitted(self.manifest["newest"])
         if judge:
             judge.report_titles()
             self._suspects = judge.suspects

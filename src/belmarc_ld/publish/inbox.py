@@ -70,6 +70,12 @@ class Inbox:
         query = "SELECT max(version) FROM entry INDEXED BY entry_path WHERE version <= ?"
         self.newest = column(self.db, query, latest_believable())[0] or ""
 
+    def newest_admitted(self, known: str) -> str:
+        """Gives the latest 005 that the site has taken. One that it left out dates nothing."""
+        query = f"""SELECT max(version) FROM entry INDEXED BY entry_path
+                    WHERE version > ? AND version <= ? AND fate <= {Fate.SAME.value}"""
+        return column(self.db, query, known, latest_believable())[0] or known
+
     def entries(self, condition: str, *parameters: object) -> Iterator[Entry]:
         """Yields the entries that meet an SQL condition."""
         return map(Entry.of, self.db.execute(f"SELECT * FROM entry WHERE {condition}", parameters))
