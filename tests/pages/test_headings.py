@@ -109,7 +109,7 @@ def test_a_cited_heading_names_who_cites_it_and_outlives_them(tmp_path):
     assert site.heading("a").facts["Broader"] == ["ДРЭВЫ only cited"]
     page = site.heading("absent")
     assert page.texts("h1") == ["ДРЭВЫ"]
-    assert page.facts["Cited by"] == ["ЛІПЫ"]
+    assert page.facts["Narrower"] == ["ЛІПЫ"]
     assert "MARCXML" not in page.texts("a")
 
     site = publish(tmp_path, record("b", "280 ##$aБАЙКІ"), force=True)

@@ -159,7 +159,8 @@ def test_raw_bytes_in_the_parameters_do_not_break_a_page(demo, address, status):
 def test_another_error_gives_its_reason(demo):
     page = demo.open("/search?q=a&offset=x&ui=be", 400)
     assert page.texts("h1") == ["Запыт не ўдалося разабраць"]
-    assert "offset" in page.texts("p[@lang='en']")[0]
+    assert not page.texts("p[@lang='en']")
+    assert "offset" in " ".join(demo.open("/search?q=a&offset=x&ui=en", 400).texts("p"))
 
 
 def test_the_sitemap_lists_each_record_in_use_once(demo, monkeypatch):

@@ -81,6 +81,21 @@ def test_a_doubt_is_left(tmp_path, records):
     assert changes(tmp_path, *records) == []
 
 
+def test_spaces_within_a_typed_note_stay(tmp_path):
+    (tmp_path / "in.txt").write_text(record("1", "250 ##$AБАРЫ", "830 ##$aа  б"), "utf-8")
+    CliRunner().invoke(main, ["fix", str(tmp_path / "in.txt"), "-o", str(tmp_path / "out.xml")])
+    assert ">а  б<" in (tmp_path / "out.xml").read_text("utf-8")
+
+
+def test_only_a_table_of_changes_is_overwritten(tmp_path):
+    (tmp_path / "in.txt").write_text(FOREST + oak(), "utf-8")
+    (tmp_path / "meant.csv").write_text("id,reason\n")
+    for output, status in (("meant.mrc", 2), ("out.mrc", 0), ("out.mrc", 0)):
+        arguments = ["fix", str(tmp_path / "in.txt"), "-o", str(tmp_path / output)]
+        assert CliRunner().invoke(main, arguments).exit_code == status
+    assert (tmp_path / "meant.csv").read_text() == "id,reason\n"
+
+
 def test_the_input_is_never_overwritten_and_the_output_is_private(tmp_path):
     (tmp_path / "in.txt").write_text(FOREST + oak(), "utf-8")
     for output, status in (("in.txt", 2), ("out.csv", 2), ("out.xml", 0)):

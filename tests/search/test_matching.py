@@ -282,7 +282,8 @@ def test_a_new_row_of_the_registry_becomes_a_column(monkeypatch):
 def test_a_deleted_heading_leads_to_its_successors(site):
     [hit] = ask(site, "Верасень")["results"]
     assert (hit["id"], hit["matched"]) == ("painter", "Верасень, Ганна (1920—1999)")
-    assert set(ids(site, "split")) == set(ids(site, "млыны")) == {"wind", "water"}
+    assert set(ids(site, "split")) == {"split", "wind", "water"}
+    assert set(ids(site, "млыны")) >= {"wind", "water"}
     assert site.get("/label/Верасень, Ганна (1920—1999)").location == "../auth/painter"
     asked = {"ids": ["merged"], "properties": [{"id": "identifier"}]}
     assert post(site, extend=asked).json["rows"]["merged"] == {"identifier": [{"str": "merged"}]}

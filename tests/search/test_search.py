@@ -154,9 +154,16 @@ def test_works_are_published_but_not_found(odd):
     assert ids(odd, "Кнігазбор") == ids(odd, "book") == []
 
 
-@pytest.mark.parametrize("query", ["выкрасленае", "gone", "вадацёкі", "absent", "сакрэтнае"])
-def test_deleted_cited_and_staff_text_is_not_found(odd, query):
-    assert ask(odd, query) == {"total": 0, "capped": False, "results": [], "near": []}
+@pytest.mark.parametrize(
+    ("query", "found"),
+    [("выкрасленае", "gone"), ("gone", "gone"), ("вадацёкі", "absent"), ("absent", "absent")],
+)
+def test_a_deleted_or_only_cited_heading_is_found(odd, query, found):
+    assert ids(odd, query) == [found]
+
+
+def test_staff_text_is_not_found(odd):
+    assert ask(odd, "сакрэтнае") == {"total": 0, "capped": False, "results": [], "near": []}
 
 
 def test_filters(demo, odd):

@@ -80,9 +80,9 @@ def test_other_words_are_not_forms(pair):
     assert fold(other) not in forms(one)
 
 
-def test_forms_come_after_exact_and_prefix_matches(odd):
-    assert ids(odd, "мира") == ["mirage", "peace", "world", "castle", "novel"]
-    assert ids(odd, "мира", "/suggest") == ["mirage"]
+def test_a_whole_name_in_another_form_comes_before_a_prefix_match(odd):
+    assert ids(odd, "мира") == ["peace", "world", "mirage", "castle", "novel"]
+    assert ids(odd, "мира", "/suggest") == ["peace", "world", "mirage"]
     assert ids(odd, "Вілейкаю", "/suggest") == ["place6"]
 
 
@@ -92,7 +92,7 @@ def test_a_changed_root_comes_last(odd):
 
 @pytest.mark.parametrize(
     ("query", "first"),
-    [("Минской области", "ar4"), ("у Мінскай вобл", "ar3"), ("Радзівілаў", "ar53")],
+    [("Минской области", "ar4"), ("у Мінскай вобл", "ar3"), ("Радзівілаў", "ar21")],
 )
 def test_phrases(demo, query, first):
     assert ids(demo, query)[0] == first

@@ -26,7 +26,7 @@ from belmarc_ld.records.model import Field, Reading, Record
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.records.raw import RawRecord
 from belmarc_ld.records.reader import Source
-from belmarc_ld.records.spreadsheet import BYTE_ORDER_MARK, csv_lines
+from belmarc_ld.records.spreadsheet import BYTE_ORDER_MARK, SEPARATORS, csv_lines
 from belmarc_ld.settings import Settings
 from belmarc_ld.shapes.repairs import CODE_RULES, REPAIRED_RULES, Repair, Repairer
 from belmarc_ld.shapes.reports.content import words_in
@@ -77,6 +77,7 @@ def fix(
         raise SettingsError(
             f"{unknown[0]} has no sure repair; these have: {', '.join(REPAIRED_RULES)}"
         )
+    _spare_another_table(table_of(output))
     with tempfile.TemporaryFile() as spool:
         fixer = _Fixer(spool, sources, settings, progress, only or REPAIRED_RULES)
         repaired = fixer.run()
@@ -92,17 +93,25 @@ def fix(
         else:
             written = [one for one in written if file.write(as_iso2709(one.typed))]
     changes, language = [change for one in written for change in one.changes], settings.language
-    header = [
-        name if language == "en" else words_in(language)[name] for name in FieldChange._fields
-    ]
     with atomic_write(table_of(output), private=True) as file:
-        file.write((BYTE_ORDER_MARK + csv_lines([header, *changes], language)).encode())
+        file.write(_header(language) + csv_lines(changes, language).encode())
     return changes
 
 
 def table_of(output: Path) -> Path:
     """Names the table that goes beside the records."""
     return output.with_suffix(".csv")
+
+
+def _header(language: str) -> bytes:
+    names = [one if language == "en" else words_in(language)[one] for one in FieldChange._fields]
+    return (BYTE_ORDER_MARK + csv_lines([names], language)).encode()
+
+
+def _spare_another_table(table: Path) -> None:
+    """Nobody named this file, and a report with someone's reasons may well have its name."""
+    if table.exists() and not table.read_bytes().startswith(tuple(map(_header, SEPARATORS))):
+        raise SettingsError(f"{table} would be overwritten by the changes; choose another output")
 
 
 class _Fixer:

@@ -95,7 +95,7 @@ def decode(raw: RawRecord, repair: Repair) -> Reading:
 def typed_record(raw: RawRecord, read: Record) -> Record | None:
     """Gives a record as its container has it, before any cleaning, if it has the fields of `read`.
 
-    In a text form, blanks and spaces are only notation.
+    In a text form, blanks and the spaces around a subfield are only notation.
     """
     parsed = raw.data
     if isinstance(parsed, bytes):
@@ -113,6 +113,7 @@ def typed_record(raw: RawRecord, read: Record) -> Record | None:
             kept = (
                 own
                 if _bare(one, parsed.blank) == _bare(own, parsed.blank)
+                and not (tag >= "200" and "  " in one[1].strip())
                 else (one[0], one[1].strip())
                 for one, own in both
             )
