@@ -65,7 +65,7 @@ def test_a_missing_record_becomes_a_tombstone_and_can_come_back(tmp_path):
         assert graph.value(AUTH["2"], SKOS.prefLabel) == Literal("БОР", "be")
         assert (AUTH["2"], RDF.type, MADS.Authority) not in graph
         assert pairs(published(tmp_path), SKOS.narrower) == set()
-        assert answer(tmp_path, "/search?q=бор").json["total"] == 0
+        assert answer(tmp_path, "/search?q=бор").json["total"] == 1  # as out of use
         for extension in ("html", "jsonld", "rdf", "nt", "marcxml"):
             assert answer(tmp_path, f"/doc/2.{extension}").status_code == 200
     built(tmp_path, *whole)

@@ -126,7 +126,10 @@ def test_idle_connections_hold_no_thread(server):
         connections = [idle.enter_context(connect(server)) for _ in range(400)]
         assert requests.get(server.url + "doc/BY-DEMO-ar7.ttl", timeout=PATIENCE).ok
         # Had they held threads, the request would have waited until most of them were dropped.
-        dropped, _, _ = select.select(connections, [], [], 0)
+        poll = select.poll()  # select() takes no descriptor over 1,023
+        for connection in connections:
+            poll.register(connection, select.POLLIN)
+        dropped = poll.poll(0)
         assert len(dropped) < 200
 
 
