@@ -101,17 +101,17 @@ class Erasures:
     def is_named_in(self, text: str) -> bool:
         """Tells whether a text has an erased name whole, in any case, surname first or last."""
         words = _words(text)
-        return any(
-            _mark("name", *name) in self.marks
-            for at, word in enumerate(words)
-            if not self.marks.isdisjoint(_first_marks(word))
-            for first in _nominatives(word)
-            if _mark("first", first) in self.marks
-            for size in (1, 2, 3)
-            for rest in (words[at + 1 : at + 1 + size], words[max(at - size, 0) : at])
-            if len(rest) == size
-            for name in product([first], *map(_nominatives, rest))
-        )
+        for at, word in enumerate(words):
+            forms = _nominatives_by_mark(word)
+            if not (firsts := [forms[mark] for mark in forms if mark in self.marks]):
+                continue
+            after, before = words[at + 1 : at + 4], words[max(at - 3, 0) : at]
+            rests = [after[: n + 1] for n in range(len(after))]
+            rests += [before[n:] for n in range(len(before))]
+            names = (name for rest in rests for name in product(firsts, *map(_nominatives, rest)))
+            if any(_mark("name", *name) in self.marks for name in names):
+                return True
+        return False
 
     def _is_erased(self, path: str, field: Field, code: str) -> bool:
         names = self.fields.get(path, ())
@@ -164,8 +164,8 @@ def _nominatives(word: str) -> set[str]:
 
 
 @lru_cache(maxsize=1 << 14)
-def _first_marks(word: str) -> tuple[int, ...]:
-    return tuple(_mark("first", one) for one in _nominatives(word))
+def _nominatives_by_mark(word: str) -> dict[int, str]:
+    return {_mark("first", one): one for one in _nominatives(word)}
 
 
 def _name_mark(name: str) -> int:
