@@ -10,6 +10,7 @@ from pathlib import Path
 import click
 
 from belmarc_ld.mapping.reading import read_record, split_input
+from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.publish.entries import Entry, map_entry
 from belmarc_ld.publish.identity import Evidence, other_thing
 from belmarc_ld.publish.rows import MappingOptions
@@ -22,7 +23,7 @@ from benchmarks.measuring import Table
 from tests.needs import shared
 
 _NAMED = ("person", "family", "body", "meeting", "place")
-_OPTIONS = MappingOptions("http://example.org/")
+_OPTIONS = MappingOptions(Naming("http://example.org/"))
 
 
 def evidence(record: Record) -> Evidence | None:

@@ -11,6 +11,7 @@ import rdflib
 import belmarc_ld
 from belmarc_ld.mapping.coverage import FieldAccount, Ledger
 from belmarc_ld.mapping.privacy import Privacy, public_form
+from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.publish.entries import map_public
 from belmarc_ld.publish.rows import MappingOptions
 from belmarc_ld.store.site import Site
@@ -84,7 +85,7 @@ def public_record(source, **settings):
 def accounted(source, default_language="", **settings):
     """The model, the findings, and a ledger with one account for each field of the source."""
     privacy = Privacy.of(belmarc_ld.Settings(**{"living_persons": "full", **settings}))
-    options = MappingOptions(BASE, privacy, default_language=default_language)
+    options = MappingOptions(Naming(BASE), privacy, default_language=default_language)
     public, findings, ledger = public_form(source, privacy), [], Ledger()
     model = map_public(source, public, findings, options, ledger)
     accounts, withheld = [], list(public.withheld)

@@ -214,6 +214,23 @@ def rollback(
     return _publish(publish, progress, on_checked, keep_findings)
 
 
+def move(
+    site: str | os.PathLike[str] = "",
+    *,
+    base: str = "",
+    uri_template: str = "",
+    settings: Settings | None = None,
+    progress: Progress | None = None,
+    keep_findings: bool = True,
+) -> BuildReport:
+    """Gives the headings a new base or template. Their old URIs lead to the new ones."""
+    from belmarc_ld.publish import build as releases
+
+    settings = _override(settings, base, site)
+    settings = replace(settings, uri_template=uri_template or settings.uri_template)
+    return _publish(partial(releases.move, settings), progress, None, keep_findings)
+
+
 def forget(
     ids: str | Iterable[str] = (),
     *,

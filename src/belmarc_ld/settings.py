@@ -18,9 +18,20 @@ DEFAULT_BASE = "http://localhost:8000/"
 DEFAULT_FILE = "belmarc-ld.toml"
 ENVIRONMENT_PREFIX = "BELMARC_LD_"
 LANGUAGES = ("be", "ru", "en")
+OWN_SOURCE = "own"  # what a filter or a link calls the records that came with no source
+# How the site's own addresses begin. A test holds this to the routes.
+ROUTES = frozenset(
+    """.well-known about changes class code context.jsonld doc dumps health history label mappings
+    metrics oai openapi.json reconcile rest robots.txt scheme search sitemap.xml sparql static
+    suggest timemap work""".split()  # noqa: SIM905
+)
+_SOURCE = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,39}")
+_TEMPLATE_PART = re.compile(r"(?:[A-Za-z0-9._:-]|\{(?:kind|id|source)\})+")
 _NOT_IN_IRI = re.compile(r'[\x00-\x20\x7f<>"{}|\\^`\[\]]|%(?![0-9A-Fa-f]{2})')
 _FIELD_NAME = re.compile(r"([0-9A-Za-z]{3})((?:\$?[0-9A-Za-z]|\$[!-~])*)")
 _BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+Texts = str | Mapping[str, str]  # one text, or one for each language
 
 
 def _setting(default: Any, group: str, text: str, **more: Any) -> Any:
@@ -58,6 +69,18 @@ class Settings:
         "read",
         f"URL under which URIs are minted; else the site's, else {DEFAULT_BASE}",
         metavar="URL",
+    )
+    source: str = _setting(
+        "", "read", "Code of the partner library whose records these are.", metavar="CODE"
+    )
+    uri_template: str = _setting(
+        "", "read", "URI of a new heading under the base, as '{kind}/{id}'.", metavar="TEMPLATE"
+    )
+    id_pattern: str = _setting(
+        "", "read", "Regular expression whose first group is the id in a URI.", metavar="REGEX"
+    )
+    id_field: str = _setting(
+        "", "read", "Subfield with the id for a URI, in place of 001, as '024$a'.", metavar="FIELD"
     )
     editorial_notes: bool = _setting(
         False, "read", "Publish staff notes 820, 825 and 830 as skos:editorialNote."
@@ -116,8 +139,15 @@ class Settings:
 
     site: str = _setting("site", "site", "The site folder.", metavar="DIR")
 
-    title: str = _setting("", "build", "Title of the dataset.")
-    description: str = _setting("", "build", "A sentence or two about the dataset.")
+    title: Texts = _setting("", "build", "Title of the dataset.", by_language=True)
+    description: Texts = _setting(
+        "", "build", "A sentence or two about the dataset.", by_language=True
+    )
+    about: Texts = _setting(
+        "", "build", "Markdown file of the page `about`.", by_language=True, metavar="FILE"
+    )
+    logo: str = _setting("", "build", "Image for the head of every page.", metavar="FILE")
+    stylesheet: str = _setting("", "build", "CSS file that follows our own.", metavar="FILE")
     publisher: str = _setting("", "build", "Name of the library that publishes it.")
     licence: str = _setting(
         "", "build", "URL of the data's licence; none is stated without it.", metavar="URL"
@@ -191,6 +221,7 @@ class Settings:
             object.__setattr__(self, name, field_names(name, getattr(self, name)))
         flags = {_flag(typed) for typed in self.hidden_when if typed}
         object.__setattr__(self, "hidden_when", tuple(sorted(flags)))
+        self._check_naming()
         if "001" in self.private_fields:
             raise SettingsError("private_fields cannot hold 001, since a URI is made of it")
         if self.base:
@@ -205,6 +236,52 @@ class Settings:
             raise SettingsError(f"contact must be one line of ASCII text, not {self.contact!r}")
         if self.port > 65535:
             raise SettingsError(f"port must be at most 65535, not {self.port}")
+
+    def _check_naming(self) -> None:
+        source = self.source.strip()
+        is_taken = source.lower() in (*ROUTES, "auth", OWN_SOURCE)
+        if source and (is_taken or not _SOURCE.fullmatch(source)):
+            raise SettingsError(
+                f"source cannot be {source!r}. It stands in URIs, so it must be a short code in "
+                "Latin letters and digits, as BY-GOB, that the site has no other use for"
+            )
+        object.__setattr__(self, "source", source)
+        object.__setattr__(self, "uri_template", _uri_template(self.uri_template))
+        try:
+            if self.id_pattern and not re.compile(self.id_pattern).groups:
+                raise re.error("it has no group in brackets")
+        except re.error as error:
+            raise SettingsError(
+                f"id_pattern {self.id_pattern!r} must be a regular expression with a group for the "
+                f"id, as 'ar(\\d+)$': {error}"
+            ) from None
+        names = field_names("id_field", (self.id_field,))
+        if len(names) > 1 or any("$" not in name and name > "009" for name in names):
+            raise SettingsError(
+                f"id_field must be one subfield, not {self.id_field!r}; in a shell, quote it, as "
+                "'024$a'"
+            )
+        object.__setattr__(self, "id_field", "".join(names))
+
+
+def collides_with_route(name: str) -> bool:
+    """Tells whether a URI under the base, or its document, would be an address of the site's."""
+    first = name.removeprefix("auth/").partition("/")[0]
+    if name.startswith("auth/"):
+        return name.count("/") > 1 and first in ("auth", "work", "scheme", "class", "code")
+    return first in ROUTES or first == "auth"
+
+
+def by_language(texts: Texts) -> dict[str, str]:
+    """Gives a setting's texts by language. That of a single text is empty."""
+    return ({"": texts} if texts else {}) if isinstance(texts, str) else dict(texts)
+
+
+def in_language(texts: Texts, language: str = "") -> tuple[str, str]:
+    """Chooses the text in a language, or else the best other, and gives it after its language."""
+    found = by_language(texts)
+    chosen = next((one for one in (language, "", *LANGUAGES) if one in found), "")
+    return chosen, found.get(chosen, "")
 
 
 def core_count() -> int:
@@ -255,6 +332,8 @@ def _validate(setting: Field[Any], value: Any) -> Any:
     """Converts a value, which may have come as text, to the setting's type and checks it."""
     if setting.name == "rules":
         return _rule_table(value)
+    if setting.metadata.get("by_language"):
+        return _texts(setting.name, value)
     if value is None and setting.default is None:
         return None
     kind = kind_of(setting)
@@ -278,6 +357,45 @@ def _convert(kind: type, value: Any) -> Any:
         values = [value] if isinstance(value, str | os.PathLike) else value
         return tuple(os.fspath(one) for one in values)
     return os.fspath(value) if kind is str else kind(str(value))
+
+
+def _texts(setting: str, value: Any) -> Texts:
+    """Reads a text, a table by language, or flags such as "be=Назва"."""
+    if not isinstance(value, Mapping):
+        given, value = value if isinstance(value, list | tuple) else [value], {}
+        for one in given:
+            one = os.fspath(one) if isinstance(one, os.PathLike) else one
+            language, sign, text = str(one).partition("=")
+            value.update({language: text} if sign and language in LANGUAGES else {"": one})
+    texts = {}
+    for language, text in value.items():
+        if language not in ("", *LANGUAGES):
+            raise SettingsError(f"{setting} may be given in be, ru and en, not in {language!r}")
+        if not isinstance(text, str | os.PathLike):
+            raise SettingsError(f"{setting} must be text, not {text!r}")
+        texts.update({language: os.fspath(text)} if text else {})
+    return texts if any(texts) else texts.get("", "")
+
+
+def _uri_template(typed: str) -> str:
+    template = typed.strip().removeprefix("/")
+    if not template:
+        return ""
+    parts = template.split("/")
+    if "{id}" not in template or not all(
+        _TEMPLATE_PART.fullmatch(p) and p.strip(".") for p in parts
+    ):
+        raise SettingsError(
+            "uri_template must be what follows the base, with {id} in it, as '{kind}/{id}'. It may "
+            f"have {{kind}}, {{source}}, Latin letters, digits and ._-:/ only, unlike {typed!r}"
+        )
+    example = template.replace("{source}/", "").format(kind="person", id="123", source="")
+    if collides_with_route(example):
+        raise SettingsError(
+            f"uri_template {typed!r} would give URIs such as {example}, where the site has "
+            "addresses of its own; begin it with another word"
+        )
+    return template
 
 
 def _rule_table(value: Any) -> dict[str, str]:

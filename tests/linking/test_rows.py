@@ -10,7 +10,7 @@ from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.private_addresses import is_private_address
 from belmarc_ld.mapping.text.collation import sort_key
 from belmarc_ld.mapping.text.normalising import heading_key
-from belmarc_ld.mapping.uris import path_of
+from belmarc_ld.mapping.uris import Naming, path_of
 from belmarc_ld.publish.rows import MappingOptions, load_authority, load_bib_record
 from belmarc_ld.settings import LANGUAGES, Settings
 from belmarc_ld.store.code_resources import CodeResources, Credits
@@ -37,7 +37,7 @@ PERSON = record(
 
 def rows_of(text, load=load_authority, **options):
     rows, model = Rows(), mapped(text).model
-    return rows, load(rows, model, MappingOptions(BASE, **options))
+    return rows, load(rows, model, MappingOptions(Naming(BASE), **options))
 
 
 def test_the_row_of_a_heading():

@@ -14,6 +14,7 @@ from belmarc_ld.links.edges import complete_edges
 from belmarc_ld.links.targets import resolve_targets
 from belmarc_ld.mapping.privacy import Privacy
 from belmarc_ld.mapping.reading import read
+from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.publish.entries import Batch, Entry, load_batch
 from belmarc_ld.publish.rows import MappingOptions
 from belmarc_ld.publish.run import open_run
@@ -33,7 +34,7 @@ def outcome(one):
     """The graph and the findings of one record, without the rules, which could hide a loss."""
     with patch("belmarc_ld.store.databases.create", lambda _: sqlite3.connect(":memory:")):
         work_db = WorkDatabase(Path())
-    options = MappingOptions(BASE, Privacy(protects_living=False), checked=False)
+    options = MappingOptions(Naming(BASE), Privacy(protects_living=False), checked=False)
     loaded = load_batch(Batch(options, 1, [Reading(one, [], "file", 1)]))
     entry = Entry.of(loaded.entries[0])
     if entry.source.rows:

@@ -14,6 +14,7 @@ from tests.publish.sites import contents_of
 EXTENSIONS = ("html", "ttl", "jsonld", "rdf", "nt", "marcxml")
 ACCEPTS = ("application/json", "text/html", "text/turtle")
 ALWAYS_EMPTY = {"skosmos.vocabularies.list_group_members"}  # a site has no groups
+OF_THE_LIBRARY = {"face.about", "face.logo", "face.stylesheet"}  # its files, if it has given any
 
 
 def everything_served(site, words=()):
@@ -42,7 +43,7 @@ def everything_served(site, words=()):
                     if response.status_code == 404 or "Accept" not in response.vary:
                         break
     silent = {rule.endpoint for rule in app.url_map.iter_rules()} - answered - ALWAYS_EMPTY
-    assert not silent, f"no request reached {silent}"
+    assert silent <= OF_THE_LIBRARY, f"no request reached {silent}"
     return answers
 
 
@@ -69,7 +70,9 @@ def _paths(site):
 def _values(site, words):
     """Lists what may stand for an argument. One that is not named here is tried with them all."""
     release, paths = Site(site).current(), _paths(site)
-    documents = [document_path(path, one)[4:] for path in paths for one in EXTENSIONS]
+    documents = [
+        document_path(release.uris.name(path), one)[4:] for path in paths for one in EXTENSIONS
+    ]
     dumps = [dump["name"] for dump in release.dumps()["dumps"]]
     schemes = [scheme["code"] for scheme in release.manifest["schemes"]]
     feed = release.feed()
@@ -83,7 +86,13 @@ def _values(site, words):
         "patch": ["added", "removed"],
         "text": list(words),
     }
-    names = [*documents, *dumps, *numbers, *(path.partition("/")[2] for path in paths)]
+    names = [
+        *documents,
+        *dumps,
+        *numbers,
+        *(path.partition("/")[2] for path in paths),
+        *map(release.uris.short_name, paths),
+    ]
     return defaultdict(lambda: [*names, *schemes, *words], known)
 
 
@@ -96,7 +105,7 @@ def _candidates(rule, name, values):
 
 
 def _queries(site, words):
-    base = Site(site).current().base
+    uris = Site(site).current().uris
     paths = [path for path in _paths(site) if path.startswith("auth/")]
     ids = [path.partition("/")[2] for path in paths]
     properties = belmarc_ld.create_app(site).test_client().get("/reconcile/properties").json
@@ -108,6 +117,6 @@ def _queries(site, words):
         {"queries": json.dumps({word: {"query": word} for word in words})},
         *({"verb": "ListRecords", "metadataPrefix": one} for one in ("marcxml", "oai_dc")),
         *({"q": word, "prefix": word, "query": f"{word}*", "label": word} for word in words),
-        *({"uri": base + path, "id": one} for path, one in zip(paths, ids, strict=True)),
+        *({"uri": uris.of(path), "id": one} for path, one in zip(paths, ids, strict=True)),
     ]
     return [urlencode(one, quote_via=quote) for one in asked]

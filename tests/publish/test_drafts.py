@@ -10,7 +10,7 @@ from belmarc_ld import SiteError
 from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, dumped, record, topic
 from tests.privacy.outlets import everything_served
-from tests.publish.sites import answer, files_holding, labels, many
+from tests.publish.sites import answer, files_holding, labels, many, records_with
 from tests.publish.test_holds import run
 
 pytestmark = pytest.mark.usefixtures("no_recheck")
@@ -112,3 +112,35 @@ def test_a_backup_is_restored_as_a_new_release_or_on_a_new_machine(tmp_path):
     shutil.rmtree(backup / "graph")
     with pytest.raises(SiteError, match="is damaged"):
         belmarc_ld.restore(backup, site=site)
+
+
+def test_a_refused_command_spares_the_draft_and_the_next_build_drops_it(tmp_path):
+    built(tmp_path, topic(1, "ЛЕС"))
+    built(tmp_path, topic(1, "ЛЯСЫ"), draft=True)
+    with pytest.raises(belmarc_ld.ReleaseRefusedError):
+        built(tmp_path, topic(2, "БОР"))
+    with pytest.raises(belmarc_ld.InputError):
+        belmarc_ld.forget("none", site=tmp_path)
+    belmarc_ld.publish_draft(tmp_path)
+    built(tmp_path, topic(1, "ЛЯСЫ"), topic(2, "БОР"), draft=True)
+    built(tmp_path, topic(1, "ЛЯСЫ"))
+    assert (Site(tmp_path).draft(), labels(tmp_path)) == (None, {"1": "ЛЯСЫ"})
+    assert belmarc_ld.verify(tmp_path) == {}
+
+
+@pytest.mark.parametrize("way_back", ["rollback", "restore"])
+def test_an_erased_person_comes_back_in_no_old_note_and_under_no_new_id(tmp_path, way_back):
+    site, name = tmp_path / "site", "200 #1$aСакрэтава$gГанна$f1900-1980"
+    friend = "200 #1$aСябар$gІван$f1890-1960"
+    built(site, record("1", name), record("2", friend, "300 0#$aВучыў Ганну Сакрэтаву"))
+    run(site, "backup", tmp_path / "backup")
+    built(site, record("2", friend, "300 0#$aНастаўнік"), update=True)
+    belmarc_ld.forget("1", site=site, settings=belmarc_ld.Settings(keep_releases=5))
+    if way_back == "restore":
+        belmarc_ld.restore(tmp_path / "backup", site=site)
+    for _ in range(2 * (way_back == "rollback")):
+        belmarc_ld.rollback(site)
+    report = built(site, record("3", name), update=True)
+    assert records_with(report, "forgotten-with-new-id") == ["3"]
+    assert "Сакрэтав" not in str(report)
+    assert not files_holding(site, "Сакрэтав")

@@ -64,7 +64,14 @@ def main() -> None:
 for _module in (convert, check, fix, build, harvest, serve, query, releases, push, link):
     main.add_command(_module.command)
 for _command in (
-    *(decisions.diff, decisions.publish, decisions.approve, releases.rollback, releases.forget),
+    *(
+        decisions.diff,
+        decisions.publish,
+        decisions.approve,
+        releases.rollback,
+        releases.forget,
+        releases.move,
+    ),
     *(upkeep.verify, upkeep.backup, upkeep.restore, upkeep.migrate),
 ):
     main.add_command(_command)

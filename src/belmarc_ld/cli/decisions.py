@@ -62,10 +62,10 @@ def publish(settings: Settings) -> None:
 @click.command("approve")
 @click.argument("ids", nargs=-1, metavar="[ID...]")
 @click.option("--reject", is_flag=True, help="Keep the published version, and stop asking.")
-@settings_options("site", "workers", "language")
+@settings_options("site", "source", "workers", "language")
 def approve(ids: tuple[str, ...], reject: bool, settings: Settings) -> None:
     """Publish these held records. With no id, list those that are held."""
-    from belmarc_ld.mapping.uris import id_in
+    from belmarc_ld.mapping.uris import full_id
     from belmarc_ld.publish.decisions import holds_of
     from belmarc_ld.publish.opening import open_site
     from belmarc_ld.shapes.rules.registry import all_rules
@@ -78,7 +78,7 @@ def approve(ids: tuple[str, ...], reject: bool, settings: Settings) -> None:
         for path, one in waiting.items():
             details = {name: value for name, value in one.details.items() if name != "hold"}
             click.echo(
-                f"{id_in(path)}  {one.code}  {all_rules()[one.code].message(details, language)}"
+                f"{full_id(path)}  {one.code}  {all_rules()[one.code].message(details, language)}"
             )
         if not waiting:
             say(_NONE_HELD.translate(language))

@@ -15,6 +15,7 @@ from belmarc_ld.settings import Settings
 @click.option("--endpoint", metavar="URL", help="SPARQL endpoint of a dataset that links to us.")
 @click.option("--property", "iri", metavar="IRI", help="Its property that has our ids or URIs.")
 @click.option("--reconcile", metavar="URL", help="Reconciliation service to ask.")
+@click.option("--duplicates", is_flag=True, help="Compare the site's own sources with each other.")
 @click.option(
     "-o",
     "--output",
@@ -47,6 +48,7 @@ def command(
     endpoint: str | None,
     iri: str | None,
     reconcile: str | None,
+    duplicates: bool,
     output: Path,
     schemes: tuple[str, ...],
     terms: tuple[str, ...],
@@ -56,17 +58,20 @@ def command(
 ) -> None:
     """Find our headings elsewhere, and write links for --mappings.
 
-    Give --endpoint with --property, or --reconcile. If a run stops, the same command goes on
-    from where it was.
+    Give --endpoint with --property, or --reconcile, or --duplicates. If a run that asks a service
+    stops, the same command goes on from where it was.
     """
     from belmarc_ld.links.outside.http_client import HttpClient, user_agent
     from belmarc_ld.links.outside.proposals.endpoint import link_by_endpoint
     from belmarc_ld.links.outside.proposals.reconciling import link_by_reconciling
     from belmarc_ld.publish.opening import open_site
+    from belmarc_ld.search.duplicates import list_duplicates
 
-    if bool(endpoint) == bool(reconcile) or bool(endpoint) != bool(iri):
-        raise click.UsageError("give either --endpoint with --property, or --reconcile")
-    if endpoint and (schemes or terms):
+    if bool(endpoint) + bool(reconcile) + duplicates != 1 or bool(endpoint) != bool(iri):
+        raise click.UsageError(
+            "give either --endpoint with --property, or --reconcile, or --duplicates"
+        )
+    if not reconcile and (schemes or terms):
         raise click.UsageError("--scheme and --term go with --reconcile")
     aliases = {term.partition("=")[0]: term.partition("=")[2] for term in terms}
     if not all(aliases.values()):
@@ -78,7 +83,9 @@ def command(
         on_wait=lambda seconds, reason: say(f"Waiting {seconds:.0f} s: {reason}"),
     )
     with showing_progress() as progress:
-        if endpoint and iri:
+        if duplicates:
+            outcome = list_duplicates(release, output, progress, restart=restart)
+        elif endpoint and iri:
             outcome = link_by_endpoint(
                 release,
                 endpoint,

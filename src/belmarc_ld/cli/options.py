@@ -98,7 +98,8 @@ def _option(setting: Field[Any]) -> Callable[[Command], Command]:
     flag, text, default = flag_name(setting), setting.metadata["help"], setting.default
     if isinstance(default, bool):
         return click.option(f"{flag}/--no-{flag[2:]}", setting.name, help=text)
-    several = takes_several(setting)
+    several = takes_several(setting) or setting.metadata.get("by_language", False)
+    text += " As be=…, it is for one language." * setting.metadata.get("by_language", False)
     choices = setting.metadata.get("choices")
     numeric = "N" if kind_of(setting) in (int, float) else "TEXT"
     metavar = "|".join(choices) if choices else setting.metadata.get("metavar", numeric)

@@ -1,11 +1,15 @@
 """`belmarc-ld releases`, `rollback` and `forget`: list a site's releases, go back, and erase."""
 
+from dataclasses import replace
+from typing import Any
+from urllib.parse import urlsplit
+
 import click
 
 from belmarc_ld import api
-from belmarc_ld.cli.build import contents, say_changes
+from belmarc_ld.cli.build import contents, say_changes, say_current
 from belmarc_ld.cli.console import say, showing_progress
-from belmarc_ld.cli.options import settings_options
+from belmarc_ld.cli.options import settings_options, was_given
 from belmarc_ld.records.findings import Finding
 from belmarc_ld.settings import Settings
 from belmarc_ld.translations import Message
@@ -20,6 +24,14 @@ _BEGUN_ANEW = Message("summary", "The history of {site} starts anew with release
 _LIFTED = Message(
     "summary",
     "Release {release} lifts the erasure. The next export that has the records publishes them.",
+)
+_MEND_SETTINGS = Message(
+    "summary", "If your settings or scripts name the old base or template, change them now."
+)
+_OLD_HOST = Message(
+    "summary",
+    "For the old URIs to lead to the new ones, {host} must pass its requests to this site's "
+    "server. In nginx, with the address at which that listens:",
 )
 _BEYOND_REACH = Message(
     "summary",
@@ -74,6 +86,33 @@ def rollback(settings: Settings) -> None:
     say_changes(report, language)
 
 
+@click.command("move")
+@settings_options(
+    "site", "base", "uri_template", "id_pattern", "id_field", "source", "workers", "language"
+)
+def move(settings: Settings) -> None:
+    """Give the headings a new base or template, and keep their old URIs true."""
+    from belmarc_ld.store.site import Site
+
+    # A template that only stands in the file of settings is no wish for new URIs.
+    unset: dict[str, Any] = {
+        name: "" for name in ("uri_template", "id_pattern", "id_field") if not was_given(name)
+    }
+    settings = replace(settings, **unset)
+    with showing_progress() as progress:
+        api.move(settings=settings, progress=progress, keep_findings=False)
+    say_current(settings)
+    manifest = Site(settings.site).current().manifest
+    say(_MEND_SETTINGS.translate(settings.language))
+    old, new = urlsplit(manifest["former_bases"][-1]), urlsplit(manifest["base"])
+    if (old.netloc, old.path) != (new.netloc, new.path):
+        say(_OLD_HOST.translate(settings.language).format(host=old.netloc))
+        click.echo(
+            f"location {old.path} {{\n    proxy_pass http://127.0.0.1:{settings.port};\n"
+            "    proxy_set_header Host $http_host;\n}"
+        )
+
+
 @click.command("forget")
 @click.argument("ids", nargs=-1, metavar="[ID...]")
 @click.option(
@@ -81,7 +120,7 @@ def rollback(settings: Settings) -> None:
 )
 @click.option("--list", "lists", is_flag=True, help="List what is erased.")
 @click.option("--lift", multiple=True, metavar="ID", help="Let the next export publish this again.")
-@settings_options("site", "workers", "language")
+@settings_options("site", "source", "workers", "language")
 def forget(
     ids: tuple[str, ...],
     fields: tuple[str, ...],
@@ -93,7 +132,7 @@ def forget(
 
     With no id, erase the site's whole history. Neither can be undone.
     """
-    from belmarc_ld.mapping.uris import id_in
+    from belmarc_ld.mapping.uris import full_id
     from belmarc_ld.publish.opening import open_site
 
     if (lists or lift) and (ids or fields or (lists and lift)):
@@ -101,7 +140,9 @@ def forget(
     if lists:
         release = open_site(settings.site).current()
         for path, tags in release.manifest["erased"].items():
-            click.echo(f"{id_in(path)}  {release.base}{path}  {' '.join(tags) or 'whole record'}")
+            click.echo(
+                f"{full_id(path)}  {release.uris.of(path)}  {' '.join(tags) or 'whole record'}"
+            )
         return
     quotes: list[Finding] = []
     with showing_progress() as progress:

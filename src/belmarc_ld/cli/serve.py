@@ -54,11 +54,11 @@ def command(files: tuple[str, ...], demo: bool, draft: bool, settings: Settings)
             )
         if was_given("base") and settings.base != release.base:
             raise SettingsError(
-                f"{settings.site} was built for {release.base}; only a build can change the base"
+                f"{settings.site} was built for {release.base}; `belmarc-ld move` changes the base"
             )
 
         def on_ready() -> None:
-            example = address + release.manifest["example"]
+            example = address + release.uris.name(release.manifest["example"])
             language = settings.language
             say(_SERVING.translate(language).format(contents=contents(release, language)))
             for line in (

@@ -1,7 +1,7 @@
 """Withholds the links to the records that the library system hides."""
 
 from belmarc_ld.mapping.privacy import Privacy, public_form
-from belmarc_ld.mapping.uris import decode_segment, path_of
+from belmarc_ld.mapping.uris import id_in, names_agency
 from belmarc_ld.store.packing import to_json
 from belmarc_ld.store.work_database import WorkDatabase
 
@@ -33,5 +33,6 @@ def unlink_hidden(work_db: WorkDatabase, privacy: Privacy) -> None:
 
 def _without_agency(path: str) -> str:
     """Gives auth/7 for the path of "(XX-1)7". A hidden record has no heading to confirm it by."""
-    kind, _, segment = path.partition("/")
-    return path_of(kind, decode_segment(segment).rpartition(")")[2].strip()) if segment else ""
+    number = id_in(path).rpartition(")")[2].strip()
+    folder = path[:4] if names_agency(number) else path.rpartition("/")[0]  # any source may cite it
+    return f"{folder}/{number}"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from belmarc_ld.links.sharing import Sharing
 from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation
-from belmarc_ld.mapping.outside_ids import SOURCES, names_concept, thing_uri
+from belmarc_ld.mapping.outside_ids import SOURCES, comparable_uri, names_concept, thing_uri
 from belmarc_ld.mapping.private_addresses import is_private_address
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store.databases import sql_list
@@ -69,6 +69,32 @@ def settle_outside_links(work_db: WorkDatabase) -> None:
         f"DELETE FROM alias WHERE row_id = ? AND id = ? AND rank = {AliasRank.OUTSIDE}", pairs
     )
     _link_things(work_db)
+
+
+def match_sources(work_db: WorkDatabase) -> None:
+    """Matches the headings of different sources that are the same as one outside thing.
+
+    Two that their records link in another way are left as they are.
+    """
+    db = work_db.db
+    if not db.execute("SELECT 1 FROM heading WHERE library != '' LIMIT 1").fetchone():
+        return
+    db.create_function("comparable_uri", 1, comparable_uri, deterministic=True)
+    db.executescript(
+        f"""CREATE TEMP TABLE claim AS
+                SELECT DISTINCT comparable_uri(uri) AS uri, row_id, library, has_entity
+                FROM outside CROSS JOIN heading USING (row_id)
+                WHERE {_IDENTITY} AND record_type = 'authority' AND NOT deleted;
+            CREATE INDEX temp.claim_uri ON claim (uri);
+            CREATE TEMP TABLE same AS
+                SELECT a.row_id AS one, b.row_id AS other, a.has_entity AND b.has_entity AS things
+                FROM claim a JOIN claim b USING (uri) WHERE a.library != b.library AND NOT EXISTS (
+                    SELECT 1 FROM edge WHERE source = a.row_id AND target = b.row_id
+                                          OR source = b.row_id AND target = a.row_id);
+            INSERT OR IGNORE INTO edge (source, relation, target)
+                SELECT one, {Relation.EXACT_MATCH}, other FROM same
+                UNION SELECT one, {Relation.SAME_ENTITY}, other FROM same WHERE things;"""
+    )
 
 
 def _link_things(work_db: WorkDatabase) -> None:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from belmarc_ld.links.agreement import may_be_one_kind
 from belmarc_ld.mapping.model import NAME_KINDS, Relation
 from belmarc_ld.store.databases import sql_list
 
@@ -19,6 +20,7 @@ class _Heading(NamedTuple):
     has_entity: int
     entity_type: str
     vocabulary: tuple[str, str]  # its scheme and its language of cataloguing
+    library: str
 
 
 class Sharing:
@@ -29,10 +31,12 @@ class Sharing:
         self._heading = lru_cache(_CACHED_HEADINGS)(self._read_heading)
 
     def may_be_one(self, row_id: int, other_row_id: int) -> bool:
-        """Tells parallels, names of one person, and one term in two vocabularies or languages."""
+        """Tells parallels, names of one person, and one term in two vocabularies or sources."""
         one, other = self._heading(row_id), self._heading(other_row_id)
         if one.root == other.root:
             return True
+        if one.library != other.library:
+            return may_be_one_kind(one.entity_type, other.entity_type)
         if one.entity_type != other.entity_type:
             return False
         if one.has_entity or other.has_entity:
@@ -42,12 +46,12 @@ class Sharing:
         return one.vocabulary != other.vocabulary and not self._are_linked(row_id, other_row_id)
 
     def _read_heading(self, row_id: int) -> _Heading:
-        root, has_entity, entity_type, scheme, cataloguing = self._db.execute(
-            """SELECT coalesce(root, row_id), has_entity, entity_type, scheme, cataloguing
+        root, has_entity, entity_type, scheme, cataloguing, library = self._db.execute(
+            """SELECT coalesce(root, row_id), has_entity, entity_type, scheme, cataloguing, library
                FROM heading LEFT JOIN parallel USING (row_id) WHERE row_id = ?""",
             (row_id,),
         ).fetchone()
-        return _Heading(root, has_entity, entity_type, (scheme, cataloguing))
+        return _Heading(root, has_entity, entity_type, (scheme, cataloguing), library)
 
     def _are_linked(self, one: int, other: int) -> bool:
         query = """SELECT 1 FROM edge

@@ -3,7 +3,7 @@
 from belmarc_ld.links.agreement import are_other_kinds
 from belmarc_ld.links.hierarchy import Hierarchy
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.mapping.uris import AUTH, path_of
+from belmarc_ld.mapping.uris import beside
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store.tables import AliasRank
 from belmarc_ld.store.work_database import WorkDatabase
@@ -19,13 +19,13 @@ def settle_former_ids(work_db: WorkDatabase) -> None:
     """
     db = work_db.db
     db.create_function("are_other_kinds", 2, are_other_kinds, deterministic=True)
-    db.create_function("auth_path", 1, lambda name: path_of(AUTH, name), deterministic=True)
+    db.create_function("beside", 2, beside, deterministic=True)
     db.execute(
         f"""CREATE TEMP TABLE foreign_id AS
             SELECT a.rowid AS alias, a.row_id, '035' AS tag, -1 AS field_index, a.id,
                    own.label AS heading, gone.label AS other
-            FROM alias a CROSS JOIN heading gone ON gone.path = auth_path(a.id)
-                         CROSS JOIN heading own ON own.row_id = a.row_id
+            FROM alias a CROSS JOIN heading own ON own.row_id = a.row_id
+                         CROSS JOIN heading gone ON gone.path = beside(own.path, a.id)
             WHERE rank = {AliasRank.FORMER} AND gone.deleted
               AND are_other_kinds(own.entity_type, gone.entity_type)"""
     )
@@ -34,8 +34,8 @@ def settle_former_ids(work_db: WorkDatabase) -> None:
     db.execute("DELETE FROM alias WHERE rowid IN (SELECT alias FROM foreign_id)")
     db.execute(
         f"""DELETE FROM alias WHERE rowid IN (
-                SELECT alias.rowid FROM {claims} AND deleted
-                AND alias.id IN (SELECT alias.id FROM {claims} AND NOT deleted))"""
+                SELECT alias.rowid FROM {claims} AND deleted AND (library, alias.id) IN (
+                    SELECT library, alias.id FROM {claims} AND NOT deleted))"""
     )
 
 
@@ -52,7 +52,8 @@ def add_successors(work_db: WorkDatabase) -> None:
                 WHERE relation = {Relation.SUCCESSOR} AND target != source
             UNION SELECT gone.row_id, alias.row_id FROM heading gone
                 CROSS JOIN alias ON alias.id = gone.id AND alias.rank = {AliasRank.FORMER}
-                WHERE gone.deleted AND gone.record_type != 'work'"""
+                CROSS JOIN heading heir ON heir.row_id = alias.row_id
+                WHERE gone.deleted AND gone.record_type != 'work' AND heir.library = gone.library"""
     )
     direct: dict[int, list[int]] = {}
     before: dict[int, list[int]] = {}

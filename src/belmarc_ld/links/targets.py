@@ -22,8 +22,8 @@ from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.text.normalising import heading_key, id_key
 from belmarc_ld.mapping.unimarc.heading_tags import DIGITS
 from belmarc_ld.mapping.unimarc.tables import NATIONAL_VOCABULARIES
-from belmarc_ld.mapping.uris import AUTH, id_in, path_of
-from belmarc_ld.store.databases import sql_list
+from belmarc_ld.mapping.uris import AUTH, beside, id_in, library_in, names_agency, record_path
+from belmarc_ld.store.databases import column, sql_list
 from belmarc_ld.store.tables import LINKING_RANKS, AliasRank, HeadingRow, Origin, Rows
 from belmarc_ld.store.work_database import WorkDatabase
 
@@ -63,6 +63,7 @@ class _OpenLink(NamedTuple):
     rowid: int
     source: int
     source_id: str
+    library: str  # of the source
     relation: int
     path: str
     local_path: str
@@ -82,7 +83,7 @@ class _OpenLink(NamedTuple):
 
 
 _OPEN_LINKS = f"""
-    SELECT l.rowid, source, s.id, relation, target_path, local_path, target_uri, l.label,
+    SELECT l.rowid, source, s.id, s.library, relation, target_path, local_path, target_uri, l.label,
            l.language, l.entity_type, system, s.scheme, {ACCESS_POINT}, system IN foreign_system,
            l.tag, s.dialect = 'marc21', optional, cited_as, coalesce(target, 0)
     FROM link l CROSS JOIN heading s ON s.row_id = l.source"""
@@ -153,8 +154,11 @@ def _resolve(work_db: WorkDatabase, names: "_Names", link: _OpenLink) -> _Resolu
     is_foreign &= not link.is_access_point or is_source(link.vocabulary)
     if link.path and (found := _by_id(work_db, link, identifier, must_agree=is_foreign)):
         return found
-    if uri and (target := _only(_by_alias(work_db, link.source, uri, AliasRank.OUTSIDE))):
-        return _Resolution(target, work_db.heading(target).path)
+    claimants = _claimants(work_db, link, uri) if uri else []
+    if len(claimants) == 1:
+        return _Resolution(claimants[0].row_id, claimants[0].path)
+    if found := _in_other_source(work_db, names.libraries, link, identifier):
+        return found
     local = work_db.heading_at(link.local_path) if link.local_path else None
     if local and _is_of_type(local, link.entity_type):
         return _Resolution(local.row_id, local.path)
@@ -166,9 +170,9 @@ def _resolve(work_db: WorkDatabase, names: "_Names", link: _OpenLink) -> _Resolu
             number.startswith(agency) or link.source_id.startswith(agency)
         )
         if found := _by_id(work_db, link, number, must_agree=not is_ours):
-            return found._replace(path=path_of(AUTH, number))
+            return found._replace(path=beside(link.path, number))
         if is_ours:
-            return _Resolution(path=path_of(AUTH, number))
+            return _Resolution(path=beside(link.path, number))
     if link.path and not (is_foreign or prefixed or "://" in identifier):
         return _by_number(work_db, link, identifier) or _Resolution(path=link.path)
     if link.is_marc21 and link.relation in (Relation.PARALLEL, *MATCH_RELATIONS):
@@ -186,7 +190,7 @@ def _by_id(
     work_db: WorkDatabase, link: _OpenLink, identifier: str, *, must_agree: bool
 ) -> _Resolution | None:
     """Finds a record by its id or an alias. An id that may be another's needs the same heading."""
-    path, key = path_of(AUTH, identifier), id_key(identifier)
+    path, key = beside(link.path, identifier), id_key(identifier)
     exact = work_db.heading_at(path)
     target, finding = None, ""
     if exact and exact.origin != Origin.VANISHED:
@@ -196,9 +200,9 @@ def _by_id(
             f"""SELECT {AliasRank.LOOK_ALIKE}, row_id FROM heading
                     WHERE path = ?1 AND origin != {Origin.VANISHED}
                 UNION SELECT rank, row_id FROM alias CROSS JOIN heading USING (row_id)
-                    WHERE alias.id IN (?2, ?3) AND row_id != ?4 AND NOT deleted
+                    WHERE alias.id IN (?2, ?3) AND row_id != ?4 AND NOT deleted AND library = ?5
                       AND rank IN {sql_list(LINKING_RANKS)}""",
-            (path_of(AUTH, key), identifier, key, link.source),
+            (beside(path, key), identifier, key, link.source, library_in(path)),
         ).fetchall()
         first = min((rank for rank, _ in candidates), key=LINKING_RANKS.index, default=None)
         if target := _only([row_id for rank, row_id in candidates if rank == first]):
@@ -210,9 +214,35 @@ def _by_id(
     return _Resolution(target, link.path, finding=finding)
 
 
-def _by_alias(work_db: WorkDatabase, source: int, alias: str, rank: AliasRank) -> list[int]:
-    query = "SELECT DISTINCT row_id FROM alias WHERE id = ? AND rank = ? AND row_id != ? LIMIT 2"
-    return [row_id for (row_id,) in work_db.db.execute(query, (alias, int(rank), source))]
+def _claimants(work_db: WorkDatabase, link: _OpenLink, uri: str) -> list[HeadingRow]:
+    """Finds the other headings that are the same as a URI: in the link's source, or else in any."""
+    rows = work_db.headings(
+        f"""row_id IN (SELECT row_id FROM alias WHERE id = ?1 AND rank = {AliasRank.OUTSIDE})
+            AND row_id != ?2 ORDER BY library != ?3 LIMIT 2""",
+        *(uri, link.source, link.library),
+    )
+    found = list(rows)
+    return [row for row in found if row.library == link.library] or found
+
+
+def _in_other_source(
+    work_db: WorkDatabase, libraries: list[str], link: _OpenLink, identifier: str
+) -> _Resolution | None:
+    """Finds the record of another source that an id names with its agency. A local id stays."""
+    prefixed = _PREFIXED.fullmatch(identifier)
+    number = prefixed[2] if prefixed else identifier
+    if len(libraries) < 2 or not (prefixed or names_agency(number)):
+        return None
+    paths = [record_path(AUTH, library, number) for library in libraries]
+    rows = [row for row in map(work_db.heading_at, paths) if row]
+    if not names_agency(number):  # then the record must say that it is that agency's
+        query = f"SELECT row_id FROM alias WHERE id = ? AND rank = {AliasRank.WITHOUT_PREFIX}"
+        owners = column(work_db.db, query, identifier)
+        rows = [row for row in rows if row.row_id in owners]
+    if len(rows) > 1 and all(row.library != link.library for row in rows):
+        rows = [row for row in rows if not row.library]  # the others are copies of our own
+    is_found = len(rows) == 1 and rows[0].library != link.library
+    return _Resolution(rows[0].row_id, rows[0].path) if is_found else None
 
 
 def _by_number(work_db: WorkDatabase, link: _OpenLink, identifier: str) -> _Resolution | None:
@@ -220,7 +250,9 @@ def _by_number(work_db: WorkDatabase, link: _OpenLink, identifier: str) -> _Reso
     if not identifier.isascii() or not identifier.isdigit():
         return None
     number = identifier.lstrip("0")
-    paths = [f"{AUTH}/{number.zfill(size)}" for size in range(len(number), _LONGEST_NUMBER + 1)]
+    paths = [
+        beside(link.path, number.zfill(size)) for size in range(len(number), _LONGEST_NUMBER + 1)
+    ]
     rows = work_db.headings(f"path IN ({', '.join('?' * len(paths))})", *paths)
     target = _only([row.row_id for row in rows if not link.label or _reads_alike(row, link)])
     return _Resolution(target, link.path, finding="inexact-id") if target else None
@@ -235,6 +267,7 @@ class _Names:
 
     def __init__(self, work_db: WorkDatabase) -> None:
         self._work_db = work_db
+        self.libraries: list[str] = column(work_db.db, "SELECT DISTINCT library FROM heading")
         self._best = lru_cache(maxsize=1000)(self._find_best)
 
     def only(self, link: _OpenLink) -> int | None:
@@ -275,6 +308,7 @@ class _Names:
             condition = "key > ? AND key < ? AND NOT deleted AND record_type = 'authority'"
             longer = self._work_db.headings(condition, key + " ", key + "!")
             rows += [row for row in longer if row.label.startswith(link.label + " (")]
+        rows = [row for row in rows if row.library == link.library]
         if link.is_marc21:
             scheme = link.vocabulary or link.scheme
             rows = [row for row in rows if may_mean(link.tag, scheme, row.scheme)]
@@ -402,6 +436,7 @@ def _add_cited(work_db: WorkDatabase) -> None:
                     row_id=row_id,
                     path=path,
                     id=id_in(path),
+                    library=library_in(path),
                     record_type="cited",
                     entity_type=entity_type,
                     mads_class=ENTITY_TYPES[entity_type].mads_class if entity_type else "",

@@ -60,6 +60,7 @@ class BibRecord:
     languages: list[str] = field(default_factory=list)
     isbns: list[str] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
+    library: str = ""  # the code of its source
 
 
 def to_bib_record(
@@ -286,6 +287,9 @@ def describe_bib_record(bib: BibRecord, base: str, catalogue_url: str) -> Descri
     terms = [path_of(CODE, "language", tag) for tag in bib.languages]
     out += [("dct:language", f"<{base}{path}>") for path in terms]
     out += [("schema:isbn", f'"{isbn}"') for isbn in bib.isbns]
-    if page := web_address(catalogue_url.replace("{id}", quote(bib.id, safe=""))):
+    if bib.library:  # whose catalogue is not at our catalogue_url
+        terms.append(path_of(CODE, "agency", bib.library))
+        out.append(("schema:provider", f"<{base}{terms[-1]}>"))
+    elif page := web_address(catalogue_url.replace("{id}", quote(bib.id, safe=""))):
         out.append(("foaf:isPrimaryTopicOf", f"<{page}>"))
     return Description.of(common=out, terms=terms)

@@ -13,8 +13,9 @@ from belmarc_ld.mapping.dialect import dialect_of
 from belmarc_ld.mapping.marc21.subfields import linked_tag
 from belmarc_ld.mapping.model import Link
 from belmarc_ld.mapping.text.folding import fold
-from belmarc_ld.mapping.uris import AUTH, WORK, decode_segment, id_in
+from belmarc_ld.mapping.uris import AUTH, WORK, decode_segment, id_in, library_in, names_agency
 from belmarc_ld.records.model import Field, Record, deletion_record
+from belmarc_ld.settings import OWN_SOURCE
 
 HIDING_FLAG = Field("STA", subfields=(("a", "SUPPRESSED"),))
 _YEAR = re.compile(r"\d{3,4}")
@@ -30,9 +31,16 @@ def hidden_stub(path: str) -> Record:
     return Record(leader, (*record.fields, HIDING_FLAG))
 
 
-def marks_of(names: Iterable[str], ids: Iterable[str], *, is_person: bool) -> set[int]:
-    """Makes the marks of a heading, from every form of its name and every id that it has had."""
-    marks = {_mark("id", _bare_id(one)) for one in ids}
+def marks_of(
+    names: Iterable[str],
+    ids: Iterable[str],
+    uris: Iterable[str] = (),
+    library: str = "",
+    *,
+    is_person: bool,
+) -> set[int]:
+    """Makes the marks of a heading, from every name, id and URI that it has had."""
+    marks = {_id_mark(one, library) for one in ids} | {_mark("uri", uri) for uri in uris}
     for name in names:
         if words := _words(name):
             marks |= {_mark("first", words[0]), _name_mark(name), _mark("name", *words)}
@@ -48,20 +56,43 @@ class Erasures:
         self.fields, self.marks = fields, frozenset(marks)
         self.paths = {path for path, some in fields.items() if not some}
         self.marks |= {
-            _mark("id", _bare_id(id_in(one))) for one in self.paths if one.startswith(AUTH)
+            _id_mark(id_in(one), library_in(one)) for one in self.paths if one.startswith(AUTH)
         }
 
     def __bool__(self) -> bool:
         return bool(self.fields)
 
-    def has_id(self, text: str) -> bool:
-        """Tells whether a text is the id or the URI of an erased record."""
-        return _mark("id", _bare_id(text)) in self.marks
+    def has_id(self, text: str, library: str) -> bool:
+        """Tells whether a text in a source's record is the id or the URI of an erased record."""
+        agency = text[1:].partition(")")[0] if text.startswith("(") else library
+        sources = library, "" if agency == OWN_SOURCE else agency
+        marks = [_mark("uri", text.partition("#")[0]), *(_id_mark(text, one) for one in sources)]
+        return not self.marks.isdisjoint(marks)
+
+    def is_person(self, label: str) -> bool:
+        """Tells whether a heading has both the name and the first year of an erased person."""
+        is_dated = _YEAR.search(label) and _name_mark(label) in self.marks
+        return bool(is_dated and _mark("surname", *_words(label)[:1]) in self.marks)
+
+    def without_dropped_notes(self, old: Record, today: Record | None) -> Record:
+        """Takes out of an old version the notes with an erased name that the record has since lost.
+
+        `forget` lists the records that have such a note today, and cannot list these.
+        """
+        kept = {pair for field in today.fields for pair in field.subfields} if today else set()
+        fields = []
+        for field in old.fields:
+            rest = field.subfields
+            if self.paths and field.tag[0] in "368":
+                rest = tuple(one for one in rest if one in kept or not self.is_named_in(one[1]))
+            if rest or not field.subfields:
+                fields.append(field._replace(subfields=rest))
+        return old._replace(fields=tuple(fields))
 
     def may_touch(self, path: str, record: Record) -> bool:
         """Tells quickly that most records have nothing to lose."""
         return path in self.fields or any(
-            self._is_link(field, record)
+            self._is_link(path, field, record)
             or any(
                 _mark("first", *_words(value[:60])[:1]) in self.marks
                 for code, value in field.subfields
@@ -79,7 +110,9 @@ class Erasures:
             return hidden_stub(path)
         own = "200" if record.is_bibliographic else dialect_of(record).tags.heading[0]
         gone = {link.field_index for link in links if self._is_named(link)}
-        gone |= {index for index, field in enumerate(record.fields) if self._is_link(field, record)}
+        gone |= {
+            index for index, field in enumerate(record.fields) if self._is_link(path, field, record)
+        }
         headings = [one for one in record.fields if one.tag.startswith(own)]
         is_kin = not record.is_bibliographic and any(
             any(self._surnames(text)) for one in headings[:1] for _, text in one.subfields[:1]
@@ -122,11 +155,11 @@ class Erasures:
             for place in (tag, f"{tag}${code}")
         )
 
-    def _is_link(self, field: Field, record: Record) -> bool:
+    def _is_link(self, path: str, field: Field, record: Record) -> bool:
         """Takes any field with the id for a link. Local fields and works have other numbers."""
         has_other_numbers = field.tag[0] in ("094" if record.is_bibliographic else "09")
         return any(
-            self.has_id(value.removeprefix("001") if code == "1" else value)
+            self.has_id(value.removeprefix("001") if code == "1" else value, library_in(path))
             for code, value in field.subfields
             if code in ("3" if has_other_numbers else "0139")
         )
@@ -147,10 +180,11 @@ class Erasures:
             yield any(_mark("surname", stem) in self.marks for stem in stems)
 
 
-def _bare_id(text: str) -> str:
-    """Gives 7 for "(XX-1)7", for "7 " and for the URI that ends in it."""
+def _id_mark(text: str, library: str) -> int:
+    """Gives one mark for "(XX-1)7", "7 " and the URI that ends in it, within one source."""
     text = decode_segment(text.rpartition("/")[2].partition("#")[0]) if "://" in text else text
-    return text.rpartition(")")[2].replace(" ", "").casefold()
+    bare = text.rpartition(")")[2].replace(" ", "")
+    return _mark("id", "" if names_agency(bare) else library.lower(), bare.casefold())
 
 
 def _words(text: str) -> list[str]:

@@ -79,6 +79,7 @@ class Relation(IntEnum):
     BROAD_MATCH = 61
     NARROW_MATCH = 62
     RELATED_MATCH = 63
+    EXACT_MATCH = 64  # a heading of another source, with the same outside id
 
 
 INVERSES = {
@@ -321,6 +322,7 @@ class Authority:
     other_ids: list[str] = field(default_factory=list)  # by which links may rightly cite it
     statements: list[Statement] = field(default_factory=list)
     entity: Entity | None = None
+    library: str = ""  # the code of its source
 
     def add_outside_id(self, found: OutsideId, tag: str = "", field_index: int = -1) -> None:
         """Adds a valid outside id: to the entity if both are things, and else as an exact match."""

@@ -87,6 +87,7 @@ class Change:
         self.manifest = manifest = begin_manifest(draft, kind, settings)
         self.sources = run.sources = Sources(draft)
         run.kept, live = None, draft.live
+        run.minter.live = live
         run.facts.update(draft.last["facts"] if draft.last else {})
         self.erase({})
         self.holds = read_holds(draft.db, int(draft.last["name"]), later=True) if draft.last else {}
@@ -109,7 +110,9 @@ class Change:
         run, live = self.run, self.draft.live
         judge = Judge(run.inbox, live, self.holds, update=update, force=force) if live else None
         self.settler.settle_input(judge.admits if judge else None, update=update)
-        self.manifest["newest"] = run.inbox.newest_admitted(self.manifest["newest"])
+        self.settler.leave_out_erased()
+        newest, library = self.manifest["newest"], run.options.library
+        newest[library] = run.inbox.newest_admitted(newest.get(library, ""))
         if judge:
             judge.report_titles()
             self._suspects = judge.suspects
@@ -166,6 +169,7 @@ class Change:
             self.run.kept = set()
         draft.db.rollback()
         self.report(is_linked=bool(self.run.records))
+        draft.drop_waiting()
         if not as_draft:
             write_holds(draft.db, draft.live.number, self.holds.values())
             noted: Any = {name: dict(self.manifest)[name] for name in ("harvests", "held")}
@@ -189,6 +193,7 @@ class Change:
             draft.live,
             continues_feed,
             self.is_whole,
+            run.minter.moves != "",
         )
         codes = CodeResources(run.base, captions, Credits.of(run.settings))
         writer = ReleaseWriter(run, draft, codes, context)
@@ -218,7 +223,7 @@ class Change:
                 "the graph violates a SHACL shape; the current release is untouched"
             )
         if draft.last and not force:
-            guards.guard_suspects(shrinking, draft.last)
+            guards.guard_suspects(shrinking, draft.last, run.options.library)
         manifest["facts"] = dict(+run.facts)
         writer.finish(manifest)
         return writer
@@ -306,7 +311,7 @@ class Change:
         ):
             return False
         return manifest["kind"] in ("build", "update", "approval") and all(
-            last.get(one) == manifest.get(one) for one in OTHER_SETTINGS
+            last.get(one) == manifest.get(one) for one in (*OTHER_SETTINGS, "face_digest")
         )
 
     def _link(self) -> None:
@@ -325,6 +330,11 @@ class Change:
             self._link_whole()
         self._is_linked = True
         work_db = run.work_db
+        run.minter.name_headings(work_db)
+        by_path = groupby(run.minter.rows(everything=self.is_whole), attrgetter("path"))
+        for named in map(dict, batches(((path, [*rows]) for path, rows in by_path), CHUNK)):
+            for table in ("minted", "kept_minted"):
+                self.draft.replace(table, named, [row for rows in named.values() for row in rows])
         cited = column(
             work_db.db, "SELECT path FROM heading WHERE record_type = 'cited' AND affected"
         )
@@ -378,7 +388,9 @@ class Change:
     def _guard_records(self) -> None:
         guards.guard_left_out(self.run)
         if self.draft.live:
-            guards.guard_suspects(self._suspects, self.draft.live.manifest)
+            guards.guard_suspects(
+                self._suspects, self.draft.live.manifest, self.run.options.library
+            )
 
     def _prepare(self, writer: ReleaseWriter) -> None:
         """Saves the draft, and makes its triple store and its search index side by side."""
@@ -388,12 +400,14 @@ class Change:
         query = f"SELECT path, file, position FROM entry WHERE {CHOSEN} AND position"
         self.sources.note_places(run.inbox.db.execute(query))
         self.sources.share_accounts(run.inbox.accounts)
-        release = draft.save(manifest, self._settings.captions)
+        release = draft.save(manifest, [self._settings.captions, self._settings.face])
         is_damaged = any(not name.startswith(DUMPS) for name in self._damage)
         graph = writer.graph.start(
             run.workers,
             release,
-            afresh=is_damaged or manifest["is_redacting"] or manifest["kind"] == "migration",
+            afresh=is_damaged
+            or manifest["is_redacting"]
+            or manifest["kind"] in ("move", "migration"),
         )
         self.sources.index_ties()
         search_index.add_labels(draft.db, draft.number)
@@ -411,7 +425,13 @@ def changing(
 ) -> Iterator[Change]:
     """Opens a run on a draft. If the change is refused, its observer still gets the findings."""
     site = (draft.site.path, int(draft.last["name"])) if draft.last else None
-    with open_run(settings.settings, observers.progress, scratch=draft.scratch, site=site) as run:
+    with open_run(
+        settings.settings,
+        observers.progress,
+        scratch=draft.scratch,
+        site=site,
+        naming=settings.naming,
+    ) as run:
         change = Change(run, draft, kind, settings, observers)
         try:
             yield change

@@ -24,6 +24,7 @@ from belmarc_ld.store.manifest import BILINGUAL
 from belmarc_ld.store.packing import unpack_description
 from belmarc_ld.store.resources import PathRange, Resource, rows_by_heading, top_concepts
 from belmarc_ld.store.tables import TABLES
+from belmarc_ld.store.uris import Uris
 
 TOPS = "merged_top"
 _EDGES = "merged_edge"
@@ -140,7 +141,7 @@ def merged_concepts(db: sqlite3.Connection, span: PathRange) -> dict[int, Merged
     return merged | dict.fromkeys(followers, Merged(is_follower=True))
 
 
-def thesauri(chunk: list[Resource], merged: Mapping[int, Merged], base: str) -> dict[DumpKey, str]:
+def thesauri(chunk: list[Resource], merged: Mapping[int, Merged], uris: Uris) -> dict[DumpKey, str]:
     """Writes the concepts that have the chunk's URIs: for the whole thesaurus, and by scheme."""
     blocks: defaultdict[DumpKey, list[str]] = defaultdict(list)
     for one in chunk:
@@ -148,11 +149,11 @@ def thesauri(chunk: list[Resource], merged: Mapping[int, Merged], base: str) -> 
         if one.record_type not in ("authority", "cited") or is_follower:
             continue
         concept = _concept([one.own, *map(unpack_description, members)])
-        whole = concept + _link_pairs(base, links, top_of)
+        whole = concept + _link_pairs(uris, links, top_of)
         blocks[DumpKey(BILINGUAL)].append(block(one.subject, pair_lines(whole)))
         if one.record_type == "authority" and not one.deleted:
             for scheme in (one.scheme, *more_schemes):
-                pairs = _within(scheme, base, concept, links, is_top=scheme in top_of)
+                pairs = _within(scheme, uris, concept, links, is_top=scheme in top_of)
                 key = DumpKey(BILINGUAL_SCHEME, scheme=scheme)
                 blocks[key].append(block(one.subject, pair_lines(pairs)))
     return {key: "".join(texts) for key, texts in blocks.items()}
@@ -212,18 +213,18 @@ def _concept(members: list[Description]) -> list[Pair]:
 
 
 def _within(
-    scheme: str, base: str, concept: list[Pair], links: Sequence[_Link], *, is_top: bool
+    scheme: str, uris: Uris, concept: list[Pair], links: Sequence[_Link], *, is_top: bool
 ) -> list[Pair]:
     """Cuts a concept down to one scheme, since a tool takes whatever is linked for a concept."""
     pairs = [pair for pair in concept if pair[0] not in _BEYOND_THE_SCHEME]
-    pairs.append(("skos:inScheme", f"<{base}{path_of(SCHEME, scheme)}>"))
+    pairs.append(("skos:inScheme", f"<{uris.base}{path_of(SCHEME, scheme)}>"))
     inside = [x for x in links if scheme in x.schemes or x.relation == Relation.PARALLEL]
-    return pairs + _link_pairs(base, inside, [scheme] if is_top else [])
+    return pairs + _link_pairs(uris, inside, [scheme] if is_top else [])
 
 
-def _link_pairs(base: str, links: Sequence[_Link], top_of: Sequence[str]) -> list[Pair]:
+def _link_pairs(uris: Uris, links: Sequence[_Link], top_of: Sequence[str]) -> list[Pair]:
     pairs = []
     for link in links:
         names = LINK_PROPERTIES[link.relation]
-        pairs.append((names.skos or names.common, f"<{base}{link.path}>"))
-    return pairs + [("skos:topConceptOf", f"<{base}{path_of(SCHEME, s)}>") for s in top_of]
+        pairs.append((names.skos or names.common, f"<{uris.of(link.path)}>"))
+    return pairs + [("skos:topConceptOf", f"<{uris.base}{path_of(SCHEME, s)}>") for s in top_of]

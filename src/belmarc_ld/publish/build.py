@@ -1,10 +1,11 @@
-"""Builds, updates and rolls back: three ways to propose the sources of a new release."""
+"""Builds, updates, moves and rolls back: ways to propose the sources of a new release."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
-from belmarc_ld.errors import ReleaseRefusedError, SiteError
-from belmarc_ld.mapping.uris import id_in
+from belmarc_ld.errors import ReleaseRefusedError, SettingsError, SiteError
+from belmarc_ld.mapping.uris import id_in, library_in
 from belmarc_ld.publish import guards
 from belmarc_ld.publish.apply import Change, Observers, Outcome, changing
 from belmarc_ld.publish.entries import Fate
@@ -55,8 +56,18 @@ def building(
     with changing(draft, "update" if update else "build", site_settings, observers) as change:
         if not update:
             change.run.kept = set()
-            change.manifest["harvests"] = {}  # an export may be older than the last harvest
+            # An export may be older than the last harvest of its source.
+            harvests, library = change.manifest["harvests"], change.run.options.library
+            for key in harvests_of(harvests, library):
+                del harvests[key]
         yield change
+
+
+def harvests_of(harvests: Iterable[str], library: str) -> set[str]:
+    """Picks the keys of one source's providers. Those of a partner begin with @ and its code."""
+    return {
+        key for key in harvests if (key[1:].partition(" ")[0] if key[0] == "@" else "") == library
+    }
 
 
 def publish_input(change: Change, *, update: bool, force: bool, as_draft: bool) -> Outcome:
@@ -67,6 +78,8 @@ def publish_input(change: Change, *, update: bool, force: bool, as_draft: bool) 
         guards.guard_completeness(run)
     if not update and not run.records:
         raise ReleaseRefusedError("the input has no records (a file of changes needs --update)")
+    if change.draft.live and not force:
+        guards.guard_source(run, change.draft.live)
     change.settle(update=update, force=force)
     if not update:
         change.settler.drop_hidden()
@@ -83,18 +96,18 @@ def _vanishing(change: Change, force: bool) -> list[str]:
     than usual, all the missing records stay.
     """
     run, last, manifest = change.run, change.draft.last, change.manifest
-    missing = change.settler.missing()
+    missing, library = change.settler.missing(), run.options.library
     left_out = run.inbox.entries(f"fate = {Fate.LEFT_OUT}")
     nameless = sum(not one.record_id and not one.source.identifier for one in left_out)
     reasons: dict[str, str] = {}  # the code of a finding, by path
-    if last and nameless > manifest["nameless_records"] and not force:
+    if last and nameless > manifest["nameless_records"].get(library, 0) and not force:
         reasons = dict.fromkeys(missing, "missing-but-kept")
     reasons.update(
         dict.fromkeys(set(missing).intersection(change.settler.spoilt()), "last-good-version")
     )
     if "missing-but-kept" not in reasons.values():
-        manifest["nameless_records"] = nameless
-    run.kept = {*reasons, *change.holds}
+        manifest["nameless_records"][library] = nameless
+    run.kept = {*reasons, *(path for path in change.holds if library_in(path) == library)}
     for path in missing:
         heading = change.settler.published(path)
         finding = RawFinding(
@@ -108,9 +121,34 @@ def _vanishing(change: Change, force: bool) -> list[str]:
         excused = {*change.settler.merged(), *change.settler.spoilt()}
         lost = (path for path in missing if path not in excused)
         guards.guard_missing(
-            filter(None, map(change.settler.published, lost)), last, manifest["max_missing"]
+            filter(None, map(change.settler.published, lost)),
+            last,
+            library,
+            manifest["max_missing"],
         )
     return [path for path in missing if path not in reasons]
+
+
+def move(settings: Settings, observers: Observers) -> Outcome:
+    """Publishes the current records under the base and the template of the settings."""
+    with drafting(settings.site) as draft:
+        last = draft.last or draft.site.current().manifest
+        now = settings_of(last, settings, draft)
+        names = "base", "source", "uri_template", "id_pattern", "id_field"
+        given = {name: getattr(settings, name) for name in names}
+        naming = complete_settings(Settings(**given), draft, last).naming
+        if settings.source and naming.sources.keys() - {"", *last["sources"]}:
+            raise SettingsError(f"the site has no source {settings.source!r}")
+        mints_again = any(given[name] for name in names[2:])
+        if naming.base == last["base"] and not mints_again:
+            raise SettingsError("name a new --base, or a --uri-template to mint every URI by")
+        naming = naming._replace(former_bases=[*naming.former_bases, last["base"]])
+        moved = replace(now.settings, base=naming.base, uri_template=naming.uri_template)
+        now = now._replace(settings=moved, naming=naming)
+        with changing(draft, "move", now, observers) as change:
+            change.run.minter.moves = "template" if mints_again else "base"
+            change.run.read_items(())
+            return change.publish(force=True)
 
 
 def rollback(settings: Settings, observers: Observers) -> Outcome:

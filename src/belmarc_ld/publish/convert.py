@@ -12,12 +12,14 @@ from isal.igzip import IGzipFile
 from belmarc_ld.errors import ResourceError
 from belmarc_ld.mapping.captions import read_captions
 from belmarc_ld.mapping.rdf.formats import FORMATS, serialize_fragments
+from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.publish.heading_table import table_head, table_rows
 from belmarc_ld.publish.run import CHUNK, Run
 from belmarc_ld.records.files import atomic_write
 from belmarc_ld.store import databases
 from belmarc_ld.store.code_resources import CodeResources, Credits
 from belmarc_ld.store.resources import PathRange, path_ranges, resources, top_concepts, turtle_of
+from belmarc_ld.store.uris import Uris
 
 CSV = "csv"
 OUTPUT_FORMATS = (*FORMATS, CSV)
@@ -72,7 +74,7 @@ def _serialize_table(run: Run) -> Iterator[bytes]:
 def _tabulate_chunk(work_db: Path, base: str, language: str, span: PathRange) -> tuple[bytes, int]:
     with closing(databases.read(work_db)) as db:
         chunk = list(resources(db, span, base))
-    return table_rows(chunk, base, language), len(chunk)
+        return table_rows(chunk, Uris(Naming(base), db), language), len(chunk)
 
 
 def format_of(output: Path) -> str:

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from contextlib import closing
 
 from belmarc_ld.errors import InputError, SiteError
-from belmarc_ld.mapping.uris import id_in
 from belmarc_ld.publish.apply import Observers, Outcome, changing
 from belmarc_ld.publish.finishing import erasures_of, finish
 from belmarc_ld.publish.opening import drafting, open_site
@@ -17,6 +16,7 @@ from belmarc_ld.store.feed import now
 from belmarc_ld.store.holds import APPROVED, REJECTED, Hold, count_waiting, read_holds
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import PRIVATE, connect
+from belmarc_ld.store.uris import paths_named
 
 
 def holds_of(release: Release) -> dict[str, Hold]:
@@ -31,7 +31,7 @@ def decide(ids: Iterable[str], settings: Settings, *, reject: bool) -> bool:
     with storage_errors(settings.site), site.writing():
         release = site.draft() or site.current()
         holds = holds_of(release)
-        chosen = [_hold_named(name, holds, release.base) for name in ids]
+        chosen = [_hold_named(name, holds, release, settings.source) for name in ids]
         with closing(
             Draft(site, release.manifest, number=release.number, spares_waiting=True)
         ) as draft:
@@ -60,7 +60,7 @@ def publish_draft(settings: Settings, progress: Progress | None) -> Release:
         with closing(Draft(site, manifest, number=waiting.number, spares_waiting=True)) as draft:
             release = draft.publish(manifest)
             own = settings_of(manifest, settings, draft, exactly=True).settings
-            with open_run(own, progress, scratch=draft.scratch) as run:
+            with open_run(own, progress, scratch=draft.scratch, naming=release.uris.naming) as run:
                 run.options = run.options._replace(erasures=erasures_of(draft, manifest))
                 finish(release, draft, run)
     if any(one.decision == APPROVED for one in holds_of(release).values()):
@@ -79,8 +79,8 @@ def publish_approved(settings: Settings, observers: Observers) -> Outcome:
             return change.publish(force=True)
 
 
-def _hold_named(name: str, holds: dict[str, Hold], base: str) -> Hold:
-    found = [path for path in holds if name.strip() in (id_in(path), path, base + path)]
+def _hold_named(name: str, holds: dict[str, Hold], release: Release, library: str) -> Hold:
+    found = [path for path in paths_named(name.strip(), release.uris, library) if path in holds]
     if not found:
         raise InputError(f"no record with the id {name!r} is held; `belmarc-ld approve` lists them")
     if len(found) > 1:

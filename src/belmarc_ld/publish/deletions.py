@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from belmarc_ld.mapping.uris import AUTH, WORK, id_in, path_of
+from belmarc_ld.mapping.uris import AUTH, WORK, id_in, record_path
 from belmarc_ld.publish.inbox import Inbox
 from belmarc_ld.records.envelopes import Envelope
 from belmarc_ld.records.findings import RawFinding
@@ -34,7 +34,7 @@ class DeletionResolver(NamedTuple):
             return RawFinding("doubtful-deletion", {**details, "paths": ", ".join(paths)})
         # A conversion has no past, and its reader may well know the heading.
         for guess in deletion.id_guesses[:1] if not self.has_site else ():
-            path = path_of(AUTH, guess)
+            path = record_path(AUTH, self.inbox.library, guess)
             if not self.inbox.arrived(path) and self._fits_repository(path, deletion):
                 return _record(path, deletion)
         return RawFinding("unknown-deletion", details)
@@ -49,7 +49,7 @@ class DeletionResolver(NamedTuple):
         for guess in deletion.id_guesses:
             paths = [
                 path
-                for path in (path_of(AUTH, guess), path_of(WORK, guess))
+                for path in (record_path(one, self.inbox.library, guess) for one in (AUTH, WORK))
                 if self.inbox.arrived(path) or self.inbox.stored(path)
                 if not self.inbox.identifiers_at(path)
             ]

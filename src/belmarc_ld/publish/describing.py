@@ -35,6 +35,7 @@ class Context(NamedTuple):
     live: Release | None
     continues_feed: bool
     is_whole: bool  # whether every heading is described, so that counts begin from zero
+    is_move: bool = False
 
 
 @dataclass(slots=True)
@@ -90,12 +91,15 @@ def describe(context: Context, chunk: list[Resource], screened: Container[int] =
             is_changed = _note_triples(
                 out, before.triples() if before else set(), triples_of(turtle)
             )
+        is_moved = bool(before and before.subject != one.subject)
+        if is_moved and context.is_move and context.continues_feed:
+            out.activities.append(("Remove", one.path, one.record_type))
         if one.row_id and one.record_type != "cited":
             was = index.heading_at(one.path) if index and before else None
             _note_record(out, context, one, was, before, is_changed, one.row_id in screened)
         elif is_changed or not before or not context.continues_feed:
-            is_known = before and context.live and context.live.base == context.base
-            name = "Add" if not context.continues_feed else "Update" if is_known else "Create"
+            name = "Update" if before and not is_moved else "Create"
+            name = "Add" if not context.continues_feed or (is_moved and context.is_move) else name
             out.activities.append((name, one.path, one.record_type))
     out.counts.update(_statistics("".join(come)))
     out.counts.subtract(_statistics("".join(gone)))
@@ -169,7 +173,8 @@ def _note_record(
 ) -> None:
     """Notes the activities of a record, and whether it has lost content by accident."""
     same_base = not context.live or context.live.base == context.base
-    if not same_base or (was and was.record_type == "cited"):
+    same_uri = before.subject == one.subject if before else same_base
+    if not same_uri or (was and was.record_type == "cited"):
         was = None  # its URI has named no record so far
     is_deprecated = one.deleted and not (was and was.deleted)
     if has_other_triples:
@@ -178,7 +183,7 @@ def _note_record(
     if has_other_triples or not context.continues_feed:
         types = ["Deprecate" if is_deprecated else "Update"]
         if not (was and context.continues_feed):  # a consumer must meet one of these two first
-            first = "Create" if context.continues_feed and same_base else "Add"
+            first = "Create" if context.continues_feed and same_uri else "Add"
             types = [first, "Deprecate"] if one.deleted else [first]
         out.activities += [(name, one.path, one.record_type) for name in types]
     if has_other_triples or (before and before.own.marc != one.own.marc):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from jinja2 import Environment, StrictUndefined
 
 from belmarc_ld.errors import SettingsError, SiteError
-from belmarc_ld.mapping.uris import id_in
+from belmarc_ld.mapping.uris import full_id
 from belmarc_ld.publish.decisions import holds_of
 from belmarc_ld.records.files import atomic_write
 from belmarc_ld.shapes.reports.content import words_in
@@ -57,7 +57,9 @@ def changes_of(release: Release, language: str) -> Iterator[HeadingChange]:
         if hold.decision == HELD:
             labels = hold.details["other"], hold.details["heading"]
             reason = all_rules()[hold.code].message(hold.details, language)
-            yield HeadingChange(id_in(path), "held", *labels, release.base + path, [], [], reason)
+            yield HeadingChange(
+                full_id(path), "held", *labels, release.uris.of(path), [], [], reason
+            )
     feed, history, number = release.feed(), History(release), release.number
     records = (
         one for one in feed.activities(*feed.span(number)) if one.record_type in RECORD_TYPES
@@ -67,7 +69,7 @@ def changes_of(release: Release, language: str) -> Iterator[HeadingChange]:
         labels = was.label if was else "", now.label if now and not now.deleted else ""
         difference = history.difference(path, number, language)
         yield HeadingChange(
-            id_in(path), _CHANGES[last.type], *labels, release.base + path, *difference
+            full_id(path), _CHANGES[last.type], *labels, release.uris.of(path), *difference
         )
 
 

@@ -67,7 +67,7 @@ def dump_units(job: Job, units: list[Unit]) -> list[UnitOutput]:
             inputs = list(islice(remaining, unit.size))
             key = _key(release, unit, inputs, merged)
             if not (found := _find(job.reused, key)):
-                members = [resource_of(one, release.base) for one in inputs]
+                members = [resource_of(one, release.uris) for one in inputs]
                 found = list(_parts(release, unit, members, merged)), _skos_terms(members)
             outputs.append((key, *found, unit.size))
     return outputs
@@ -92,7 +92,7 @@ def _parts(
         yield DumpKey(SKOS), (part := compress("".join(texts).encode()))
         if scheme:
             yield DumpKey(SCHEME, scheme=scheme), part
-    for key, turtle in thesauri(members, merged, release.base).items():
+    for key, turtle in thesauri(members, merged, release.uris).items():
         yield key, compress(turtle.encode())
     if works := "".join([one.turtle() for one in members if one.record_type == "work"]):
         yield DumpKey(WORKS), compress(works.encode())
@@ -100,7 +100,7 @@ def _parts(
     yield DumpKey(LINES), compress("".join(lines).encode())
     language = release.manifest["language"]
     head = table_head(language) if unit.is_first else b""
-    yield DumpKey(HEADINGS), compress(head + table_rows(members, release.base, language))
+    yield DumpKey(HEADINGS), compress(head + table_rows(members, release.uris, language))
     yield (
         DumpKey(RECORDS),
         compress(iso2709(filter(None, (public_record(one.own) for one in members)))),
@@ -109,7 +109,7 @@ def _parts(
 
 def _line(one: Resource, release: Release) -> str:
     """Writes a heading as its JSON-LD document has it, but for the address of the context."""
-    tree = frame(served_turtle(one, release.codes), release.base + one.path)
+    tree = frame(served_turtle(one, release.codes, release.uris), release.uris.of(one.path))
     return to_json({**tree, "@context": release.base + CONTEXT_PATH}) + "\n"
 
 

@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Sequence
 from contextlib import closing
 from enum import IntEnum
-from functools import lru_cache
+from functools import lru_cache, partial
 from hashlib import blake2b
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -19,13 +19,13 @@ from belmarc_ld.mapping.privacy import PublicForm, account_for, public_form
 from belmarc_ld.mapping.rdf.description import Description
 from belmarc_ld.mapping.reading import read_record
 from belmarc_ld.mapping.text.normalising import plain
-from belmarc_ld.mapping.uris import AUTH, WORK, id_in, path_of
+from belmarc_ld.mapping.uris import AUTH, WORK, id_in, library_in, record_path
 from belmarc_ld.publish.rows import MappingOptions, load_authority, load_bib_record
 from belmarc_ld.publish.ties import ties_of
 from belmarc_ld.publish.tombstones import complete_deletion, in_own_dialect, load_remains
 from belmarc_ld.records.envelopes import Envelope
 from belmarc_ld.records.findings import RawFinding
-from belmarc_ld.records.model import Reading, Record
+from belmarc_ld.records.model import Field, Reading, Record
 from belmarc_ld.records.raw import RawRecord
 from belmarc_ld.shapes.rules.advice import with_subfield
 from belmarc_ld.shapes.rules.authority import check_record, is_belmarc
@@ -34,6 +34,7 @@ from belmarc_ld.store.packing import pack, pack_description, record_json, to_jso
 from belmarc_ld.store.schema import PRIVATE, SourceRow, State, connect
 from belmarc_ld.store.sources import Remains, digest_of, with_record
 from belmarc_ld.store.tables import AliasRank, AliasRow, FindingRow, Rows
+from belmarc_ld.store.uris import Uris
 
 Raw = RawRecord | RawFinding | Reading | SourceRow
 
@@ -104,6 +105,9 @@ def load_batch(batch: Batch) -> Loaded:
     with closing(
         connect(batch.site[0], PRIVATE, batch.site[1]) if batch.site else _no_site()
     ) as db:
+        if batch.site:
+            uris = Uris(batch.options.naming, db, "kept_minted")
+            batch = batch._replace(options=batch.options._replace(uris=uris))
         for row_id, item in enumerate(batch.items, batch.first):
             if isinstance(item, RawFinding):
                 loaded.findings.append(tuple(FindingRow.of(row_id, item)))
@@ -135,9 +139,13 @@ def _load(
         visible_id = next((finding.record for finding in findings if finding.record), "")
         entry = Entry(source, row_id, file, position, plain(visible_id), Fate.LEFT_OUT.value)
     else:
+        library = batch.options.library
         record_id = plain(record.control("001"))
+        if not record_id and (record_id := _in_id_field(record, library, batch.options)):
+            others = [field for field in record.fields if field.tag != "001"]
+            record = record._replace(fields=(Field("001", data=record_id), *others))
         as_json = record_json(record) if batch.options.checked else b""
-        path = path_of(WORK if record.is_bibliographic else AUTH, record_id)
+        path = record_path(WORK if record.is_bibliographic else AUTH, library, record_id)
         source = source._replace(path=path, digest=digest_of(as_json))
         entry = Entry(source, row_id, file, position, record_id)
         if batch.site and (stored := _stored(db, source)):
@@ -155,6 +163,19 @@ def _load(
                 )
     loaded.entries.append(entry.flat())
     loaded.findings.extend(tuple(placed(row, entry)) for row in rows)
+
+
+def _in_id_field(record: Record, library: str, options: MappingOptions) -> str:
+    """Reads a heading's id from the id_field: the first value there that fits the id_pattern."""
+    tag, _, code = options.naming.setting(library, "id_field").partition("$")
+    if not tag or record.is_bibliographic:
+        return ""
+    fields = [field for field in record.fields if field.tag == tag]
+    values = [
+        plain(value) for one in fields for value in (one.values(code) if code else [one.data])
+    ]
+    pattern = options.naming.setting(library, "id_pattern")
+    return next((one for one in values if re.search(pattern, one)), "".join(values[:1]))
 
 
 def _stored(db: sqlite3.Connection, source: SourceRow) -> SourceRow | None:
@@ -189,12 +210,13 @@ def map_entry(
 ) -> tuple[Entry, list[FindingRow]]:
     """Maps the source of an entry. If it is left out, the findings that say why come with it."""
     source, rows, ledger = entry.source, Rows(), Ledger()
+    library = library_in(source.path)
     remains = Remains.read(source.remains) if source.remains else None
     record = record or (unpack_record(source.record) if source.record else None)
     if record and (rest := without_erased(source.path, record, options)) != record:
         source, record = with_record(source, rest), rest
     if remains and options.erasures:
-        remains = remains.without(options.erasures.has_id)
+        remains = remains.without(partial(options.erasures.has_id, library=library))
         source = source._replace(remains=remains.write())
     if record:
         source, description = _map_record(source, record, remains, options, rows, ledger)
@@ -208,7 +230,7 @@ def map_entry(
         return entry._replace(source=source, fate=Fate.LEFT_OUT.value), rows.finding
     if source.state == State.HIDDEN or not record:
         rows = Rows()
-        description = load_remains(rows, remains, options) if remains else Description()
+        description = load_remains(rows, remains, library, options) if remains else Description()
     if record and source.state in (State.IN_USE, State.DELETED):
         source = source._replace(remains="")  # so that correcting a record takes a merge back
     elif remains:
@@ -253,6 +275,7 @@ def _map_record(
     if not model:
         return source._replace(state=State.UNUSABLE.value), Description()
 
+    model.library = library_in(source.path)
     is_bare = not (model.title if isinstance(model, BibRecord) else model.heading)
     state = State.IN_USE if not model.deleted else State.BARE if is_bare else State.DELETED
     if state == State.BARE and remains:
@@ -263,6 +286,8 @@ def _map_record(
     else:
         description = load_authority(rows, model, options, national, dialect)
         description = description._replace(marc=to_json(public.record) if options.has_site else "")
+    if uri_id := _in_id_field(record, model.library, options):
+        rows.heading[0] = rows.heading[0]._replace(uri_id=uri_id)
     if public.is_living:
         rows.heading[0] = rows.heading[0]._replace(living=1)
     tenths = _TENTHS.search(record.control("005"))

@@ -1,13 +1,14 @@
 """Erases records or fields for good, lifts that again, or starts a site's history anew."""
 
+import logging
+import re
 from collections.abc import Iterator, Sequence
 
 from belmarc_ld.errors import InputError
 from belmarc_ld.mapping.erasure import HIDING_FLAG, hidden_stub, marks_of
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.privacy import Privacy, public_form
-from belmarc_ld.mapping.text.normalising import plain
-from belmarc_ld.mapping.uris import AUTH, WORK, id_in, path_of
+from belmarc_ld.mapping.uris import AUTH, WORK, id_in, library_in
 from belmarc_ld.publish.apply import Change, Observers, Outcome, changing
 from belmarc_ld.publish.entries import without_erased
 from belmarc_ld.publish.opening import drafting
@@ -21,6 +22,9 @@ from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import SourceRow, State
 from belmarc_ld.store.sources import with_record
 from belmarc_ld.store.tables import AliasRank
+from belmarc_ld.store.uris import paths_named
+
+logger = logging.getLogger(__name__)
 
 
 def forget(
@@ -37,7 +41,7 @@ def forget(
         raise InputError("name the record, by its id or its URI")
     with drafting(settings.site) as draft:
         current = draft.live or draft.site.current()
-        paths = sorted({_path_named(current, name) for name in ids})
+        paths = sorted({_path_named(current, name, settings.source) for name in ids})
         site_settings = settings_of(current.manifest, settings, draft)
         kind = "update" if lift else "forget" if paths else "purge"
         with changing(draft, kind, site_settings, observers) as change:
@@ -77,8 +81,9 @@ def _losing(change: Change, current: Release, whole: list[str]) -> Iterator[Sour
     """Yields the sources that have something erased, and reports those that still name it."""
     options, index = change.run.options, current.index()
     headings = filter(None, map(index.heading_at, whole))
+    same = Relation.PARALLEL, Relation.EXACT_MATCH
     parallels = {
-        one.path for heading in headings for one in index.linked(heading.row_id, Relation.PARALLEL)
+        one.path for h in headings for relation in same for one in index.linked(h.row_id, relation)
     }
     for source in change.sources:
         if source.path in options.erasures.paths:
@@ -110,7 +115,12 @@ def _store_marks(change: Change, current: Release, path: str) -> None:
     )
     ids = current.index().aliases(heading.row_id, AliasRank.FORMER) if heading else []
     is_person = bool(heading and heading.entity_type in ("person", "family"))
-    marks = marks_of(names, ids, is_person=is_person) if path.startswith(AUTH) else set()
+    uris = [current.uris.of(path), *current.uris.former(path)]
+    marks = (
+        marks_of(names, ids, uris, library_in(path), is_person=is_person)
+        if path.startswith(AUTH)
+        else set()
+    )
     databases.insert(db, "private.mark", [(path, mark) for mark in marks])
 
 
@@ -127,6 +137,10 @@ def _check_fields(change: Change, path: str, tags: Sequence[str]) -> None:
             )
     if not source or source.state == State.HIDDEN:
         raise InputError(f"{id_in(path)} has no published record whose fields could be erased")
+    fields = unpack_record(source.record).fields if source.record else ()
+    for tag in tags:
+        if not any(re.fullmatch(tag[:3].replace("X", "."), field.tag) for field in fields):
+            logger.warning("%s has no %s now. Is that the field that was meant?", id_in(path), tag)
 
 
 def _lift(change: Change, paths: list[str]) -> None:
@@ -136,11 +150,10 @@ def _lift(change: Change, paths: list[str]) -> None:
     change.erase({})
 
 
-def _path_named(release: Release, name: str) -> str:
+def _path_named(release: Release, name: str, library: str) -> str:
     """Finds the record, the tombstone or the cited heading that an id, a path or a URI names."""
-    index, path = release.index(), name.strip().removeprefix(release.base)
-    found = list(filter(index.document, (path_of(space, plain(name)) for space in (AUTH, WORK))))
-    found = found or [one for one in [path] if one[:4] in (AUTH, WORK) and index.document(one)]
+    index, name = release.index(), name.strip()
+    found = [path for path in paths_named(name, release.uris, library) if index.document(path)]
     if not found:
         raise InputError(f"nothing was ever published with the id {name!r}")
     if len(found) > 1:

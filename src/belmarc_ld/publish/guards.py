@@ -3,18 +3,19 @@
 import logging
 from collections import Counter
 from collections.abc import Iterable
-from urllib.parse import urlsplit
 
 from belmarc_ld.errors import ReleaseRefusedError
-from belmarc_ld.mapping.uris import WORK
+from belmarc_ld.mapping.uris import AUTH, WORK, is_loopback, record_path
 from belmarc_ld.publish.run import Run
 from belmarc_ld.records.raw import INCOMPLETE
-from belmarc_ld.store.manifest import Manifest
+from belmarc_ld.store.databases import column
+from belmarc_ld.store.manifest import Manifest, SourceCounts
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
+from belmarc_ld.store.tables import Rows
 
 MOST_RECORDS = 100
 MOST_SHARE = 0.05
-_LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _FEW_MISSING = 5
 
 # How many records have each kind of change, by whether they are works.
@@ -45,19 +46,41 @@ def is_work(path: str) -> bool:
     return path.startswith(WORK)
 
 
-def published_count(release: Manifest, *, works: bool) -> int:
-    """Counts the works in use, or else the other records in use."""
-    counts = release["counts"]
-    return counts["works"] if works else counts["headings"] + counts["references"]
+def _published(release: Manifest, library: str) -> SourceCounts:
+    return release["by_source"].get(library) or SourceCounts(headings=0, works=0, schemes={})
 
 
 def guard_base(base: str, current: Manifest | None) -> None:
     """Refuses a new base URL, but for a site that was only tried, under the machine's own name."""
-    if current and base != current["base"] and urlsplit(current["base"]).hostname not in _LOOPBACK:
+    if current and base != current["base"] and base in current["former_bases"]:
         raise ReleaseRefusedError(
-            f"the base URL would change from {current['base']} to {base}, and every URI with it; "
-            + _OVERRIDE
+            f"the site has moved from {base} to {current['base']}; name the new base, or none"
         )
+    if current and base != current["base"] and not is_loopback(current["base"]):
+        raise ReleaseRefusedError(
+            f"the base URL would change from {current['base']} to {base}, and every URI with it. "
+            f"To keep the old URIs true, use: belmarc-ld move --base {base} ; else {_OVERRIDE}"
+        )
+
+
+def guard_source(run: Run, live: Release) -> None:
+    """Refuses a partner's file that came without its source, since its URIs would be for good."""
+    if run.options.library or "" in live.manifest["by_source"]:
+        return
+    query = "SELECT record_id FROM entry WHERE record_id != '' LIMIT 100"
+    ids = column(run.inbox.db, query)
+    for library in live.manifest["by_source"]:
+        paths = (record_path(space, library, one) for one in ids for space in (AUTH, WORK))
+        published = [one for one in map(live.index().heading_at, paths) if one]
+        arrived = (run.inbox.arrived(record_path(one.path[:4], "", one.id)) for one in published)
+        labels = {
+            row.label for one in arrived if one for row in Rows.unpack(one.source.rows).heading
+        }
+        if 2 * sum(one.label in labels for one in published) > len(ids):
+            raise ReleaseRefusedError(
+                f"these look like the records of {library}, and would be published again as the "
+                f"library's own (is --source {library} missing?); {_OVERRIDE}"
+            )
 
 
 def guard_completeness(run: Run) -> None:
@@ -79,33 +102,37 @@ def guard_left_out(run: Run) -> None:
         )
 
 
-def guard_missing(missing: Iterable[IndexedHeading], current: Manifest, percent: float) -> None:
-    """Refuses a full export that lacks over `percent` of the site, half of it, or a scheme."""
+def guard_missing(
+    missing: Iterable[IndexedHeading], current: Manifest, library: str, percent: float
+) -> None:
+    """Refuses a full export that lacks over max_missing of its source, half of it, or a scheme."""
+    published = _published(current, library)
     counts: Counter[bool | str] = Counter()
     for one in missing:
         counts.update([is_work(one.path), *[one.scheme] * one.is_in_use])
     reasons = []
     for works, name in ((False, "headings"), (True, "works")):
-        count, whole = counts[works], published_count(current, works=works)
+        count, whole = counts[works], published["works" if works else "headings"]
         figures = f"{count} of {whole} published {name} would vanish"
         if 2 * count > whole:
             reasons.append(f"{figures}, which is over half")
         elif count > _FEW_MISSING and 100 * count > percent * whole:
             reasons.append(f"{figures}, which is over max_missing ({percent:g}%)")
     reasons += [
-        f"the whole scheme {one['code']} would vanish"
-        for one in current["schemes"]
-        if 0 < one["headings"] == counts[one["code"]]
+        f"the whole scheme {code} would vanish"
+        for code, size in published["schemes"].items()
+        if code and size == counts[code]
     ]
     if reasons:
         raise ReleaseRefusedError(f"{reasons[0]} (a file of changes needs --update); {_OVERRIDE}")
 
 
-def guard_suspects(suspects: Suspects, current: Manifest) -> None:
+def guard_suspects(suspects: Suspects, current: Manifest, library: str) -> None:
     """Refuses a build in which many published headings, or many works, have one kind of change."""
     for kind, reason in _REASONS.items():
         for works, name in ((False, "headings"), (True, "works")):
-            count, published = suspects[works, kind], published_count(current, works=works)
+            count = suspects[works, kind]
+            published = _published(current, library)["works" if works else "headings"]
             figures = f"{count} of {published} published {name} {reason}"
             if is_many(count, published):
                 raise ReleaseRefusedError(f"{figures}; {_OVERRIDE}")

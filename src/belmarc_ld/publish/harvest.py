@@ -14,8 +14,9 @@ from belmarc_ld.errors import InputError, ReleaseRefusedError, SettingsError
 from belmarc_ld.links.outside.endpoints import is_http_url
 from belmarc_ld.links.outside.http_client import HttpClient, redact, user_agent
 from belmarc_ld.mapping.reading import split_input
+from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.publish.apply import Observers, Outcome
-from belmarc_ld.publish.build import building, publish_input
+from belmarc_ld.publish.build import building, harvests_of, publish_input
 from belmarc_ld.publish.oai_client import OaiClient, Repository
 from belmarc_ld.publish.opening import drafting
 from belmarc_ld.publish.run import Run
@@ -63,7 +64,10 @@ def harvest(
     with drafting(settings.site, recover=force) as draft:
         last = draft.last
         update = bool(last) and not full
-        if full and last and not force and last["harvests"].keys() - {source.key}:
+        library = settings.source
+        library = (last and Naming.of(last).library_named(library)) or library
+        key = f"@{library} {source.key}" if library else source.key
+        if full and last and not force and harvests_of(last["harvests"], library) - {key}:
             raise ReleaseRefusedError(
                 "the site also harvests another address or set, and --full would deprecate the "
                 "records that came from there; if this is meant, add --force"
@@ -80,14 +84,14 @@ def harvest(
                 max_bytes=_LARGEST_PAGE,
                 on_wait=lambda seconds, why: logger.warning("Waiting %.0f s: %s", seconds, why),
             )
-            since, folder = times.get(source.key, ""), draft.site.scratch_folder()
+            since, folder = times.get(key, ""), draft.site.scratch_folder()
             began, doubt = _download(
                 OaiClient(source.url, http), source, since, folder, run.progress
             )
             if doubt and not force:
                 _heed(doubt, is_whole_file=full and bool(last))
                 began = None
-            times[source.key] = began.isoformat() if began else since
+            times[key] = began.isoformat() if began else since
             _read_pages(run, sorted(folder.iterdir()))
             return publish_input(change, update=update, force=force, as_draft=as_draft)
 

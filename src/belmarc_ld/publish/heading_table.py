@@ -10,6 +10,7 @@ from belmarc_ld.mapping.rdf.formats import language_of_term, parse
 from belmarc_ld.mapping.rdf.turtle import block, expand
 from belmarc_ld.records.spreadsheet import BYTE_ORDER_MARK, csv_lines
 from belmarc_ld.store.resources import Resource
+from belmarc_ld.store.uris import Uris
 
 # Narrower headings have no column: one heading can have more of them than a cell holds.
 _LINKS = {
@@ -44,12 +45,12 @@ def table_head(language: str) -> bytes:
     return (BYTE_ORDER_MARK + csv_lines([COLUMNS], language)).encode()
 
 
-def table_rows(resources: Iterable[Resource], base: str, language: str) -> bytes:
+def table_rows(resources: Iterable[Resource], uris: Uris, language: str) -> bytes:
     """Writes the rows of those resources that are headings, in use or deleted."""
     headings = [one for one in resources if one.record_type == "authority"]
     values = _values(headings)
     return csv_lines(
-        (_row(one, base, values[base + one.path]) for one in headings), language
+        (_row(one, uris, values[uris.of(one.path)]) for one in headings), language
     ).encode()
 
 
@@ -71,7 +72,7 @@ def _listed(texts: Iterable[str]) -> str:
     return _BETWEEN.join([text.replace("|", r"\|") for text in texts])
 
 
-def _row(heading: Resource, base: str, values: _Values) -> Iterator[str]:
+def _row(heading: Resource, uris: Uris, values: _Values) -> Iterator[str]:
     def joined(terms: Iterable[Literal | NamedNode]) -> str:
         return _listed(dict.fromkeys([term.value for term in terms]))
 
@@ -79,7 +80,7 @@ def _row(heading: Resource, base: str, values: _Values) -> Iterator[str]:
     language = language_of_term(labels[0]) if labels and isinstance(labels[0], Literal) else ""
     types = (name for name in heading.own.objects("a") if name not in _NOT_A_TYPE)
     yield from (
-        base + heading.path,
+        uris.of(heading.path),
         next((term.value for term in values[_ID]), ""),
         "deleted" if heading.deleted else "in use",
     )
@@ -89,6 +90,8 @@ def _row(heading: Resource, base: str, values: _Values) -> Iterator[str]:
     for relation in _LINKS.values():
         linked = [one for one in heading.neighbours if one.relation == relation]
         yield _listed([one.label for one in linked])
-        yield _BETWEEN.join([base + one.path for one in linked])
-    yield joined(term for name in _SAME for term in values[name] if not term.value.startswith(base))
+        yield _BETWEEN.join([uris.of(one.path) for one in linked])
+    yield joined(
+        term for name in _SAME for term in values[name] if not term.value.startswith(uris.base)
+    )
     yield from (joined(values[name]) for name in _TEXTS.values())

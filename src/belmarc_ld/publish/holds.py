@@ -3,7 +3,7 @@
 from collections import Counter
 
 from belmarc_ld.mapping.rdf.description import Description
-from belmarc_ld.mapping.uris import id_in
+from belmarc_ld.mapping.uris import id_in, library_in
 from belmarc_ld.publish.entries import Entry, Fate
 from belmarc_ld.publish.guards import OLDER, OTHER_THING, VANISHING, Suspects, is_work
 from belmarc_ld.publish.identity import Evidence, Verdict, are_related, other_thing
@@ -41,7 +41,7 @@ class Judge:
         self._index, self._history = live.index(), History(live)
         self.holds, self._earlier = holds, dict(holds)
         for path in self._earlier:
-            if not update or inbox.arrived(path):
+            if inbox.arrived(path) or (not update and library_in(path) == inbox.library):
                 del holds[path]
         self.suspects: Suspects = Counter()
         self._lost_titles: dict[str, str] = {}  # each with the id of the work that had it
@@ -115,7 +115,8 @@ class Judge:
             return verdict
         former = {one.id for one in rows.alias if one.rank == AliasRank.FORMER}
         for owner in self._index.with_key(row.key):
-            if owner.record_type == "cited" or owner.language != row.language:
+            is_alike = (owner.language, owner.library) == (row.language, row.library)
+            if owner.record_type == "cited" or not is_alike:
                 continue
             tonight = self._inbox.arrived(owner.path)
             if owner.id in former or (tonight and tonight.source.state in _DELETED):
@@ -142,9 +143,8 @@ class Judge:
         if not comes_back or order > 0:
             return None
         is_gone = stored.state in _DELETED and not (stored.bare and source.datestamp)
-        is_old_file = (
-            stored.state == State.VANISHED and self._inbox.newest < self._live.manifest["newest"]
-        )
+        newest = self._live.manifest["newest"].get(self._inbox.library, "")
+        is_old_file = stored.state == State.VANISHED and self._inbox.newest < newest
         is_unedited = "" < new.time <= max(last.modified, "" if stored.bare else stored.version)
         is_older = order < 0 or "" < new.time < last.modified <= latest_believable()
         if is_older or (is_unedited and (is_gone or is_old_file)):

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from belmarc_ld.mapping.uris import library_in
 from belmarc_ld.publish.entries import Entry, Fate, Loaded, placed
 from belmarc_ld.publish.versions import latest_believable
 from belmarc_ld.records.findings import RawFinding
@@ -27,7 +28,7 @@ _ENTRY = (
 class Inbox:
     """Holds the entries of a run, and sees the sources of the release that it follows, if any."""
 
-    def __init__(self, path: Path, site: tuple[Path, int] | None) -> None:
+    def __init__(self, path: Path, site: tuple[Path, int] | None, library: str = "") -> None:
         self.db = db = databases.create(path)
         db.execute(TableSchema(SourceRow).definition("entry", *_ENTRY))
         db.execute(TABLES["finding"].definition("run_finding"))
@@ -38,6 +39,16 @@ class Inbox:
             schema.show_release(db, PRIVATE, site[1])
         else:
             db.execute(TableSchema(SourceRow).definition("source"))
+            db.execute(TABLES["minted"].definition("kept_minted"))
+        db.execute(TABLES["minted"].definition("run_minted"))
+        db.execute("CREATE INDEX run_minted_name ON run_minted (name)")
+        db.execute(
+            """CREATE TEMP VIEW all_minted AS SELECT * FROM run_minted
+               UNION ALL SELECT path, base, name FROM kept_minted k
+               WHERE NOT EXISTS (SELECT 1 FROM run_minted WHERE path = k.path)"""
+        )
+        self.library = library  # the code of the input's source
+        db.create_function("is_of_input", 1, lambda path: library_in(path) == library)
         self.accounts: dict[int, str] = {}
         self.size = 0  # the highest row id given out
         self.input_size = 0  # and the highest that is of the input
@@ -107,6 +118,7 @@ class Inbox:
     def paths_with(self, identifier: str) -> list[str]:
         """Finds the records that came with an identifier: in this run, or else earlier."""
         query = "SELECT DISTINCT path FROM {} WHERE identifier = ? AND identifier != ''"
+        query += " AND is_of_input(path)"
         tonight = column(self.db, f"{query.format('entry')} AND NOT bare AND {CHOSEN}", identifier)
         return tonight or column(self.db, query.format("source"), identifier)
 
@@ -123,6 +135,7 @@ class Inbox:
     def some_beginning_with(self, prefix: str, limit: int) -> list[tuple[str, str]]:
         """Gives the identifier and the path of some records of one repository."""
         within = "identifier > ?1 AND identifier < ?2 AND identifier != '' AND NOT bare"
+        within += " AND is_of_input(path)"
         query = f"""SELECT identifier, path FROM entry WHERE {within} AND +{CHOSEN}
                     UNION ALL SELECT identifier, path FROM source WHERE {within} LIMIT ?3"""
         return self.db.execute(query, (prefix, prefix + AFTER_ALL, limit)).fetchall()

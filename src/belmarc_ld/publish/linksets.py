@@ -10,10 +10,10 @@ from belmarc_ld.links.outside.sssom.addresses import source_of
 from belmarc_ld.links.outside.sssom.terms import IS_IDENTITY
 from belmarc_ld.mapping.outside_ids import comparable_uri
 from belmarc_ld.mapping.text.normalising import plain
-from belmarc_ld.mapping.uris import AUTH
 from belmarc_ld.publish.dump_files import DumpKey, describe_dump, file_name
+from belmarc_ld.settings import in_language
 from belmarc_ld.store.dump_kinds import BEACON, DUMP_KINDS
-from belmarc_ld.store.manifest import Dump, Linkset, Manifest
+from belmarc_ld.store.manifest import Dump, Linkset
 from belmarc_ld.store.release import DUMPS, Release
 from belmarc_ld.store.schema import PUBLIC, connect
 
@@ -39,7 +39,7 @@ def write_links(release: Release, folder: Path) -> tuple[list[Dump], list[Linkse
                 Linkset(source=source, property=name, uri_space=uri_space, triples=count)
                 for name, count in db.execute(query, (source,))
             ]
-            dumps += _write_beacon(release.manifest, folder, db, source, uri_space)
+            dumps += _write_beacon(release, folder, db, source, uri_space)
     return dumps, linksets
 
 
@@ -58,7 +58,7 @@ def _sources(db: sqlite3.Connection) -> Iterator[tuple[str, str]]:
 
 
 def _write_beacon(
-    manifest: Manifest, folder: Path, db: sqlite3.Connection, source: str, uri_space: str
+    release: Release, folder: Path, db: sqlite3.Connection, source: str, uri_space: str
 ) -> list[Dump]:
     """Lists the source's ids that are the same as a heading, each with that heading's id."""
     links = f"FROM outside_link WHERE source = ? AND {IS_IDENTITY}"
@@ -67,15 +67,16 @@ def _write_beacon(
         return []
     known = source_of(first[0])
     prefix, suffix = known.prefix if known.is_registry else uri_space, known.suffix
-    base, kind = manifest["base"], DUMP_KINDS[BEACON]
+    manifest, base, kind = release.manifest, release.base, DUMP_KINDS[BEACON]
     path = folder / file_name(DumpKey(BEACON, scheme=source))
     # Without a template, BEACON would escape a slash or a hash in an id.
     is_plain = known.is_registry and not suffix
     fields = {
         "FORMAT": "BEACON",
         "PREFIX": prefix if is_plain else f"{prefix}{{+ID}}{suffix}",
-        "TARGET": f"{base}{AUTH}/{{ID}}",
-        "NAME": plain(manifest["title"]),
+        "TARGET": release.uris.space
+        + ("{+ID}" if release.uris.has_names or any(manifest["sources"]) else "{ID}"),
+        "NAME": plain(in_language(manifest["title"])[1]),
         "INSTITUTION": plain(manifest["publisher"]),
         "DESCRIPTION": kind.description.format(source),
         "HOMEPAGE": base,
@@ -87,5 +88,5 @@ def _write_beacon(
         query = f"SELECT DISTINCT canonical_uri(uri), path {links} ORDER BY 1, 2"
         for uri, own in db.execute(query, (source,)):
             if identifier := uri.removeprefix(prefix).removesuffix(suffix):
-                file.write(f"{identifier}||{own.removeprefix(AUTH + '/')}\n")
+                file.write(f"{identifier}||{release.uris.local_name(own)}\n")
     return [describe_dump(path, BEACON, kind.format, kind.media_type, source)]

@@ -100,7 +100,8 @@ def _heading(row: HeadingRow, sort: str, root: int, is_top: int) -> IndexedHeadi
         modified=row.version,
         filing_language=filing,
         sort=_THEN.join((sort, row.scope[:_SCOPE], row.path)),
-        facet=list_name(row.mads_class, row.scheme, primary(row.language), filing) * is_findable,
+        facet=list_name(row.mads_class, row.scheme, primary(row.language), filing, row.library)
+        * is_findable,
         root=root,
         is_top=is_top,
     )
@@ -117,7 +118,9 @@ def _labels(heading: IndexedHeading, labels: Iterable[Any]) -> Iterator[tuple[An
         if role == PREFERRED and language != heading.language:
             filed_in = filing_language(language)
             if primary(language) != primary(heading.language):
-                facet = list_name(heading.mads_class, heading.scheme, *[primary(language)] * 2)
+                facet = list_name(
+                    heading.mads_class, heading.scheme, *[primary(language)] * 2, heading.library
+                )
         if role not in (HIDDEN, REPLACED):
             alphabet = list_name(ListKind.LETTER, heading.scheme, filed_in, initial(sort, filed_in))
             sort = _THEN.join(
@@ -138,7 +141,9 @@ def _classes(heading: IndexedHeading, resource: Resource) -> Iterator[str]:
 def count_rows(tables: Mapping[str, Iterable[Any]]) -> tuple[Counter[str], Counter[str]]:
     """Counts what some rows of `heading`, `listing` and `label` add to the tallies and words."""
     names = [
-        list_name("heading", row.scheme, row.filing_language, row.record_type, row.deleted)
+        list_name(
+            "heading", row.scheme, row.filing_language, row.record_type, row.deleted, row.library
+        )
         for row in map(IndexedHeading._make, tables["heading"])
     ]
     names += [

@@ -53,15 +53,17 @@ def migrate(site: Site, progress: Progress | None = None) -> bool:
 
 @contextmanager
 def drafting(folder: str | os.PathLike[str], *, recover: bool = False) -> Iterator[Draft]:
-    """Locks a site, and opens its next release."""
+    """Locks a site, and opens its next release. A waiting draft stays if the command is refused."""
     site = Site(folder)
     with storage_errors(str(site.path)), site.writing():
         _migrate(site, None)
+        waiting = None
         with suppress(*READ_ERRORS):
-            if waiting := site.draft():
-                logger.warning("Draft %s is dropped.", waiting.name)
-        with next_release(site, recover=recover) as draft:
+            waiting = site.draft()
+        with next_release(site, recover=recover, spares_waiting=bool(waiting)) as draft:
             yield draft
+        if waiting:
+            logger.warning("Draft %s is dropped.", waiting.name)
 
 
 def next_release(

@@ -20,12 +20,13 @@ from belmarc_ld.store.databases import LISTED, column, json_list
 from belmarc_ld.store.documents import public_record
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import patch_name
-from belmarc_ld.store.packing import unpack_description, unpack_record
+from belmarc_ld.store.packing import pack_description, unpack_description, unpack_record
 from belmarc_ld.store.release import CHANGES, Release
 from belmarc_ld.store.schema import OPEN, SourceRow, State
-from belmarc_ld.store.site import put_in_place
+from belmarc_ld.store.site import manifest_of, put_in_place
 from belmarc_ld.store.sources import with_record
 from belmarc_ld.store.tables import Rows
+from belmarc_ld.store.uris import Uris
 
 _OLD = f"until < {OPEN}"
 _BLANK_TREE = 23  # the bytes of a blank node's label that name its list
@@ -103,10 +104,7 @@ class Redaction:
         old = without_erased(path, old, self._options)
         old = public_form(old, privacy).record if by_rule else old
         secret = _texts(today) - _texts(public_form(today, privacy).record) if today else set()
-        if self._options.erasures.paths:  # `forget` lists only what today's records say
-            notes = old._replace(fields=tuple(one for one in old.fields if one.tag[0] in "368"))
-            dropped = _texts(notes) - (_texts(today) if today else set())
-            secret |= set(filter(self._options.erasures.is_named_in, dropped))
+        old = self._options.erasures.without_dropped_notes(old, today)
         fields = (
             (field, tuple(pair for pair in field.subfields if pair[1] not in secret))
             for field in old.fields
@@ -148,9 +146,13 @@ class Redaction:
                 if record == old:
                     continue
                 source = with_record(SourceRow(path, ""), record)
-                entry = map_entry(Entry(source), self._options, {})[0]
+                then = Uris.in_release(db, manifest_of(db, since, "site.release"))
+                options = self._options._replace(naming=then.naming)
+                entry = map_entry(Entry(source), options, {})[0]
                 for row in Rows.unpack(entry.source.rows).heading if entry.description else ():
-                    packed, words = entry.description, (row.label, row.key, row.scope)
+                    said = unpack_description(entry.description)
+                    packed = pack_description(said.with_uri(then.base + path, then.of(path)))
+                    words = row.label, row.key, row.scope
             elif not (is_erased or path.startswith("work/") or not shown[0]):
                 continue
             query = "UPDATE site.document SET packed = ? WHERE path = ? AND since = ?"
@@ -161,9 +163,9 @@ class Redaction:
                 (*words, path, until, since),
             )
         query = "SELECT packed FROM site.document WHERE path = ?"
-        said = "".join(unpack_description(one).statements() for one in column(db, query, path))
+        stated = "".join(unpack_description(one).statements() for one in column(db, query, path))
         for row_id in column(db, "SELECT row_id FROM place WHERE path = ?", path):
-            db.create_function("is_said", 1, lambda label: f'"{label}"' in said)
+            db.create_function("is_said", 1, lambda label: f'"{label}"' in stated)
             search_index.delete_labels(db, f"row_id = {row_id} AND +{_OLD} AND NOT is_said(label)")
             for table, here, there in (
                 ("edge", "source", "target"),
@@ -187,7 +189,9 @@ class Redaction:
         )
         for rowid in rowids:
             row = db.execute("SELECT * FROM private.source WHERE rowid = ?", (rowid,)).fetchone()
-            source = map_entry(Entry(SourceRow._make(row[:-2])), options, {})[0].source
+            old = SourceRow._make(row[:-2])
+            old = without_dropped_notes(old, self._record(old.path), options.erasures)
+            source = map_entry(Entry(old), options, {})[0].source
             query = """UPDATE private.source SET digest = ?, remains = ?, record = ?, rows = x''
                        WHERE rowid = ?"""
             db.execute(query, (source.digest, source.remains, source.record, rowid))
@@ -199,7 +203,10 @@ class Redaction:
         file. So the newest file goes first.
         """
         bases = column(self._db, "SELECT DISTINCT manifest ->> 'base' FROM site.release")
-        subjects = {f"<{base}{path}".encode() for base in bases for path in paths}
+        query = f"SELECT name FROM site.minted WHERE path IN {LISTED}"
+        names = {*paths, *column(self._db, query, json_list(paths))}
+        names -= {name for name in names if release.uris.path(name) not in paths}
+        subjects = {f"<{base}{name}".encode() for base in bases for name in names}
         files = sorted((release.site / CHANGES).glob("*.nt.gz"), reverse=True)
         blanks: set[bytes] = set()
         for line in (line for file in files for line in _lines(file) if line.endswith(b" .\n")):
@@ -212,7 +219,7 @@ class Redaction:
                 line for one in documents for line in sorted(one.triples())
             ),
             patch_name(release.name, "removed"): (
-                f"# drop <{release.base}{path}>\n".encode() for path in sorted(paths)
+                f"# drop <{release.uris.of(path)}>\n".encode() for path in sorted(paths)
             ),
         }
         for file in files:
@@ -225,6 +232,13 @@ class Redaction:
                     )
                     out.writelines(endings.get(file.name, ()))
                 put_in_place(new, file)
+
+
+def without_dropped_notes(old: SourceRow, today: Record | None, erasures: Erasures) -> SourceRow:
+    """Gives an old source, which may be published again, without its notes on erased people."""
+    if not (old.record and erasures.paths):
+        return old
+    return with_record(old, erasures.without_dropped_notes(unpack_record(old.record), today))
 
 
 def _texts(record: Record) -> set[str]:

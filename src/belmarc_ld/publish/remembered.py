@@ -17,22 +17,26 @@ from typing import Any, NamedTuple
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.mapping.captions import read_captions
 from belmarc_ld.mapping.text import collation, folding
+from belmarc_ld.mapping.uris import Naming
+from belmarc_ld.publish.face import FACE_SETTINGS, read_face
+from belmarc_ld.publish.rows import naming_of
 from belmarc_ld.settings import DEFAULT_BASE, Settings
 from belmarc_ld.store.code_resources import Captions
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import now
-from belmarc_ld.store.manifest import Manifest, captions_digest
+from belmarc_ld.store.manifest import Face, Manifest, content_digest
 
 # The manifest has each of these under its own name. `editorial_notes` is not one of them, so that
 # staff notes are public only for as long as somebody asks for that.
 REMEMBERED_TEXTS = (
     *("title", "description", "publisher", "licence", "contact"),
-    *("catalogue_url", "default_language"),
+    *("catalogue_url", "default_language", "uri_template"),
 )
 # Of these a site keeps the content, since the files may be gone by the next build.
-REMEMBERED_FILES = ("grnti_captions", "mappings")
+REMEMBERED_FILES = ("grnti_captions", "mappings", *FACE_SETTINGS)
+_OF_A_SOURCE = ("id_field", "id_pattern")
 PRIVACY_SETTINGS = ("private_fields", "public_fields", "living_persons", "hidden_when")
-REMEMBERED = (*REMEMBERED_TEXTS, *PRIVACY_SETTINGS, *REMEMBERED_FILES)
+REMEMBERED = (*REMEMBERED_TEXTS, *PRIVACY_SETTINGS, *REMEMBERED_FILES, *_OF_A_SOURCE)
 _SHAPING = ("base", "editorial_notes", *REMEMBERED_TEXTS, *PRIVACY_SETTINGS)
 _NUMBERS = {"keep_releases": 3, "dump_hours": 0, "max_missing": 1}  # with their defaults
 OTHER_SETTINGS = (*_NUMBERS, "language")  # a new value makes a release, and changes no row
@@ -45,6 +49,8 @@ class SiteSettings(NamedTuple):
     """Holds a build's settings, completed with those that the site remembers."""
 
     settings: Settings
+    naming: Naming
+    face: Face
     captions: Captions
     mappings_digest: str
     mapping_sets: list[Any]  # of the release whose mappings stay, unless files are named
@@ -57,6 +63,7 @@ class SiteSettings(NamedTuple):
         settings = self.settings
         shapes = [_digest_files(settings.shapes), settings.language] if settings.shapes else []
         values = [software_digest(), date.today().year, self.captions, self.mappings_digest, shapes]
+        values.append(self.naming)
         text = json.dumps(values + [getattr(settings, name) for name in _SHAPING], sort_keys=True)
         return blake2b(text.encode(), digest_size=16).hexdigest()
 
@@ -92,15 +99,21 @@ def complete_settings(
     for name, default in _NUMBERS.items():
         number = getattr(given, name)
         values[name] = manifest.get(name, default) if number is None else number
+    earlier = Naming.of(draft.last) if draft.last else Naming(DEFAULT_BASE)
+    values["source"] = source = earlier.library_named(given.source) or given.source
+    for name in {*_OF_A_SOURCE} - cleared:
+        values[name] = getattr(given, name) or earlier.setting(source, name)
     settings = replace(given, base=given.base or manifest.get("base", DEFAULT_BASE), **values)
+    naming = naming_of(settings, earlier)
+    face = read_face(settings, draft.content(manifest.get("face_digest", "")), cleared)
 
     captions: Captions = read_captions(settings.grnti_captions)
     if release and not settings.grnti_captions and "grnti_captions" not in cleared:
-        captions = draft.captions(release["captions_digest"])
+        captions = draft.content(release["captions_digest"])
     if "mappings" in cleared:
-        return SiteSettings(settings, captions, "", [])
+        return SiteSettings(settings, naming, face, captions, "", [])
     digest = _digest_files(settings.mappings) or manifest.get("mappings_digest", "")
-    return SiteSettings(settings, captions, digest, manifest.get("mapping_sets", []))
+    return SiteSettings(settings, naming, face, captions, digest, manifest.get("mapping_sets", []))
 
 
 def settings_of(
@@ -109,15 +122,20 @@ def settings_of(
     """Returns the settings that a release was built with, to publish its records again.
 
     Whatever the last release or the `given` settings withhold stays withheld, unless it is to be
-    made `exactly` as it was.
+    made `exactly` as it was. A move is never undone in this way.
     """
     latest = draft.last or release
     unset: dict[str, Any] = {
-        name: getattr(Settings, name) for name in (*REMEMBERED, "base", "baseline", "accepted")
+        name: getattr(Settings, name)
+        for name in (*REMEMBERED, "base", "source", "baseline", "accepted")
     }
+    if release.get("former_bases") != latest.get("former_bases"):
+        release = release | {"base": latest["base"], "uri_template": latest["uri_template"]}
     then = complete_settings(replace(given, **unset), draft, release)
     last = complete_settings(replace(given, **unset), draft, latest).settings
-    now = complete_settings(replace(given, grnti_captions="", mappings=()), draft, latest).settings
+    now = complete_settings(
+        replace(given, **{name: unset[name] for name in REMEMBERED_FILES}), draft, latest
+    ).settings
     each = (last,) if exactly else (then.settings, last, now)
     settings = replace(
         then.settings,
@@ -143,11 +161,14 @@ def begin_manifest(draft: Draft, kind: str, site_settings: SiteSettings) -> Mani
     restored = draft.manifest(last["previous"]) if kind == "rollback" else None
     starts_anew = not draft.live or kind == "purge"
     previous = (
-        (restored or last)["previous"] if kind in ("rollback", "migration") else last.get("name")
+        (restored or last)["previous"]
+        if kind in ("rollback", "move", "migration")
+        else last.get("name")
     )
     was_unfinished = draft.last and draft.number > int(last["name"]) + 1  # which may have had pages
     manifest: Any = {
         **{name: getattr(settings, name) for name in (*_SHAPING, *OTHER_SETTINGS)},
+        **site_settings.naming._asdict(),
         "name": draft.name,
         "software": f"belmarc-ld {metadata.version('belmarc-ld')}",
         "created": max(time, last.get("created", "")),  # the feed is ordered
@@ -163,15 +184,16 @@ def begin_manifest(draft: Draft, kind: str, site_settings: SiteSettings) -> Mani
         "is_redacting": False,
         "history_from": draft.name if starts_anew else last["history_from"],
         "last_page": last.get("last_page", 0) + _UNKNOWN_PAGES * bool(was_unfinished),
-        "captions_digest": captions_digest(site_settings.captions),
+        "captions_digest": content_digest(site_settings.captions),
+        "face_digest": content_digest(site_settings.face),
         "mappings_digest": site_settings.mappings_digest,
         "mapping_sets": site_settings.mapping_sets,
         "digest": site_settings.digest(),
         "collation": collation.VERSION,
         "folding": folding.VERSION,
         "harvests": (restored or last).get("harvests", {}),
-        "nameless_records": (restored or last).get("nameless_records", 0),
-        "newest": (restored or last).get("newest", ""),
+        "nameless_records": (restored or last).get("nameless_records", {}),
+        "newest": (restored or last).get("newest", {}),
         "held": 0,
         "findings": None,
         "erased": last.get("erased", {}),
@@ -187,7 +209,7 @@ def _kept(draft: Draft, manifest: Manifest, earlier: list[str]) -> list[str]:
     while name in earlier:
         wanted.append(name)
         name = draft.manifest(name)["previous"]
-    count = manifest["keep_releases"] + (manifest["kind"] == "migration")
+    count = manifest["keep_releases"] + (manifest["kind"] in ("move", "migration"))
     return sorted(list(dict.fromkeys(wanted + earlier[::-1]))[:count])
 
 

@@ -8,12 +8,14 @@ from pathlib import Path
 from belmarc_ld.errors import SiteError
 from belmarc_ld.publish.apply import Change, Observers, Outcome, changing
 from belmarc_ld.publish.opening import next_release, open_site
+from belmarc_ld.publish.redaction import without_dropped_notes
 from belmarc_ld.publish.remembered import settings_of
 from belmarc_ld.publish.run import storage_errors
 from belmarc_ld.publish.verify import damaged_files
 from belmarc_ld.settings import Settings
 from belmarc_ld.store import databases
 from belmarc_ld.store.backup import back_up
+from belmarc_ld.store.packing import unpack_record
 from belmarc_ld.store.schema import PRIVATE, PUBLIC, VERSIONED, SourceRow, State, connect, file_of
 from belmarc_ld.store.site import Site, put_in_place
 
@@ -41,7 +43,7 @@ def restore(folder: Path, settings: Settings, observers: Observers) -> Outcome:
                 raise SiteError(
                     f"{folder} is a backup of another site; restore it into a new folder"
                 )
-            for table in ("caption", "mapping", "mark", "accepted"):
+            for table in ("content", "mapping", "mark", "accepted"):
                 databases.insert(draft.db, f"private.{table}", db.execute(f"SELECT * FROM {table}"))
             with changing(
                 draft, "restore", settings_of(saved, settings, draft), observers
@@ -72,7 +74,8 @@ def _restored_sources(change: Change, backup: sqlite3.Connection) -> Iterator[So
         if not now or (
             now.state != State.HIDDEN and now._replace(rows=b"") != then._replace(rows=b"")
         ):
-            yield then
+            today = unpack_record(now.record) if now and now.record else None
+            yield without_dropped_notes(then, today, change.run.options.erasures)
     for now in change.sources:
         is_later = not backup.execute(f"{query} WHERE path = ?", (now.path,)).fetchone()
         if is_later and now.state != State.HIDDEN:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
-from urllib.parse import unquote
 
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.mapping.bibliographic import BibRecord, describe_bib_record
@@ -25,8 +24,8 @@ from belmarc_ld.mapping.rdf.properties import MATCH_PROPERTIES
 from belmarc_ld.mapping.text.collation import sort_key
 from belmarc_ld.mapping.text.languages import setting_language
 from belmarc_ld.mapping.text.normalising import heading_key, id_key
-from belmarc_ld.mapping.uris import AUTH, CODE, WORK, decode_segment, path_of
-from belmarc_ld.settings import Settings
+from belmarc_ld.mapping.uris import AUTH, CODE, WORK, Naming, path_of, record_path
+from belmarc_ld.settings import DEFAULT_BASE, Settings
 from belmarc_ld.store.tables import (
     AliasRank,
     AliasRow,
@@ -36,11 +35,13 @@ from belmarc_ld.store.tables import (
     OutsideRow,
     Rows,
 )
+from belmarc_ld.store.uris import Uris
 
 _BNF_ID = re.compile(r"[A-Z]{2,}(\d{8})[\dX]")
 _KINDS = frozenset({*KIND_INVERSES, Relation.WORK_SUBJECT})  # which a link may have as its relation
 _IDENTITY = ("owl:sameAs", "skos:exactMatch")
 _AFTER_AGENCY = re.compile(r"\([^)]*\)\s*(.*\D.*)")  # a bare number would be anybody's id
+_WITH_AGENCY = re.compile(r"\(([^()]+)\)\s*(.+)").fullmatch
 _MAY_BE_OUTSIDE = re.compile("[/(:]").search
 _NOTHING_MORE = tuple(Link._field_defaults.values())
 _NO_HEADING = Heading("", "", "", "", "")
@@ -49,7 +50,7 @@ _NO_HEADING = Heading("", "", "", "", "")
 class MappingOptions(NamedTuple):
     """Says what pass one is to make of each record."""
 
-    base: str
+    naming: Naming
     privacy: Privacy = Privacy()
     catalogue_url: str = ""
     with_mads: bool = True
@@ -57,6 +58,25 @@ class MappingOptions(NamedTuple):
     default_language: str = ""  # a BCP 47 tag
     has_site: bool = False  # make what only a site keeps
     erasures: Erasures = Erasures()
+    library: str = ""  # the code of the input's source
+    uris: Uris | None = None  # those that the site has minted, where they are at hand
+
+    @property
+    def base(self) -> str:
+        """Gives the base URL."""
+        return self.naming.base
+
+
+def naming_of(settings: Settings, earlier: Naming | None = None) -> Naming:
+    """Gives the policy for URIs, with what the settings say of their own source."""
+    own = {"id_field": settings.id_field, "id_pattern": settings.id_pattern}
+    sources = {**(earlier.sources if earlier else {}), settings.source: own}
+    return Naming(
+        settings.base or DEFAULT_BASE,
+        settings.uri_template,
+        {code: one for code, one in sources.items() if code or any(one.values())},
+        earlier.former_bases if earlier else [],
+    )
 
 
 def default_language_of(settings: Settings) -> str:
@@ -82,7 +102,8 @@ def load_authority(
     rows.heading.append(
         HeadingRow(
             row_id=0,
-            path=path_of(AUTH, authority.id),
+            path=record_path(AUTH, authority.library, authority.id),
+            library=authority.library,
             id=authority.id,
             record_type=authority.record_type,
             deleted=int(authority.deleted),
@@ -103,7 +124,7 @@ def load_authority(
             version=authority.modified,
         )
     )
-    rows.link += [_link_row(link, options.base) for link in authority.links]
+    rows.link += [_link_row(link, authority.library, options) for link in authority.links]
     outside = _outside_rows(authority, options.base)
     rows.outside += outside
     rows.alias += [
@@ -128,7 +149,8 @@ def load_bib_record(rows: Rows, work: BibRecord, options: MappingOptions) -> Des
     rows.heading.append(
         HeadingRow(
             row_id=0,
-            path=path_of(WORK, work.id),
+            path=record_path(WORK, work.library, work.id),
+            library=work.library,
             id=work.id,
             record_type="work",
             deleted=int(work.deleted),
@@ -138,7 +160,7 @@ def load_bib_record(rows: Rows, work: BibRecord, options: MappingOptions) -> Des
             version=work.modified,
         )
     )
-    rows.link += [_link_row(link, options.base) for link in work.links]
+    rows.link += [_link_row(link, work.library, options) for link in work.links]
     return describe_bib_record(work, options.base, options.catalogue_url)
 
 
@@ -175,22 +197,26 @@ def _outside_rows(authority: Authority, base: str) -> list[OutsideRow]:
     ]
 
 
-def _link_row(link: Link, base: str) -> LinkRow:
+def _link_row(link: Link, library: str, options: MappingOptions) -> LinkRow:
     target_id, uri, relation = link.target_id, link.target_uri, link.relation
     if (
         link[-len(_NOTHING_MORE) :] == _NOTHING_MORE
         and relation not in _KINDS
         and not _MAY_BE_OUTSIDE(target_id)
     ):
-        path = path_of(AUTH, target_id) if target_id else ""  # most links, so kept short
+        path = record_path(AUTH, library, target_id) if target_id else ""  # as most links are
         place = link.tag, link.field_index
         return LinkRow(0, int(relation), path, link.label, link.language, link.entity_type, *place)
     is_part = relation is Relation.PART_OF
-    path = path_of(WORK if is_part else AUTH, target_id) if target_id else ""
+    prefixed = _WITH_AGENCY(target_id)
+    library_named = options.naming.library_named(prefixed[1] if prefixed else link.vocabulary)
+    if library_named is not None and target_id:
+        library, target_id, uri = library_named, prefixed[2] if prefixed else target_id, ""
+    path = record_path(WORK if is_part else AUTH, library, target_id) if target_id else ""
     if uri or not target_id.isalnum():
-        if (address := uri or target_id).startswith(f"{base}{AUTH}/"):
-            path, uri = address.removeprefix(base).partition("#")[0], ""
-            path = path_of(AUTH, decode_segment(unquote(path.partition("/")[2])))
+        uris, address = options.uris or Uris(options.naming), uri or target_id
+        if "://" in address and (own := uris.heading_in(address.partition("#")[0])):
+            path, uri = own, ""
         elif not uri and not is_part and _MAY_BE_OUTSIDE(target_id):
             uri = found.uri if (found := identify(target_id)) else ""
     return LinkRow(
@@ -202,12 +228,12 @@ def _link_row(link: Link, base: str) -> LinkRow:
         entity_type=link.entity_type,
         tag=link.tag,
         field_index=link.field_index,
-        system=link.vocabulary,
+        system="" if library_named is not None else link.vocabulary,
         kind=int(link.kind or (relation if relation in _KINDS else 0)),
         words=link.words,
         roles=" ".join([path_of(CODE, *role) for role in link.roles]) if link.roles else "",
         target_uri=uri,
-        local_path=path_of(AUTH, link.local_id) if link.local_id else "",
+        local_path=record_path(AUTH, library, link.local_id) if link.local_id else "",
         optional=int(link.optional),
         cited_as=link.cited_as,
     )

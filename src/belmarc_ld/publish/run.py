@@ -15,6 +15,7 @@ from belmarc_ld.errors import InputError, ResourceError, SiteError
 from belmarc_ld.links.edges import complete_edges
 from belmarc_ld.links.hidden import unlink_hidden
 from belmarc_ld.links.hierarchy import Hierarchy
+from belmarc_ld.links.matches import match_sources
 from belmarc_ld.links.outside.sssom.publishing import (
     check_mapping_files,
     publish_mappings,
@@ -26,11 +27,12 @@ from belmarc_ld.mapping.coverage import CoverageRow
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.privacy import Privacy
 from belmarc_ld.mapping.reading import split_input
-from belmarc_ld.mapping.uris import id_in
+from belmarc_ld.mapping.uris import Naming, id_in, library_in, record_path
 from belmarc_ld.publish.coverage import count_coverage
 from belmarc_ld.publish.entries import Batch, Fate, Loaded, Raw, load_batch, placed
 from belmarc_ld.publish.inbox import CHOSEN, KEPT, LAST, Inbox
-from belmarc_ld.publish.rows import MappingOptions, default_language_of
+from belmarc_ld.publish.minting import Minter
+from belmarc_ld.publish.rows import MappingOptions, default_language_of, naming_of
 from belmarc_ld.publish.settling import Settler
 from belmarc_ld.publish.standing import Standing
 from belmarc_ld.publish.workers import Workers
@@ -38,7 +40,7 @@ from belmarc_ld.records.findings import SEVERITIES, Finding, RawFinding, Report,
 from belmarc_ld.records.model import Record
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.records.reader import Source
-from belmarc_ld.settings import DEFAULT_BASE, Settings
+from belmarc_ld.settings import Settings
 from belmarc_ld.shapes.reports import ReportedFinding
 from belmarc_ld.shapes.reports.states import ACCEPTED, NEW, finding_id
 from belmarc_ld.shapes.rules.bibliographic import check_access_points
@@ -98,7 +100,8 @@ class Run:
         self.mapping_files = [name for name in settings.mappings if name]
         check_mapping_files(self.mapping_files)
         self.standing = Standing(settings)
-        self.inbox = Inbox(folder / "inbox.sqlite", site)
+        self.inbox = Inbox(folder / "inbox.sqlite", site, options.library)
+        self.minter = Minter(self.inbox, options.naming)
         stack.callback(self.inbox.db.close)
         self.workers = stack.enter_context(Workers(settings.workers))
         self._site, self._linked = site, stack.enter_context(ExitStack())
@@ -151,7 +154,10 @@ class Run:
     def read_mappings(self) -> list[MappingSetRow]:
         """Reads the files of mappings that the settings name into the inbox, and describes them."""
         sets = []
-        for found in read_mapping_files(self.mapping_files, self.base):
+        if self.mapping_files and self.minter.is_needed:  # they may name the input's headings
+            entries = self.inbox.entries(f"fate = {Fate.NEW} ORDER BY path")
+            self.minter.mint(row for one in entries for row in Rows.unpack(one.source.rows).heading)
+        for found in read_mapping_files(self.mapping_files, self.minter.uris):
             if isinstance(found, MappingRow):
                 databases.insert(self.inbox.db, "run_mapping", [found])
             elif isinstance(found, RawFinding):
@@ -174,6 +180,8 @@ class Run:
         sets = self.read_mappings()
         self.load_work(self.all_members(), sets, self.mapping_rows())
         self.link(site)
+        self.minter.name_headings(self.work_db)
+        self.work_db.db.commit()
 
     def all_members(self) -> Iterator[Member]:
         """Yields every entry that this run has mapped and is to publish, by path."""
@@ -225,6 +233,7 @@ class Run:
         resolve_targets(work_db)
         hierarchy = complete_edges(work_db)
         publish_mappings(work_db)
+        match_sources(work_db)
         if self.options.checked:
             check_file(work_db, hierarchy)
             check_access_points(work_db, site)
@@ -257,6 +266,7 @@ class Run:
         """Gives the findings of a path their places. A record that has left the export has none."""
         entry = self.inbox.arrived(path)
         stays = self.sources and not entry and (self.kept is None or path in self.kept)
+        stays = stays and library_in(path) == self.options.library  # a report is for one source
         number, file, position = (
             self.sources.place_of(path) if self.sources and stays else (0, "", 0)
         )
@@ -383,6 +393,10 @@ class Run:
         found = (one.finding for one in self.iter_findings(code))
         return islice((one for one in found if one.status != ACCEPTED), count)
 
+    def uri_of(self, space: str, identifier: str) -> str:
+        """Gives the URI of a heading or a work of the input's source."""
+        return self.minter.uris.of(record_path(space, self.options.library, identifier))
+
     def accepted_rules(self) -> list[str]:
         """Lists the rules that have an accepted finding."""
         return [code for status, code in +self.standing.counts if status == ACCEPTED]
@@ -418,6 +432,7 @@ def open_run(
     *,
     scratch: Path | None = None,
     site: tuple[Path, int] | None = None,
+    naming: Naming | None = None,
     with_mads: bool = True,
     checked: bool = True,
 ) -> Iterator[Run]:
@@ -426,13 +441,14 @@ def open_run(
     A build has them in the `scratch` folder of its site, and follows that `site`'s release, if any.
     """
     options = MappingOptions(
-        settings.base or DEFAULT_BASE,
+        naming or naming_of(settings),
         Privacy.of(settings),
         settings.catalogue_url,
         with_mads,
         checked,
         default_language_of(settings),
         has_site=bool(scratch),
+        library=settings.source,
     )
     with storage_errors(settings.site if scratch else ""), ExitStack() as stack:
         folder = stack.enter_context(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 
 from belmarc_ld.mapping.erasure import hidden_stub
-from belmarc_ld.mapping.uris import AUTH, WORK, path_of
+from belmarc_ld.mapping.uris import AUTH, WORK, beside, record_path
 from belmarc_ld.publish.deletions import DeletionResolver
 from belmarc_ld.publish.entries import Batch, Entry, Fate, load_batch, map_entry, placed
 from belmarc_ld.publish.inbox import CHOSEN, Inbox
@@ -62,8 +62,22 @@ class Settler:
                 entry, RawFinding("forgotten-in-use" if is_erased else "hidden-record", {})
             )
 
+    def leave_out_erased(self) -> None:
+        """Leaves out each record that brings an erased person back under a new id."""
+        inbox, erasures = self._inbox, self._options.erasures
+        is_new = "NOT EXISTS (SELECT 1 FROM source WHERE source.path = entry.path)"
+        entries = inbox.entries(f"fate = {Fate.NEW} AND {is_new}") if erasures.paths else ()
+        for entry in [
+            one
+            for one in entries
+            if any(erasures.is_person(row.label) for row in Rows.unpack(one.source.rows).heading)
+        ]:
+            inbox.put(entry._replace(source=SourceRow("", ""), fate=Fate.REPLACED.value))
+            inbox.db.execute("DELETE FROM run_finding WHERE row_id = ?", (entry.row_id,))
+            inbox.add_finding(entry, RawFinding("forgotten-with-new-id", {}))
+
     def missing(self) -> list[str]:
-        """Lists the paths of the site's records in use that the input lacks."""
+        """Lists the paths of its source's records in use that the input lacks."""
         return self._lacking(State.IN_USE)
 
     def spoilt(self) -> Iterator[str]:
@@ -71,14 +85,19 @@ class Settler:
         for entry in self._inbox.entries(f"fate = {Fate.LEFT_OUT}"):
             paths = self._inbox.paths_with(entry.source.identifier)
             if entry.record_id and not paths:
-                paths = [path_of(space, entry.record_id) for space in (AUTH, WORK)]
+                paths = [
+                    record_path(space, self._inbox.library, entry.record_id)
+                    for space in (AUTH, WORK)
+                ]
             yield from paths
 
     def merged(self) -> Iterator[str]:
         """Yields the paths whose ids a changed record of the input has as its former ids."""
         for entry in self._inbox.entries(f"fate = {Fate.NEW} AND position"):
             aliases = Rows.unpack(entry.source.rows).alias
-            yield from (path_of(AUTH, one.id) for one in aliases if one.rank == AliasRank.FORMER)
+            yield from (
+                beside(entry.source.path, one.id) for one in aliases if one.rank == AliasRank.FORMER
+            )
 
     def drop_hidden(self) -> None:
         """Keeps only the id of each hidden record that the input lacks, so that it stays away."""
@@ -179,7 +198,7 @@ class Settler:
         """
         rows = self._inbox.db.execute(
             f"""SELECT s.identifier, s.path FROM source s
-                WHERE s.identifier != '' AND s.identifier IN (
+                WHERE s.identifier != '' AND is_of_input(s.path) AND s.identifier IN (
                     SELECT identifier FROM entry
                     WHERE identifier != '' AND fate = {Fate.NEW} AND NOT bare) ORDER BY 1"""
         )
@@ -202,7 +221,8 @@ class Settler:
     def _lacking(self, state: State) -> list[str]:
         query = f"""SELECT path FROM source WHERE state = ? AND NOT EXISTS (
                         SELECT 1 FROM entry WHERE entry.path = source.path
-                                              AND (+{CHOSEN} OR +fate = {Fate.HELD}))"""
+                                              AND (+{CHOSEN} OR +fate = {Fate.HELD}))
+                    AND is_of_input(path)"""
         return column(self._inbox.db, query, state.value)
 
     def published(self, path: str) -> IndexedHeading | None:

@@ -28,6 +28,7 @@ class Standing:
 
     def __init__(self, settings: Settings) -> None:
         self._baseline = read_baseline(settings.baseline) if settings.baseline else None
+        self._library = settings.source
         self._is_given = bool(settings.accepted)
         self._accepted = {
             one.id: one for one in (read_accepted(settings.accepted) if settings.accepted else ())
@@ -49,12 +50,15 @@ class Standing:
         self._draft, self._touched, self._arrived = draft, touched, arrived
         self.has_baseline |= bool(draft.last)
         if self._is_given:
-            draft.db.execute("DELETE FROM private.accepted")
+            draft.db.execute("DELETE FROM private.accepted WHERE library = ?", (self._library,))
             databases.insert(
-                draft.db, "private.accepted", [one[:3] for one in self._accepted.values()]
+                draft.db,
+                "private.accepted",
+                [(*one[:3], self._library) for one in self._accepted.values()],
             )
         else:
-            rows = draft.db.execute("SELECT * FROM private.accepted")
+            query = "SELECT id, record, reason FROM private.accepted WHERE library = ?"
+            rows = draft.db.execute(query, (self._library,))
             self._accepted = {row[0]: Acceptance(*row) for row in rows}
 
     def status(self, identifier: str) -> tuple[str, str]:
@@ -70,7 +74,10 @@ class Standing:
         records = None if self._baseline is not None or self._is_given else self._touched
         if records is not None:
             records = {*records, *(one.record for one in self._accepted.values())}
-        found = {key: KnownFinding(raw.record, key, raw.code) for key, raw in findings_of(records)}
+        found = {
+            key: KnownFinding(raw.record, key, raw.code, self._library)
+            for key, raw in findings_of(records)
+        }
         before = self._remember(self._draft, records, found) if self._draft else set()
         before = before if self._baseline is None else self._baseline
         self._new, self.mended = found.keys() - before, len(before - found.keys())
@@ -82,10 +89,14 @@ class Standing:
         self, draft: Draft, records: Set[str] | None, found: dict[str, KnownFinding]
     ) -> set[str]:
         """Stores the ids of some records' findings, and returns those that they had."""
-        query = "SELECT record, id, code FROM known WHERE " + "1 OR " * (records is None)
+        query = "SELECT record, id, code, library FROM known WHERE " + "1 OR " * (records is None)
         query += f"record IN {LISTED}"
         old = [*map(KnownFinding._make, draft.db.execute(query, (json_list(records or ()),)))]
-        staying = {one for one in old if one.id not in found and self._is_unseen(one)}
+        staying = {
+            one
+            for one in old
+            if one.library != self._library or (one.id not in found and self._is_unseen(one))
+        }
         draft.replace(
             "known", {one.record for one in (*old, *found.values())}, [*found.values(), *staying]
         )

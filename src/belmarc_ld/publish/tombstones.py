@@ -5,7 +5,7 @@ from typing import cast
 from belmarc_ld.mapping.bibliographic import BibRecord
 from belmarc_ld.mapping.model import Authority, Heading, Link, RecordType, Relation
 from belmarc_ld.mapping.rdf.description import Description
-from belmarc_ld.mapping.uris import id_in
+from belmarc_ld.mapping.uris import cited_id
 from belmarc_ld.publish.rows import MappingOptions, load_authority, load_bib_record
 from belmarc_ld.records.model import Record, deletion_record
 from belmarc_ld.store.sources import Remains
@@ -15,7 +15,11 @@ from belmarc_ld.store.tables import AliasRank, Origin, Rows
 def remains_in(rows: Rows) -> Remains:
     """Takes what is to remain of a record that was never published."""
     successors = [
-        (id_in(link.target_path), link.label, link.language)
+        (
+            link.target_path and cited_id(link.target_path, rows.heading[0].path),
+            link.label,
+            link.language,
+        )
         for link in rows.link
         if link.relation == Relation.SUCCESSOR
     ]
@@ -50,11 +54,13 @@ def complete_deletion(deletion: Authority | BibRecord, remains: Remains) -> None
             )
 
 
-def load_remains(rows: Rows, remains: Remains, options: MappingOptions) -> Description:
+def load_remains(
+    rows: Rows, remains: Remains, library: str, options: MappingOptions
+) -> Description:
     """Adds the rows of a heading or a work that has no record to publish."""
     if remains.record_type == "work":
         year, kept, links = remains.work or ("", None, [])
-        work = BibRecord(remains.id, remains.label, remains.label, not kept, year)
+        work = BibRecord(remains.id, remains.label, remains.label, not kept, year, library=library)
         for relation, identifier, label, language, entity_type in links:
             work.links.append(
                 Link(Relation(relation), identifier, label, language, entity_type, "", -1)
@@ -62,7 +68,7 @@ def load_remains(rows: Rows, remains: Remains, options: MappingOptions) -> Descr
         description = load_bib_record(rows, work, options)
         description = Description(*kept) if kept else description
     else:
-        authority = Authority(remains.id, "authority", None, deleted=True)
+        authority = Authority(remains.id, "authority", None, deleted=True, library=library)
         complete_deletion(authority, remains)
         description = load_authority(rows, authority, options, dialect=remains.dialect)
     # Even with no label, it stays the kind of thing that it was.

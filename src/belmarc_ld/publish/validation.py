@@ -145,7 +145,7 @@ def _chunks_of(run: Run, results: set[ShapeResult]) -> list[PathRange] | None:
 
 
 def _focus_path(run: Run, result: ShapeResult) -> str:
-    return result.focus.removeprefix(run.base).partition("#")[0]
+    return run.minter.uris.path(result.focus.removeprefix(run.base).partition("#")[0])
 
 
 def _add_finding(run: Run, result: ShapeResult) -> None:

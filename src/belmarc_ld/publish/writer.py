@@ -20,7 +20,7 @@ from belmarc_ld.store.databases import AFTER_ALL, LISTED, batches, column, json_
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import LEFT_THE_SET, PAGE_SIZE, PATCHES, RECORD_TYPES, patch_name
 from belmarc_ld.store.index import Index
-from belmarc_ld.store.manifest import Manifest, Scheme
+from belmarc_ld.store.manifest import Manifest, Scheme, SourceCounts
 from belmarc_ld.store.release import CHANGES
 from belmarc_ld.store.resources import path_ranges
 from belmarc_ld.store.schema import IS_LISTED_RECORD, OPEN, VERSIONED, Item, list_name
@@ -150,7 +150,7 @@ class ReleaseWriter:
         draft.replace("page", [], rows)
         manifest["last_page"] += len(rows)
         manifest["changes"] = dict(sorted(self._activities.items()))
-        manifest["counts"], manifest["schemes"] = self._counts()
+        manifest["counts"], manifest["schemes"], manifest["by_source"] = self._counts()
         manifest["example"] = self._example()
 
     def move_patches(self) -> None:
@@ -216,15 +216,17 @@ class ReleaseWriter:
         start = list_name(ListKind.TOP, scheme, "")
         query = """SELECT path FROM listing CROSS JOIN heading USING (row_id)
                    WHERE list >= ? AND list < ?"""
-        return sorted(column(self._draft.db, query, start, start + AFTER_ALL))
+        paths = sorted(column(self._draft.db, query, start, start + AFTER_ALL))
+        return [*map(self._index.uris.name, paths)]
 
-    def _counts(self) -> tuple[dict[str, int], list[Scheme]]:
+    def _counts(self) -> tuple[dict[str, int], list[Scheme], dict[str, SourceCounts]]:
         counts = {"triples": sum(self._index.counts("property").values())}
         counts |= dict.fromkeys(("headings", "references", "deleted", "cited", "works"), 0)
         kinds = {"authority": "headings", "cited": "cited", "work": "works"}
         schemes: dict[str, Scheme] = {}
+        sources: dict[str, SourceCounts] = {}
         for name, count in self._index.counts("heading").items():
-            code, language, record_type, deleted = name.split("\t")
+            code, language, record_type, deleted, library = name.split("\t")
             kind = "deleted" if int(deleted) else kinds.get(record_type, "references")
             counts[kind] += count
             if code and code not in schemes:
@@ -235,8 +237,14 @@ class ReleaseWriter:
                 )
             if code and kind == "headings":
                 schemes[code]["headings"] += count
-                schemes[code]["languages"][language] = count
-        return counts, list(schemes.values())
+                languages = schemes[code]["languages"]
+                languages[language] = languages.get(language, 0) + count
+            if kind not in ("deleted", "cited"):
+                own = sources.setdefault(library, SourceCounts(headings=0, works=0, schemes={}))
+                own["works" if kind == "works" else "headings"] += count
+                if kind == "headings":
+                    own["schemes"][code] = own["schemes"].get(code, 0) + count
+        return counts, list(schemes.values()), sources
 
     def _example(self) -> str:
         """Chooses a heading with something to show: one with a broader heading, if any has."""

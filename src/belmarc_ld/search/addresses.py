@@ -4,25 +4,23 @@ import re
 from urllib.parse import unquote
 
 from belmarc_ld.mapping.outside_ids import SOURCES, canonical_uri
-from belmarc_ld.mapping.uris import AUTH, decode_segment, path_of
+from belmarc_ld.mapping.uris import AUTH, record_path
+from belmarc_ld.store.uris import Uris
 
 _SCHEME = re.compile(r"^(?:https?://)?(?:www\.)?", re.IGNORECASE)
-_OWN_PATH = re.compile(
-    rf"(?:{AUTH}/(?P<id>[^/?#]+)/?|doc/(?P<document>[^/?#]+)\.\w+)(?:[?#].*)?"
-    r"|reconcile/preview\?id=(?P<preview>[^&#]+)"
-).fullmatch
+_PREVIEW = re.compile(r"reconcile/preview\?id=([^&#]+)$").search
 _HAS_HOST = re.compile(r"[\w-]+(\.[\w-]+)+(:\d+)?/\S+").fullmatch
 
 
-def own_paths(text: str, base: str) -> list[str]:
+def own_paths(text: str, uris: Uris) -> list[str]:
     """Lists the paths that a text may name: as an id, as its URI spells it, or as an address."""
-    address, site = _without_scheme(text.strip("<>")), _without_scheme(base)
-    if address.lower().startswith(site.lower()):
-        address = address[len(site) :]
-    names = [text, decode_segment(text.removesuffix("#entity"))]
-    if found := _OWN_PATH(address.removeprefix("/")):
-        names.append(decode_segment(unquote(found[found.lastgroup or "id"])))
-    return list(dict.fromkeys(path_of(AUTH, name) for name in names))
+    address = re.split(r"[?#]", text.strip("<>"))[0]
+    if preview := _PREVIEW(text):
+        address = f"doc/{unquote(preview[1])}.html"
+    paths = [record_path(AUTH, library, text) for library in (*uris.naming.sources, "")]
+    paths.append(uris.heading_named(f"doc/{text.removesuffix('#entity')}.html"))
+    paths.append(uris.heading_in(address) or uris.heading_named(address.removeprefix("/")))
+    return list(dict.fromkeys(filter(None, paths)))
 
 
 def outside_uris(text: str, source: str = "") -> list[str]:

@@ -60,14 +60,17 @@ def find_by_id(index: SearchIndex, text: str) -> list[IndexEntry]:
     in just case or look-alike letters, or if several headings have the outside id.
     """
     headings, text = index.release.index(), plain(text)
-    paths = addresses.own_paths(text, index.release.base)
-    for path in dict.fromkeys([*paths, *map(headings.taken_over, paths)]):
-        heading = headings.heading_at(path)
-        if heading and heading.deleted:
-            if successors := list(_successors(index, heading, heading.id)):
-                return successors
-        elif heading and heading.record_type != "cited":
-            return list(index.entries_of(heading))
+    paths = addresses.own_paths(text, index.release.uris)
+    found: dict[str, list[IndexEntry]] = {}  # by source, as each may have the id
+    for heading in filter(
+        None, map(headings.heading_at, [*paths, *map(headings.taken_over, paths)])
+    ):
+        if heading.deleted and (successors := list(_successors(index, heading, heading.id))):
+            found.setdefault(heading.library, successors)
+        elif not heading.deleted and heading.record_type != "cited":
+            found.setdefault(heading.library, list(index.entries_of(heading)))
+    if found:
+        return [entry for library in sorted(found) for entry in found[library]]
     own = list(islice(index.with_id(fold_id(text)), MOST_NAMESAKES))
     return own or find_by_outside_uri(index, addresses.outside_uris(text))
 

@@ -43,7 +43,7 @@ class Found:
     def _all(self) -> Iterator[RankedEntry]:
         """Puts a deleted or cited heading that the query names after those in use that it names."""
         index, headings = self._index, self._index.release.index()
-        paths = addresses.own_paths(self._query, index.release.base) if self._query else ()
+        paths = addresses.own_paths(self._query, index.release.uris) if self._query else ()
         key = heading_key(self._query)
         named = [
             *filter(None, map(headings.heading_at, paths)),
@@ -71,7 +71,7 @@ class Found:
     def _narrowing(self) -> Callable[[int], bool]:
         filters, headings = self._index.filters, self._index.release.index()
         paths = (
-            addresses.own_paths(filters.under, self._index.release.base) if filters.under else ()
+            addresses.own_paths(filters.under, self._index.release.uris) if filters.under else ()
         )
         tops = {one.row_id for one in map(headings.heading_at, paths) if one}
         query = f"SELECT target FROM edge WHERE source = ? AND relation = {Relation.BROADER}"

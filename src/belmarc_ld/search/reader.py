@@ -11,6 +11,7 @@ from belmarc_ld.mapping.text import folding
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.search.terms import Choices, quoted
 from belmarc_ld.search.vocabulary import Vocabulary
+from belmarc_ld.settings import OWN_SOURCE
 from belmarc_ld.store.databases import AFTER_ALL
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
@@ -37,6 +38,7 @@ class Filters(NamedTuple):
     language: str = ""
     years: tuple[int, int] | None = None  # in some of which the thing lived, existed or was held
     under: str = ""  # the id or the URI of a heading above it
+    source: str = ""  # the code of a partner, or OWN_SOURCE
 
 
 class Facet(NamedTuple):
@@ -46,6 +48,7 @@ class Facet(NamedTuple):
     scheme: str
     language: str
     filing_language: str  # of the catalogue that the heading is in
+    library: str
 
 
 class IndexEntry(NamedTuple):
@@ -79,7 +82,7 @@ class SearchIndex:
                 f"belmarc-ld knows (folding {folding.VERSION}); upgrade belmarc-ld"
             )
         self.vocabulary = Vocabulary(self._db)
-        self._facets = self._passing() if any(filters[:3]) else None
+        self._facets = self._passing() if any(filters[:3]) or filters.source else None
         listed = ", ".join("'" + facet.replace("'", "''") + "'" for facet in self._facets or ())
         self._passes = "1" if self._facets is None else f"facet IN ({listed})"
 
@@ -167,7 +170,9 @@ class SearchIndex:
     def out_of_use(self, headings: Iterable[IndexedHeading]) -> Iterator[IndexEntry]:
         """Yields the deleted and the cited ones of some headings, if they pass the filters."""
         for one in headings:
-            facet = Facet(one.mads_class, one.scheme, primary(one.language), one.filing_language)
+            facet = Facet(
+                one.mads_class, one.scheme, primary(one.language), one.filing_language, one.library
+            )
             if not one.facet and one.record_type != "work" and self._passes_filters(facet):
                 yield IndexEntry(
                     one.row_id, None, "\t".join(facet), PREFERRED if one.label else BY_ID, one.label
@@ -225,5 +230,6 @@ class SearchIndex:
         return (
             (not self.filters.types or facet.mads_class in self.filters.types)
             and self.filters.scheme in ("", facet.scheme)
+            and self.filters.source.lower() in ("", facet.library.lower() or OWN_SOURCE)
             and self.language in ("", facet.language, facet.filing_language)
         )

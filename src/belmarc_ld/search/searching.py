@@ -13,6 +13,7 @@ from belmarc_ld.search.narrowing import Found
 from belmarc_ld.search.ranking import LAST_OFFSET, Finder, RankedEntry, once_each
 from belmarc_ld.search.reader import Facet, Filters, IndexEntry, SearchIndex, SearchLabel
 from belmarc_ld.search.terms import parse_terms
+from belmarc_ld.settings import OWN_SOURCE
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.search_index import HIDDEN, PREFERRED, VARIANT
 
@@ -61,11 +62,14 @@ def search(
     language: str = "",
     years: tuple[int, int] | None = None,
     under: str = "",
+    source: str = "",
     offset: int = 0,
     limit: int = 20,
 ) -> Results:
     """Finds a page of headings by words, id or URI."""
-    index = SearchIndex(release, Filters((type,) if type else (), scheme, language, years, under))
+    index = SearchIndex(
+        release, Filters((type,) if type else (), scheme, language, years, under, source)
+    )
     return _results(index, query, offset, limit, typing=False)
 
 
@@ -124,6 +128,7 @@ def search_groups(
         "type": filters._replace(types=()),
         "scheme": filters._replace(scheme=""),
         "lang": filters._replace(language=""),
+        "source": filters._replace(source=""),
     }
     runs = {
         one: _find_groups(SearchIndex(release, one), query, most)
@@ -133,6 +138,7 @@ def search_groups(
         "type": lambda facet: {facet.mads_class},
         "scheme": lambda facet: {facet.scheme},
         "lang": lambda facet: {facet.language, facet.filing_language} - {""},
+        "source": lambda facet: {facet.library or OWN_SOURCE},
     }
     counts = {}
     for name, others in loosened.items():

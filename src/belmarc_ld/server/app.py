@@ -13,6 +13,7 @@ from flask import Flask, Response, current_app
 from werkzeug.exceptions import HTTPException, NotFound, ServiceUnavailable
 
 from belmarc_ld.errors import BelmarcError
+from belmarc_ld.mapping.uris import is_loopback
 from belmarc_ld.server import (
     access_log,
     changes,
@@ -31,6 +32,7 @@ from belmarc_ld.server import (
 )
 from belmarc_ld.server.negotiation import HTML, NothingAcceptable, best
 from belmarc_ld.settings import Settings
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import READ_ERRORS
 from belmarc_ld.store.site import Site
 
@@ -100,16 +102,41 @@ def _path_of_base(base: str) -> str:
     return unquote(urlsplit(base).path.encode(), "latin-1").rstrip("/")
 
 
+def _host_of(base: str) -> str:
+    return urlsplit(base).netloc
+
+
 def _mounted(app: Flask, inner: WSGIApplication, site: Site) -> WSGIApplication:
     """Answers at the root and under the base URL's path, so a proxy may strip that or not."""
     routes = app.url_map.bind("")
 
-    def is_route(path: str) -> bool:
+    def is_route(path: str, release: Release) -> bool:
         try:
             routes.match(path)
         except HTTPException as error:
-            return not isinstance(error, NotFound)
+            return not isinstance(error, NotFound) or resources.is_minted(release, path[1:])
         return True
+
+    def mount_of(environ: WSGIEnvironment, release: Release) -> str:
+        """Gives the path of the base that a request is under, and notes if that is a former one."""
+        path, host = environ.get("PATH_INFO", ""), environ.get("HTTP_HOST", "")
+        bases = sorted(
+            (release.base, *release.manifest["former_bases"]),
+            key=lambda base: (_host_of(base) != host, -len(_path_of_base(base))),
+        )
+        found = (
+            base
+            for base, mount in zip(bases, map(_path_of_base, bases), strict=True)
+            if not mount or (path.startswith(mount + "/") and is_route(path[len(mount) :], release))
+        )
+        base = next(found, bases[0])
+        mount = _path_of_base(base)
+        # A proxy may strip the new path, or send its own Host. Neither must end in a loop.
+        has_old_host = host == _host_of(base) != _host_of(release.base) and not is_loopback(base)
+        has_old_path = mount not in ("", _path_of_base(release.base)) and path.startswith(mount)
+        if has_old_host or has_old_path:
+            environ[context.IS_AT_FORMER_BASE] = True
+        return mount
 
     def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         def start(status: str, headers: list[tuple[str, str]], *more: Any) -> Any:
@@ -126,14 +153,17 @@ def _mounted(app: Flask, inner: WSGIApplication, site: Site) -> WSGIApplication:
         if not (query := environ.get("QUERY_STRING", "")).isascii():
             # Werkzeug fails on raw bytes that are not UTF-8.
             environ["QUERY_STRING"] = quote(query, punctuation, "latin-1")
-        path, mount = environ.get("PATH_INFO", ""), ""
-        with suppress(BelmarcError):  # a route that needs the release will say what is wrong
+        path = environ.get("PATH_INFO", "")
+        lacks_slash = not path
+        with suppress(*READ_ERRORS, BelmarcError):  # a route will say what is wrong
             release = environ[context.RELEASE] = site.current()
-            mount = _path_of_base(release.base)
-        if mount and path.startswith(mount + "/") and is_route(path[len(mount) :]):
-            environ["SCRIPT_NAME"] = environ.get("SCRIPT_NAME", "") + mount
-            environ["PATH_INFO"] = path[len(mount) :]
-        elif not path or (path == mount and not is_route(path)):
+            has_moved = release.manifest["former_bases"]
+            mount = mount_of(environ, release) if has_moved else _path_of_base(release.base)
+            if mount and path.startswith(mount + "/") and is_route(path[len(mount) :], release):
+                environ["SCRIPT_NAME"] = environ.get("SCRIPT_NAME", "") + mount
+                environ["PATH_INFO"] = path[len(mount) :]
+            lacks_slash |= path == mount and not is_route(path, release)
+        if lacks_slash:
             last = (environ.get("SCRIPT_NAME", "") + path).rpartition("/")[2]
             start("301 Moved Permanently", [("Location", f"./{last}/"), ("Content-Length", "0")])
             return []

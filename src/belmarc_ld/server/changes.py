@@ -11,12 +11,13 @@ from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.server import context, pages
 from belmarc_ld.server.downloads import send_gzip
 from belmarc_ld.server.negotiation import HTML, best
-from belmarc_ld.store.description import DATASET, DEFAULT_TITLE
+from belmarc_ld.store.description import DATASET, title_of
 from belmarc_ld.store.dump_kinds import dump_name
 from belmarc_ld.store.feed import PATCHES, patch_name
 from belmarc_ld.store.manifest import ALL
 from belmarc_ld.store.release import CHANGES, DUMPS, Release
 from belmarc_ld.store.updates import UpdateWriter
+from belmarc_ld.store.uris import Uris
 
 blueprint = Blueprint("changes", __name__)
 
@@ -46,7 +47,7 @@ def entry_point() -> Response:
         return response
     release = context.release()
     feed = release.feed()
-    summary = f"Changes: {release.manifest['title'] or DEFAULT_TITLE}"
+    summary = f"Changes: {title_of(release.manifest)}"
     return _answer(
         id=release.base + CHANGES,
         type="OrderedCollection",
@@ -73,13 +74,17 @@ def page(number: int) -> Response:
         summary += f" and restores {source['restored']}"
     if feed.first_page() > 1 and source["name"] == release.manifest["history_from"]:
         summary += f". {_load_afresh()}"
+    uris = Uris.in_release(release.database(), source)
+    before = Uris.in_release(release.database(), feed.before(source) or source)
+    if source["kind"] == "move":
+        summary += ", a move: each old URI is removed, and its new one added"
     activities = [
         {
             "type": activity.type,
             "published": source["created"],
             "summary": summary,
             "object": {
-                "id": source["base"] + (activity.path or DATASET),
+                "id": (before if activity.type == "Remove" else uris).of(activity.path or DATASET),
                 "type": _OBJECT_TYPES[activity.record_type],
                 "updated": source["created"],
             },

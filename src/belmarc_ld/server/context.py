@@ -7,13 +7,17 @@ from urllib.parse import urlsplit
 from flask import Response, current_app, request
 from werkzeug.exceptions import ServiceUnavailable
 
+from belmarc_ld.mapping.uris import document_path
 from belmarc_ld.settings import Settings
 from belmarc_ld.store.history import History
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.site import Site
+from belmarc_ld.store.uris import Uris
 
 EXTENSION = "belmarc_ld"
 RELEASE = "belmarc_ld.release"  # the key of a request's release in its WSGI environment
+IS_AT_FORMER_BASE = "belmarc_ld.is_at_former_base"
+_EMAIL = re.compile(r"[^\s<>:@]+@(?:[\w-]+\.)+[\w-]+")
 _PREFIX = re.compile(r"(/[\w.~%-]+)+/?", re.ASCII)
 
 
@@ -43,6 +47,22 @@ def release() -> Release:
     if pinned is None:
         pinned = environ[RELEASE] = site().current()
     return pinned
+
+
+def uris() -> Uris:
+    """Returns the URIs of the request's release."""
+    return release().uris
+
+
+def document(path: str, extension: str) -> str:
+    """Gives the address, under the base, of a resource's document in one format."""
+    return document_path(uris().name(path), extension)
+
+
+def contact() -> str:
+    """Returns the e-mail address of whoever runs the site, if that is known."""
+    found = _EMAIL.search(settings().contact or release().manifest["contact"])
+    return found[0] if found else ""
 
 
 def past() -> History:

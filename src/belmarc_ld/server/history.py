@@ -6,7 +6,7 @@ from flask import Blueprint, Response, abort, jsonify, request
 from werkzeug.exceptions import NotFound
 from werkzeug.http import http_date, parse_date
 
-from belmarc_ld.mapping.uris import AUTH, document_path, path_of
+from belmarc_ld.mapping.uris import AUTH, path_of
 from belmarc_ld.server import context, pages
 from belmarc_ld.server.negotiation import HTML, choose
 from belmarc_ld.store.history import PastVersion
@@ -33,11 +33,11 @@ def versions(name: str) -> Response:
                 "time": one.time,
                 "label": one.label,
                 "deprecated": one.deleted,
-                "url": _memento(document_path(path, "jsonld"), one),
+                "url": _memento(context.document(path, "jsonld"), one),
             }
             for one in found
         ]
-        uri = context.release().base + path
+        uri = context.uris().of(path)
         response = jsonify(uri=uri, begins=f"{past.first:06d}", versions=listed)
     response.vary.add("Accept")
     return response
@@ -47,7 +47,7 @@ def versions(name: str) -> Response:
 def time_map(name: str) -> Response:
     """Lists a resource's mementos. The pages stand for all formats."""
     path = _path_named(name)
-    found, original = context.past().versions(path), context.address() + path
+    found, original = context.past().versions(path), context.address() + context.uris().name(path)
     span = f'from="{_date(found[0])}"; until="{_date(found[-1])}"'
     links = [
         f'<{original}>; rel="original"',
@@ -56,7 +56,7 @@ def time_map(name: str) -> Response:
     ]
     for one in found:
         relation = "first " * (one is found[0]) + "last " * (one is found[-1]) + "memento"
-        address = _memento(document_path(path, "html"), one)
+        address = _memento(context.document(path, "html"), one)
         links.append(f'<{address}>; rel="{relation}"; datetime="{_date(one)}"')
     return Response(",\n".join(links) + "\n", mimetype=_LINK_FORMAT)
 
@@ -110,19 +110,19 @@ def memento_headers(path: str, release: Release, links: list[str]) -> list[tuple
 def _path_named(name: str) -> str:
     """Reads a name as a document has it, or an id as its record has it."""
     index = context.release().index()
-    paths = name if "/" in name else f"{AUTH}/{name}", path_of(AUTH, name)
+    paths = index.uris.path_of_short_name(name), path_of(AUTH, name)
     return next(filter(index.document, [*paths, *map(index.taken_over, paths)]), "") or abort(404)
 
 
 def _links(path: str) -> str:
     return (
-        f'<{context.address()}{path}>; rel="original timegate", '
+        f'<{context.address()}{context.uris().name(path)}>; rel="original timegate", '
         f'<{_time_map_of(path)}>; rel="timemap"; type="{_LINK_FORMAT}"'
     )
 
 
 def _time_map_of(path: str) -> str:
-    return f"{context.address()}timemap/{path.removeprefix(f'{AUTH}/')}"
+    return f"{context.address()}timemap/{context.uris().short_name(path)}"
 
 
 def _memento(document: str, version: PastVersion) -> str:

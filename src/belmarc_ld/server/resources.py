@@ -11,11 +11,12 @@ from werkzeug.exceptions import NotFound
 
 from belmarc_ld.mapping.rdf import formats
 from belmarc_ld.mapping.rdf.framing import CONTEXT, CONTEXT_PATH, frame
-from belmarc_ld.mapping.uris import AUTH, SPACES, document_path, path_of
+from belmarc_ld.mapping.uris import AUTH, SPACES, path_of
 from belmarc_ld.server import context, history, pages
 from belmarc_ld.server.negotiation import HTML, choose
 from belmarc_ld.store.documents import Document
 from belmarc_ld.store.marcxml import has_marc, to_marcxml
+from belmarc_ld.store.release import Release
 
 blueprint = Blueprint("resources", __name__)
 
@@ -48,7 +49,7 @@ def _marcxml(document: Document) -> bytes:
     if document.own.marc:
         return to_marcxml(document)
     release = context.release()
-    tombstone = release.index().heading_at(document.uri.removeprefix(release.base))
+    tombstone = release.index().heading_at(document.path)
     return to_marcxml(document, tombstone.dialect) if tombstone else abort(404)
 
 
@@ -77,25 +78,61 @@ RDF_OFFERS = tuple(media_type for media_type in EXTENSIONS if media_type != MARC
 _ALL_OFFERS = tuple(EXTENSIONS)
 
 
+@blueprint.before_app_request
+def minted_uri() -> Response | None:
+    """Answers for the URIs that a template has made, which no route knows."""
+    is_open = not request.url_rule and request.method in ("GET", "HEAD", "OPTIONS")
+    name = request.path[1:]
+    return _dereference(name) if is_open and is_minted(context.release(), name) else None
+
+
+def is_minted(release: Release, name: str) -> bool:
+    """Tells whether an address under the base is a minted URI, with an extension or without."""
+    return any(release.uris.owner(written) for written, _ in _readings(name))
+
+
 @blueprint.get(f"/<any({', '.join(map(repr, SPACES))}):space>/<path:name>")
 def dereference(space: str, name: str) -> Response:
-    """Redirects a URI to the document that the client accepts, or a former id to its record."""
+    """Answers for the URIs of the default form."""
+    return _dereference(f"{space}/{name}")
+
+
+def _dereference(name: str) -> Response:
+    """Redirects a URI to the document that the client accepts, or an old one to today's."""
     index = context.release().index()
-    stem, _, extension = name.rpartition(".")
-    # An id may itself end in ".ttl", so the whole name is tried first.
-    readings = [(name, ""), *([(stem, extension)] if extension in MEDIA_TYPES else [])]
-    for written, extension in readings:
-        path = f"{space}/{written}"
+    for written, extension in _readings(name):
+        path, ending = index.uris.path(written), f".{extension}" if extension else ""
         stored = index.document(path)
         if (not stored or not stored.listed) and (target := index.taken_over(path)):
-            return context.redirect(target + (f".{extension}" if extension else ""), 301)
+            return _moved(target, ending)
+        is_old = index.uris.name(path) != written or context.IS_AT_FORMER_BASE in request.environ
+        if stored and is_old:
+            return _moved(path, ending)
         if stored:
             offers = _ALL_OFFERS if has_marc(index, path, stored) else RDF_OFFERS
-            wanted = document_path(path, extension or EXTENSIONS[choose(offers)])
+            wanted = context.document(path, extension or EXTENSIONS[choose(offers)])
             return history.time_gate(path, wanted)
-    if index.document(path := path_of(space, name)):  # the id as the record has it, not encoded
-        return context.redirect(path, 301)
+    space, _, identifier = name.partition("/")
+    for path in (path_of(space, identifier), index.uris.heading_named(name)):
+        if index.document(path):  # the id is as the record has it, not encoded
+            return _moved(path)
     raise NotFound
+
+
+def _readings(name: str) -> list[tuple[str, str]]:
+    """Parts a name from its extension. An id may itself end in ".ttl", so the whole comes first."""
+    stem, _, extension = name.rpartition(".")
+    return [(name, ""), *([(stem, extension)] if extension in MEDIA_TYPES else [])]
+
+
+def _moved(path: str, ending: str = "") -> Response:
+    """Redirects to a resource's URI. Only a client at the old base is sent to another host."""
+    asked = request.args.get("release", "")
+    name = context.uris().name(path) + ending + (f"?release={asked}" if asked.isdecimal() else "")
+    response = context.redirect(name, 301)
+    if context.IS_AT_FORMER_BASE in request.environ:
+        response.headers["Location"] = context.release().base + name
+    return response
 
 
 @blueprint.get(f"/{CONTEXT_PATH}")
@@ -110,7 +147,7 @@ def document(name: str) -> Response:
     stem, _, extension = name.rpartition(".")
     if extension not in MEDIA_TYPES or stem.startswith(f"{AUTH}/"):
         abort(404)
-    path = stem if "/" in stem else f"{AUTH}/{stem}"
+    path = context.uris().path_of_short_name(stem)
     old = (
         history.requested_release()
         if "release=" in request.environ.get("QUERY_STRING", "")
@@ -119,7 +156,7 @@ def document(name: str) -> Response:
     index, asked = (old or context.release()).index(), f"?release={old.number}" if old else ""
     stored = index.document(path)
     if not old and (not stored or not stored.listed) and (target := index.taken_over(path)):
-        return context.redirect(document_path(target, extension), 301)
+        return context.redirect(context.document(target, extension), 301)
     if not stored:
         abort(404)
     with_marc = has_marc(index, path, stored)
@@ -134,7 +171,7 @@ def document(name: str) -> Response:
         for other, media_type in MEDIA_TYPES.items()
         if other != extension and (with_marc or other != "marcxml")
     ]
-    links.append(f'<{context.link(path)}>; rel="describes"')
+    links.append(f'<{context.link(context.uris().name(path))}>; rel="describes"')
     headers = history.memento_headers(path, old, links) if old else [("Link", ", ".join(links))]
     if extension == "html":
         response = pages.old_version(path, stored, old) if old else pages.resource(path, stored)

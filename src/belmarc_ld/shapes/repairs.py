@@ -10,7 +10,7 @@ from typing import NamedTuple
 from belmarc_ld.links.edges import SEMANTIC
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.text.folding import fold
-from belmarc_ld.mapping.uris import AUTH, path_of
+from belmarc_ld.mapping.uris import beside
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record, Subfields
 from belmarc_ld.shapes.rules.authority.letters import mixed_words
@@ -87,7 +87,7 @@ class Repairer:
     ) -> Iterator[Repair]:
         field, target = (
             record.fields[index],
-            self._work_db.heading_at(path_of(AUTH, found.details["target_id"])),
+            self._work_db.heading_at(beside(path, found.details["target_id"])),
         )
         if found.code == "link-to-deprecated" and target:
             target = self._only_successor(target)

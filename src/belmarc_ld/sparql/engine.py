@@ -226,7 +226,7 @@ class QueryEngine:
             raise _unreadable(source, "search index") from error
         return [
             TextMatch(
-                source.base + path,
+                self._release.uris.of(path),
                 score,
                 ox.Literal(label.text, language=label.language or None) if label else None,
                 label.role if label else "",

@@ -21,6 +21,8 @@ def back_up(site: Site, target: Path, *, public: bool) -> Release:
     """
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise SettingsError(f"{target} is not empty; name a new folder")
+    if target.resolve().is_relative_to(site.path.resolve()):
+        raise SettingsError(f"{target} is inside the site, and would be lost with it")
     release = site.current()
     if public and release.noted()["is_redacting"]:
         raise ResourceError(f"{site.path} is still being erased; wait for the build, or run one")

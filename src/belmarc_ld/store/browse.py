@@ -149,12 +149,7 @@ class Browse:
 
     def works_as_turtle(self, path: str, page: int) -> tuple[str, bool]:
         """Writes a page of the works that cite a heading, and tells whether there are more."""
-        heading, base, lines, has_more = (
-            self._index.heading_at(path),
-            self._index.codes.base,
-            [],
-            False,
-        )
+        heading, uris, lines, has_more = self._index.heading_at(path), self._index.uris, [], False
         for role in dict.fromkeys(WORK_ROLES.values()) if heading else ():
             assert heading
             listed = self.works(heading.row_id, role)
@@ -163,12 +158,10 @@ class Browse:
             for work in self._index.headings(listed[start : start + _WORKS_IN_A_DOCUMENT]):
                 query = "SELECT relation FROM edge WHERE source = ? AND target = ?"
                 for relation in column(self._db, query, work.row_id, heading.row_id):
-                    lines.append(
-                        f"<{base}{work.path}> {LINK_PROPERTIES[relation].common} <{base}{path}> .\n"
-                    )
-                    lines += [f"<{base}{work.path}> dct:title {literal(work.label)} .\n"] * bool(
-                        work.label
-                    )
+                    subject, name = f"<{uris.of(work.path)}>", LINK_PROPERTIES[relation].common
+                    lines.append(f"{subject} {name} <{uris.of(path)}> .\n")
+                    if work.label:
+                        lines.append(f"{subject} dct:title {literal(work.label)} .\n")
         is_cited = bool(heading and heading.record_type == "cited")  # whose document has them all
         return ("", False) if is_cited else ("".join(dict.fromkeys(lines)), has_more)
 

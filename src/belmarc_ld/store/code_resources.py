@@ -13,7 +13,7 @@ from belmarc_ld.mapping.rdf.describe import Description
 from belmarc_ld.mapping.rdf.turtle import Pair, block, literal, pair_lines
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import CLASS, CODE, SCHEME, decode_segment
-from belmarc_ld.settings import LANGUAGES, Settings
+from belmarc_ld.settings import LANGUAGES, Settings, Texts, by_language
 from belmarc_ld.store.resources import Resource
 
 Captions = Mapping[str, Mapping[str, str]]  # by GRNTI number, then by language
@@ -22,10 +22,15 @@ GRNTI = f"{CLASS}/rugasnti"
 _SUBDIVIDED = re.compile(rf"({GRNTI}/\d\d(?:\.\d\d)*)\.\d\d")
 
 
+def literals(texts: Texts) -> list[str]:
+    """Writes a setting's text in each language that it has."""
+    return [literal(plain(text), tag) for tag, text in by_language(texts).items() if plain(text)]
+
+
 class Credits(NamedTuple):
     """Holds what each scheme says of the dataset, so that a dump carries it wherever it goes."""
 
-    title: str = ""
+    title: Texts = ""
     publisher: str = ""
     licence: str = ""
 
@@ -36,9 +41,7 @@ class Credits(NamedTuple):
 
     def describe(self, uri: str) -> tuple[list[Pair], str]:
         """Returns the statements for a scheme, and the Turtle about its publisher."""
-        pairs, node = [], ""
-        if plain(self.title):
-            pairs.append(("dct:title", literal(plain(self.title))))
+        pairs, node = [("dct:title", title) for title in literals(self.title)], ""
         if plain(self.publisher):
             pairs.append(("dct:publisher", f"<{uri}#publisher>"))
             named = [("a", "foaf:Organization"), ("foaf:name", literal(plain(self.publisher)))]

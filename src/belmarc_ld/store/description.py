@@ -2,14 +2,16 @@
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES, block, compact, lines, literal
 from belmarc_ld.mapping.text.normalising import plain
-from belmarc_ld.mapping.uris import AUTH, encode_segment
+from belmarc_ld.mapping.uris import encode_segment
+from belmarc_ld.settings import in_language
+from belmarc_ld.store.code_resources import literals
 from belmarc_ld.store.dump_kinds import DUMP_KINDS
 from belmarc_ld.store.manifest import ALL, Dump, Linkset, Manifest
 from belmarc_ld.store.release import DUMPS, Release
 
 PATH = ".well-known/void"
 DATASET = f"{PATH}#dataset"
-DEFAULT_TITLE = "Authority file"
+_DEFAULT_TITLE = "Authority file"
 
 _HEADER = """\
 @prefix void: <http://rdfs.org/ns/void#> .
@@ -32,17 +34,17 @@ def describe_dataset(release: Release) -> str:
     dataset = [
         "a void:Dataset",
         "a dcat:Dataset",
-        f"dct:title {literal(plain(manifest['title']) or DEFAULT_TITLE)}",
-        f"dct:description {_description(manifest)}",
+        *(f"dct:title {one}" for one in literals(manifest["title"]) or literals(_DEFAULT_TITLE)),
+        *(f"dct:description {one}" for one in _descriptions(manifest)),
         *licence,
         f'dct:issued "{manifest["first_created"]}"^^xsd:dateTime',
         f'dct:modified "{manifest["created"]}"^^xsd:dateTime',
         f'dcat:version "{release.name}"',
         f"foaf:homepage <{base}>",
         f"dcat:landingPage <{base}>",
-        f"void:uriSpace {literal(f'{base}{AUTH}/')}",
+        f"void:uriSpace {literal(release.uris.space)}",
         f"void:sparqlEndpoint <{base}sparql>",
-        f"void:exampleResource <{base}{manifest['example']}>",
+        f"void:exampleResource <{release.uris.of(manifest['example'])}>",
         f"void:triples {counts['triples']}",
         f"void:entities {counts['headings']}",
         f"void:classPartition <{here}#authorities>",
@@ -101,12 +103,15 @@ def describe_dataset(release: Release) -> str:
     )
 
 
-def _description(manifest: Manifest) -> str:
-    """Returns the library's own description, or else one made of facts: DCAT-AP requires one."""
-    if given := plain(manifest.get("description", "")):
-        return literal(given)
-    count = manifest["counts"]["headings"]
-    return literal(f"Authority headings in SKOS and MADS/RDF, {count:,} in all.", "en")
+def title_of(manifest: Manifest) -> str:
+    """Gives the title for a protocol that has room for only one."""
+    return plain(in_language(manifest["title"])[1]) or _DEFAULT_TITLE
+
+
+def _descriptions(manifest: Manifest) -> list[str]:
+    """Returns the library's own descriptions, or else one made of facts: DCAT-AP requires one."""
+    facts = f"Authority headings in SKOS and MADS/RDF, {manifest['counts']['headings']:,} in all."
+    return literals(manifest["description"]) or [literal(facts, "en")]
 
 
 def _add_partitions(release: Release, dataset: list[str], nodes: Nodes) -> None:

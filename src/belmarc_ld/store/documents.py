@@ -13,6 +13,7 @@ from belmarc_ld.store.code_resources import CodeResources
 from belmarc_ld.store.packing import record_from_json, unpack_description
 from belmarc_ld.store.resources import Resource, surroundings
 from belmarc_ld.store.schema import DocumentRow
+from belmarc_ld.store.uris import Uris
 
 
 class Document:
@@ -22,12 +23,16 @@ class Document:
     """
 
     def __init__(
-        self, row: DocumentRow, codes: CodeResources, linked: Callable[[], Resource | None]
+        self,
+        row: DocumentRow,
+        codes: CodeResources,
+        uris: Uris,
+        linked: Callable[[], Resource | None],
     ) -> None:
         self.path, self.listed, self.packed = row.path, bool(row.listed), row.packed
-        self.uri = codes.base + row.path
+        self.uri = uris.of(row.path)
         self.subject = f"<{self.uri}>"
-        self._codes, self._linked = codes, linked
+        self._codes, self._uris, self._linked = codes, uris, linked
 
     @cached_property
     def own(self) -> Description:
@@ -46,7 +51,7 @@ class Document:
     @cached_property
     def turtle(self) -> str:
         """Gives all that is served: the description, and the labels of what it mentions."""
-        return served_turtle(self.resource, self._codes)
+        return served_turtle(self.resource, self._codes, self._uris)
 
     def without_links(self) -> str:
         """Returns what the resource says of itself, without its links to other headings."""
@@ -65,9 +70,9 @@ class Document:
         return public_record(self.own)
 
 
-def served_turtle(one: Resource, codes: CodeResources) -> str:
+def served_turtle(one: Resource, codes: CodeResources, uris: Uris) -> str:
     """Writes a resource with the labels of all that it mentions."""
-    return one.turtle() + surroundings(one, codes.base) + _terms(one.own, codes)
+    return one.turtle() + surroundings(one, uris) + _terms(one.own, codes)
 
 
 def _terms(own: Description, codes: CodeResources) -> str:

@@ -15,10 +15,9 @@ from typing import Any, NamedTuple
 
 from belmarc_ld.errors import SiteError
 from belmarc_ld.store import databases, schema, search_index
-from belmarc_ld.store.code_resources import Captions
 from belmarc_ld.store.databases import LISTED, TableSchema, batches, column, json_list
 from belmarc_ld.store.feed import now
-from belmarc_ld.store.manifest import Manifest
+from belmarc_ld.store.manifest import Manifest, content_digest
 from belmarc_ld.store.release import CHANGES, DUMPS, GRAPH, Release
 from belmarc_ld.store.schema import OPEN, PRIVATE, PUBLIC, VERSIONED, IndexedLabel, file_of
 from belmarc_ld.store.site import Site, manifest_of, put_in_place
@@ -125,19 +124,19 @@ class Draft:
         """Reads the manifest of an earlier release."""
         return manifest_of(self.db, int(name), "private.release")
 
-    def captions(self, digest: str) -> Captions:
-        """Reads the captions that an earlier release was built with."""
-        found = column(self.db, "SELECT captions FROM private.caption WHERE digest = ?", digest)
+    def content(self, digest: str) -> Any:
+        """Reads the captions or the face that an earlier release was built with."""
+        found = column(self.db, "SELECT content FROM private.content WHERE digest = ?", digest)
         return json.loads(found[0]) if found else {}
 
     def save(
-        self, manifest: Manifest, captions: Captions, files: Sequence[str] = _FILES
+        self, manifest: Manifest, contents: Iterable[object], files: Sequence[str] = _FILES
     ) -> Release:
         """Commits the rows so far, and returns the release for workers to read. It is not live."""
+        stored = [(content_digest(one), json.dumps(one)) for one in contents]
         self.index(*VERSIONED.keys() - {"label"})
         for file in files:
-            query = f"INSERT OR IGNORE INTO {file}.caption VALUES (?, ?)"
-            self.db.execute(query, (manifest["captions_digest"], json.dumps(captions)))
+            self.db.executemany(f"INSERT OR IGNORE INTO {file}.content VALUES (?, ?)", stored)
             query = f"REPLACE INTO {file}.release VALUES (?, 0, NULL, ?)"
             self.db.execute(query, (self.number, json.dumps(manifest)))
         self.db.commit()
@@ -166,6 +165,13 @@ class Draft:
         self.note(manifest)
         self._is_all_new = False
         return Release(self.site.path.resolve(), manifest)
+
+    def drop_waiting(self) -> None:
+        """Takes back all that is later than the last release, for a build that makes none."""
+        self.db.rollback()
+        for file in _FILES:
+            take_back(self.db, file, int(self.last["name"]) if self.last else 0)
+        self.db.commit()
 
     def note(self, manifest: Manifest) -> None:
         """Stores a manifest again."""

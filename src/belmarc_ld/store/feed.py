@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from functools import cached_property
 from typing import NamedTuple
 
+from belmarc_ld.mapping.uris import AUTH
 from belmarc_ld.store.databases import column
 from belmarc_ld.store.manifest import Manifest
 from belmarc_ld.store.schema import VERSIONED, Activity, Item
@@ -60,6 +61,12 @@ class Feed:
         found = column(self._db, "SELECT manifest FROM release WHERE number = ?", number)
         return json.loads(found[0]) if found else None
 
+    def before(self, release: Manifest) -> Manifest | None:
+        """Finds the release that one followed."""
+        query = "SELECT manifest FROM release WHERE number < ? ORDER BY number DESC LIMIT 1"
+        found = column(self._db, query, int(release["name"]))
+        return json.loads(found[0]) if found else None
+
     def page(self, number: int) -> FeedPage | None:
         """Reads a page, if there is one of that number."""
         query = "SELECT release, first, last FROM page WHERE number = ?"
@@ -95,7 +102,13 @@ class Feed:
         return next(iter(self._items(f"path = ? AND deleted != {LEFT_THE_SET}", path)), None)
 
     def items(
-        self, after: tuple[int, str], start: str, end: str, scheme: str | None, size: int
+        self,
+        after: tuple[int, str],
+        start: str,
+        end: str,
+        scheme: str | None,
+        size: int,
+        library: str | None = None,
     ) -> list[Item]:
         """Returns the items that follow a release and path, and were published within two times.
 
@@ -111,6 +124,9 @@ class Feed:
             parameters.append(scheme)
         else:
             condition += f" AND deleted != {LEFT_THE_SET}"
+        if library is not None:
+            condition += " AND instr(path, ?) = 1" if library else " AND path NOT GLOB ?"
+            parameters.append(f"{AUTH}/{library}/" if library else "*/*/*")
         return self._items(f"{condition} ORDER BY release, path LIMIT ?", *parameters, size)
 
     def _items(self, condition: str, *parameters: object) -> list[Item]:

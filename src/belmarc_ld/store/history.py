@@ -15,6 +15,7 @@ from belmarc_ld.store.packing import unpack_description
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 from belmarc_ld.store.site import manifest_of
+from belmarc_ld.store.uris import Uris
 from belmarc_ld.translations import Message
 
 MOST_LINKS = 200  # of one version, or of one change
@@ -107,9 +108,11 @@ class History:
         """Gives a heading with its description; for a tombstone, as it was before its deletion."""
         number = self._release.number
         if heading.deleted and heading.label:
-            query = """SELECT max(until) - 1 FROM site.heading
-                       WHERE path = ? AND NOT deleted AND record_type != 'cited' AND until <= ?"""
-            number = column(self._db, query, heading.path, number)[0] or number
+            # After a restore, the last version in use may not be the one that the tombstone names.
+            query = """SELECT until - 1 FROM site.heading
+                       WHERE path = ? AND NOT deleted AND record_type != 'cited' AND until <= ?
+                       ORDER BY label = ? DESC, until DESC LIMIT 1"""
+            [number] = column(self._db, query, heading.path, number, heading.label) or [number]
             heading = self.heading(heading.path, number) or heading
         return heading, self._own(heading.path, number)
 
@@ -142,6 +145,7 @@ class History:
                 FROM activity a CROSS JOIN site.heading h USING (path)
                 WHERE number BETWEEN ?5 AND ?6 AND h.since <= ?4 AND h.until > ?4
                   AND a.record_type = h.record_type AND h.record_type != 'cited'
+                  AND type != 'Remove'
                   AND ?1 IN ('', change) AND ?2 IN ('', mads_class) AND ?3 IN ('', scheme)
                 ORDER BY number""",
             (change, kind, scheme, number, *self._release.feed().span(number)),
@@ -154,26 +158,27 @@ class History:
         return unpack_description(found[0]) if found else Description()
 
     def _said(self, path: str, number: int, language: str) -> Iterator[Said]:
-        own, base = self._own(path, number), self._release.base
+        own = self._own(path, number)
         if not own.statements():
             return
-        tree = frame(block(f"<{base}{path}>", own.statements()) + own.nodes(), base + path)
+        uris = Uris.in_release(self._db, self.manifest(number) or self._release.manifest)
+        tree = frame(block(f"<{uris.of(path)}>", own.statements()) + own.nodes(), uris.of(path))
         entity: Node = tree.get("entity", [{}])[0]
         nodes = [tree, entity, *tree.get("hasSource", ()), *entity.get("hasGeometry", ())]
         found = (
-            self._in_words(title.translate(language), key, value, language)
+            self._in_words(title.translate(language), key, value, language, uris)
             for key, title in _TITLES.items()
             for node in (nodes[:1] if title is _HEADING else nodes)
             for value in values(node, key)
         )
         yield from dict.fromkeys(one for one in found if one.text)
 
-    def _in_words(self, title: str, key: str, value: Value, language: str) -> Said:
+    def _in_words(self, title: str, key: str, value: Value, language: str, uris: Uris) -> Said:
         if key == "deprecated":
             return Said(title, _DELETED.translate(language), language)
-        if not value.uri.startswith(self._release.base):
+        if not value.uri.startswith(uris.base):
             return Said(title, value.text or value.uri, value.language)
-        path = value.uri.removeprefix(self._release.base)
+        path = uris.path(value.uri.removeprefix(uris.base))
         is_code = not path.startswith(("auth/", "work/"))  # else it is a link, which is told apart
         labels = self._release.codes.labels(path) if is_code else {}
         return Said(title, labels.get(language) or next(iter(labels.values()), ""), language)

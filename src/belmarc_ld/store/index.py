@@ -4,13 +4,14 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.mapping.uris import AUTH, CLASS, SCHEME, id_in
+from belmarc_ld.mapping.uris import AUTH, CLASS, SCHEME, Naming, id_in, library_in
 from belmarc_ld.store.code_resources import CodeResources
 from belmarc_ld.store.databases import AFTER_ALL, column, sql_list
 from belmarc_ld.store.documents import Document
 from belmarc_ld.store.resources import Ingredients, Resource, neighbours, resource_of
 from belmarc_ld.store.schema import VERSIONED, DocumentRow, IndexedHeading, IndexedLabel, list_name
 from belmarc_ld.store.tables import AliasRank, MappedRow
+from belmarc_ld.store.uris import Uris
 
 HEADING_COLUMNS = ", ".join(f"h.{name}" for name in IndexedHeading._fields)
 
@@ -18,8 +19,11 @@ HEADING_COLUMNS = ", ".join(f"h.{name}" for name in IndexedHeading._fields)
 class Index:
     """Answers typed queries on a release. One belongs to one thread, like its connection."""
 
-    def __init__(self, db: sqlite3.Connection, codes: CodeResources) -> None:
+    def __init__(
+        self, db: sqlite3.Connection, codes: CodeResources, naming: Naming | None = None
+    ) -> None:
         self.db, self.codes = db, codes
+        self.uris = Uris(naming or Naming(codes.base), db)
 
     def document(self, path: str) -> Document | None:
         """Returns the description of any resource whose URI answers."""
@@ -29,6 +33,7 @@ class Index:
         return Document(
             DocumentRow._make(row),
             self.codes,
+            self.uris,
             lambda: next(self.resources("h.path = ?", path), None),
         )
 
@@ -45,7 +50,7 @@ class Index:
 
     def resources(self, condition: str, *values: object) -> Iterator[Resource]:
         """Yields the headings `h` that meet an SQL condition, with their links."""
-        return (resource_of(one, self.codes.base) for one in self.ingredients(condition, *values))
+        return (resource_of(one, self.uris) for one in self.ingredients(condition, *values))
 
     def paths(self) -> Iterator[str]:
         """Yields the path of every heading and work, in order."""
@@ -71,8 +76,13 @@ class Index:
 
     def taken_over(self, path: str) -> str:
         """Returns the path of the one record that has this path's id as a former id, or nothing."""
-        found = self.with_alias(id_in(path), AliasRank.FORMER) if path.startswith(AUTH) else []
+        found = self.claimants(path) if path.startswith(AUTH) else []
         return found[0].path if len(found) == 1 else ""
+
+    def claimants(self, path: str) -> list[IndexedHeading]:
+        """Returns the records of a path's source that have its id as a former id."""
+        found = self.with_alias(id_in(path), AliasRank.FORMER)
+        return [one for one in found if one.library == library_in(path)]
 
     def heading_at(self, path: str) -> IndexedHeading | None:
         """Returns the record, tombstone, cited heading or work at a path."""

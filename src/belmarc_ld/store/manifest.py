@@ -4,12 +4,16 @@ import json
 from hashlib import blake2b
 from typing import TypedDict
 
+from belmarc_ld.settings import Texts
+
 RECOVERY = (
     "Restore the site from a backup, or publish a full export with `belmarc-ld build --force`"
 )
 
 # What a dump holds. SCHEME has one file for each scheme.
 ALL, SKOS, SCHEME, BILINGUAL, WORKS = "all", "skos", "scheme", "bilingual", "works"
+
+Face = dict[str, dict[str, str]]  # the content of the files logo, stylesheet and about
 
 
 class Dump(TypedDict):
@@ -52,6 +56,14 @@ class Scheme(TypedDict):
     languages: dict[str, int]  # headings in use, by primary language
 
 
+class SourceCounts(TypedDict):
+    """Counts the records in use that came from one library."""
+
+    headings: int
+    works: int
+    schemes: dict[str, int]  # authority records
+
+
 class Manifest(TypedDict):
     """Describes a release. Both databases have it, so that either can tell what was lost."""
 
@@ -59,7 +71,8 @@ class Manifest(TypedDict):
     software: str
     created: str
     first_created: str
-    kind: str  # "build", "update", "approval", "rollback", "restore", "forget" or "migration"
+    # "build", "update", "approval", "rollback", "restore", "forget", "move" or "migration"
+    kind: str
     draft: str  # while it waits to be published: a word that tells it from the draft before
     previous: str  # the release that a rollback would restore
     withdrawn: str  # for a rollback, the release that it took back
@@ -74,8 +87,12 @@ class Manifest(TypedDict):
 
     # The settings that the site remembers
     base: str
-    title: str
-    description: str
+    uri_template: str
+    sources: dict[str, dict[str, str]]  # these two are as in `Naming`
+    former_bases: list[str]
+    title: Texts
+    description: Texts
+    face_digest: str
     publisher: str
     licence: str
     contact: str
@@ -97,13 +114,16 @@ class Manifest(TypedDict):
     collation: str  # the version of ICU that made its sort keys
     folding: int  # and that of the folding of its labels
 
-    harvests: dict[str, str]  # by source, its time up to which all changes are here
-    nameless_records: int  # records left out with no id, known to hide no heading
-    newest: str  # the latest 005 that the site has met
+    harvests: dict[str, str]  # by provider, its time up to which all changes are here
+    nameless_records: dict[
+        str, int
+    ]  # by source: records left out with no id, known to hide no heading
+    newest: dict[str, str]  # by source, the latest 005 that the site has met
     held: int  # records that wait for the library's decision
     erased: dict[str, list[str]]  # by path, the erased fields; none stands for the whole record
 
     counts: dict[str, int]  # triples, headings, references, deleted, cited, works
+    by_source: dict[str, SourceCounts]
     changes: dict[str, int]  # activities by type
     findings: dict[str, int] | None  # by rule, unless an older format made the release
     facts: dict[str, int]  # as `WorkDatabase.schemes_with` counts them
@@ -113,6 +133,6 @@ class Manifest(TypedDict):
     patched_triples: int  # since that was last loaded
 
 
-def captions_digest(captions: object) -> str:
-    """Names some captions of class numbers, which a site stores once for all its releases."""
-    return blake2b(json.dumps(captions, sort_keys=True).encode(), digest_size=16).hexdigest()
+def content_digest(content: object) -> str:
+    """Names captions or a face, which a site stores once for all its releases."""
+    return blake2b(json.dumps(content, sort_keys=True).encode(), digest_size=16).hexdigest()

@@ -29,7 +29,7 @@ from belmarc_ld.store.databases import batches, column, sql_list
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import TIME_FORMAT
 from belmarc_ld.store.index import Index
-from belmarc_ld.store.manifest import DumpList, Linkset, Manifest, captions_digest
+from belmarc_ld.store.manifest import DumpList, Linkset, Manifest, content_digest
 from belmarc_ld.store.packing import pack_description, record_from_json, unpack
 from belmarc_ld.store.release import CHANGES, DUMP_LIST, DUMPS, GRAPH
 from belmarc_ld.store.schema import (
@@ -55,7 +55,7 @@ _STATES = {"records": State.IN_USE, "deletions": State.DELETED, "hidden": State.
 _DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(("description", "contact", "default_language", "digest", "collation"), ""),
     **dict.fromkeys(("draft", "redacted_in"), ""),
-    **dict.fromkeys(("dump_hours", "nameless_records", "patched_triples", "folding", "held"), 0),
+    **dict.fromkeys(("dump_hours", "patched_triples", "folding", "held"), 0),
     **dict.fromkeys(("private_fields", "public_fields", "hidden_when", "forgotten"), ()),
     "withdrawn_dumps": (),
     "is_redacting": False,
@@ -64,6 +64,11 @@ _DEFAULTS: dict[str, Any] = {
     "living_persons": "minimal",
     "language": "en",
     "harvests": {},
+    "uri_template": "",
+    "sources": {},
+    "former_bases": (),
+    "face_digest": "",
+    "by_source": {},
     "facts": {},
     "graph": {},
 }
@@ -154,7 +159,7 @@ def _import_release(draft: Draft, folder: Path, is_current: bool, kept: int) -> 
     captions = json.loads((folder / "captions.json").read_bytes())
     merged = {**_DEFAULTS, "keep_releases": max(kept, 3), **old, "name": draft.name}
     merged["kept"] = [*(draft.last["kept"] if draft.last else ()), draft.name]
-    merged["captions_digest"] = captions_digest(captions)
+    merged["captions_digest"] = content_digest(captions)
     sources, index = Sources(draft), Index(draft.db, CodeResources(old["base"], captions))
     draft.index(*VERSIONED)
     with closing(databases.read(folder / "index.sqlite")) as db:
@@ -165,7 +170,8 @@ def _import_release(draft: Draft, folder: Path, is_current: bool, kept: int) -> 
     merged["erased"] = {path: [] for path, one in gone if not one or not one.label}
     merged["versions_from"] = merged["kept"][0]
     query = "SELECT coalesce(max(modified), '') FROM heading WHERE modified <= ?"
-    [merged["newest"]] = column(draft.db, query, old["created"])
+    merged["newest"] = {"": column(draft.db, query, old["created"])[0]}
+    merged["nameless_records"] = {"": old.get("nameless_records", 0)}
     linksets = _import_mappings(sources, folder / "mappings.sqlite", merged)
     with closing(databases.read(folder / CHANGES / "feed.sqlite")) as feed:
         merged["history_from"] = column(feed, "SELECT name FROM release ORDER BY rowid")[0]
@@ -180,7 +186,7 @@ def _import_release(draft: Draft, folder: Path, is_current: bool, kept: int) -> 
         release=draft.name, created=old["created"], dumps=old["dumps"], linksets=linksets
     )
     _link_files(draft, folder, listed, is_current)
-    draft.save(manifest, captions)
+    draft.save(manifest, [captions])
     draft.publish(manifest)
     draft.db.executemany("UPDATE site.release SET published = ?2 WHERE number = ?1", times.items())
     draft.db.commit()

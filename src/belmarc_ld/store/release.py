@@ -7,15 +7,18 @@ from collections.abc import Iterator
 from contextlib import closing
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
+from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.store import schema
 from belmarc_ld.store.browse import Browse
-from belmarc_ld.store.code_resources import Captions, CodeResources
+from belmarc_ld.store.code_resources import CodeResources
 from belmarc_ld.store.databases import batches, column
 from belmarc_ld.store.feed import Feed
 from belmarc_ld.store.index import Index
-from belmarc_ld.store.manifest import DumpList, Manifest
+from belmarc_ld.store.manifest import DumpList, Face, Manifest
 from belmarc_ld.store.tables import MappingRow
+from belmarc_ld.store.uris import Uris
 
 GRAPH, DUMPS, CHANGES = "graph", "dumps", "changes"  # the folders of a site
 DUMP_LIST = "dumps.json"
@@ -44,7 +47,7 @@ class Release:
     def database(self) -> sqlite3.Connection:
         """Returns this thread's connection to the public database."""
         connections: dict[str, sqlite3.Connection] = self._local.__dict__
-        if not connections:
+        if schema.PUBLIC not in connections:
             connections[schema.PUBLIC] = schema.connect(self.site, schema.PUBLIC, self.number)
         return connections[schema.PUBLIC]
 
@@ -56,7 +59,15 @@ class Release:
 
     def index(self) -> Index:
         """Opens the documents, headings, labels and links."""
-        return Index(self.database(), self.codes)
+        opened: dict[str, Index] = self._local.__dict__
+        if "index" not in opened:
+            opened["index"] = Index(self.database(), self.codes, Naming.of(self.manifest))
+        return opened["index"]
+
+    @property
+    def uris(self) -> Uris:
+        """Gives the URIs of the release, for this thread."""
+        return self.index().uris
 
     def browse(self) -> Browse:
         """Opens the lists of headings in filing order."""
@@ -78,10 +89,17 @@ class Release:
     @cached_property
     def codes(self) -> CodeResources:
         """Labels the schemes, classes and codes, with the captions that the release has."""
-        query = "SELECT captions FROM caption WHERE digest = ?"
-        row = self.database().execute(query, (self.manifest["captions_digest"],)).fetchone()
-        captions: Captions = json.loads(row[0]) if row else {}
-        return CodeResources(self.base, captions)
+        return CodeResources(self.base, self._content(self.manifest["captions_digest"]))
+
+    @cached_property
+    def face(self) -> Face:
+        """Gives the library's logo, style sheet and page, as far as it has given them."""
+        face: Face = self._content(self.manifest["face_digest"])
+        return face
+
+    def _content(self, digest: str) -> Any:
+        found = column(self.database(), "SELECT content FROM content WHERE digest = ?", digest)
+        return json.loads(found[0]) if found else {}
 
     def stored_mappings(self) -> list[MappingRow]:
         """Lists the mappings as their files stated them, which only the private database knows."""

@@ -15,10 +15,11 @@ from belmarc_ld.mapping.rdf.describe import Description
 from belmarc_ld.mapping.rdf.properties import MATCH_PROPERTIES
 from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
 from belmarc_ld.mapping.rdf.turtle import Pair, block, fingerprint, literal, pair_lines
-from belmarc_ld.mapping.uris import CODE, SCHEME, path_of
+from belmarc_ld.mapping.uris import CODE, SCHEME, Naming, path_of
 from belmarc_ld.store import databases
 from belmarc_ld.store.packing import unpack_description
 from belmarc_ld.store.tables import TABLES, DetailRow
+from belmarc_ld.store.uris import Uris
 
 PathRange = tuple[str, str]  # the first and the last path of a chunk
 IN_SPAN = "h.path BETWEEN ? AND ? AND h.affected"  # SQL for a heading `h` of a work database
@@ -83,7 +84,7 @@ def path_ranges(db: sqlite3.Connection, size: int) -> Iterator[PathRange]:
 
 def resources(db: sqlite3.Connection, span: PathRange, base: str) -> Iterator[Resource]:
     """Yields the resources of a chunk of a work database, in the order of their paths."""
-    linked = neighbours(db, IN_SPAN, span)
+    uris, linked = Uris(Naming(base), db), neighbours(db, IN_SPAN, span)
     outside = rows_by_heading(db, IN_SPAN, span, "property, uri", "outside USING (row_id)")
     columns = ", ".join(f"d.{name}" for name in TABLES["detail"].row_type._fields)
     details = rows_by_heading(db, IN_SPAN, span, columns, "detail d ON source = row_id")
@@ -95,26 +96,30 @@ def resources(db: sqlite3.Connection, span: PathRange, base: str) -> Iterator[Re
     ):
         row_id = row[0]
         more = linked.get(row_id, ()), outside[row_id], [*map(DetailRow._make, details[row_id])]
-        yield resource_of(Ingredients._make(row + more), base)
+        yield resource_of(Ingredients._make(row + more), uris)
 
 
-def resource_of(one: Ingredients, base: str) -> Resource:
+def resource_of(one: Ingredients, uris: Uris) -> Resource:
     """Makes a resource from its ingredients."""
     path, record_type, deleted, scheme = one.path, one.record_type, bool(one.deleted), one.scheme
+    uri, packed = uris.of(path), None if one.outside or one.details else one.description
     if one.description is None or record_type == "cited":
         label = [_label(record_type, one.label, one.language)] if one.label else []
         own, links = Description.of(common=label), Description()
     else:
         own = unpack_description(one.description)
+        if uri != uris.base + path:
+            own, packed = own.with_uri(uris.base + path, uri), None
         is_concept = record_type == "authority" and bool(one.label)
         if one.outside:
-            own = own.union(_outside_links(base + path, one.outside, is_concept and not deleted))
+            own = own.union(_outside_links(uri, one.outside, is_concept and not deleted))
         if one.details:
-            own = own.union(_details(base, path, one.details, is_concept))
-        links = _links(base, path, is_concept, scheme if one.is_top else "", one.neighbours)
-    subject, packed = f"<{base}{path}>", None if one.outside or one.details else one.description
+            own = own.union(_details(uris, uri, one.details, is_concept))
+        links = _links(uris, uri, is_concept, scheme if one.is_top else "", one.neighbours)
+    if uris.has_names:
+        links = links.union(_former_uris(uri, uris.former(path), own))
     about = one.row_id, record_type, deleted, scheme, one.neighbours, packed
-    return Resource(path, subject, own, links, *about)
+    return Resource(path, f"<{uri}>", own, links, *about)
 
 
 def rows_by_heading(
@@ -146,6 +151,15 @@ def neighbours(
     }
 
 
+def _former_uris(uri: str, former: list[str], own: Description) -> Description:
+    """Says that a resource, and its entity, are what their URIs before a move named."""
+    entities = [f"<{uri}#entity> owl:sameAs <{one}#entity> .\n" for one in former]
+    return Description.of(
+        common=[("owl:sameAs", f"<{one}>") for one in former],
+        common_nodes="".join(entities) if "foaf:focus" in dict(own.pairs()) else "",
+    )
+
+
 def _outside_links(uri: str, links: Sequence[tuple[str, str]], is_in_use: bool) -> Description:
     """Describes a heading's outside links. Only a concept in use can have a SKOS match."""
     matches = [
@@ -158,11 +172,11 @@ def _outside_links(uri: str, links: Sequence[tuple[str, str]], is_in_use: bool) 
     return Description.of(skos=matches, mads=mads, common_nodes="".join(entity))
 
 
-def _details(base: str, path: str, details: Sequence[DetailRow], is_concept: bool) -> Description:
+def _details(uris: Uris, uri: str, details: Sequence[DetailRow], is_concept: bool) -> Description:
     """Describes a heading's qualified links, and its links elsewhere that are no match."""
-    common, nodes, terms = [], {}, []
+    base, common, nodes, terms = uris.base, [], {}, []
     for detail in details:
-        target = f"<{detail.uri or base + detail.path}>"
+        target = f"<{detail.uri or uris.of(detail.path)}>"
         if detail.uri and not (is_concept and detail.relation in SEMANTIC_RELATIONS):
             common.append((LINK_PROPERTIES[detail.relation].common or "rdfs:seeAlso", target))
         roles = detail.roles.split()
@@ -179,7 +193,7 @@ def _details(base: str, path: str, details: Sequence[DetailRow], is_concept: boo
         if pairs:
             leads_to = [] if is_only_named else [("dct:relation", target)]
             text = pair_lines([("a", "dcat:Relationship"), *leads_to, *pairs])
-            node = f"<{base}{path}#link-{fingerprint(text.replace(base, ''))}>"
+            node = f"<{uri}#link-{fingerprint(text.replace(base, ''))}>"
             common.append(("dcat:qualifiedRelation", node))
             nodes[node] = block(node, text)
             terms += roles
@@ -201,16 +215,17 @@ def _label(record_type: str, label: str, language: str) -> Pair:
     return name, literal(label, language)
 
 
-def surroundings(resource: Resource, base: str) -> str:
+def surroundings(resource: Resource, uris: Uris) -> str:
     """Writes the neighbours' labels, and who cites a cited heading."""
     out = []
     for relation, path, skos, record_type, label, language, incoming in resource.neighbours:
+        other = uris.of(path)
         if label:
             name, value = _label(record_type, label, language)
-            out.append(f"<{base}{path}> {name} {value} .\n")
+            out.append(f"<{other}> {name} {value} .\n")
         if incoming:
             names = _properties(relation, skos, record_type == "authority" and bool(label))
-            out += [f"<{base}{path}> {name} {resource.subject} .\n" for name in names if name]
+            out += [f"<{other}> {name} {resource.subject} .\n" for name in names if name]
     return "".join(dict.fromkeys(out))
 
 
@@ -222,17 +237,18 @@ def _properties(relation: int, skos: int, between_authorities: bool) -> tuple[st
 
 
 def _links(
-    base: str, path: str, is_concept: bool, top_of: str, neighbours: tuple[Neighbour, ...]
+    uris: Uris, uri: str, is_concept: bool, top_of: str, neighbours: tuple[Neighbour, ...]
 ) -> Description:
     if not neighbours:
         return Description()
     skos, mads, common, nodes = [], [], [], ""
     for relation, target, in_skos, record_type, _, _, _ in neighbours:
+        other = uris.of(target)
         if name := LINK_PROPERTIES[relation].entity:
-            nodes += f"<{base}{path}#entity> {name} <{base}{target}#entity> .\n"
+            nodes += f"<{uri}#entity> {name} <{other}#entity> .\n"
         between_authorities = is_concept and record_type in ("authority", "cited")
         skos_name, mads_name, common_name = _properties(relation, in_skos, between_authorities)
-        iri = f"<{base}{target}>"
+        iri = f"<{other}>"
         if skos_name:
             skos.append((skos_name, iri))
         if mads_name:
@@ -240,17 +256,18 @@ def _links(
         if common_name:
             common.append((common_name, iri))
     if top_of:
-        iri = f"<{base}{path_of(SCHEME, top_of)}>"
+        iri = f"<{uris.base}{path_of(SCHEME, top_of)}>"
         skos.append(("skos:topConceptOf", iri))
         mads.append(("madsrdf:isTopMemberOfMADSScheme", iri))
     return Description.of(skos=skos, mads=mads, common=common, common_nodes=nodes)
 
 
 def top_concepts(db: sqlite3.Connection, table: str = "top") -> dict[str, list[str]]:
-    """Returns the paths of the top concepts, by scheme."""
+    """Returns the names of the top concepts under the base, by scheme."""
+    uris = Uris(Naming(""), db)
     tops: dict[str, list[str]] = {}
     for scheme, path in db.execute(
         f"SELECT t.scheme, path FROM {table} t CROSS JOIN heading USING (row_id) ORDER BY path"
     ):
-        tops.setdefault(scheme, []).append(path)
+        tops.setdefault(scheme, []).append(uris.name(path))
     return tops

@@ -14,6 +14,7 @@ from typing import Any, Literal, NamedTuple
 from belmarc_ld.errors import SiteError
 from belmarc_ld.mapping.model import RecordType
 from belmarc_ld.mapping.text.languages import primary
+from belmarc_ld.mapping.uris import full_id, library_in
 from belmarc_ld.store.databases import TableSchema
 from belmarc_ld.store.manifest import RECOVERY
 from belmarc_ld.store.tables import (
@@ -23,6 +24,7 @@ from belmarc_ld.store.tables import (
     IncomingRow,
     MappedRow,
     MappingRow,
+    MintedRow,
     SuccessorRow,
 )
 
@@ -66,7 +68,7 @@ class IndexedHeading(NamedTuple):
     """Holds what lists show of a record, a tombstone, a cited heading or a work."""
 
     row_id: int  # the same for a path in every release of a site
-    path: str  # under the base URL
+    path: str
     id: str
     record_type: RecordType
     deleted: int = 0
@@ -93,6 +95,16 @@ class IndexedHeading(NamedTuple):
     def name(self) -> str:
         """Returns the label, or the id of a bare deletion, which has none."""
         return self.label or self.id
+
+    @property
+    def library(self) -> str:
+        """Gives the code of its source, which is empty for the library's own."""
+        return library_in(self.path)
+
+    @property
+    def full_id(self) -> str:
+        """Gives the id, after the code of its source and a slash if it is a partner's."""
+        return full_id(self.path)
 
     @property
     def is_in_use(self) -> bool:
@@ -153,7 +165,7 @@ class Activity(NamedTuple):
     """Says what a release did to one resource."""
 
     number: int
-    type: str  # "Add", "Create", "Update", "Deprecate" or "Delete"
+    type: str  # "Add", "Create", "Update", "Deprecate", "Delete", or in a move "Remove"
     path: str
     record_type: str
 
@@ -197,6 +209,7 @@ class KnownFinding(NamedTuple):
     record: str  # its id
     id: str
     code: str
+    library: str  # the code of the source
 
 
 class StateRow(NamedTuple):
@@ -249,6 +262,7 @@ VERSIONED = {
     "item": VersionedTable(
         PUBLIC, Item, "path", "path, scheme", ("(release, path)", "(scheme, release, path)"), True
     ),
+    "minted": VersionedTable(PUBLIC, MintedRow, "path", "path, base, name", ("(name)",), True),
     "successor": VersionedTable(PUBLIC, SuccessorRow, "source", "source, target"),
     "alias": VersionedTable(PUBLIC, AliasRow, "row_id", "row_id, rank, id", ("(rank, id)",)),
     "outside": VersionedTable(PUBLIC, OutsideLink, "row_id", "row_id, property, uri"),
@@ -266,8 +280,10 @@ VERSIONED = {
         "",
         ("(path, since, until, state)", "(identifier) WHERE identifier != ''"),
     ),
+    # The same as `minted`, since no export could tell them again if the public file were lost.
+    "kept_minted": VersionedTable(PRIVATE, MintedRow, "path", "path, base, name", ("(name)",)),
     "state": VersionedTable(PRIVATE, StateRow, "path", "path"),
-    "known": VersionedTable(PRIVATE, KnownFinding, "record", "record, id"),
+    "known": VersionedTable(PRIVATE, KnownFinding, "record", "record, library, id"),
     "finding": VersionedTable(PRIVATE, FindingRow, "path", "path, row_id"),
 }
 INDEXED_PREFIX = 3  # letters
@@ -275,7 +291,7 @@ INDEXED_PREFIX = 3  # letters
 # A release is live once `is_live` is set in the public file. That is the one pointer.
 _IN_BOTH = (
     "release (number INTEGER PRIMARY KEY, is_live INTEGER, published TEXT, manifest TEXT)",
-    "caption (digest TEXT PRIMARY KEY, captions TEXT)",
+    "content (digest TEXT PRIMARY KEY, content TEXT)",
 )
 _OTHER_TABLES = {
     PUBLIC: [
@@ -295,7 +311,7 @@ _OTHER_TABLES = {
         """CREATE TABLE private.tie (key INTEGER, role INTEGER, row_id INTEGER,
                                      PRIMARY KEY (key, role, row_id)) WITHOUT ROWID""",
         "CREATE TABLE private.account (key INTEGER PRIMARY KEY, account TEXT)",
-        "CREATE TABLE private.accepted (id TEXT PRIMARY KEY, record TEXT, reason TEXT)",
+        "CREATE TABLE private.accepted (id, record, reason, library, PRIMARY KEY (id, library))",
         # By which an erased name is known again.
         "CREATE TABLE private.mark (path TEXT, mark INTEGER, UNIQUE (path, mark))",
         TableSchema(SourceRow).definition(

@@ -6,6 +6,7 @@ from hashlib import blake2b
 from typing import Any, NamedTuple, Self
 
 from belmarc_ld.mapping.model import ACCESS_POINT_RELATIONS, Relation
+from belmarc_ld.mapping.uris import cited_id
 from belmarc_ld.records.model import Record
 from belmarc_ld.store import databases
 from belmarc_ld.store.databases import LISTED, TableSchema, batches, column, json_list
@@ -44,9 +45,12 @@ class Remains(NamedTuple):
     @classmethod
     def published(cls, index: Index, heading: IndexedHeading) -> Self:
         """Takes a published heading, with the successors that its own record named."""
-        claimants = index.with_alias(heading.id, AliasRank.FORMER)
+        claimants = index.claimants(heading.path)
         successors = [
-            (step.id, step.label, step.language) if step.record_type == "cited" else (step.id,)
+            (
+                cited_id(step.path, heading.path),
+                *(step.label, step.language) * (step.record_type == "cited"),
+            )
             for step in index.next_successors(heading.row_id)
             if step not in claimants
         ]
@@ -85,7 +89,13 @@ def source_from_public(index: Index, heading: IndexedHeading) -> SourceRow:
     document, remains = index.document(heading.path), Remains.published(index, heading)
     if document and heading.record_type == "work" and not heading.deleted:
         links = [
-            (int(relation), target.id, target.label, target.language, target.entity_type)
+            (
+                int(relation),
+                cited_id(target.path, heading.path),
+                target.label,
+                target.language,
+                target.entity_type,
+            )
             for relation in (*sorted(ACCESS_POINT_RELATIONS), Relation.PART_OF)
             for target in index.linked(heading.row_id, relation)
         ]
@@ -248,15 +258,18 @@ def rescue_sources(draft: Draft, live: Release) -> None:
     )
     for batch in batches(index.select("heading h WHERE record_type != 'cited'"), _BATCH):
         sources.put([source_from_public(index, heading) for heading in batch])
+    minted = index.db.execute("SELECT path, base, name FROM minted")
+    for rows in batches(minted, _BATCH):
+        draft.replace("kept_minted", [], rows)
     set_ids = {title: set_id for set_id, _, title, _ in manifest["mapping_sets"]}
     query = """SELECT source, path, property, uri, m.label, date
                FROM mapped m JOIN heading USING (row_id)"""
-    rows = [
+    mappings = [
         MappingRow(set_ids[title], line, path, name, uri, 0, label, date)
         for line, (title, path, name, uri, label, date) in enumerate(index.db.execute(query))
     ]
-    manifest["mappings_digest"] = "rescued" if rows else ""
-    sources.put_mappings(manifest["mappings_digest"], rows)
+    manifest["mappings_digest"] = "rescued" if mappings else ""
+    sources.put_mappings(manifest["mappings_digest"], mappings)
     manifest["digest"], manifest["previous"], manifest["kept"] = "", "", [live.name]
-    draft.save(manifest, live.codes.captions, [PRIVATE])
+    draft.save(manifest, [live.codes.captions, live.face], [PRIVATE])
     draft.note(manifest)

@@ -66,6 +66,8 @@ class HeadingRow(NamedTuple):
     created: str = ""  # the date on which the record was entered, which no edit changes
     dialect: str = "unimarc"  # the record's format, whose tags its findings name
     version: str = ""  # 005 as xsd:dateTime, so that it compares as text
+    library: str = ""  # the code of its source
+    uri_id: str = ""  # what its record has in the id_field
     origin: int = 0  # an Origin
     affected: int = 1  # 0 if it is only there for the sake of others, so that its results are void
     number: int = 0  # its row id in the site
@@ -248,7 +250,16 @@ class MappedRow(NamedTuple):
     date: str
 
 
+class MintedRow(NamedTuple):
+    """Holds a URI that a resource has or had."""
+
+    path: str
+    base: str  # of a former URI; empty for the present one
+    name: str  # what follows the base
+
+
 TABLES = {
+    "minted": TableSchema(MintedRow, MintedRow._fields),
     "heading": TableSchema(HeadingRow, ("row_id",)),
     "body": TableSchema(BodyRow, ("row_id",)),
     "link": TableSchema(LinkRow),

@@ -7,9 +7,9 @@ twice. A resource's triples are those of its URI, of its URI's fragments, and of
 from collections.abc import Iterator
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
-from belmarc_ld.store.databases import column
 from belmarc_ld.store.feed import Feed
 from belmarc_ld.store.release import Release
+from belmarc_ld.store.uris import Uris
 
 PART_TRIPLES = 4000  # Virtuoso compiles no more than 10,000 lines
 _PART_RESOURCES = 200
@@ -31,13 +31,11 @@ class UpdateWriter:
     def __init__(self, release: Release, feed: Feed) -> None:
         self._release = release
         self._first, self._last = feed.span(release.number)
-        query = (
-            "SELECT manifest ->> 'base' FROM release WHERE number < ? ORDER BY number DESC LIMIT 1"
-        )
-        bases = column(release.database(), query, release.number)
+        before = feed.before(release.manifest)
+        self._old_uris = Uris.in_release(release.database(), before or release.manifest)
         is_first = release.manifest["history_from"] == release.name
-        self._is_new = is_first or bases != [release.base]
-        self._clears = self._is_new and bool(bases)
+        self._is_new = is_first or self._old_uris.base != release.base
+        self._clears = self._is_new and bool(before)
 
     def whole(self) -> Iterator[bytes]:
         """Yields all the parts as one request."""
@@ -63,7 +61,8 @@ class UpdateWriter:
             # The blank nodes go first, since they must stand in one operation.
             own = sorted(document.triples() if document else (), key=lambda x: (b"_:" not in x, x))
             if not skipped and not self._is_new:
-                dropped.append(f"<{release.base}{activity.path}>")
+                uris = self._old_uris.of(activity.path), release.uris.of(activity.path)
+                dropped += [f"<{uri}>" for uri in dict.fromkeys(uris)]  # two in a move
             end = skipped + max(PART_TRIPLES, sum(b"_:" in line for line in own))
             lines, skipped = lines + own[skipped:end], 0
             if end < len(own):

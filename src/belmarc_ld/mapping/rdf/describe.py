@@ -28,7 +28,7 @@ from belmarc_ld.mapping.rdf.turtle import (
     pair_lines,
     typed_literal,
 )
-from belmarc_ld.mapping.uris import AUTH, CLASS, CODE, SCHEME, path_of, web_address
+from belmarc_ld.mapping.uris import AUTH, CLASS, CODE, SCHEME, path_of, record_path, web_address
 
 VOCABULARIES = ("skos", "mads", "both")
 
@@ -66,7 +66,7 @@ class _Writer:
     def __init__(self, authority: Authority, base: str) -> None:
         self.authority = authority
         self.base = base
-        self.uri = base + path_of(AUTH, authority.id)
+        self.uri = base + record_path(AUTH, authority.library, authority.id)
         self.nodes: list[str] = []
         self.terms: list[str] = []
         self.is_concept = authority.record_type == "authority" and authority.heading is not None
@@ -134,6 +134,8 @@ class _Writer:
             out.append(("rdfs:label", _label(heading)))
         if authority.deleted:
             out.append(("owl:deprecated", "true"))
+        if authority.library:
+            out.append(("schema:provider", self.code("agency", authority.library)))
         if authority.created:
             out.append(("dct:created", f'"{authority.created}"^^xsd:date'))
         if authority.modified:

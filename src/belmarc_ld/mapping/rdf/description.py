@@ -1,9 +1,12 @@
 """Holds what is said of one resource, in a form that is cheap to store, join and write."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple, Self
 
 from belmarc_ld.mapping.rdf.turtle import Pair, pair_lines
+
+_LITERAL_OR_NODE = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|<[^<>#]*#')
 
 
 class Description(NamedTuple):
@@ -67,6 +70,15 @@ class Description(NamedTuple):
     def union(self, other: Self) -> Self:
         """Adds what another description says of the same resource."""
         return type(self)(*map(str.__add__, self, other))
+
+    def with_uri(self, old: str, new: str) -> Self:
+        """Gives the description with its nodes under another URI. A literal is left as it is."""
+
+        def renamed(found: re.Match[str]) -> str:
+            return f"<{new}#" if found[0] == f"<{old}#" else found[0]
+
+        turtle = zip(self._fields, self[:5], strict=False)
+        return self._replace(**{name: _LITERAL_OR_NODE.sub(renamed, text) for name, text in turtle})
 
     def with_term_renamed(self, old: str, new: str) -> Self:
         """Gives the description with one scheme, class or code in place of another."""

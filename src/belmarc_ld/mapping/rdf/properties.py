@@ -286,6 +286,7 @@ _ROWS = [
     *_plain("owl", Shape.URIS, "sameAs"),
     *_plain("geo", Shape.NODES, "hasGeometry"),
     *_plain("geo", Shape.TEXT, "asWKT", "geo:wktLiteral"),
+    _shown("schema:provider", Shape.NODES, Message("property", "Record of"), Section.RECORD),
     _shown(
         "dct:created",
         Shape.TEXT,

@@ -167,6 +167,12 @@ LINK_PROPERTIES: dict[int, LinkProperties] = {
         view="related",
         column="related",
     ),
+    Relation.EXACT_MATCH: LinkProperties(
+        "skos:exactMatch",
+        "madsrdf:hasExactExternalAuthority",
+        label=Message("property", "At other libraries"),
+        view="exact-matches",
+    ),
     Relation.CLOSE_MATCH: LinkProperties(
         "skos:closeMatch",
         "madsrdf:hasCloseExternalAuthority",

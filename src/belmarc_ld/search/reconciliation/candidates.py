@@ -43,7 +43,7 @@ def reconcile(release: Release, query: ReconciliationQuery, filters: Filters) ->
     candidates = [_weighed(release, one, asked, claims) for one in found.values()]
     match = choose_match(index, candidates, asked, claims, crowd)
     scored = sorted(_scores(candidates), key=lambda pair: (pair[1] is not match, -pair[0]))
-    return [_as_json(one, score, one is match) for score, one in scored[: query.limit]]
+    return [_as_json(release, one, score, one is match) for score, one in scored[: query.limit]]
 
 
 def _by_name(
@@ -168,7 +168,7 @@ def _score(candidate: Candidate) -> float:
     return round(max(0, min(raised, max(base, 99)) - doubt), 1)
 
 
-def _as_json(candidate: Candidate, score: float, match: bool) -> Json:
+def _as_json(release: Release, candidate: Candidate, score: float, match: bool) -> Json:
     features = {
         "name_score": round(candidate.name_score, 1),
         "whole_name": candidate.fit == Fit.WHOLE or candidate.name_score == 100,
@@ -176,7 +176,7 @@ def _as_json(candidate: Candidate, score: float, match: bool) -> Json:
         "disagreeing_properties": candidate.evidence.disagreeing,
     }
     return {
-        **as_entity(candidate.hit),
+        **as_entity(release, candidate.hit),
         "type": [as_type(candidate.hit.type)],
         "score": 100 if match else score,
         "match": match,

@@ -48,7 +48,8 @@ def _text_column(
 def _link_column(name: str, relation: Relation) -> Column:
     def cells(heading: DescribedHeading) -> Iterator[Json]:
         for target in heading.linked(relation):
-            yield {"id": entity_id(target.path), "name": target.label or entity_id(target.path)}
+            identifier = entity_id(heading.release, target.path)
+            yield {"id": identifier, "name": target.label or identifier}
 
     return Column(name, cells, (), relation)
 
@@ -102,7 +103,7 @@ def build_columns() -> dict[str, Column]:
         "wikidata": _outside_id_column("Wikidata id", "wikidata.org"),
         "viaf": _outside_id_column("VIAF id", "viaf.org"),
         "isni": _outside_id_column("ISNI", "isni.org"),
-        "uri": _text_column("URI", lambda heading: [heading.release.base + heading.row.path]),
+        "uri": _text_column("URI", lambda heading: [heading.release.uris.of(heading.row.path)]),
         "identifier": _text_column("Record id", lambda heading: [heading.row.id]),
         "prefLabel": _text_column("Heading", lambda heading: [heading.row.label]),
         "altLabel": _text_column("Variants", _variants),

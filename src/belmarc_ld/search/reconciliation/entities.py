@@ -6,7 +6,7 @@ from typing import Any
 
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf.framing import Node, frame
-from belmarc_ld.mapping.uris import AUTH
+from belmarc_ld.mapping.uris import library_in
 from belmarc_ld.search.addresses import own_paths
 from belmarc_ld.search.hits import Hit
 from belmarc_ld.store.release import Release
@@ -35,9 +35,9 @@ _FOUND_BY = {VARIANT: "variant", REPLACED: "replaces", FORMER: "former label"}
 _NOT_HEADINGS = {"reference": "Reference record", "explanatory": "Explanatory record"}
 
 
-def entity_id(path: str) -> str:
+def entity_id(release: Release, path: str) -> str:
     """Spells an id as its URI does, so that the identifier space and the id make the URI."""
-    return path.removeprefix(f"{AUTH}/")
+    return release.uris.local_name(path)
 
 
 def as_type(name: str) -> Json:
@@ -45,12 +45,19 @@ def as_type(name: str) -> Json:
     return {"id": name, "name": TYPE_NAMES.get(name, name)}
 
 
-def as_entity(hit: Hit) -> Json:
+def as_entity(release: Release, hit: Hit) -> Json:
     """Names a heading, with a description that tells namesakes apart."""
     found_by = f"{_FOUND_BY[hit.role]}: {hit.matched}" if hit.role in _FOUND_BY else ""
-    parts = _NOT_HEADINGS.get(hit.record_type), hit.scope, hit.language, hit.scheme, found_by
+    parts = (
+        _NOT_HEADINGS.get(hit.record_type),
+        hit.scope,
+        hit.language,
+        hit.scheme,
+        library_in(hit.path),
+        found_by,
+    )
     description = " · ".join(filter(None, parts))
-    return {"id": entity_id(hit.path), "name": hit.label, "description": description}
+    return {"id": entity_id(release, hit.path), "name": hit.label, "description": description}
 
 
 class DescribedHeading:
@@ -63,7 +70,7 @@ class DescribedHeading:
     def node(self) -> Node:
         """Frames its JSON-LD without the links, of which there may be thousands."""
         stored = self.release.index().document(self.row.path)
-        uri = self.release.base + self.row.path
+        uri = self.release.uris.of(self.row.path)
         return frame(stored.without_links(), uri) if stored else {}
 
     @property
@@ -80,7 +87,7 @@ class DescribedHeading:
 def find_heading(release: Release, identifier: str) -> DescribedHeading | None:
     """Finds a heading by its id, even a deleted or cited one: a client may hold an old id."""
     # An entity's id is spelt as in its URI, so that reading goes first.
-    paths = own_paths(identifier, release.base)[::-1]
+    paths = own_paths(identifier, release.uris)[::-1]
     for path in dict.fromkeys([*paths, *map(release.index().taken_over, paths)]):
         if row := release.index().heading_at(path):
             return DescribedHeading(release, row)

@@ -1,18 +1,17 @@
 """Answers the six verbs of OAI-PMH."""
 
-import re
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from urllib.parse import urlsplit
 
 from flask import Blueprint, Response, request
 
-from belmarc_ld.mapping.text.normalising import plain
-from belmarc_ld.mapping.uris import AUTH, decode_segment, encode_segment
+from belmarc_ld.mapping.uris import AUTH, decode_segment, encode_segment, library_in
 from belmarc_ld.server import context
 from belmarc_ld.server.oai.arguments import TOKEN, ProtocolError, Selection, check_arguments
 from belmarc_ld.server.oai.metadata import FORMATS, XSI, MetadataFormat, element
-from belmarc_ld.store.description import DEFAULT_TITLE
+from belmarc_ld.settings import OWN_SOURCE
+from belmarc_ld.store.description import title_of
 from belmarc_ld.store.feed import TIME_FORMAT
 from belmarc_ld.store.schema import Item
 
@@ -20,7 +19,6 @@ blueprint = Blueprint("oai", __name__)
 
 PAGE_SIZES = {"ListRecords": 50, "ListIdentifiers": 1000}
 _NAMESPACE = "http://www.openarchives.org/OAI/2.0/"
-_EMAIL = re.compile(r"[^\s<>:@]+@(?:[\w-]+\.)+[\w-]+")
 _NO_EMAIL = "no-contact@example.invalid"  # the protocol demands an address
 _LONGEST_FORM = 10_000  # bytes
 
@@ -59,7 +57,9 @@ class _Repository:
     def __init__(self) -> None:
         self.release = context.release()
         self.feed = self.release.feed()
-        host = urlsplit(self.release.base).hostname or ""
+        first_base = [*self.release.manifest["former_bases"], self.release.base][0]
+        host = urlsplit(first_base).hostname or ""  # so that a move changes no identifier
+        self.has_partners = any(self.release.manifest["sources"])
         self.identifier_prefix = f"oai:{encode_segment(host)}:"
 
     def answer(self, arguments: Mapping[str, str]) -> Iterator[str]:
@@ -82,11 +82,10 @@ class _Repository:
 
     def _identify(self) -> Iterator[str]:
         manifest = self.release.manifest
-        email = _EMAIL.search(context.settings().contact or manifest["contact"])
-        yield element("repositoryName", plain(manifest["title"]) or DEFAULT_TITLE)
+        yield element("repositoryName", title_of(manifest))
         yield element("baseURL", _base_url())
         yield element("protocolVersion", "2.0")
-        yield element("adminEmail", email[0] if email else _NO_EMAIL)
+        yield element("adminEmail", context.contact() or _NO_EMAIL)
         yield element("earliestDatestamp", manifest["first_created"])
         yield element("deletedRecord", "persistent")
         yield element("granularity", "YYYY-MM-DDThh:mm:ssZ")
@@ -107,12 +106,18 @@ class _Repository:
             spec = element("setSpec", encode_segment(scheme["code"]))
             name = element("setName", scheme["labels"].get("en", scheme["code"]))
             yield f"<set>{spec}{name}</set>"
+        for library in sorted({"", *self.release.manifest["sources"]}) if self.has_partners else ():
+            name = element("setName", f"Records of {library or 'the library itself'}")
+            yield f"<set>{_source_set(library)}{name}</set>"
 
     def _list(self, verb: str, selection: Selection) -> Iterator[str]:
         metadata_format, size = _format(selection.prefix), PAGE_SIZES[verb]
-        scheme = decode_segment(selection.set_spec) if selection.set_spec else None
+        scheme, library = decode_segment(selection.set_spec) or None, None
+        parent, _, code = selection.set_spec.partition(":")
+        if parent == "source" and self.has_partners:
+            scheme, library = None, {"": None, OWN_SOURCE: ""}.get(code, code)
         place = selection.release, selection.path
-        items = self.feed.items(place, selection.start, selection.end, scheme, size + 1)
+        items = self.feed.items(place, selection.start, selection.end, scheme, size + 1, library)
         if not items:
             raise ProtocolError("noRecordsMatch", "No record fits these arguments.")
         for item in items[:size]:
@@ -137,6 +142,7 @@ class _Repository:
             + element("identifier", self.identifier_prefix + item.path.removeprefix(f"{AUTH}/"))
             + element("datestamp", self.feed.published[item.release])
             + (element("setSpec", encode_segment(item.scheme)) if item.scheme else "")
+            + (_source_set(library_in(item.path)) if self.has_partners else "")
             + "</header>"
         )
 
@@ -144,6 +150,10 @@ class _Repository:
         stored = None if item.deleted else self.release.index().document(item.path)
         metadata = f"<metadata>{metadata_format.write(stored)}</metadata>" if stored else ""
         return f"<record>{self._header(item)}{metadata}</record>\n"
+
+
+def _source_set(library: str) -> str:
+    return element("setSpec", f"source:{library or OWN_SOURCE}")
 
 
 def _format(prefix: str) -> MetadataFormat:

@@ -7,6 +7,7 @@ from belmarc_ld.server import context
 from belmarc_ld.server.pages import (
     browsing,
     crawlers,
+    face,
     headings,
     language,
     rendering,
@@ -51,6 +52,7 @@ def register(app: Flask) -> None:
     rendering.register(app)
     app.register_blueprint(_blueprint, url_prefix="/")
     app.register_blueprint(crawlers.blueprint)
+    app.register_blueprint(face.blueprint)
 
 
 def resource(path: str, stored: Document) -> Response:

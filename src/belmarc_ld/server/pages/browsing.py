@@ -7,7 +7,8 @@ from flask import Response, request
 
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf.code_labels import LABELS
-from belmarc_ld.mapping.uris import AUTH, CLASS, decode_segment, path_of
+from belmarc_ld.mapping.uris import CLASS, decode_segment
+from belmarc_ld.search.addresses import own_paths
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import hierarchy, language, lists, names, schema_org
 from belmarc_ld.server.pages.alphabet import alphabet
@@ -153,7 +154,8 @@ def _chosen_language(tags: list[str], counts: Mapping[str, int]) -> str:
 def _tree(release: Release, scheme: str, tag: str) -> dict[str, Any]:
     """Reads one level of a tree: the top, or what is under the heading whose id is in `under`."""
     browse, asked = release.browse(), request.args.get("under")
-    under = release.index().heading_at(path_of(AUTH, asked)) if asked else None
+    paths = own_paths(asked, release.uris)[::-1] if asked else []
+    under = next(filter(None, map(release.index().heading_at, paths)), None)
     members = (
         browse.linked(under.row_id, Relation.NARROWER)
         if under

@@ -5,7 +5,6 @@ from urllib.parse import urlsplit
 from flask import Blueprint, Response, abort, request
 from markupsafe import escape
 
-from belmarc_ld.mapping.uris import document_path
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import lists
 from belmarc_ld.store.release import DUMPS, Release
@@ -39,13 +38,16 @@ def sitemap() -> Response:
     if number not in numbers:
         abort(404)
     headings = lists.page_of_headings(release, in_use, number, PAGE_SIZE).members
-    records = [(document_path(one.path, "html"), one.modified[:10]) for one in headings]
+    records = [(context.document(one.path, "html"), one.modified[:10]) for one in headings]
     return _xml("urlset", "url", (_entrances(release) if number == 1 else []) + records)
 
 
 def _entrances(release: Release) -> list[tuple[str, str]]:
-    schemes = [document_path(scheme["path"], "html") for scheme in release.manifest["schemes"]]
-    return [(path, release.manifest["created"][:10]) for path in ("", f"{DUMPS}/", *schemes)]
+    schemes = [context.document(scheme["path"], "html") for scheme in release.manifest["schemes"]]
+    return [
+        (path, release.manifest["created"][:10])
+        for path in ("", f"{DUMPS}/", *{"about"} & {*release.face}, *schemes)
+    ]
 
 
 def _xml(root: str, element: str, entries: list[tuple[str, str]]) -> Response:

@@ -162,7 +162,7 @@ class Facts:
         label = names.best(value.labels) if value.labels else TaggedText(value.text, value.language)
         if not value.uri.startswith(self.base):
             return ShownValue(label if label.text else TaggedText(value.uri), address=value.uri)
-        path = value.uri.removeprefix(self.base).partition("#")[0]
+        path = self._release.uris.path(value.uri.removeprefix(self.base).partition("#")[0])
         if not label.text:
             heading = self._release.index().heading_at(path)
             label = TaggedText(heading.name, heading.language) if heading else TaggedText(path)

@@ -66,7 +66,7 @@ def page(heading: IndexedHeading, stored: Document) -> Response:
     trails = hierarchy.trails(release, heading) if "broader" in links else None
     matches = outside.matches(facts, release.index().mappings(heading.row_id))
     addresses = [match.address for row in matches.values() for match in row]
-    uri, named = release.base + heading.path, named_headings(facts)
+    uri, named = stored.uri, named_headings(facts)
     filled = [view for view in VIEWS if view in links or view in named]
     return render(
         "heading.html",

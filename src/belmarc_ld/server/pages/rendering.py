@@ -5,21 +5,22 @@ import zlib
 from functools import cache
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote, urlencode, urlsplit
+from urllib.parse import quote, unquote, urlencode, urlsplit
 
 from flask import Flask, Response, g, render_template, request
 from flask_babel import gettext
 from markupsafe import Markup
 
-from belmarc_ld.mapping.uris import document_path, web_address
+from belmarc_ld.mapping.uris import library_in, web_address
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import language, names
+from belmarc_ld.settings import in_language
 
 STATIC = Path(__file__).with_name("static")
 
 _POLICY = (
-    "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; "
-    "connect-src 'self'; form-action 'self'; base-uri 'none'"
+    "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; "
+    "font-src data:; connect-src 'self'; form-action 'self'; base-uri 'none'"
 )
 _JOINT = re.compile(r"(?<=[^/]/)(?!/)|(?<=//)|(?<=\w)(?=[.?&=#~_%]\w)")
 _WORD = re.compile(r"[^\s\-–—\u2e80-\U0003ffff]+")
@@ -35,9 +36,18 @@ def register(app: Flask) -> None:
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False}
     environment.policies["ext.i18n.trimmed"] = True
     environment.globals.update(
-        link=link, href=href, document=document, here=here, asset=asset, names=names
+        link=link,
+        href=href,
+        document=document,
+        here=here,
+        asset=asset,
+        names=names,
+        uris=context.uris,
+        history=history,
+        mistake=mistake,
     )
     environment.filters.update(
+        library=library_in,
         number=names.number,
         day=names.day,
         best=names.best,
@@ -54,13 +64,14 @@ def render(template: str, status: int = 200, *, framed: bool = False, **values: 
     values = {
         "ui": language.current(),
         "base": release.base,
+        "face": release.face,
         "manifest": release.manifest,
         "site_title": site_title(),
         "switch": switch(),
         **values,
     }
     if "path" in values:  # `of` is the part of the query string that makes it another page
-        page = document_path(values["path"], "html")
+        page = context.document(values["path"], "html")
         values["canonical"] = release.base + page + values.get("of", "")
     if "canonical" in values:
         web_page = {
@@ -108,7 +119,8 @@ def fitted(label: str) -> str:
 
 def site_title() -> str:
     """Returns the title of the site, or the default in the reader's language."""
-    return context.release().manifest["title"] or str(gettext("Authority file"))
+    _, title = in_language(context.release().manifest["title"], language.current())
+    return title or str(gettext("Authority file"))
 
 
 def link(path: str = "", /, **parameters: object) -> str:
@@ -127,12 +139,25 @@ def _prefix_in_path() -> str:
 
 def href(path: str, /, **parameters: object) -> str:
     """Links straight to the page of a resource, which spares the reader its URI's redirect."""
-    return link(document_path(path, "html"), **parameters)
+    return link(context.document(path, "html"), **parameters)
 
 
 def document(path: str, extension: str) -> str:
     """Links to a resource's document in one format."""
-    return link(document_path(path, extension))
+    return link(context.document(path, extension))
+
+
+def history(path: str) -> str:
+    """Links to the list of a resource's versions."""
+    return link(f"history/{context.uris().short_name(path)}")
+
+
+def mistake(path: str, label: str) -> str:
+    """Makes a mail link that tells the site's contact of a heading, if there is a contact."""
+    if not (address := context.contact()):
+        return ""
+    message = {"subject": label, "body": f"{label}\r\n{context.uris().of(path)}\r\n\r\n"}
+    return f"mailto:{quote(address, '@')}?{urlencode(message, quote_via=quote)}"
 
 
 def here(**changes: object) -> str:

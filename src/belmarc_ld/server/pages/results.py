@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from flask import Response, request
-from flask_babel import lazy_gettext
+from flask_babel import gettext, lazy_gettext
 from werkzeug.exceptions import HTTPException
 
 from belmarc_ld.mapping.uris import decode_segment
@@ -15,6 +15,7 @@ from belmarc_ld.search.addresses import own_paths
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import language, names
 from belmarc_ld.server.pages.rendering import here, render
+from belmarc_ld.settings import OWN_SOURCE
 
 if TYPE_CHECKING:
     from belmarc_ld.search.searching import Hit, Results
@@ -35,14 +36,19 @@ def search(
 ) -> Response:
     """Renders a page of search results, with the filters."""
     reachable = min(results.total, searching.LAST_OFFSET + 1)
-    schemes = context.release().manifest["schemes"]
+    manifest = context.release().manifest
+    schemes = manifest["schemes"]
     tags = {tag for scheme in schemes for tag in scheme["languages"]}
     tags.update(results.counts.get("lang", ()))
-    paths = own_paths(filters["under"], context.release().base) if "under" in filters else ()
+    paths = own_paths(filters["under"], context.uris()) if "under" in filters else ()
     options = {
         "type": {name: str(title) for name, title in names.TYPES.items()},
         "scheme": {scheme["code"]: names.best(scheme["labels"]).text for scheme in schemes},
         "lang": {tag: names.language_name(tag) for tag in sorted(tags) if tag},
+        "source": {
+            code or OWN_SOURCE: code or manifest["publisher"] or gettext("This library")
+            for code in sorted(manifest["by_source"])
+        },
     }
     return render(
         "search.html",

@@ -3,8 +3,10 @@
 from flask_babel import gettext
 
 from belmarc_ld.mapping.rdf.framing import Node
+from belmarc_ld.server.pages import language
 from belmarc_ld.server.pages.facts import Facts
 from belmarc_ld.server.pages.rendering import site_title
+from belmarc_ld.settings import in_language
 from belmarc_ld.store.description import DATASET
 from belmarc_ld.store.manifest import ALL
 from belmarc_ld.store.release import DUMPS, Release
@@ -69,7 +71,8 @@ def of_dataset(release: Release) -> Node:
         "@type": "Dataset",
         "@id": base + DATASET,
         "name": site_title(),
-        "description": gettext(
+        "description": in_language(manifest["description"], language.current())[1]
+        or gettext(
             "The agreed names of people, organisations, places and subjects, each with a "
             "permanent address and open as linked data."
         ),

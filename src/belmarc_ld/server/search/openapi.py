@@ -13,7 +13,7 @@ from flask import Blueprint, Response, jsonify
 from belmarc_ld.mapping.rdf.properties import PROPERTIES
 from belmarc_ld.search.reconciliation.entities import TYPE_NAMES
 from belmarc_ld.server import context
-from belmarc_ld.store.description import DEFAULT_TITLE
+from belmarc_ld.store.description import title_of
 
 blueprint = Blueprint("openapi", __name__)
 
@@ -23,11 +23,11 @@ def description() -> Response:
     """Describes the routes, with a heading of this release in the examples."""
     release = context.release()
     document = deepcopy(_document())
-    document["info"]["title"] = release.manifest["title"] or DEFAULT_TITLE
+    document["info"]["title"] = title_of(release.manifest)
     document["servers"] = [{"url": context.address().removesuffix("/")}]
     heading = release.index().heading_at(release.manifest["example"])
     if heading:
-        _add_examples(document["components"], heading.path.partition("/")[2], heading.label)
+        _add_examples(document["components"], release.uris.short_name(heading.path), heading.label)
     return jsonify(document)
 
 

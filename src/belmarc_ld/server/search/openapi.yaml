@@ -13,6 +13,7 @@ paths:
         - $ref: '#/components/parameters/q'
         - $ref: '#/components/parameters/type'
         - $ref: '#/components/parameters/scheme'
+        - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/lang'
         - $ref: '#/components/parameters/from'
         - $ref: '#/components/parameters/to'
@@ -40,6 +41,7 @@ paths:
         - $ref: '#/components/parameters/q'
         - $ref: '#/components/parameters/type'
         - $ref: '#/components/parameters/scheme'
+        - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/lang'
         - $ref: '#/components/parameters/from'
         - $ref: '#/components/parameters/to'
@@ -66,6 +68,7 @@ paths:
         - $ref: '#/components/parameters/text'
         - $ref: '#/components/parameters/type'
         - $ref: '#/components/parameters/scheme'
+        - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/lang'
       responses:
         '300':
@@ -98,6 +101,7 @@ paths:
           schema: {$ref: '#/components/schemas/ExtensionQuery'}
         - $ref: '#/components/parameters/type'
         - $ref: '#/components/parameters/scheme'
+        - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/lang'
       responses:
         '200':
@@ -118,6 +122,7 @@ paths:
       parameters:
         - $ref: '#/components/parameters/type'
         - $ref: '#/components/parameters/scheme'
+        - $ref: '#/components/parameters/source'
         - $ref: '#/components/parameters/lang'
       responses:
         '200':
@@ -326,6 +331,11 @@ components:
       in: query
       description: Only this MADS/RDF class, such as Topic or PersonalName.
       schema: {type: string}
+    source:
+      name: source
+      in: query
+      description: Only the headings of the partner with this code, or with `own` the library's.
+      schema: {type: string}
     scheme:
       name: scheme
       in: query
@@ -438,6 +448,7 @@ components:
           type: string
           description: The scope note, which tells homonyms apart, or empty.
         scheme: {type: string}
+        source: {type: string, description: The code of the partner whose record it is.}
         form:
           enum: [authority, reference, explanatory, cited]
         deleted:

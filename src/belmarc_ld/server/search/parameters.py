@@ -8,19 +8,21 @@ from belmarc_ld.search.reader import Filters
 from belmarc_ld.search.searching import LARGEST_PAGE
 from belmarc_ld.server import context
 
-FILTERS = ("type", "scheme", "lang", "from", "to", "under")
+FILTERS = ("type", "scheme", "lang", "from", "to", "under", "source")
 
 
 def filters() -> Filters:
     """Reads the filters. A year that is not given is open."""
-    mads_class, scheme, language, *years, under = (
+    mads_class, scheme, language, *years, under, source = (
         request.args.get(name, "").strip() for name in FILTERS
     )
     if not all(re.fullmatch(r"(-?[0-9]{1,4})?", year) for year in years):
         abort(400, "from and to must be years, such as 1911.")
     first, last = sorted((int(years[0] or -9999), int(years[1] or 9999)))
     span = (first, last) if any(years) else None
-    return Filters((mads_class,) if mads_class else (), scheme, language, span, under_base(under))
+    return Filters(
+        (mads_class,) if mads_class else (), scheme, language, span, under_base(under), source
+    )
 
 
 def under_base(text: str) -> str:

@@ -7,7 +7,6 @@ from flask import Blueprint, Response, abort, jsonify, request
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.mapping.text.folding import fold
-from belmarc_ld.mapping.uris import AUTH
 from belmarc_ld.search import searching
 from belmarc_ld.search.reader import Filters, SearchIndex
 from belmarc_ld.search.reconciliation import queries
@@ -17,7 +16,7 @@ from belmarc_ld.search.reconciliation.entities import Json, as_entity, as_type, 
 from belmarc_ld.search.reconciliation.extension import extend, propose_columns
 from belmarc_ld.server import context, pages
 from belmarc_ld.server.search import parameters
-from belmarc_ld.store.description import DEFAULT_TITLE
+from belmarc_ld.store.description import title_of
 
 blueprint = Blueprint("reconciliation", __name__, url_prefix="/reconcile")
 
@@ -55,10 +54,18 @@ def suggest_entity() -> Response:
     mads_classes = tuple(map(queries.type_name, filter(None, request.args.getlist("type"))))
     prefix = parameters.under_base(request.args.get("prefix", ""))
     results = searching.suggest(
-        context.release(), prefix, Filters(mads_classes), _cursor(), _SUGGESTIONS
+        context.release(),
+        prefix,
+        Filters(mads_classes, source=parameters.filters().source),
+        _cursor(),
+        _SUGGESTIONS,
     )
     hits = results.hits or results.near[_cursor() :]
-    return jsonify(result=[{**as_entity(hit), "notable": [as_type(hit.type)]} for hit in hits])
+    return jsonify(
+        result=[
+            {**as_entity(context.release(), hit), "notable": [as_type(hit.type)]} for hit in hits
+        ]
+    )
 
 
 @blueprint.get("/suggest/type")
@@ -97,19 +104,21 @@ def _under_base(query: queries.ReconciliationQuery) -> queries.ReconciliationQue
 def _manifest() -> Json:
     release, site, filters = context.release(), context.address(), parameters.filters()
     service = f"{site}reconcile"
-    name = release.manifest["title"] or DEFAULT_TITLE
+    name = title_of(release.manifest)
     # OpenRefine lists services by name, and one site may be added once for each language.
-    part = ", ".join(filter(None, (*filters.types, filters.scheme, filters.language)))
+    part = ", ".join(
+        filter(None, (*filters.types, filters.scheme, filters.language, filters.source))
+    )
     return {
         "versions": ["0.2"],
         "name": f"{name} ({part})" if part else name,
-        "identifierSpace": f"{release.base}{AUTH}/",
+        "identifierSpace": release.uris.space,
         "schemaSpace": PREFIXES["madsrdf"],
         "documentation": site,
         "serviceVersion": version("belmarc-ld"),
         "batchSize": queries.BATCH_SIZE,
         "defaultTypes": [*map(as_type, SearchIndex(release, filters).types())],
-        "view": {"url": f"{site}{AUTH}/{{{{id}}}}"},
+        "view": {"url": site + release.uris.space.removeprefix(release.base) + "{{id}}"},
         "preview": {"url": f"{service}/preview?id={{{{id}}}}", "width": 400, "height": 200},
         "suggest": {
             what: {"service_url": service, "service_path": f"/suggest/{what}"}

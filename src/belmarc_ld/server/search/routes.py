@@ -5,6 +5,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, jsonify, request
 from werkzeug.routing import PathConverter
 
+from belmarc_ld.mapping.uris import library_in
 from belmarc_ld.search import lookup, searching
 from belmarc_ld.search.hits import Hit, load_hit
 from belmarc_ld.search.reader import SearchIndex
@@ -51,6 +52,7 @@ def search() -> Response:
             language=given.get("lang", ""),
             years=parameters.filters().years,
             under=parameters.filters().under,
+            source=parameters.filters().source,
             offset=offset,
             limit=limit,
         )
@@ -75,7 +77,7 @@ def label(text: str) -> Response:
     if not hits:
         abort(404, "No heading has this label. A search may find one that is close.")
     if len(hits) == 1:
-        return context.redirect(hits[0].path)
+        return context.redirect(context.uris().name(hits[0].path))
     response = (
         pages.choices(text, hits) if _wants_page() else _as_json(Results(len(hits), hits, []))
     )
@@ -99,16 +101,17 @@ def _as_json(results: Results) -> Response:
 
 def _result(hit: Hit) -> dict[str, Any]:
     return {
-        "uri": context.release().base + hit.path,
+        "uri": context.uris().of(hit.path),
         "id": hit.id,
         "label": hit.label,
         "lang": hit.language,
         "type": hit.type,
         "matched": hit.matched,
-        "path": hit.path,
+        "path": context.uris().name(hit.path),
         "scope": hit.scope,
         "scheme": hit.scheme,
         "form": hit.record_type,
+        **({"source": library_in(hit.path)} if library_in(hit.path) else {}),
         **({"deleted": True} if hit.deleted else {}),
         **({"former": True} if hit.role == FORMER else {}),
     }

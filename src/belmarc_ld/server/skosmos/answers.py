@@ -8,7 +8,7 @@ from werkzeug.exceptions import HTTPException, NotFound
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.mapping.text.languages import primary
-from belmarc_ld.mapping.uris import AUTH, encode_segment
+from belmarc_ld.mapping.uris import encode_segment
 from belmarc_ld.server import context
 from belmarc_ld.server.negotiation import best
 from belmarc_ld.store.manifest import Scheme
@@ -87,15 +87,15 @@ def heading_language(schemes: Iterable[Scheme]) -> str:
 
 def uri_of(heading: IndexedHeading) -> str:
     """Gives the URI of a heading."""
-    return context.release().base + heading.path
+    return context.uris().of(heading.path)
 
 
 def heading_at(uri: str) -> IndexedHeading | None:
     """Returns the record, tombstone or cited heading that a URI names."""
     release = context.release()
-    if not uri.startswith(f"{release.base}{AUTH}/"):
-        return None
-    return release.index().heading_at(uri.removeprefix(release.base))
+    path = release.uris.heading_in(uri)
+    is_exact = uri in (release.uris.of(path), *release.uris.former(path))
+    return release.index().heading_at(path) if is_exact else None
 
 
 def asked_heading() -> IndexedHeading:

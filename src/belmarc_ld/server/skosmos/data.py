@@ -52,8 +52,10 @@ def data(identifier: str = "") -> Response:
     media_type = request.args.get("format", "").replace(" ", "+") or best(_OFFERS)
     if media_type not in _OFFERS:
         abort(406, f"Unsupported format. Supported MIME types are: {' '.join(_OFFERS)}")
-    stored = release.index().document(uri.removeprefix(release.base))
-    if not stored or not uri.startswith(release.base):
+    stored = release.index().document(
+        release.uris.heading_in(uri) or uri.removeprefix(release.base)
+    )
+    if not stored or uri not in (stored.uri, *release.uris.former(stored.path)):
         abort(404, "no concept found with given uri")
     response = _represent(stored, media_type)
     response.mimetype = media_type
@@ -65,7 +67,7 @@ def _represent(document: Document, media_type: str) -> Response:
     if media_type == _MARCXML:
         return Response(to_marcxml(document)) if document.own.marc else abort(404, "no MARC record")
     release = context.release()
-    heading = release.index().heading_at(document.uri.removeprefix(release.base))
+    heading = release.index().heading_at(document.path)
     turtle = document.turtle + _scheme_triples(heading)
     if media_type in _RDF_FORMATS:
         return Response(formats.document(turtle, _RDF_FORMATS[media_type]))

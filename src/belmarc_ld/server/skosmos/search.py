@@ -11,7 +11,6 @@ from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf.turtle import compact
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.text.normalising import plain
-from belmarc_ld.mapping.uris import AUTH
 from belmarc_ld.search.patterns import (
     PatternMatch,
     PatternTooBroadError,
@@ -138,7 +137,7 @@ def _result(match: PatternMatch) -> Json:
     result = {
         **labelled(heading, language=wanted),
         "type": ["skos:Concept", f"madsrdf:{heading.mads_class}"],
-        "localname": heading.path.removeprefix(f"{AUTH}/"),
+        "localname": context.uris().local_name(heading.path),
         "vocab": answers.vocabulary_id(heading.scheme),
     }
     if match.role != "pref":

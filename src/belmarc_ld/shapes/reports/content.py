@@ -21,8 +21,10 @@ class ReportedFinding(NamedTuple):
 class FinishedRun(Protocol):
     """Gives a report what it needs of a run. The findings stay on disk until they are read."""
 
-    base: str
     rules: RuleRegistry
+
+    def uri_of(self, space: str, identifier: str) -> str:
+        """Gives the URI of a heading or a work of the input's source."""
 
     @property
     def trend(self) -> list[tuple[str, dict[str, int]]]:

@@ -9,7 +9,7 @@ from operator import attrgetter
 
 from pyoxigraph import Literal, NamedNode
 
-from belmarc_ld.mapping.uris import AUTH, WORK, path_of
+from belmarc_ld.mapping.uris import AUTH, WORK
 from belmarc_ld.records.model import Record
 from belmarc_ld.shapes.reports.content import FinishedRun, ReportedFinding
 from belmarc_ld.shapes.results import SH, SHAPES
@@ -27,7 +27,7 @@ def as_turtle(run: FinishedRun, language: str) -> Iterator[str]:
     yield f"_:report a sh:ValidationReport ; sh:conforms {conforms} .\n"
     for row_id, group in groupby(run.iter_findings(), attrgetter("row_id")):
         findings = list(group)
-        focus = _record_node(run.base, run.record(row_id), findings)
+        focus = _record_node(run, run.record(row_id), findings)
         for one in findings:
             yield (
                 "\n_:report sh:result [\n  "
@@ -36,7 +36,7 @@ def as_turtle(run: FinishedRun, language: str) -> Iterator[str]:
             )
 
 
-def _record_node(base: str, record: Record | None, findings: list[ReportedFinding]) -> str:
+def _record_node(run: FinishedRun, record: Record | None, findings: list[ReportedFinding]) -> str:
     """Writes a record's URI, or its place if it was left out: its id may be another's."""
     first = findings[0].finding
     left_out = any(
@@ -45,7 +45,7 @@ def _record_node(base: str, record: Record | None, findings: list[ReportedFindin
     )
     if left_out or not (record and first.record):
         return _literal(f"{first.file}:{first.position}")
-    return f"<{base}{path_of(WORK if record.is_bibliographic else AUTH, first.record)}>"
+    return f"<{run.uri_of(WORK if record.is_bibliographic else AUTH, first.record)}>"
 
 
 def _result(one: ReportedFinding, focus: str, language: str) -> Iterator[str]:

@@ -20,7 +20,7 @@ from belmarc_ld.links.outside.proposals.output import (
     set_id,
     write_results,
 )
-from belmarc_ld.links.outside.sssom.addresses import outside_uri, own_path
+from belmarc_ld.links.outside.sssom.addresses import outside_uri
 from belmarc_ld.links.outside.sssom.terms import EXACT, INVERSES, SAME_AS
 from belmarc_ld.mapping.rdf.turtle import compact
 from belmarc_ld.mapping.text.normalising import plain
@@ -63,7 +63,7 @@ def link_by_endpoint(
     if web_address(property_iri) != property_iri or not property_iri:
         raise SettingsError(f"--property must be a full http or https IRI, not {property_iri!r}")
     progress = progress or Progress()
-    Review(output, release.base)  # so that a broken one stops the run before it has cost anything
+    Review(output, release.uris)  # so that a broken one stops the run before it has cost anything
     own = Literal(release.base.partition(":")[2])
     pattern = f"""?item <{property_iri}> ?value .
         FILTER (isIRI(?item) && (isLiteral(?value) || CONTAINS(STR(?value), {own})))"""
@@ -140,14 +140,16 @@ def _select(client: HttpClient, url: str, query: str) -> list[Any]:
 
 def _proposal(release: Release, property_iri: str, statement: _Statement) -> Proposal | None:
     value, uri = plain(statement.value), outside_uri(statement.item)
-    path = own_path(value, release.base)
+    path = release.uris.heading_in(value)
     is_id = statement.is_literal and not path and not web_address(value)
-    path = path_of(AUTH, value) if is_id and value else path
+    path = release.uris.owner(value) or path_of(AUTH, value) if is_id and value else path
     if not path or not uri or uri.startswith(release.base):
         return None
     evidence = f"its {compact(property_iri)} is {value}"
     # An id may be written as it stands in our URIs.
-    row = heading_in_use(release, path) or heading_in_use(release, f"{AUTH}/{value}")
+    row = heading_in_use(release, path) or heading_in_use(
+        release, release.uris.path_of_short_name(value)
+    )
     if row is None:
         return Proposal(path, uri, EXACT, evidence=f"{evidence}; no heading in use has this id")
     heading = own_heading(release, row)

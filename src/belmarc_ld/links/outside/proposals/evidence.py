@@ -64,16 +64,22 @@ class Weighed(NamedTuple):
     same_type: bool
     same_language: bool | None
 
-    def in_words(self) -> str:
-        """Lists the evidence for the person who reviews it."""
-        candidate = self.candidate
-        verdict = "a match" if candidate.match else "no match"
-        parts = [
+    def reasons(self) -> list[str]:
+        """Lists what speaks for and against it, for the person who reviews it."""
+        return [
             _LIKENESS_WORDS[self.likeness],
             *self.years,
             *(f"both are {uri}" for uri in self.shared_ids),
             *(["the types agree"] if self.same_type else []),
             *self.against,
+        ]
+
+    def in_words(self) -> str:
+        """Gives the reasons with the service's own verdict."""
+        candidate = self.candidate
+        verdict = "a match" if candidate.match else "no match"
+        parts = [
+            *self.reasons(),
             f"the service says {verdict}"
             + (f" with score {candidate.score}" * bool(candidate.score)),
             *([f"it is described as: {candidate.description}"] if candidate.description else []),

@@ -9,7 +9,7 @@ from belmarc_ld.links.outside.sssom.terms import EXACT, SAME_AS
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.outside_ids import comparable_uri, names_concept
 from belmarc_ld.mapping.text.normalising import id_key
-from belmarc_ld.mapping.uris import AUTH, decode_segment, path_of
+from belmarc_ld.mapping.uris import beside, id_in
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 
@@ -68,7 +68,7 @@ def _date(entity: Mapping[str, Any], key: str) -> str:
 def heading_in_use(release: Release, path: str) -> IndexedHeading | None:
     """Finds the heading that a path means today: itself, or the one that has replaced it."""
     index = release.index()
-    folded = path_of(AUTH, id_key(decode_segment(path.removeprefix(AUTH + "/"))))
+    folded = beside(path, id_key(id_in(path)))
     for spelling in (path, index.taken_over(path), folded):
         row = index.heading_at(spelling)
         if row and row.deleted:

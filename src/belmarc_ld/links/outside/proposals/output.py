@@ -12,7 +12,7 @@ import yaml
 
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.links.outside.proposals.journal import Journal, Proposal
-from belmarc_ld.links.outside.sssom.addresses import loose_address, outside_uri, own_path, source_of
+from belmarc_ld.links.outside.sssom.addresses import loose_address, outside_uri, source_of
 from belmarc_ld.links.outside.sssom.terms import (
     ACCEPTED,
     DECISIONS,
@@ -22,10 +22,10 @@ from belmarc_ld.links.outside.sssom.terms import (
 )
 from belmarc_ld.links.outside.sssom.tsv import open_sssom
 from belmarc_ld.mapping.rdf.turtle import fingerprint
-from belmarc_ld.mapping.uris import AUTH
 from belmarc_ld.records.files import atomic_write
 from belmarc_ld.records.spreadsheet import as_text
 from belmarc_ld.store.release import Release
+from belmarc_ld.store.uris import Uris
 
 Cells = dict[str, str]
 
@@ -64,7 +64,7 @@ class _Prefixes(dict[str, str]):
 class Review:
     """Holds the rows of an earlier review that a person has decided on. No run may lose them."""
 
-    def __init__(self, output: Path, base: str) -> None:
+    def __init__(self, output: Path, uris: Uris) -> None:
         stem = output.name.removesuffix(".tsv").removesuffix(".sssom")
         self.path = output.with_name(f"{stem}.review.sssom.tsv")
         self.rows: list[Cells] = []
@@ -80,8 +80,13 @@ class Review:
                     ours, theirs = (
                         file.expand(cells[c], line) for c in ("subject_id", "object_id")
                     )
-                    pair = own_path(ours, base), outside_uri(theirs)
+                    pair = uris.heading_in(ours), _as_published(theirs, uris)
                     self.accepted[pair] = DECISIONS.get(decision, False)
+
+
+def _as_published(uri: str, uris: Uris) -> str:
+    """Spells the other end of a link, which may be a heading of another source of ours."""
+    return uris.of(path) if (path := uris.heading_in(uri)) else outside_uri(uri)
 
 
 def set_id(release: Release, *question: str) -> str:
@@ -112,7 +117,7 @@ def write_results(
     journal: Journal, release: Release, output: Path, source: str, identifier: str
 ) -> LinkCounts:
     """Writes both files. A link that a person or a published mapping has denied is in neither."""
-    base, review = release.base, Review(output, release.base)
+    review = Review(output, release.uris)
     refused = [pair for pair, accepted in review.accepted.items() if not accepted] + [
         (row.path, row.uri)
         for row in release.stored_mappings()
@@ -126,7 +131,7 @@ def write_results(
         for one in journal.proposals():
             is_open = sure or (one.path, one.uri) not in review.accepted
             if one.sure == sure and is_open and (one.path, loose_address(one.uri)) not in denied:
-                yield _cells(one, base, prefixes) | ({} if sure else _FOR_REVIEW)
+                yield _cells(one, release.uris, prefixes) | ({} if sure else _FOR_REVIEW)
 
     def for_review() -> Iterator[Cells]:
         yield from review.rows
@@ -149,15 +154,17 @@ def write_results(
 _FOR_REVIEW = {"curation_rule_text": NEEDS_REVIEW}
 
 
-def _cells(proposal: Proposal, base: str, prefixes: _Prefixes) -> Cells:
+def _cells(proposal: Proposal, uris: Uris, prefixes: _Prefixes) -> Cells:
     source = source_of(proposal.uri)
     name = source.name.replace("-", "_").replace(".", "_")
-    own = base + proposal.path + ("#entity" if proposal.property == SAME_AS else "")
+    own = uris.of(proposal.path) + ("#entity" if proposal.property == SAME_AS else "")
     return {
-        "subject_id": prefixes.curie("heading", f"{base}{AUTH}/", own),
+        "subject_id": prefixes.curie("heading", uris.space, own),
         "subject_label": as_text(proposal.label),
         "predicate_id": proposal.property,
-        "object_id": prefixes.curie(
+        "object_id": prefixes.curie("heading", uris.space, proposal.uri)
+        if uris.heading_in(proposal.uri)
+        else prefixes.curie(
             name if name[0].isalpha() else f"site_{name}", source.prefix, proposal.uri
         ),
         "object_label": as_text(proposal.other_label),

@@ -57,7 +57,7 @@ def link_by_reconciling(
     sizes = {scheme["code"]: scheme["headings"] for scheme in release.manifest["schemes"]}
     _check_names("--scheme", schemes, sizes)
     _check_names("--term", aliases, [*TYPE_NAMES, *PROPERTY_NAMES])
-    Review(output, release.base)  # so that a broken one stops the run before it has cost anything
+    Review(output, release.uris)  # so that a broken one stops the run before it has cost anything
     service = Service(url, client, pause, aliases)
     if service.uri_of("1").startswith(release.base):
         raise SettingsError(f"that service is this site itself: its URIs are under {release.base}")

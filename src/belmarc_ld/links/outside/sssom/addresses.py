@@ -1,4 +1,4 @@
-"""Tells our own headings' URIs from outside ones, and to which source an outside URI belongs."""
+"""Spells outside URIs in one way, and tells to which source one belongs."""
 
 import re
 from contextlib import suppress
@@ -7,9 +7,8 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from belmarc_ld.mapping import outside_ids
-from belmarc_ld.mapping.uris import AUTH, decode_segment, path_of, web_address
+from belmarc_ld.mapping.uris import web_address
 
-_HEADING = re.compile(rf"{AUTH}/([^?#]+?)/?(?:#entity)?|doc/([^/?#]+)\.\w+(?:\?.*)?")
 _SITE = re.compile(r"[A-Za-z]+://(?:[^/?#@]*@)?(?:www\.)?([^/?#]*)")
 
 
@@ -20,15 +19,6 @@ class OutsideSource(NamedTuple):
     prefix: str  # of its URIs; for a site, of this one URI
     suffix: str = ""
     is_registry: bool = False
-
-
-def own_path(uri: str, base: str) -> str:
-    """Returns the path of the heading that a URI, or its page, names under our base; or nothing."""
-    scheme, _, address = uri.partition(":")
-    start = base.partition(":")[2]
-    is_ours = scheme.lower() in ("http", "https") and address.startswith(start)
-    match = _HEADING.fullmatch(address, len(start)) if is_ours else None
-    return path_of(AUTH, decode_segment(unquote(match[1] or match[2]))) if match else ""
 
 
 def outside_uri(text: str) -> str:

@@ -14,9 +14,10 @@ from belmarc_ld.links.outside.sssom.tsv import open_sssom
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.outside_ids import comparable_uri, names_concept
 from belmarc_ld.mapping.text.normalising import id_key
-from belmarc_ld.mapping.uris import AUTH, id_in, path_of
+from belmarc_ld.mapping.uris import beside, id_in, library_in
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store.tables import AliasRank, HeadingRow, MappingRow, MappingSetRow
+from belmarc_ld.store.uris import Uris
 from belmarc_ld.store.work_database import WorkDatabase
 
 log = logging.getLogger(__name__)
@@ -32,14 +33,14 @@ def check_mapping_files(files: Iterable[str]) -> None:
 
 
 def read_mapping_files(
-    files: Iterable[str], base: str
+    files: Iterable[str], uris: Uris
 ) -> Iterator[MappingSetRow | MappingRow | RawFinding]:
     """Yields what is known of each file, and then its rows and their faults."""
     for set_id, name in enumerate(dict.fromkeys(files), 1):
         log.info("Reading the mappings in %s", name)
         with open_sssom(name) as file:
             yield mapping_set(file, set_id)
-            yield from read_mappings(file, set_id, base)
+            yield from read_mappings(file, set_id, uris)
 
 
 def publish_mappings(work_db: WorkDatabase) -> None:
@@ -127,11 +128,12 @@ def _heading_for(work_db: WorkDatabase, path: str) -> HeadingRow | str:
     else:
         identifier = id_in(path)
         heirs = work_db.headings(
-            f"""NOT deleted AND row_id IN (
+            f"""NOT deleted AND library = ? AND row_id IN (
                     SELECT row_id FROM heading WHERE path = ?
                     UNION SELECT row_id FROM alias
                     WHERE id = ? AND rank IN ({AliasRank.FORMER}, {AliasRank.LOOK_ALIKE}))""",
-            path_of(AUTH, id_key(identifier)),
+            library_in(path),
+            beside(path, id_key(identifier)),
             identifier,
         )
     found = [heir for heir in heirs if heir.record_type != "cited"]

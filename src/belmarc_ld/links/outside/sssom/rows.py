@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 
-from belmarc_ld.links.outside.sssom.addresses import outside_uri, own_path
+from belmarc_ld.links.outside.sssom.addresses import outside_uri
 from belmarc_ld.links.outside.sssom.terms import (
     ACCEPTED,
     BUILT_IN_PREFIXES,
     DECISIONS,
+    EXACT,
+    IDENTITIES,
     INVERSES,
     NEEDS_REVIEW,
     SAME_AS,
@@ -18,9 +20,10 @@ from belmarc_ld.links.outside.sssom.tsv import REQUIRED, UNREADABLE, SssomFile
 from belmarc_ld.mapping.coded import iso_date
 from belmarc_ld.mapping.rdf.turtle import compact
 from belmarc_ld.mapping.text.normalising import plain
-from belmarc_ld.mapping.uris import web_address
+from belmarc_ld.mapping.uris import library_in, web_address
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store.tables import MappingRow, MappingSetRow
+from belmarc_ld.store.uris import Uris
 
 _NO_TERM = BUILT_IN_PREFIXES["sssom"] + "NoTermFound"
 _PROPERTIES = {name.lower(): name for name in INVERSES}
@@ -48,7 +51,7 @@ def mapping_set(file: SssomFile, set_id: int) -> MappingSetRow:
     return MappingSetRow(set_id, plain(file.name), title, next(filter(None, addresses), ""))
 
 
-def read_mappings(file: SssomFile, set_id: int, base: str) -> Iterator[MappingRow | RawFinding]:
+def read_mappings(file: SssomFile, set_id: int, uris: Uris) -> Iterator[MappingRow | RawFinding]:
     """Yields a mapping or a finding for each row, but only one finding for all that wait."""
     waiting: list[int] = []
     is_garbled = has_bad_date = False
@@ -66,9 +69,13 @@ def read_mappings(file: SssomFile, set_id: int, base: str) -> Iterator[MappingRo
             if _is_waiting(cells, header):
                 waiting.append(line)
                 continue
-            found = _mapping(file, set_id, line, cells, base)
+            found = _mapping(file, set_id, line, cells, uris)
             if isinstance(found, MappingRow):
-                yield from _unless_doubted(file, found, cells)
+                for one in _unless_doubted(file, found, cells):
+                    yield one
+                    if isinstance(one, MappingRow) and (other := uris.heading_in(one.uri)):
+                        # Headings of two sources are matched as if they shared an outside id.
+                        yield from [] if one.denied else [one._replace(path=other, line=-line)]
             elif found:
                 yield found
         except _BadCellError as error:
@@ -110,7 +117,7 @@ def _unless_doubted(
 
 
 def _mapping(
-    file: SssomFile, set_id: int, line: int, cells: dict[str, str], base: str
+    file: SssomFile, set_id: int, line: int, cells: dict[str, str], uris: Uris
 ) -> MappingRow | RawFinding | None:
     if cells[""]:  # the row is wider than the header, so its cells may have slipped
         raise _BadCellError("")
@@ -124,13 +131,17 @@ def _mapping(
     if _NO_TERM in (subject, target):
         return None
     name, denied = _property(predicate, cells)
-    path, other_path, side = own_path(subject, base), own_path(target, base), "object"
+    path, other_path, side = uris.heading_in(subject), uris.heading_in(target), "object"
+    if path and other_path and library_in(path) != library_in(other_path) and name in IDENTITIES:
+        return MappingRow(set_id, line, path, EXACT, uris.of(other_path), int(denied))
     if bool(path) == bool(other_path):
         code = "mapping-both-ours" if path else "mapping-not-ours"
-        return _finding(file, line, code, subject=plain(subject), object=plain(target), base=base)
+        return _finding(
+            file, line, code, subject=plain(subject), object=plain(target), base=uris.base
+        )
     if other_path:
         path, name, target, side = other_path, INVERSES[name], subject, "subject"
-    if not (uri := outside_uri(target)) or uri.startswith(base):
+    if not (uri := outside_uri(target)) or uri.startswith(uris.base):
         raise _BadCellError(f"{side}_id")
     return MappingRow(
         set_id=set_id,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.text.normalising import heading_key, id_key
-from belmarc_ld.mapping.uris import AUTH, id_in, path_of
+from belmarc_ld.mapping.uris import beside, id_in, library_in
 from belmarc_ld.store.tables import AliasRank
 
 _COLUMNS = (
@@ -50,10 +50,11 @@ class Headings:
         """Finds the heading with this path."""
         return self._select("h.path = ?", path)
 
-    def with_alias(self, alias: str, rank: AliasRank) -> list[KnownHeading]:
-        """Finds the heading that alone has this other id."""
+    def with_alias(self, path: str, rank: AliasRank) -> list[KnownHeading]:
+        """Finds the heading that alone in its source has a path's id as another id."""
         condition = "a.id = ? AND rank = ? AND h.row_id = a.row_id"
-        found = self._select(condition, alias, int(rank), join="alias a CROSS JOIN")
+        found = self._select(condition, id_in(path), int(rank), join="alias a CROSS JOIN")
+        found = [one for one in found if library_in(one.path) == library_in(path)]
         return found if len(found) == 1 else []
 
     def with_key(self, key: str) -> list[KnownHeading]:
@@ -118,9 +119,9 @@ class HeadingLookup:
         found = (
             self._site.at_path(path)
             or ([in_input] if in_input else [])
-            or self._site.at_path(path_of(AUTH, id_key(id_in(path))))
-            or self._site.with_alias(id_in(path), AliasRank.FORMER)
-            or self._site.with_alias(id_in(path), AliasRank.WITHOUT_PREFIX)
+            or self._site.at_path(beside(path, id_key(id_in(path))))
+            or self._site.with_alias(path, AliasRank.FORMER)
+            or self._site.with_alias(path, AliasRank.WITHOUT_PREFIX)
         )
         return self._newest(found[0]) if found else None
 

@@ -10,7 +10,9 @@ from collections.abc import Iterator
 from belmarc_ld.links.hierarchy import Hierarchy
 from belmarc_ld.mapping.model import ASSOCIATIVE_RELATIONS, SEMANTIC_RELATIONS, Relation
 from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
+from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.store.databases import sql_list
+from belmarc_ld.store.uris import Uris
 
 _ASSOCIATIVE = sql_list(ASSOCIATIVE_RELATIONS)
 # A cited heading has no description, so its place below a heading shows only as a narrower link.
@@ -40,10 +42,11 @@ def suspect_links(db: sqlite3.Connection, base: str) -> str:
         ]
         involved.update(parents)
         waiting += parents
-    return "".join(line for row_id in involved for line in _links(db, row_id, involved, base))
+    uris = Uris(Naming(base), db)
+    return "".join(line for row_id in involved for line in _links(db, row_id, involved, uris))
 
 
-def _links(db: sqlite3.Connection, source: int, involved: set[int], base: str) -> Iterator[str]:
+def _links(db: sqlite3.Connection, source: int, involved: set[int], uris: Uris) -> Iterator[str]:
     for relation, in_skos, target, source_path, target_path in db.execute(
         f"""SELECT relation, skos, target, s.path, t.path
             FROM edge CROSS JOIN heading s ON s.row_id = source
@@ -54,4 +57,4 @@ def _links(db: sqlite3.Connection, source: int, involved: set[int], base: str) -
         if target in involved:
             names = LINK_PROPERTIES[relation]
             for name in (names.skos, names.mads) if in_skos else (names.mads,):
-                yield f"<{base}{source_path}> {name} <{base}{target_path}> .\n"
+                yield f"<{uris.of(source_path)}> {name} <{uris.of(target_path)}> .\n"

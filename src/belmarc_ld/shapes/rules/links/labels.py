@@ -18,6 +18,7 @@ class _Label(NamedTuple):
     cataloguing: str
     entity_type: str
     scheme: str
+    library: str
     row_id: int
     group: int  # of parallels, which may well be spelt alike
     role: str
@@ -31,9 +32,9 @@ class _Label(NamedTuple):
     dialect: str
 
 
-_ALIKE = attrgetter("key", "language", "cataloguing", "entity_type", "scheme")
+_ALIKE = attrgetter("key", "language", "cataloguing", "entity_type", "scheme", "library")
 _SHARED = f"""
-    SELECT l.key, l.language, cataloguing, entity_type, scheme, h.row_id,
+    SELECT l.key, l.language, cataloguing, entity_type, scheme, library, h.row_id,
            coalesce(root, h.row_id), role, l.label,
            tag, field_index, record_type, scope, h.label, id, dialect
     FROM label l CROSS JOIN heading h ON h.row_id = l.row_id
@@ -41,7 +42,7 @@ _SHARED = f"""
     WHERE role != 'hidden' AND origin = {Origin.RECORD} AND l.key IN (
         SELECT key FROM label WHERE role != 'hidden' AND key != ''
         GROUP BY key HAVING min(row_id) != max(row_id))
-    ORDER BY 1, 2, 3, 4, 5, 6, l.rowid"""
+    ORDER BY 1, 2, 3, 4, 5, 6, 7, l.rowid"""
 
 
 def check_labels(work_db: WorkDatabase) -> None:
