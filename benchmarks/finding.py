@@ -68,11 +68,16 @@ def open_site(source: Path, folder: Path) -> FlaskClient:
     return belmarc_ld.create_app(folder).test_client()
 
 
+def word_form_queries() -> list[dict[str, str]]:
+    """Reads the labelled queries."""
+    lines = [line for line in _QUERIES.read_text("utf-8").splitlines() if line[0] != "#"]
+    return list(csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE))
+
+
 def word_form_ranks(data: Path, scratch: Path, part: str = "") -> Iterator[tuple[dict, int]]:
     """Yields each labelled query with the place of its wanted heading, or 0 if it is not found."""
-    lines = [line for line in _QUERIES.read_text("utf-8").splitlines() if line[0] != "#"]
     clients: dict[str, FlaskClient] = {}
-    for row in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE):
+    for row in word_form_queries():
         if part not in ("", row["part"]):
             continue
         if (name := row["file"]) not in clients:

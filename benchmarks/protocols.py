@@ -12,7 +12,10 @@ from urllib.parse import urlencode
 
 import click
 
+from belmarc_ld.mapping.model import Relation
 from belmarc_ld.server.oai.arguments import Selection
+from belmarc_ld.sparql.examples import examples
+from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 from belmarc_ld.store.site import Site
 from benchmarks.measuring import Table
@@ -45,6 +48,43 @@ def measure_protocols(table: Table, site: Path) -> None:
                 tenth = max(1, len(spent) // 10)
                 ratio = median(spent[-tenth:]) / median(spent[:tenth])
                 table.show("  its last tenth against its first", ratio, "times", most=1.5)
+        for work, paths in _narrowed(release, sample).items():
+            p95 = quantiles(milliseconds(server.url, paths), n=20)[-1]
+            table.show(f"search {work}, p95 of {len(paths)}", p95, "ms", most=100)
+        for example in examples(release.base):
+            if not example.federated:
+                [spent] = milliseconds(
+                    server.url, [f"/sparql?{urlencode({'query': example.query})}"]
+                )
+                table.show(f"example query {example.key}", spent, "ms", most=2000)
+
+
+def _narrowed(release: Release, sample: list[IndexedHeading]) -> dict[str, list[str]]:
+    """Searches for the first letters of each heading: within ten years, and under its parent."""
+    asked: dict[str, list[dict[str, object]]] = {"by years": [], "in a branch": []}
+    for number, heading in enumerate(sample):
+        word = max(re.findall(r"\w+", heading.label), key=len)[:4]
+        asked["by years"].append({"q": word, "from": 1800 + number, "to": 1810 + number})
+        for parent in release.index().linked(heading.row_id, Relation.BROADER):
+            asked["in a branch"].append({"q": word, "under": parent.id})
+    return {work: [f"/search?{urlencode(one)}" for one in some] for work, some in asked.items()}
+
+
+def measure_history(table: Table, site: Path) -> None:
+    """Asks for the history and the first version of headings that have changed."""
+    query = "SELECT path FROM item WHERE release > 1 LIMIT ?"
+    rows = Site(site).current().database().execute(query, (_REQUESTS,))
+    names = [path.partition("/")[2] for (path,) in rows]
+    with serving("--site", site) as server:
+        for work, path in (
+            ("history page", "/history/{}"),
+            ("old version, page", "/doc/{}.html?release=1"),
+            ("old version, Turtle", "/doc/{}.ttl?release=1"),
+        ):
+            spent = milliseconds(server.url, map(path.format, names), accept="text/html")
+            table.show(
+                f"{work}, p95 of {len(names)}", quantiles(spent, n=20)[-1], "ms", most=_LIMIT
+            )
 
 
 def _requests(

@@ -6,7 +6,7 @@ from statistics import median
 
 from belmarc_ld.store.site import Site
 from benchmarks.measuring import PROGRAM, Cost, Table, measure, middle
-from benchmarks.protocols import measure_protocols
+from benchmarks.protocols import measure_history, measure_protocols
 from benchmarks.serving import measure_serving
 from benchmarks.updating import Nights, file_sizes
 
@@ -34,6 +34,7 @@ def at_scale(
     update = large.measure_changes(table, whole.seconds, None)
     table.show("an update against the first build", update / whole.seconds, "", most=0.02)
     table.show("  against one of a tenth of the records", update / small_update, "times", most=2)
+    measure_history(table, large.site)
     shutil.rmtree(large.folder)
 
     small.measure_wear(table, nights)

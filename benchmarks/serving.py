@@ -29,7 +29,7 @@ request = function() return wrk.format("GET", paths[math.random(#paths)]) end
 def measure_serving(table: Table, site: Path, rounds: int) -> None:
     index, random = Site(site).current().database(), Random(1)
     headings = index.execute(
-        "SELECT id, label FROM heading WHERE form = 'authority' AND NOT deleted"
+        "SELECT id, label FROM heading WHERE record_type = 'authority' AND NOT deleted"
     ).fetchall()
     (paths := site.parent / "paths").write_text("".join(f"/doc/{one}.ttl\n" for one, _ in headings))
     (script := site.parent / "random.lua").write_text(_RANDOM_PATHS % paths)
@@ -61,11 +61,11 @@ def _query(words: list[str], random: Random) -> str:
     return chosen[: max(3, len(chosen) - 4)] if random.random() < 0.5 else chosen
 
 
-def milliseconds(url: str, paths: Iterable[str]) -> list[float]:
+def milliseconds(url: str, paths: Iterable[str], accept: str = "*/*") -> list[float]:
     connection, spent = HTTPConnection(urlsplit(url).netloc), []
     for path in paths:
         began = time.perf_counter()
-        connection.request("GET", path)
+        connection.request("GET", path, headers={"Accept": accept})
         with connection.getresponse() as answer:
             answer.read()
         spent.append(1000 * (time.perf_counter() - began))

@@ -180,7 +180,7 @@ def test_real_records_pass_their_edits_and_not_their_swaps():
 def test_a_restored_tombstone_is_judged_by_the_person_that_it_names(tmp_path):
     site, other = tmp_path / "site", record("1", "200 #1$aПятроў$bП.$f1800—1870")
     built(site, record("1", IVANOU), *many(4)[2:])
-    built(site, *many(4)[2:])
+    built(site, *many(4)[2:], force=True)
     run(site, "backup", tmp_path / "backup")
     built(site, other, update=True, force=True)
     belmarc_ld.restore(tmp_path / "backup", site=site)

@@ -5,7 +5,13 @@ from itertools import product
 from belmarc_ld.links.agreement import may_be_one_kind
 from belmarc_ld.links.targets import QUOTED_LINKS, sql_case
 from belmarc_ld.mapping.entity_types import AGENTS, ENTITY_TYPES, ORGANISATIONS, WORKS
-from belmarc_ld.mapping.model import KIND_INVERSES, NAME_KINDS, SEMANTIC_RELATIONS, Relation
+from belmarc_ld.mapping.model import (
+    KIND_INVERSES,
+    NAME_KINDS,
+    PLACE_RELATIONS,
+    SEMANTIC_RELATIONS,
+    Relation,
+)
 from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
 from belmarc_ld.mapping.rdf.turtle import literal, pair_lines
 from belmarc_ld.mapping.text.collation import sort_key
@@ -28,6 +34,7 @@ _ENDS = {
     **dict.fromkeys((Relation.WORK_CREATOR, Relation.WORK_CONTRIBUTOR), (WORKS, AGENTS)),
     Relation.WORK_SUBJECT: (_ANY, _ANY),
     Relation.EXPRESSION_OF: (WORKS, WORKS),
+    **dict.fromkeys(PLACE_RELATIONS.values(), (_ANY, frozenset({"place", "imprint-place"}))),
 }
 _ENDS |= {
     KIND_INVERSES[kind]: (targets, sources)

@@ -181,6 +181,8 @@ def _resolve(work_db: WorkDatabase, names: "_Names", link: _OpenLink) -> _Resolu
     target = None if link.is_access_point else names.only(link)
     if not target and link.is_marc21 and link.label and link.relation != Relation.SEE_ALSO:
         return names.without_record(link)
+    if not target and link.relation == Relation.SUCCESSOR and not link.path:
+        target = names.only_deleted(link)
     if link.path and not target:
         return _Resolution(finding="foreign-link")
     return _Resolution(target, finding="inexact-id" if link.path or link.local_path else "")
@@ -276,6 +278,11 @@ class _Names:
             (fit, row) for fit, row in self._namesakes(link) if row.row_id != link.source and fit[0]
         ]
         return _only([row.row_id for fit, row in found if fit == found[0][0]])
+
+    def only_deleted(self, link: _OpenLink) -> int | None:
+        """Gives the one other record with the text, if it has been deleted in its turn."""
+        rows = [row for _, row in self._namesakes(link) if row.row_id != link.source]
+        return rows[0].row_id if len(rows) == 1 and rows[0].deleted else None
 
     def without_record(self, link: _OpenLink) -> _Resolution:
         """Tells a heading outside the input, which is no fault in MARC 21, from a faulty link.

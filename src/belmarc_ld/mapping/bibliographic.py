@@ -24,6 +24,7 @@ from belmarc_ld.mapping.coverage import (
 )
 from belmarc_ld.mapping.model import Link, Relation
 from belmarc_ld.mapping.rdf.describe import Description
+from belmarc_ld.mapping.rdf.standard_codes import standard_uri
 from belmarc_ld.mapping.rdf.turtle import literal
 from belmarc_ld.mapping.text.languages import language_tag
 from belmarc_ld.mapping.text.normalising import plain
@@ -286,6 +287,8 @@ def describe_bib_record(bib: BibRecord, base: str, catalogue_url: str) -> Descri
         out.append(("dct:issued", f'"{bib.year}"^^xsd:gYear'))
     terms = [path_of(CODE, "language", tag) for tag in bib.languages]
     out += [("dct:language", f"<{base}{path}>") for path in terms]
+    standard = (standard_uri("language", tag) for tag in bib.languages)
+    out += [("dct:language", f"<{uri}>") for uri in standard if uri]
     out += [("schema:isbn", f'"{isbn}"') for isbn in bib.isbns]
     if bib.library:  # whose catalogue is not at our catalogue_url
         terms.append(path_of(CODE, "agency", bib.library))

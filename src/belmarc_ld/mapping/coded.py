@@ -6,13 +6,15 @@ from functools import lru_cache
 from typing import Literal
 
 from belmarc_ld.mapping.dates import EDTF, is_future, is_in_order, is_possible_life, read_life
-from belmarc_ld.mapping.model import Entity, Statement, TypedText
+from belmarc_ld.mapping.model import Entity, PlainText, Statement, TypedText
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.records.model import Field
 
 End = Literal["start", "end"]
 ACTIVITY = {"start": "madsrdf:activityStartDate", "end": "madsrdf:activityEndDate"}
 CREATION = {"start": "madsrdf:creationDateStart", "end": "madsrdf:creationDateEnd"}
 
+_YEAR = re.compile(r"(?<![0-9])[0-9]{4}(?![0-9?])")
 _TIMESTAMP = re.compile(r"(\d{4})(\d\d)(\d\d)(?:(\d\d)(\d\d)(?:(\d\d)(?:\.\d*)?)?)?", re.ASCII)
 _ANGLE = re.compile(r"([wens])(\d{3})([0-5]\d)([0-5]\d)", re.ASCII)
 _DECIMAL = re.compile(r"[+-]?\d{1,3}(\.\d+)?", re.ASCII)
@@ -54,6 +56,28 @@ def add_date(entity: Entity, entity_type: str, end: End, edtf: str) -> str:
     entity.dates.clear()
     entity.years.clear()
     return "impossible-dates"
+
+
+def add_meeting(entity: Entity, field: Field, codes: str, language: str) -> None:
+    """Adds a meeting's number, years and places, from those three subfields of its heading."""
+    numbers, dates, places = (
+        [text for value in field.values(code) if (text := _bare(value))] for code in codes
+    )
+    said = [Statement("rdaa:P50019", PlainText(number)) for number in numbers]
+    # Of "1995-96" only the first year is read.
+    if years := sorted(set(_YEAR.findall(" ".join(dates)))):
+        said.append(Statement("schema:startDate", TypedText(years[0], "xsd:gYear")))
+        said += [
+            Statement("schema:endDate", TypedText(year, "xsd:gYear")) for year in years[1:][-1:]
+        ]
+    said += [Statement("schema:location", PlainText(place, language)) for place in places]
+    entity.statements += said
+
+
+def _bare(text: str) -> str:
+    """Takes off the marks that MARC 21 stores around a qualifier."""
+    text = plain(text).lstrip("(").rstrip(" :;,")
+    return re.sub(r"\)\.?$", "", text) if text.count(")") > text.count("(") else text
 
 
 def add_life(person: Entity, text: str) -> str:

@@ -74,6 +74,12 @@ class Relation(IntEnum):
     # Between catalogue records.
     PART_OF = 47
     HAS_PART = 48
+    # From an entity to a place.
+    BIRTH_PLACE = 50
+    DEATH_PLACE = 51
+    WORK_PLACE = 52
+    FOUNDING_PLACE = 53
+    LOCATION = 54  # the seat of a body, or where a meeting was held
     # Mappings to a heading of the input that is no parallel.
     CLOSE_MATCH = 60
     BROAD_MATCH = 61
@@ -97,6 +103,14 @@ ASSOCIATIVE_RELATIONS = frozenset({Relation.EARLIER, Relation.LATER, Relation.RE
 MATCH_RELATIONS = frozenset(
     {Relation.CLOSE_MATCH, Relation.BROAD_MATCH, Relation.NARROW_MATCH, Relation.RELATED_MATCH}
 )
+# By the property that has a place as text, the relation that links to the place's record.
+PLACE_RELATIONS = {
+    "schema:birthPlace": Relation.BIRTH_PLACE,
+    "schema:deathPlace": Relation.DEATH_PLACE,
+    "schema:workLocation": Relation.WORK_PLACE,
+    "schema:foundingLocation": Relation.FOUNDING_PLACE,
+    "schema:location": Relation.LOCATION,
+}
 ACCESS_POINT_RELATIONS = frozenset(  # from a catalogue record to a heading
     {Relation.SUBJECT, Relation.CREATOR, Relation.CONTRIBUTOR, Relation.GENRE, Relation.PLACE}
 )
@@ -240,6 +254,11 @@ class Link(NamedTuple):
     local_id: str = ""  # an id that counts only if the input has a record of the right type with it
     optional: bool = False  # whether it is no fault that nothing fits
     cited_as: str = ""  # the target's heading, where that is not `label`
+
+
+def place_link(name: str, target_id: str, place: PlainText, tag: str, field_index: int) -> Link:
+    """Makes the link to a place. Its text is published anyway, so it may well lead nowhere."""
+    return Link(PLACE_RELATIONS[name], target_id, *place, "place", tag, field_index, optional=True)
 
 
 class Note(NamedTuple):

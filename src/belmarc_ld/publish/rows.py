@@ -9,6 +9,7 @@ from belmarc_ld.mapping.bibliographic import BibRecord, describe_bib_record
 from belmarc_ld.mapping.erasure import Erasures
 from belmarc_ld.mapping.model import (
     KIND_INVERSES,
+    PLACE_RELATIONS,
     Address,
     Authority,
     Heading,
@@ -38,7 +39,9 @@ from belmarc_ld.store.tables import (
 from belmarc_ld.store.uris import Uris
 
 _BNF_ID = re.compile(r"[A-Z]{2,}(\d{8})[\dX]")
-_KINDS = frozenset({*KIND_INVERSES, Relation.WORK_SUBJECT})  # which a link may have as its relation
+_KINDS = frozenset(
+    {*KIND_INVERSES, Relation.WORK_SUBJECT, *PLACE_RELATIONS.values()}
+)  # which a link may have as its relation
 _IDENTITY = ("owl:sameAs", "skos:exactMatch")
 _AFTER_AGENCY = re.compile(r"\([^)]*\)\s*(.*\D.*)")  # a bare number would be anybody's id
 _WITH_AGENCY = re.compile(r"\(([^()]+)\)\s*(.+)").fullmatch

@@ -10,7 +10,7 @@ from enum import IntEnum
 from typing import NamedTuple
 from zlib import crc32
 
-from belmarc_ld.mapping.model import ACCESS_POINT_RELATIONS, NAME_KINDS, Relation
+from belmarc_ld.mapping.model import ACCESS_POINT_RELATIONS, NAME_KINDS, PLACE_RELATIONS, Relation
 from belmarc_ld.mapping.outside_ids import canonical_uri, comparable_uri
 from belmarc_ld.mapping.text.normalising import heading_key, id_key
 from belmarc_ld.mapping.uris import AUTH, id_in
@@ -18,6 +18,7 @@ from belmarc_ld.store.tables import AliasRank, LinkRow, MappingRow, Rows
 
 # Links whose effect runs along a whole chain of them, and not only to the next record.
 _TIGHT = frozenset({Relation.PARALLEL, Relation.SUCCESSOR, Relation.COVERED_BY, *NAME_KINDS})
+_TO_PLACES = frozenset(PLACE_RELATIONS.values())
 _FORENAME = re.compile(r"([^,(]+), ([^(]+)")
 
 
@@ -27,7 +28,8 @@ class Role(IntEnum):
     OFFERS = 0  # the record is found by it
     ASKS = 1
     NEEDS = 2  # it asks for it tightly, so that both are always taken together
-    CITES = 3  # an access point asks for it, which changes nothing for a heading with a record
+    # An access point or a link to a place asks for it, which changes nothing for a record.
+    CITES = 3
 
 
 class Ties(NamedTuple):
@@ -77,7 +79,8 @@ def ties_of(path: str, rows: Rows, mappings: Iterable[MappingRow] = ()) -> Ties:
         is_access_point = link.relation in ACCESS_POINT_RELATIONS and not path.startswith(AUTH)
         ties.links.append(keys := set(_asked(link, is_access_point)))
         is_tight = link.relation in _TIGHT or link.kind in _TIGHT
-        (ties.cites if is_access_point else ties.needs if is_tight else ties.asks).update(keys)
+        is_one_way = is_access_point or link.relation in _TO_PLACES
+        (ties.cites if is_one_way else ties.needs if is_tight else ties.asks).update(keys)
     return ties
 
 

@@ -16,14 +16,28 @@ from belmarc_ld.mapping.uris import web_address
 from belmarc_ld.records.spreadsheet import BYTE_ORDER_MARK, csv_lines
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import language, rendering
-from belmarc_ld.sparql.errors import QueryError
+from belmarc_ld.sparql.errors import MalformedQueryError, QueryError
 from belmarc_ld.sparql.examples import examples
 from belmarc_ld.sparql.formats import GRAPH_FORMATS, RESULT_FORMATS
+from belmarc_ld.translations import Message
 
 MOST_CELLS = 3000
 LONGEST_CELL = 2000
 LONGEST_LINK = 6000  # proxies commonly refuse a request line of 8 KB
 _EXTENSIONS = {"json": "srj", "xml": "srx", "turtle": "ttl", "rdfxml": "rdf", "ntriples": "nt"}
+_REASONS = {
+    "syntax": Message("query error", "The query has a mistake."),
+    "nesting": Message("query error", "The query is nested too deeply."),
+    "forbidden": Message("query error", "This endpoint only reads."),
+    "service": Message("query error", "The query calls an endpoint that is not allowed."),
+    "too-long": Message("query error", "The query is too long."),
+    "too-large": Message("query error", "The result is too large. Add a LIMIT."),
+    "memory": Message("query error", "The query needs too much memory."),
+    "endpoint": Message("query error", "The other endpoint did not answer in full."),
+    "busy": Message("query error", "The server is busy. Try again in a moment."),
+    "timeout": Message("query error", "The query was stopped at the time limit."),
+    "failure": Message("query error", "The query could not be run."),
+}
 _DATASET = ("default-graph-uri", "named-graph-uri")
 
 
@@ -72,6 +86,7 @@ def render(
         example=None if query else chosen,
         result=result,
         error=error,
+        translated_error=_translated(error) if error and language.current() != "en" else "",
         added=added,
         services=[service_name(url) for url in settings.allow_service],
         formats=GRAPH_FORMATS if is_graph else RESULT_FORMATS,
@@ -82,6 +97,15 @@ def render(
         # A posted query is in no address, so the switch has to carry it.
         switch=rendering.switch(**asked) if fits else rendering.switch(query=""),
     )
+
+
+def _translated(error: QueryError) -> str:
+    """Says why there is no answer, in the reader's language."""
+    if isinstance(error, MalformedQueryError) and error.mistake:
+        mistake, word = error.mistake
+        said = mistake.translate(language.current()).format(word=word)
+        return f"{_REASONS['syntax'].translate(language.current()).removesuffix('.')}: {said}."
+    return _REASONS.get(error.reason, _REASONS["failure"]).translate(language.current())
 
 
 def as_download(answer: bytes, format_name: str) -> tuple[bytes, str]:

@@ -4,6 +4,7 @@ Each has the HTTP status that reports it, and a fixed word by which the metrics 
 """
 
 from belmarc_ld.errors import BelmarcError
+from belmarc_ld.translations import Message
 
 
 class QueryError(BelmarcError):
@@ -18,6 +19,7 @@ class MalformedQueryError(QueryError):
 
     status, reason = 400, "syntax"
     exit_code = 2
+    mistake: tuple[Message, str] | None = None  # what is wrong, and the word that it is about
 
 
 class UndeclaredPrefixError(MalformedQueryError):

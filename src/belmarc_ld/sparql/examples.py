@@ -153,6 +153,45 @@ _EXAMPLES = (
         """,
     ),
     (
+        "born-in",
+        Message("query example", "Who was born in this place"),
+        """
+        SELECT ?town ?heading ?name WHERE {
+          # Or put VALUES ?found { <…> } here.
+          ?found text:query ("Полацк" 10) .
+          ?found foaf:focus ?place ; skos:prefLabel ?town .
+          ?person schema:birthPlace ?place .
+          ?heading foaf:focus ?person ; skos:prefLabel ?name .
+        }
+        LIMIT 100
+        """,
+    ),
+    (
+        "meetings",
+        Message("query example", "Meetings held in a year"),
+        """
+        SELECT ?heading ?name ?number ?place WHERE {
+          ?meeting schema:startDate "2013"^^xsd:gYear .
+          ?heading foaf:focus ?meeting ; skos:prefLabel ?name .
+          OPTIONAL { ?meeting rdaa:P50019 ?number }
+          OPTIONAL { ?meeting schema:location ?place }
+        }
+        LIMIT 100
+        """,
+    ),
+    (
+        "authors",
+        Message("query example", "Who wrote this work"),
+        """
+        SELECT ?work ?title ?author ?name WHERE {
+          # Some works; or put VALUES ?work { <…> } in place of the inner SELECT.
+          { SELECT ?work WHERE { ?work dct:creator [] } LIMIT 100 }
+          ?work dct:creator ?author ; dct:title|skos:prefLabel ?title .
+          ?author skos:prefLabel ?name .
+        }
+        """,
+    ),
+    (
         "places",
         Message("query example", "Places with coordinates"),
         """

@@ -19,6 +19,7 @@ from belmarc_ld.sparql.errors import (
 )
 from belmarc_ld.sparql.job import QueryLimits
 from belmarc_ld.sparql.label_service import LABEL_SERVICE
+from belmarc_ld.sparql.mistakes import UNEXPECTED, find_mistake
 from belmarc_ld.sparql.syntax import (
     QUERY_FORMS,
     QueryOutline,
@@ -27,6 +28,7 @@ from belmarc_ld.sparql.syntax import (
     replace_spans,
     tokenize,
 )
+from belmarc_ld.translations import Message
 
 READ_ONLY = "this endpoint is read-only: updates are refused"
 _SERVICE = re.compile("(se)(rvi)(ce)", re.IGNORECASE | re.ASCII)
@@ -158,6 +160,9 @@ def check_syntax(text: str, base: str) -> None:
 def syntax_error(error: SyntaxError, outline: QueryOutline) -> MalformedQueryError:
     """Puts the engine's syntax error in words that a person can act on."""
     place = re.match(r"error at (\d+):(\d+)", str(error))
+    if found := find_mistake(outline):
+        token, mistake = found
+        return _mistaken(outline.position(token), mistake, token.text[:60])
     if not place:
         return MalformedQueryError(f"syntax error: {' '.join(str(error).split())[:200]}")
     line, column = int(place[1]), int(place[2])
@@ -167,8 +172,15 @@ def syntax_error(error: SyntaxError, outline: QueryOutline) -> MalformedQueryErr
             outline.iri(token)  # raises for the commonest mistake, a prefix never declared
     reasons = _REASON.findall(str(error))
     before = " ".join(outline.text[max(0, offset - 30) : offset].split())
-    reason = reasons[0] if reasons else f"at or before the end of “{before}”"
-    return MalformedQueryError(f"syntax error at line {line}, column {column}: {reason}")
+    return _mistaken(f"line {line}, column {column}", UNEXPECTED, before, *reasons[:1])
+
+
+def _mistaken(place: str, mistake: Message, word: str, reason: str = "") -> MalformedQueryError:
+    error = MalformedQueryError(
+        f"syntax error at {place}: {reason or mistake.text.format(word=word)}"
+    )
+    error.mistake = mistake, word
+    return error
 
 
 def _prove_no_calls(text: str, as_written: str, base: str) -> None:

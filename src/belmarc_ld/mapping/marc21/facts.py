@@ -2,14 +2,32 @@
 
 import re
 
-from belmarc_ld.mapping.coded import ACTIVITY, CREATION, End, add_date, add_life, geometry
+from belmarc_ld.mapping.coded import (
+    ACTIVITY,
+    CREATION,
+    End,
+    add_date,
+    add_life,
+    add_meeting,
+    geometry,
+)
 from belmarc_ld.mapping.coverage import NO_ENTITY, SAYS_NOTHING
 from belmarc_ld.mapping.dates import EDTF, is_future, is_in_order, read_iso, read_life
 from belmarc_ld.mapping.marc21 import tables
-from belmarc_ld.mapping.marc21.headings import text_codes
+from belmarc_ld.mapping.marc21.headings import entity_type_of, text_codes
+from belmarc_ld.mapping.marc21.identifiers import split_id
 from belmarc_ld.mapping.marc21.reader import WITHHELD, Handler, Marc21Reader
 from belmarc_ld.mapping.marc21.subfields import OWN_LIST, QUALIFIES
-from belmarc_ld.mapping.model import Code, PlainText, Statement, TypedText
+from belmarc_ld.mapping.model import (
+    Code,
+    Link,
+    PlainText,
+    Relation,
+    Statement,
+    TypedText,
+    place_link,
+)
+from belmarc_ld.mapping.outside_ids import identify
 from belmarc_ld.mapping.text.languages import language_tag, setting_language
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.records.findings import RawFinding
@@ -77,11 +95,18 @@ def read_life_dates(reader: Marc21Reader, field: Field, index: int, kind: str) -
 
 
 def read_name(reader: Marc21Reader, field: Field, index: int) -> None:
-    """Reads a person's dates and the parts of the name from the heading.
+    """Reads from the heading a meeting's facts, a work's author, or a person's dates and names.
 
     In "Rembrandt, 1606-1669, Pupil of" and in the name of a spirit they are someone else's.
     """
     authority = reader.authority
+    if authority.entity and authority.heading and field.tag in ("110", "111"):
+        add_meeting(authority.entity, field, "ndc", authority.heading.language)
+    is_live = authority.record_type == "authority" and not authority.deleted
+    if is_live and authority.heading and authority.heading.mads_class == "NameTitle":
+        author = re.sub(r"(?<=[\w)-]{3})\.$", "", authority.heading.components[0].label)
+        about = author, authority.heading.language, entity_type_of(field), field.tag, index
+        authority.links.append(Link(Relation.WORK_CREATOR, "", *about, optional=True))
     if not (authority.entity and authority.heading and authority.heading.entity_type == "person"):
         return
     for code, value in field.subfields:
@@ -117,6 +142,26 @@ def _attributes(reader: Marc21Reader, field: Field, index: int) -> None:
             reader.state(Statement(properties[code], PlainText(text, language)))
     if not is_used:
         reader.mark(index, "3ist", QUALIFIES)
+    if field.tag == "370" and reader.authority.entity:
+        _link_places(reader, field, index)
+
+
+def _link_places(reader: Marc21Reader, field: Field, index: int) -> None:
+    """Links the places of a 370 that has an id, or names the vocabulary whose headings it uses."""
+    properties = {"a": "schema:birthPlace", "b": "schema:deathPlace"}
+    if reader.entity_type != "person":
+        properties = {"e": "schema:location"}
+    places = [(code, plain(value)) for code, value in field.subfields if code in "abcefg"]
+    agency, number = split_id(field.first("0") if len(places) == 1 else "")
+    uri = number if "://" in number else ""
+    is_own = not uri and agency.lower() in ("", reader.agency.lower())
+    for code, text in places:
+        if code in properties and text and (number or field.first("2")):
+            place = PlainText(text, reader.authority.language)
+            link = place_link(properties[code], "", place, "370", index)
+            found = identify(field.first("0")) if number else None
+            link = link._replace(local_id=number * is_own, target_uri=found.uri if found else uri)
+            reader.authority.links.append(link)
 
 
 def _gender(reader: Marc21Reader, field: Field, index: int) -> None:

@@ -141,6 +141,7 @@ FACTS_IN_LINKS = {
     "adel": "schema:jobTitle",
     "affi": "schema:affiliation",
 }
+SEATS = frozenset({"orta", "ortv"})  # $4 of a 551: the seat of a body, the place of a meeting
 LIFE_DATES = frozenset({"datl", "datx", "datb"})  # $4 of a 548: of a life, exact, of existence
 
 # $4 or $i of a 7XX, by ISO 25964's signs and words, and by the names in SKOS and in the GND's

@@ -12,6 +12,7 @@ from belmarc_ld.mapping.marc21.identifiers import read_target, split_id
 from belmarc_ld.mapping.marc21.reader import Handler, Marc21Reader, local_data, stated_language
 from belmarc_ld.mapping.marc21.subfields import OF_THE_TARGET, QUALIFIES, relator_code
 from belmarc_ld.mapping.model import (
+    PLACE_RELATIONS,
     SEMANTIC_RELATIONS,
     Address,
     Code,
@@ -149,6 +150,10 @@ def _link(reader: Marc21Reader, field: Field, index: int) -> None:
             optional=bool(fact),
         )
     )
+    place = "schema:location" if tables.SEATS.intersection(codes) else fact
+    if place in PLACE_RELATIONS and authority.entity:
+        link = authority.links[-1]._replace(kind=None, words="", roles=(), optional=True)
+        authority.links.append(link._replace(relation=PLACE_RELATIONS[place]))
 
 
 def _is_role(code: str, relation: Relation) -> bool:

@@ -20,6 +20,7 @@ from belmarc_ld.mapping.model import (
 )
 from belmarc_ld.mapping.rdf.description import Description as Description
 from belmarc_ld.mapping.rdf.properties import MATCH_PROPERTIES, NOTE_PROPERTIES, VARIANT_PROPERTIES
+from belmarc_ld.mapping.rdf.standard_codes import standard_uri
 from belmarc_ld.mapping.rdf.turtle import (
     Pair,
     block,
@@ -79,6 +80,11 @@ class _Writer:
     def code(self, code_list: str, value: str) -> str:
         return self.term(_term_path(CODE, code_list, value))
 
+    def coded(self, name: str, code_list: str, value: str) -> list[Pair]:
+        """States a coded fact by our own resource, which has labels, and by the standard URI."""
+        standard = standard_uri(code_list, value)
+        return [(name, self.code(code_list, value)), *[(name, f"<{standard}>")] * bool(standard)]
+
     def node(self, name: str, content: str, pairs: list[Pair]) -> str:
         """Writes a node under a hash IRI, which stays the same for as long as the content does."""
         subject = f"<{self.uri}#{name}-{fingerprint(content)}>"
@@ -96,7 +102,7 @@ class _Writer:
             if isinstance(value, PlainText):
                 out.append((name, literal(value.text, value.language)))
             elif isinstance(value, Code):
-                out.append((name, self.code(value.code_list, value.value)))
+                out += self.coded(name, *value)
             elif isinstance(value, Address):
                 out.append((name, f"<{value.uri}>"))
             else:
@@ -154,10 +160,13 @@ class _Writer:
         out.append(("schema:name", _label(heading)))
         if heading.entity_type == "person":
             out += [(_YEARS[which], f'"{year}"^^xsd:gYear') for which, year in entity.years.items()]
-        out += [("dct:language", self.code("language", tag)) for tag in entity.languages]
         belongs = "schema:nationality" if heading.entity_type == "person" else "dct:spatial"
-        out += [(belongs, self.code("country", code)) for code in entity.countries]
-        out += [("dct:spatial", self.code("area", code)) for code in entity.areas]
+        for name, code_list, codes in (
+            ("dct:language", "language", entity.languages),
+            (belongs, "country", entity.countries),
+            ("dct:spatial", "area", entity.areas),
+        ):
+            out += [pair for code in codes for pair in self.coded(name, code_list, code)]
         out += [("dct:type", self.term(f"{CODE}/{code}")) for code in entity.codes]
         for wkt in dict.fromkeys(entity.geometries):
             shape = [("a", "geo:Geometry"), ("geo:asWKT", f'"{wkt}"^^geo:wktLiteral')]

@@ -13,6 +13,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode
 
 from belmarc_ld.mapping.rdf.formats import language_of_term, parse
 from belmarc_ld.mapping.rdf.properties import PROPERTIES, Property, Shape
+from belmarc_ld.mapping.rdf.standard_codes import STANDARD_CODES
 from belmarc_ld.mapping.rdf.turtle import PREFIXES, compact, expand
 
 Node = dict[str, Any]
@@ -44,6 +45,7 @@ CONTEXT: Node = {
     **{key: _definition(row) for key, row in PROPERTIES.items()},
 }
 
+_CODED = ("language", "nationality", "spatial", "gender")
 _BY_IRI = {row.iri: row for row in PROPERTIES.values()}
 _ORDER = {iri: place for place, iri in enumerate(_BY_IRI)}
 _TYPE, _FIRST, _REST, _NIL = map(expand, ("rdf:type", "rdf:first", "rdf:rest", "rdf:nil"))
@@ -82,7 +84,10 @@ def unregistered(node: Node) -> list[str]:
 
 
 def values(node: Node, key: str) -> list[Value]:
-    """Lists the values under a key of a framed node, so that a caller need not know its shape."""
+    """Lists the values under a key of a framed node, so that a caller need not know its shape.
+
+    The standard URI of a coded fact is left out, since our own resource stands beside it.
+    """
     if key not in node:
         return []
     held, row = node[key], PROPERTIES.get(key)
@@ -92,7 +97,8 @@ def values(node: Node, key: str) -> list[Value]:
             for tag, texts in held.items()
             for text in ([texts] if isinstance(texts, str) else texts)
         ]
-    return list(_listed_values(held if isinstance(held, list) else [held], row))
+    found = _listed_values(held if isinstance(held, list) else [held], row)
+    return [one for one in found if key not in _CODED or not one.uri.startswith(STANDARD_CODES)]
 
 
 def link_details(tree: Node) -> dict[str, list[LinkDetail]]:

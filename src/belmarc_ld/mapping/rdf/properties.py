@@ -74,6 +74,7 @@ def _shown(
 
 _PERSONS = ("PersonalName",)
 _BODIES = ("CorporateName", "ConferenceName", "FamilyName")
+_MEETINGS = ("ConferenceName",)
 _WORKS = ("Title", "NameTitle")
 _YEAR = "xsd:gYear"
 
@@ -180,6 +181,17 @@ _ROWS = [
         column=True,
         of=_BODIES,
     ),
+    _shown("rdaa:P50019", Shape.TEXTS, Message("property", "Number"), key="meetingNumber"),
+    _shown(
+        "schema:startDate",
+        Shape.TEXT,
+        Message("property", "Held in"),
+        datatype=_YEAR,
+        column=True,
+        of=_MEETINGS,
+    ),
+    _shown("schema:endDate", Shape.TEXT, Message("property", "Held until"), datatype=_YEAR),
+    _shown("schema:location", Shape.NAMES, Message("property", "Place"), column=True, of=_MEETINGS),
     _shown(
         "madsrdf:activityStartDate",
         Shape.TEXTS,

@@ -5,7 +5,8 @@ Linking, the pages and data extension all follow this table, so they agree on ea
 
 from typing import NamedTuple
 
-from belmarc_ld.mapping.model import Relation
+from belmarc_ld.mapping.model import PLACE_RELATIONS, Relation
+from belmarc_ld.mapping.rdf.properties import PROPERTIES
 from belmarc_ld.translations import Message
 
 
@@ -26,6 +27,12 @@ def _kind(
 ) -> LinkProperties:
     """Makes the row of a relation that SKOS and MADS have no property for."""
     return LinkProperties(common=common, entity=entity, label=label, view=view, column=column)
+
+
+def _place(name: str) -> LinkProperties:
+    """Makes the row of a link to a place, whose list has the name of the key with its text."""
+    key = name.partition(":")[2]
+    return LinkProperties(entity=name, label=PROPERTIES[key].label, view=key)
 
 
 # In the order of a heading's page.
@@ -105,6 +112,7 @@ LINK_PROPERTIES: dict[int, LinkProperties] = {
     Relation.SIBLING: _kind(
         "siblings", Message("property", "Brothers and sisters"), "sibling", entity="schema:sibling"
     ),
+    **{relation: _place(name) for name, relation in PLACE_RELATIONS.items()},
     Relation.ANCESTOR: _kind("ancestors", Message("property", "Ancestors"), "ancestor"),
     Relation.DESCENDANT: _kind("descendants", Message("property", "Descendants"), "descendant"),
     Relation.MEMBER_OF: _kind(

@@ -18,6 +18,7 @@ PREFIXES = {
     "schema": "http://schema.org/",
     "geo": "http://www.opengis.net/ont/geosparql#",
     "dcat": "http://www.w3.org/ns/dcat#",
+    "rdaa": "http://rdaregistry.info/Elements/a/",
 }
 HEADER = "".join(f"@prefix {name}: <{iri}> .\n" for name, iri in PREFIXES.items()) + "\n"
 

@@ -1,6 +1,6 @@
 """Turns a BELMARC or UNIMARC authority record into an Authority."""
 
-from belmarc_ld.mapping.coded import iso_date, iso_time
+from belmarc_ld.mapping.coded import add_meeting, iso_date, iso_time
 from belmarc_ld.mapping.coverage import (
     LOST_TEXT,
     NOT_IN_USE,
@@ -173,6 +173,8 @@ def _read_headings(reader: RecordReader, default_language: str) -> None:
         authority.entity = Entity()
         if heading.entity_type == "person":
             read_person(reader, authority.entity, heading, field, index)
+        elif field.tag == "210":
+            add_meeting(authority.entity, field, "dfe", heading.language)
 
 
 def _is_miscoded(language: str, default: str, fields: list[tuple[Field, int]]) -> bool:

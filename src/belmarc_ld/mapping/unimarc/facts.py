@@ -4,10 +4,19 @@ import re
 from collections.abc import Callable
 
 from belmarc_ld.mapping.coded import ACTIVITY, CREATION, End, add_date, add_life, geometry
-from belmarc_ld.mapping.coverage import NO_ENTITY, REPEATS, SAYS_NOTHING
+from belmarc_ld.mapping.coverage import NO_ENTITY, PUBLISHED, REPEATS, SAYS_NOTHING
 from belmarc_ld.mapping.dates import EDTF, is_future, read_coded
-from belmarc_ld.mapping.entity_types import WORKS
-from belmarc_ld.mapping.model import Code, Entity, Heading, Note, PlainText, Statement, TypedText
+from belmarc_ld.mapping.entity_types import ORGANISATIONS, WORKS
+from belmarc_ld.mapping.model import (
+    Code,
+    Entity,
+    Heading,
+    Note,
+    PlainText,
+    Statement,
+    TypedText,
+    place_link,
+)
 from belmarc_ld.mapping.text.languages import language_tag
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc import tables
@@ -23,6 +32,7 @@ Handler = Callable[[RecordReader, Field, int], None]
 _AREA = re.compile(
     r"[aefilmnpqrstuvwx](?:[a-z]{1,2}|[a-z-][a-z]{2}(?:[a-z]|-[a-z]{2})?)?|c[cl]|z[a-z]{1,2}|[dh]|dd"
 )
+_IS_ID = re.compile(r"\s*\S*[0-9X]\s*").fullmatch
 _COUNTRY = re.compile("[A-Z]{2}")
 _REGION = re.compile("[A-Z]{2}-[A-Z0-9]{1,3}")
 _ENDS: dict[str, End] = {"a": "start", "b": "end", "c": "start", "d": "end"}  # 103
@@ -129,9 +139,22 @@ def read_place_and_date(reader: RecordReader, field: Field, index: int) -> None:
     name = _PLACES.get((reader.entity_type == "person", kind)) if entity else None
     if name and place:
         owner.statements.append(Statement(name, PlainText(place, language)))
+    is_seat = kind in "34" and reader.entity_type in ORGANISATIONS
+    if entity and place and (name or is_seat) and (found := _id_of_place(field)) is not None:
+        target, text = plain(field.subfields[found][1]), PlainText(names[0], language)
+        authority.links.append(place_link(name or "schema:location", target, text, "640", index))
+        reader.ledger.mark_at(index, found, PUBLISHED)
     if any(rest) or (place and not name):
-        text = ", ".join(filter(None, (place, *rest)))
-        owner.statements.append(Statement("dct:coverage", PlainText(text, language)))
+        whole = ", ".join(filter(None, (place, *rest)))
+        owner.statements.append(Statement("dct:coverage", PlainText(whole, language)))
+
+
+def _id_of_place(field: Field) -> int | None:
+    """Finds the $3 of the narrowest place in a 640: the only one, or the one just before it."""
+    codes = [code for code, _ in field.subfields]
+    ids = [at for at, (code, value) in enumerate(field.subfields) if code == "3" and _IS_ID(value)]
+    narrowest = codes.index(next(code for code in PLACE_LEVELS if code in codes))
+    return next((at for at in ids if len(ids) == 1 or at + 1 == narrowest), None)
 
 
 def read_activity(reader: RecordReader, field: Field, index: int) -> None:

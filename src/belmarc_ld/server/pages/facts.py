@@ -41,6 +41,7 @@ class FactRow(NamedTuple):
 
     title: str
     values: list[ShownValue]
+    key: str = ""
 
 
 class ShownVariant(NamedTuple):
@@ -101,7 +102,7 @@ class Facts:
         for key, title in titles.items():
             found = dict.fromkeys(self.shown(self.tree, key) + self.shown(self.entity, key))
             if listed := [one for one in found if _letters(one.label.text) not in elsewhere]:
-                rows.append(FactRow(title, listed))
+                rows.append(FactRow(title, listed, key))
         return rows
 
     def codes(self) -> list[ShownValue]:

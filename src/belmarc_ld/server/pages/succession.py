@@ -9,6 +9,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from belmarc_ld.mapping.model import INVERSES, Relation
+from belmarc_ld.store.index import Index
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 
@@ -25,14 +26,44 @@ class Succession(NamedTuple):
 
 
 class _LoopError(Exception):
-    """Says that a name is both earlier and later than another."""
+    """Says that the links lead round in a ring."""
 
 
 def succession(release: Release, heading: IndexedHeading) -> Succession | None:
     """Finds the line of names through a heading, if the links put any other name next to it."""
+    index = release.index()
+    line = _line(index, heading)
+    if not line and len(others := _returning(index, heading)) == 1:
+        line = _line(index, others.pop())
+    if not line:
+        return None
+    names, is_open = [], False
+    for name in line.names:
+        between = _returning(index, name)
+        is_open |= len(between) > 1 or any(_line(index, other) for other in between)
+        names += [name, *between, name] if len(between) == 1 else [name]
+    return Succession(names, line.goes_back or is_open, line.goes_on or is_open)
+
+
+def _returning(index: Index, name: IndexedHeading) -> set[IndexedHeading]:
+    """Finds the names that are both earlier and later, as when a body takes an old name again."""
+    earlier, later = (_next_to(index, name, one) for one in (Relation.EARLIER, Relation.LATER))
+    return earlier & later
+
+
+def _next_to(index: Index, name: IndexedHeading, relation: Relation) -> set[IndexedHeading]:
+    if name.record_type == "cited":  # only the others' links say where it stands
+        linked = index.citing(name.row_id, INVERSES[relation])
+    else:
+        linked = index.linked(name.row_id, relation)
+    return set(islice(linked, MOST_COMPARED + 1))
+
+
+def _line(index: Index, heading: IndexedHeading) -> Succession | None:
+    """Orders the names by the links that go only one way."""
     try:
-        earlier, goes_back = _walk(release, heading, Relation.EARLIER)
-        later, goes_on = _walk(release, heading, Relation.LATER)
+        earlier, goes_back = _walk(index, heading, Relation.EARLIER)
+        later, goes_on = _walk(index, heading, Relation.LATER)
     except _LoopError:
         return None
     if set(earlier) & set(later) or not (earlier or later):
@@ -41,18 +72,13 @@ def succession(release: Release, heading: IndexedHeading) -> Succession | None:
 
 
 def _walk(
-    release: Release, heading: IndexedHeading, relation: Relation
+    index: Index, heading: IndexedHeading, relation: Relation
 ) -> tuple[list[IndexedHeading], bool]:
     """Lists the names in one direction, nearest first, and tells whether there are more."""
-    index = release.index()
 
     @cache
     def beyond(name: IndexedHeading) -> frozenset[IndexedHeading]:
-        if name.record_type == "cited":  # only the others' links say where it stands
-            linked = index.citing(name.row_id, INVERSES[relation])
-        else:
-            linked = index.linked(name.row_id, relation)
-        return frozenset(islice(linked, MOST_COMPARED + 1))
+        return frozenset(_next_to(index, name, relation) - _returning(index, name))
 
     def reaches_all(name: IndexedHeading, others: set[IndexedHeading]) -> bool:
         seen, waiting = {name}, [name]

@@ -136,6 +136,23 @@ async function branch(address, into, control) {
   into.append(row);
 }
 
+// The address names the open branches, so that Back, a bookmark and another language keep them.
+const opened = new Set(new URLSearchParams(location.search).get("open")?.split("\n"));
+const waiting = new Set(opened);
+
+function remember(address, isOpen) {
+  opened[isOpen ? "add" : "delete"](address.searchParams.get("under"));
+  const updated = (href) => {
+    const url = new URL(href);
+    url.searchParams.set("open", [...opened].join("\n"));
+    if (!opened.size) url.searchParams.delete("open");
+    if (url.pathname === address.pathname) url.searchParams.set("lang", address.searchParams.get("lang"));
+    return url;
+  };
+  history.replaceState(null, "", updated(location.href));
+  for (const link of document.querySelectorAll(".switch a")) link.href = updated(link.href);
+}
+
 function unfolding(item) {
   const link = item.querySelector(":scope > a.unfold");
   if (!link) return;
@@ -146,10 +163,13 @@ function unfolding(item) {
   button.addEventListener("click", () => {
     list.hidden = !list.hidden;
     button.setAttribute("aria-expanded", !list.hidden);
+    remember(address, !list.hidden);
   });
   button.addEventListener("click", () => branch(address, list, button), { once: true });
   link.replaceWith(button);
   item.append(list);
+  // Each opens only once by itself, since a hierarchy may have a cycle.
+  if (waiting.delete(address.searchParams.get("under"))) button.click();
 }
 
 document.querySelectorAll("[data-suggest]").forEach(suggest);
