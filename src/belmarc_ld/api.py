@@ -219,6 +219,7 @@ def move(
     *,
     base: str = "",
     uri_template: str = "",
+    clear: Iterable[str] = (),
     settings: Settings | None = None,
     progress: Progress | None = None,
     keep_findings: bool = True,
@@ -228,7 +229,9 @@ def move(
 
     settings = _override(settings, base, site)
     settings = replace(settings, uri_template=uri_template or settings.uri_template)
-    return _publish(partial(releases.move, settings), progress, None, keep_findings)
+    return _publish(
+        partial(releases.move, settings, clear=_listed(clear)), progress, None, keep_findings
+    )
 
 
 def forget(

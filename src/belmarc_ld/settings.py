@@ -313,6 +313,9 @@ def load_settings(file: str | os.PathLike[str] | None = None, **overrides: Any) 
         text = os.environ.get(ENVIRONMENT_PREFIX + setting.name.upper())
         if text is not None:
             values[setting.name] = text.split() if takes_several(setting) else text
+    if overrides.get("source", values.get("source")) != values.get("source"):
+        # The file speaks of its own source's ids, and not of a partner's.
+        values = {name: one for name, one in values.items() if not name.startswith("id_")}
     rules = {**_rule_table(values.get("rules", {})), **_rule_table(overrides.get("rules", {}))}
     return Settings(**{**values, **overrides, "rules": rules})
 
@@ -366,7 +369,9 @@ def _texts(setting: str, value: Any) -> Texts:
         for one in given:
             one = os.fspath(one) if isinstance(one, os.PathLike) else one
             language, sign, text = str(one).partition("=")
-            value.update({language: text} if sign and language in LANGUAGES else {"": one})
+            value.update(
+                {language: text} if sign and re.fullmatch("[a-z]{2}", language) else {"": one}
+            )
     texts = {}
     for language, text in value.items():
         if language not in ("", *LANGUAGES):

@@ -106,3 +106,13 @@ def test_coded_facts_have_the_uris_of_the_usual_vocabularies():
         "http://id.loc.gov/vocabulary/geographicAreas/e-bw",
         "http://schema.org/Female",
     }
+
+
+def test_a_place_does_not_tell_of_a_living_person_either(tmp_path):
+    born = date.today().year - 30
+    town = record("2", "215 ##$aТураў", f"500 #1$31$0Тут нарадзілася$aЖывая$f{born}—")
+    built(tmp_path, record("1", f"200 #1$aЖывая$f{born}—"), town)
+    assert "нарадзілася" not in answer(tmp_path, "/doc/2.marcxml").text
+    assert not [*published(tmp_path).subject_objects(SKOS.related)]
+    built(tmp_path, record("1", f"200 #1$aЖывая$f{born}—{born + 29}"), update=True)
+    assert published(tmp_path).value(AUTH["1"], SKOS.related) == AUTH["2"]

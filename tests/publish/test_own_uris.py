@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
 import pyoxigraph
@@ -353,3 +354,29 @@ def test_nights_of_two_sources_with_the_same_ids_give_what_a_rebuild_gives(tmp_p
         build(tmp_path, *records, source=code, update=True, force=True)
         assert belmarc_ld.verify(tmp_path, settings=Settings(workers=1)) == {}
     assert b"/auth/" not in dumped(tmp_path)
+
+
+def test_settings_from_before_a_move_or_for_another_source_do_no_harm(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("belmarc-ld.toml").write_text(
+        f'base = "{BASE}"\nuri_template = "{{kind}}/{{id}}"\nid_pattern = \'ar(\\d+)\'\nworkers = 1'
+    )
+    for name, text in (("own", KUPALA), ("partner", B[0]), ("empty", "")):
+        Path(name).write_text(text)
+    assert run("build", "own").exit_code == run("build", "partner", "--source", "B").exit_code == 0
+    run("move", "--base", NEW)
+    assert "a new URI: 2." in run("move", "--uri-template", "id/{id}").stderr
+    assert "a new URI: 1." in run("move", "--source", "B", "--id-pattern", r"(\d)$").stderr
+    assert "a new URI: 0." in run("move", "--id-field", "024$a").stderr
+    assert concepts(published("site")).keys() == {NEW + "id/123", NEW + "id/B/3"}
+    assert "only another move" in run("rollback").stderr
+    assert "has moved from" in run("build", "own", "--base", NEW).stderr
+    Path("belmarc-ld.toml").unlink()
+    assert "1 deprecated" in run("build", "empty", "--source", "B", "--force").stderr
+
+
+def test_a_repeated_id_in_the_id_field_stops_no_night(tmp_path):
+    first, second = (record(n, "033 ##$ahttp://t.example/7", f"250 ##$a{n}") for n in "ab")
+    build(tmp_path, first, id_field="033$a", id_pattern=r"/(\d+)$")
+    assert records_with(build(tmp_path, second, update=True), "uri-taken") == ["b"]
+    assert concepts(published(tmp_path)) == {BASE + "auth/7": "a", BASE + "auth/b": "b"}

@@ -9,6 +9,7 @@ import click
 from belmarc_ld import api
 from belmarc_ld.cli.build import contents, say_changes, say_current
 from belmarc_ld.cli.console import say, showing_progress
+from belmarc_ld.cli.language import number
 from belmarc_ld.cli.options import settings_options, was_given
 from belmarc_ld.records.findings import Finding
 from belmarc_ld.settings import Settings
@@ -25,8 +26,10 @@ _LIFTED = Message(
     "summary",
     "Release {release} lifts the erasure. The next export that has the records publishes them.",
 )
-_MEND_SETTINGS = Message(
-    "summary", "If your settings or scripts name the old base or template, change them now."
+_MOVED = Message(
+    "summary",
+    "Headings with a new URI: {count}. A URI now looks like <{example}>. If your settings or "
+    "scripts name the old base or template, change them.",
 )
 _OLD_HOST = Message(
     "summary",
@@ -94,16 +97,21 @@ def move(settings: Settings) -> None:
     """Give the headings a new base or template, and keep their old URIs true."""
     from belmarc_ld.store.site import Site
 
-    # A template that only stands in the file of settings is no wish for new URIs.
-    unset: dict[str, Any] = {
-        name: "" for name in ("uri_template", "id_pattern", "id_field") if not was_given(name)
-    }
-    settings = replace(settings, **unset)
+    # What only stands in the file of settings may be from before the last move.
+    names = "base", "uri_template", "id_pattern", "id_field"
+    unset: dict[str, Any] = {name: "" for name in names if not was_given(name)}
     with showing_progress() as progress:
-        api.move(settings=settings, progress=progress, keep_findings=False)
+        report = api.move(
+            settings=replace(settings, **unset),
+            clear=[name for name in names[1:] if was_given(name) and not getattr(settings, name)],
+            progress=progress,
+            keep_findings=False,
+        )
     say_current(settings)
-    manifest = Site(settings.site).current().manifest
-    say(_MEND_SETTINGS.translate(settings.language))
+    release = Site(settings.site).current()
+    manifest, example = release.manifest, release.uris.of(release.manifest["example"])
+    count = number(report.headings.created + report.headings.deprecated, settings.language)
+    say(_MOVED.translate(settings.language).format(count=count, example=example))
     old, new = urlsplit(manifest["former_bases"][-1]), urlsplit(manifest["base"])
     if (old.netloc, old.path) != (new.netloc, new.path):
         say(_OLD_HOST.translate(settings.language).format(host=old.netloc))

@@ -183,6 +183,8 @@ def _resolve(work_db: WorkDatabase, names: "_Names", link: _OpenLink) -> _Resolu
         return names.without_record(link)
     if not target and link.relation == Relation.SUCCESSOR and not link.path:
         target = names.only_deleted(link)
+    if not target and link.tag == "310" and not link.path and (target := names.only_deleted(link)):
+        return _Resolution(target, finding="stale-reference")
     if link.path and not target:
         return _Resolution(finding="foreign-link")
     return _Resolution(target, finding="inexact-id" if link.path or link.local_path else "")
@@ -480,6 +482,8 @@ def _report(work_db: WorkDatabase) -> None:
     work_db.report("outside-link", f"{unresolved} AND {opened('outside-link')}")
     unresolved += f" AND {opened()} AND NOT {opened('outside-link')} AND {of_headings}"
     work_db.report("unresolved-reference", f"{unresolved} AND l.tag = '310'")
+    stale = f"{QUOTED_LINKS} WHERE {opened('stale-reference')}"
+    work_db.report("unresolved-reference", stale)
     work_db.report("absent-reference", f"{unresolved} AND l.relation = {Relation.COVERED_BY}")
     others = sql_list((Relation.SEE_ALSO, Relation.COVERED_BY))
     unresolved += f" AND l.relation NOT IN {others}"

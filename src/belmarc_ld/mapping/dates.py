@@ -264,6 +264,11 @@ def _bounds(edtf: str) -> tuple[_Day, _Day]:
     return min(days), max(days)
 
 
+def earliest_year(edtf: str) -> int:
+    """Gives the first year that a date allows: 1900 for "19XX"."""
+    return _bounds(edtf)[0][0]
+
+
 def latest_year(edtf: str) -> int:
     """Gives the last year that a date allows: 1999 for "19XX", and 9999 if it sets no limit."""
     return _bounds(edtf)[1][0]

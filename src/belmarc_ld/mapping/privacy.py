@@ -83,6 +83,7 @@ class PublicForm(NamedTuple):
     withheld: list[Withheld]
     is_hidden: bool = False
     is_living: bool = False  # whether it lost details of a person who may be alive
+    may_be_alive: bool = False  # whether it is about one, and such details are withheld
 
     @property
     def record(self) -> Record:
@@ -121,7 +122,9 @@ def public_form(record: Record, privacy: Privacy) -> PublicForm:
     is_living = about in (About.LIVING, About.WORK_OF_LIVING) and (
         is_cut or any(one.fate in (OF_THE_LIVING, NO_DATE, CONTACT) for one in withheld)
     )
-    return PublicForm(record._replace(fields=tuple(fields)), withheld, False, is_living)
+    return PublicForm(
+        record._replace(fields=tuple(fields)), withheld, False, is_living, about is About.LIVING
+    )
 
 
 def _as_deletion(record: Record) -> PublicForm:

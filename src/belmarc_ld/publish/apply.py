@@ -193,7 +193,7 @@ class Change:
             draft.live,
             continues_feed,
             self.is_whole,
-            run.minter.moves != "",
+            run.minter.is_moving,
         )
         codes = CodeResources(run.base, captions, Credits.of(run.settings))
         writer = ReleaseWriter(run, draft, codes, context)

@@ -1,6 +1,6 @@
 """Builds, updates, moves and rolls back: ways to propose the sources of a new release."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -33,7 +33,7 @@ def build(
         drafting(settings.site, recover=force) as draft,
         building(draft, settings, observers, update=update, force=force, clear=clear) as change,
     ):
-        change.run.read(sources, allow_empty=update)
+        change.run.read(sources, allow_empty=update or (force and settings.source != ""))
         return publish_input(change, update=update, force=force, as_draft=as_draft)
 
 
@@ -52,7 +52,7 @@ def building(
         draft.site.current()
     site_settings = complete_settings(settings, draft, draft.last, clear)
     if not force:
-        guards.guard_base(site_settings.settings.base, draft.last)
+        guards.guard_naming(site_settings.naming, draft.last)
     with changing(draft, "update" if update else "build", site_settings, observers) as change:
         if not update:
             change.run.kept = set()
@@ -76,7 +76,8 @@ def publish_input(change: Change, *, update: bool, force: bool, as_draft: bool) 
     # An update may bring part of a list, but an error in place of records is no quiet night.
     if not force and (not update or not run.records):
         guards.guard_completeness(run)
-    if not update and not run.records:
+    withdraws_partner = force and run.options.library
+    if not (update or run.records or withdraws_partner):
         raise ReleaseRefusedError("the input has no records (a file of changes needs --update)")
     if change.draft.live and not force:
         guards.guard_source(run, change.draft.live)
@@ -129,24 +130,30 @@ def _vanishing(change: Change, force: bool) -> list[str]:
     return [path for path in missing if path not in reasons]
 
 
-def move(settings: Settings, observers: Observers) -> Outcome:
+def move(settings: Settings, observers: Observers, clear: Collection[str] = ()) -> Outcome:
     """Publishes the current records under the base and the template of the settings."""
     with drafting(settings.site) as draft:
         last = draft.last or draft.site.current().manifest
-        now = settings_of(last, settings, draft)
         names = "base", "source", "uri_template", "id_pattern", "id_field"
         given = {name: getattr(settings, name) for name in names}
-        naming = complete_settings(Settings(**given), draft, last).naming
-        if settings.source and naming.sources.keys() - {"", *last["sources"]}:
+        asked = complete_settings(Settings(**given), draft, last, clear)
+        naming = asked.naming._replace(former_bases=[*last["former_bases"], last["base"]])
+        if naming.sources.keys() - {"", *last["sources"]}:
             raise SettingsError(f"the site has no source {settings.source!r}")
-        mints_again = any(given[name] for name in names[2:])
-        if naming.base == last["base"] and not mints_again:
-            raise SettingsError("name a new --base, or a --uri-template to mint every URI by")
-        naming = naming._replace(former_bases=[*naming.former_bases, last["base"]])
+        now = settings_of(last, settings, draft)
         moved = replace(now.settings, base=naming.base, uri_template=naming.uri_template)
-        now = now._replace(settings=moved, naming=naming)
-        with changing(draft, "move", now, observers) as change:
-            change.run.minter.moves = "template" if mints_again else "base"
+        with changing(
+            draft, "move", now._replace(settings=moved, naming=naming), observers
+        ) as change:
+            minter, changed = change.run.minter, {*clear, *filter(given.get, names)}
+            minter.is_moving = True
+            if "uri_template" in changed:
+                minter.mints_again = {"", *naming.sources}
+                change.manifest["former_templates"].append(last["uri_template"])
+            elif {"id_pattern", "id_field"} & changed:
+                minter.mints_again = {asked.settings.source}
+            elif naming.base == last["base"]:
+                raise SettingsError("name a new --base, or a --uri-template to mint every URI by")
             change.run.read_items(())
             return change.publish(force=True)
 
@@ -155,6 +162,8 @@ def rollback(settings: Settings, observers: Observers) -> Outcome:
     """Publishes the records of the release before as a new one, so that history only grows."""
     with drafting(settings.site, recover=True) as draft:
         last = draft.last or draft.site.current().manifest
+        if last["kind"] == "move":
+            raise SiteError("the last release was a move, which only another move can undo")
         if last["previous"] not in last["kept"]:
             raise SiteError(
                 f"{draft.site.path} keeps no earlier release to go back to; publish a full export "

@@ -288,8 +288,10 @@ def _map_record(
         description = description._replace(marc=to_json(public.record) if options.has_site else "")
     if uri_id := _in_id_field(record, model.library, options):
         rows.heading[0] = rows.heading[0]._replace(uri_id=uri_id)
-    if public.is_living:
-        rows.heading[0] = rows.heading[0]._replace(living=1)
+    if public.is_living or public.may_be_alive:
+        rows.heading[0] = rows.heading[0]._replace(
+            living=int(public.is_living), may_be_alive=int(public.may_be_alive)
+        )
     tenths = _TENTHS.search(record.control("005"))
     return source._replace(
         path=rows.heading[0].path,

@@ -8,7 +8,7 @@ from belmarc_ld.errors import InputError
 from belmarc_ld.mapping.erasure import HIDING_FLAG, hidden_stub, marks_of
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.privacy import Privacy, public_form
-from belmarc_ld.mapping.uris import AUTH, WORK, id_in, library_in
+from belmarc_ld.mapping.uris import AUTH, WORK, full_id, id_in, library_in
 from belmarc_ld.publish.apply import Change, Observers, Outcome, changing
 from belmarc_ld.publish.entries import without_erased
 from belmarc_ld.publish.opening import drafting
@@ -101,7 +101,7 @@ def _losing(change: Change, current: Release, whole: list[str]) -> Iterator[Sour
             heading = index.heading_at(source.path)
             details = {"heading": heading.name if heading else ""}
             finding = RawFinding("forgotten-cited", details, ", ".join(dict.fromkeys(tags)))
-            change.run.inbox.add_finding(None, finding._replace(record=id_in(source.path)))
+            change.run.inbox.add_finding(None, finding._replace(record=full_id(source.path)))
 
 
 def _store_marks(change: Change, current: Release, path: str) -> None:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from belmarc_ld.errors import ReleaseRefusedError
-from belmarc_ld.mapping.uris import AUTH, WORK, is_loopback, record_path
+from belmarc_ld.mapping.uris import AUTH, WORK, Naming, is_loopback, record_path
 from belmarc_ld.publish.run import Run
 from belmarc_ld.records.raw import INCOMPLETE
 from belmarc_ld.store.databases import column
@@ -50,8 +50,14 @@ def _published(release: Manifest, library: str) -> SourceCounts:
     return release["by_source"].get(library) or SourceCounts(headings=0, works=0, schemes={})
 
 
-def guard_base(base: str, current: Manifest | None) -> None:
-    """Refuses a new base URL, but for a site that was only tried, under the machine's own name."""
+def guard_naming(naming: Naming, current: Manifest | None) -> None:
+    """Refuses the settings from before a move, and a new base for a site that was no trial."""
+    base, template = naming.base, naming.uri_template
+    if current and template != current["uri_template"] and template in current["former_templates"]:
+        raise ReleaseRefusedError(
+            f"the site has moved from the uri_template {template!r} to "
+            f"{current['uri_template']!r}; name the new one, or none"
+        )
     if current and base != current["base"] and base in current["former_bases"]:
         raise ReleaseRefusedError(
             f"the site has moved from {base} to {current['base']}; name the new base, or none"

@@ -16,15 +16,13 @@ from belmarc_ld.store.work_database import WorkDatabase
 
 
 class Minter:
-    """Adds a run's names to those of the site that it follows.
-
-    In a move, `moves` is "base" or "template", and each URI so far becomes a former one.
-    """
+    """Adds a run's names to those of its site. In a move, those become former ones."""
 
     def __init__(self, inbox: Inbox, naming: Naming) -> None:
-        self._db, self._naming = inbox.db, naming
+        self._inbox, self._db, self._naming = inbox, inbox.db, naming
         self.live: Release | None = None
-        self.moves = ""
+        self.is_moving = False
+        self.mints_again: set[str] = set()  # the sources whose names the move changes
         self._records: set[str] = set()  # the paths of those that were minted a name in this run
 
     @property
@@ -35,7 +33,7 @@ class Minter:
     @property
     def is_needed(self) -> bool:
         """Tells whether any URI may differ from the base with the path."""
-        return bool(self.moves) or not self._naming.is_default or self.uris.has_names
+        return self.is_moving or not self._naming.is_default or self.uris.has_names
 
     def rows(self, *, everything: bool) -> Iterator[MintedRow]:
         """Yields by path the names that this run has given, or those of the site too."""
@@ -67,13 +65,13 @@ class Minter:
                 continue
             query = "SELECT * FROM all_minted WHERE path = ?"
             known = [*map(MintedRow._make, self._db.execute(query, (path,)))]
-            if (known or is_work) and not self.moves:
+            if (known or is_work) and not self.is_moving:
                 continue
             name = old = next((one.name for one in known if not one.base), self._published(path))
-            if not is_work and (not old or self.moves == "template"):
+            if not is_work and (not old or (row.library in self.mints_again and self._wanted(row))):
                 name = self._free_name(row)
             former = [one for one in known if one.base]
-            if self.moves and self.live and old:
+            if self.is_moving and self.live and old:
                 former.append(MintedRow(path, self.live.base, old))
             now = MintedRow(path, self._naming.base, name or path)
             rows = [now._replace(base=""), *(one for one in former if one != now)]
@@ -98,7 +96,12 @@ class Minter:
                 )
             wanted = row.path
         rival = self._owner(wanted, row.path)
-        if rival and is_record and self._is_record(rival):
+        # One record that repeats a published id is the record's fault, and not the policy's.
+        repeats_id = rival and row.uri_id and self._published(rival) and not self.is_moving
+        if repeats_id:
+            finding = RawFinding("uri-taken", {"uri": base + wanted, "id": id_in(rival)})
+            self._inbox.add_finding(self._inbox.arrived(row.path), finding)
+        elif rival and is_record and self._is_record(rival):
             raise SettingsError(
                 f"the records {id_in(rival)} and {row.id} would both have the URI {base}{wanted}; "
                 "change uri_template, id_pattern or id_field so that they differ"

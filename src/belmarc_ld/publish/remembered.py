@@ -161,9 +161,7 @@ def begin_manifest(draft: Draft, kind: str, site_settings: SiteSettings) -> Mani
     restored = draft.manifest(last["previous"]) if kind == "rollback" else None
     starts_anew = not draft.live or kind == "purge"
     previous = (
-        (restored or last)["previous"]
-        if kind in ("rollback", "move", "migration")
-        else last.get("name")
+        (restored or last)["previous"] if kind in ("rollback", "migration") else last.get("name")
     )
     was_unfinished = draft.last and draft.number > int(last["name"]) + 1  # which may have had pages
     manifest: Any = {
@@ -175,7 +173,8 @@ def begin_manifest(draft: Draft, kind: str, site_settings: SiteSettings) -> Mani
         "first_created": last.get("first_created", time),
         "kind": "forget" if kind == "purge" else kind,
         "draft": "",
-        "previous": "" if starts_anew else previous,
+        "previous": "" if starts_anew or kind == "move" else previous,
+        "former_templates": last.get("former_templates", []),
         "withdrawn": last["name"] if restored else "",
         "restored": restored["name"] if restored else "",
         "withdrawn_dumps": last.get("withdrawn_dumps", []),
@@ -209,7 +208,7 @@ def _kept(draft: Draft, manifest: Manifest, earlier: list[str]) -> list[str]:
     while name in earlier:
         wanted.append(name)
         name = draft.manifest(name)["previous"]
-    count = manifest["keep_releases"] + (manifest["kind"] in ("move", "migration"))
+    count = manifest["keep_releases"] + (manifest["kind"] == "migration")
     return sorted(list(dict.fromkeys(wanted + earlier[::-1]))[:count])
 
 

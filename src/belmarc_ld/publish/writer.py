@@ -254,6 +254,8 @@ class ReleaseWriter:
         conditions = [IS_LISTED_RECORD, "record_type != 'cited' AND NOT deleted", "1"]
         if self._index.counts(ListKind.TOP):
             conditions.insert(0, f"record_type = 'authority' AND {has_parent}")
+        if any(self._run.options.naming.sources):  # then one of the library's own comes first
+            conditions[:0] = [f"{one} AND path NOT GLOB '*/*/*'" for one in conditions[:-2]]
         query = "SELECT path FROM heading WHERE {} ORDER BY path LIMIT 1"
         return next(
             (path for one in conditions for path in column(self._draft.db, query.format(one))), ""

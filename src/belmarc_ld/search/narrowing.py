@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import chain, islice
 
+from belmarc_ld.mapping.dates import earliest_year, latest_year
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.text.normalising import heading_key
 from belmarc_ld.search import addresses
@@ -18,9 +19,10 @@ MOST_NARROWED = 5000  # headings that are looked at for their years or their bra
 _REFERENCES, _TARGETS = 3, 10  # of the first hits, and of each
 _LIFETIME = 110  # years
 _DATES = [
-    re.compile(rf'(?:{names})Date "(-?\d+)').search
-    for names in ("schema:birth|madsrdf:establish", "schema:death|madsrdf:terminate")
+    re.compile(rf':(?:{names})Date "([^"]+)"').search
+    for names in ("birth|establish|start", "death|terminate|end")
 ]
+_OPEN = 9999  # what a date that sets no limit gives as its year
 _YEAR = re.compile(r"(?<![\d№] )\b\d{4}\b")
 
 
@@ -65,8 +67,10 @@ class Found:
         reference = headings.heading(found.entry.row_id)
         if reference.record_type == "reference":
             for one in islice(headings.linked(reference.row_id, Relation.SEE_ALSO), _TARGETS):
-                entries = self._index.entries_of(one, REFERENCE, reference.label)
-                yield from (found._replace(entry=entry) for entry in entries)
+                heirs = headings.linked(one.row_id, Relation.SUCCESSOR) if one.deleted else [one]
+                for heir in heirs:
+                    entries = self._index.entries_of(heir, REFERENCE, reference.label)
+                    yield from (found._replace(entry=entry) for entry in entries)
 
     def _narrowing(self) -> Callable[[int], bool]:
         filters, headings = self._index.filters, self._index.release.index()
@@ -99,13 +103,18 @@ def _span(headings: Index, row_id: int) -> tuple[float, float] | None:
     """Gives the first and the last year of a thing. A meeting's are those of its heading."""
     heading = headings.heading(row_id)
     document = headings.document(heading.path)
-    dates = (find(document.own.nodes()) if document else None for find in _DATES)
-    start, end = (int(found[1]) if found else None for found in dates)
-    longest = _LIFETIME if heading.entity_type == "person" else float("inf")
-    if start is not None and heading.entity_type != "meeting":
-        return start, start + longest if end is None else end
-    if start is not None or end is not None:
-        known = [year for year in (start, end) if year is not None]
-        return known[0], known[-1]
+    first, last = (find(document.own.nodes()) if document else None for find in _DATES)
+    start = earliest_year(first[1]) if first else -_OPEN
+    end = latest_year(last[1]) if last else _OPEN
+    if start <= -_OPEN and first:  # "before 1490"
+        start = latest_year(first[1])
+    if -_OPEN < start < _OPEN and end < _OPEN:
+        return start, end
+    if -_OPEN < start < _OPEN:
+        is_meeting = first and first[0].startswith(":start")
+        longest = {"person": _LIFETIME, "meeting": 0}.get(heading.entity_type, _OPEN)
+        return start, start if is_meeting else start + longest
+    if end < _OPEN:
+        return end, end
     years = [int(year) for year in _YEAR.findall(heading.label)]
     return (min(years), max(years)) if years and heading.entity_type != "person" else None

@@ -9,7 +9,14 @@ from belmarc_ld.mapping.text.folding import fold, fold_id
 from belmarc_ld.mapping.text.keyboards import retype
 from belmarc_ld.search import lookup
 from belmarc_ld.search.reader import IndexEntry, SearchIndex
-from belmarc_ld.search.terms import QueryTerm, as_prefixes, as_words, inflected, parse_terms
+from belmarc_ld.search.terms import (
+    QueryTerm,
+    as_prefixes,
+    as_words,
+    inflected,
+    parse_terms,
+    respelt,
+)
 
 LAST_OFFSET = 10_000
 _MOST_PHRASES = 6
@@ -142,8 +149,15 @@ class Finder:
             yield Grade.RESPELT_LABEL, index.equal_to(phrase)
         if len(terms) > 1 or len(terms[0].typed) >= _SHORTEST_NAME:
             yield Grade.WHOLE_NAME, index.named_by(as_words(terms), len(terms))
-            if (forms := inflected(terms, index.vocabulary, doubtful=False)) != terms:
-                yield Grade.INFLECTED_NAME, index.named_by(as_words(forms), len(forms))
+            # A changed root may be another word's, but hardly beside a second word that fits.
+            forms = inflected(terms, index.vocabulary, doubtful=len(terms) > 1)
+            if forms != terms:
+                yield (
+                    Grade.INFLECTED_NAME,
+                    index.named_by(as_words(forms), len(forms), by_surname=True),
+                )
+            if not self._grades and (other := respelt(terms, index.vocabulary)) != forms:
+                yield Grade.INFLECTED_NAME, index.named_by(as_words(other), len(other))
         if not all(term.words or term.prefixes for term in terms):
             return
         for phrase in whole:

@@ -157,11 +157,21 @@ class SearchIndex:
         """Finds the labels that have a word from each list."""
         return (IndexEntry(*row[:3]) for row in self._having(choices))
 
-    def named_by(self, choices: Choices, size: int) -> Iterator[IndexEntry]:
-        """Finds the labels that have no more than those words, but for qualifiers and dates."""
+    def named_by(
+        self, choices: Choices, size: int, *, by_surname: bool = False
+    ) -> Iterator[IndexEntry]:
+        """Finds the labels that have no more than those words, but for qualifiers and dates.
+
+        A place may lack its kind, and a person the patronymic, or `by_surname` all forenames.
+        """
         for row_id, folded, facet, label in islice(self._having(choices), _WINDOW):
             name = _QUALIFIERS.sub(" ", label)
-            names = name, name.partition(",")[0] if facet.startswith("Geographic") else name
+            first, _, rest = name.partition(",")
+            names, is_person = [name], facet.startswith("PersonalName")
+            if facet.startswith("Geographic") or (is_person and by_surname):
+                names.append(first)
+            if is_person:
+                names += [f"{first} {forename}" for forename in rest.split()[:1]]
             for words in (folding.fold(one).split() for one in names if " -- " not in label):
                 if len(words) == size and all({*map(quoted, words)} & {*one} for one in choices):
                     yield IndexEntry(row_id, folded, facet)

@@ -19,6 +19,7 @@ _PREPOSITIONS = frozenset(
     fold(
         "в во ва у на о об обо аб пра про из з са со с к ко да до от ад по па при пры под пад для "
         "за над без перед перад после пасля около возле каля ля через праз между паміж среди сярод"
+        " г"  # and the sign of a town
     ).split()
 )
 _HARD_SIGN = re.compile('(?<=[a-z])["”](?=[aeijy])')  # as BGN/PCGN writes it: Pod”yachev
@@ -74,6 +75,26 @@ def inflected(terms: list[QueryTerm], vocabulary: Vocabulary, *, doubtful: bool)
             forms = {**vocabulary.forms(reading), **forms}
         words = [*term.words, *(form for form in forms if doubtful or not forms[form])]
         widened.append(term._replace(words=(*dict.fromkeys(words),)[:_MOST_FORMS]))
+    return widened
+
+
+def respelt(terms: list[QueryTerm], vocabulary: Vocabulary) -> list[QueryTerm]:
+    """Adds each word's forms in the other language's letters, even if it is known as typed."""
+    widened = []
+    for term in inflected(terms, vocabulary, doubtful=False):
+        words = dict.fromkeys(term.words)
+        if len(terms) <= _MOST_READ_AGAIN and term.typed.isalpha() and not term.typed.isascii():
+            table = romanisation.OTHER_KEYBOARD
+            whole = filter(vocabulary.has, vocabulary.readings(term.typed, table))
+            for reading in (
+                *whole,
+                *vocabulary.inflected_readings(term.typed, table)[:_MOST_READINGS],
+            ):
+                forms = vocabulary.forms(reading)
+                words |= dict.fromkeys(
+                    [*filter(vocabulary.has, [reading]), *(one for one in forms if not forms[one])]
+                )
+        widened.append(term._replace(words=(*words,)[:_MOST_FORMS]))
     return widened
 
 

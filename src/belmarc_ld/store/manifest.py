@@ -90,6 +90,7 @@ class Manifest(TypedDict):
     uri_template: str
     sources: dict[str, dict[str, str]]  # these two are as in `Naming`
     former_bases: list[str]
+    former_templates: list[str]  # which a move has replaced
     title: Texts
     description: Texts
     face_digest: str

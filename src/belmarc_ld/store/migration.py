@@ -67,6 +67,7 @@ _DEFAULTS: dict[str, Any] = {
     "uri_template": "",
     "sources": {},
     "former_bases": (),
+    "former_templates": (),
     "face_digest": "",
     "by_source": {},
     "facts": {},

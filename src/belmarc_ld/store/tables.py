@@ -62,6 +62,7 @@ class HeadingRow(NamedTuple):
     provisional: int = 0
     has_entity: int = 0
     living: int = 0  # whether details of a person who may be alive are withheld
+    may_be_alive: int = 0  # whether they would be
     national: int = 0  # whether BELMARC's own rules apply
     created: str = ""  # the date on which the record was entered, which no edit changes
     dialect: str = "unimarc"  # the record's format, whose tags its findings name

@@ -130,10 +130,10 @@ VARIANT_DESIGNATORS = {
     "nasp": "later-name",
     "abku": "abbreviation",
 }
-# The GND states facts as links. By $4, the property that also gets the target's label.
+# The GND states facts as links. By $4 or $i, the property that also gets the target's label.
 FACTS_IN_LINKS = {
-    "ortg": "schema:birthPlace",
-    "orts": "schema:deathPlace",
+    **dict.fromkeys(("ortg", "place of birth"), "schema:birthPlace"),
+    **dict.fromkeys(("orts", "place of death"), "schema:deathPlace"),
     "ortw": "schema:workLocation",
     "berc": "schema:hasOccupation",
     "beru": "schema:hasOccupation",

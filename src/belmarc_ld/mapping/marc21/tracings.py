@@ -125,7 +125,7 @@ def _link(reader: Marc21Reader, field: Field, index: int) -> None:
     only_uris = codes and all("/" in value for value in field.values("4"))
     if only_uris and relation is Relation.RELATED and not kind and "related" not in names:
         reader.ledger.notice("undefined-code", field.tag, index, "4", field.first("4"))
-    fact = next(filter(None, map(tables.FACTS_IN_LINKS.get, codes)), "")
+    fact = next(filter(None, map(tables.FACTS_IN_LINKS.get, (*codes, *names))), "")
     if fact and heading:
         period = "".join(f" ({value[2:]})" for value in field.values("9") if value[:2] == "Z:")
         reader.state(Statement(fact, PlainText(heading.label + period, heading.language)))

@@ -23,6 +23,7 @@ from belmarc_ld.mapping.unimarc import tables
 from belmarc_ld.mapping.unimarc.heading_tags import PLACE_LEVELS
 from belmarc_ld.mapping.unimarc.labels import personal_names
 from belmarc_ld.mapping.unimarc.reader import FILL, RecordReader, given_indicators
+from belmarc_ld.mapping.unimarc.tracings import PLACEHOLDER
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field
 
@@ -32,7 +33,6 @@ Handler = Callable[[RecordReader, Field, int], None]
 _AREA = re.compile(
     r"[aefilmnpqrstuvwx](?:[a-z]{1,2}|[a-z-][a-z]{2}(?:[a-z]|-[a-z]{2})?)?|c[cl]|z[a-z]{1,2}|[dh]|dd"
 )
-_IS_ID = re.compile(r"\s*\S*[0-9X]\s*").fullmatch
 _COUNTRY = re.compile("[A-Z]{2}")
 _REGION = re.compile("[A-Z]{2}-[A-Z0-9]{1,3}")
 _ENDS: dict[str, End] = {"a": "start", "b": "end", "c": "start", "d": "end"}  # 103
@@ -140,8 +140,8 @@ def read_place_and_date(reader: RecordReader, field: Field, index: int) -> None:
     if name and place:
         owner.statements.append(Statement(name, PlainText(place, language)))
     is_seat = kind in "34" and reader.entity_type in ORGANISATIONS
-    if entity and place and (name or is_seat) and (found := _id_of_place(field)) is not None:
-        target, text = plain(field.subfields[found][1]), PlainText(names[0], language)
+    if entity and (name or is_seat) and (found := _id_of_place(field)) is not None:
+        target, text = plain(field.subfields[found][1]), PlainText("".join(names[:1]), language)
         authority.links.append(place_link(name or "schema:location", target, text, "640", index))
         reader.ledger.mark_at(index, found, PUBLISHED)
     if any(rest) or (place and not name):
@@ -152,8 +152,12 @@ def read_place_and_date(reader: RecordReader, field: Field, index: int) -> None:
 def _id_of_place(field: Field) -> int | None:
     """Finds the $3 of the narrowest place in a 640: the only one, or the one just before it."""
     codes = [code for code, _ in field.subfields]
-    ids = [at for at, (code, value) in enumerate(field.subfields) if code == "3" and _IS_ID(value)]
-    narrowest = codes.index(next(code for code in PLACE_LEVELS if code in codes))
+    ids = [
+        at
+        for at, (code, value) in enumerate(field.subfields)
+        if code == "3" and plain(value) and not PLACEHOLDER(value)
+    ]
+    narrowest = next((codes.index(code) for code in PLACE_LEVELS if code in codes), -1)
     return next((at for at in ids if len(ids) == 1 or at + 1 == narrowest), None)
 
 

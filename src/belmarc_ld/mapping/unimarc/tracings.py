@@ -37,7 +37,7 @@ _VOCABULARY_LANGUAGES = {
     "gnd": "de",
 }
 _CYRILLIC = re.compile("[Ѐ-ӿ]").search
-_PLACEHOLDER = re.compile(r"\.\s*\.|…|\?\?|^[\W_]+$|^BY-[A-Z0-9]+-ar$").search
+PLACEHOLDER = re.compile(r"\.\s*\.|…|\?\?|^[\W_]+$|^BY-[A-Z0-9]+-ar$").search
 _WHOLE_ID = re.compile(r"[\w-]*[0-9]").fullmatch  # the usual id, tested quickly
 _KOHA_ID = re.compile(r"[1-9][0-9]*").fullmatch
 MARC21_CONTROL = re.compile(r"[abgh][abn|]{0,3}").fullmatch
@@ -171,7 +171,7 @@ def read_heading_links(reader: RecordReader, field: Field, index: int) -> None:
             _mark_id(reader, field, index, target)
     elif row.entity_type == "name-title":
         for target, label, entity_type in authors_of(field, row):
-            target = "" if _PLACEHOLDER(target) else target
+            target = "" if PLACEHOLDER(target) else target
             place = entity_type, field.tag, index
             link = Link(Relation.WORK_CREATOR, target, label, authority.language, *place)
             authority.links.append(link._replace(optional=not target))
@@ -303,7 +303,7 @@ def _target_id(reader: RecordReader, field: Field, index: int) -> str:
     if not target:
         target = plain(next((value[3:] for value in field.values("1") if value[:3] == "001"), ""))
         _mark_id(reader, field, index, target)
-    if target and not _WHOLE_ID(target) and _PLACEHOLDER(target):
+    if target and not _WHOLE_ID(target) and PLACEHOLDER(target):
         reader.report("placeholder-id", field, index, "3", value=target)
         return ""
     return target

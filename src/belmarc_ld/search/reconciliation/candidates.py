@@ -92,7 +92,7 @@ def _searched(index: SearchIndex, asked: AskedName, most: int) -> list[tuple[flo
             untyped = max(0, 1 - typed / len(entry.folded)) if entry.folded else 0
             # A whole label that is no namesake is only a part of what was asked.
             score = min(grade.value, Grade.RESPELT_LABEL.value)
-            if grade == Grade.INFLECTED_NAME:
+            if grade in (Grade.INFLECTED_NAME, Grade.RETYPED):  # which come in their order
                 untyped = 0
             found.append((score - _UNTYPED * untyped, entry))
     for place in names.customary_names(asked):

@@ -59,6 +59,8 @@ def page(heading: IndexedHeading, stored: Document) -> Response:
     notes = see_references(record) if record and is_reference else []
     references = match_references(release, heading, notes)
     _drop(links, "see-also", [one.heading for note in references for one in note.targets])
+    if references and "see-also" in links:  # a note shows what has replaced these
+        _drop(links, "see-also", [one for one in links["see-also"].members if one.deleted])
     line = succession(release, heading) if {"earlier", "later"} & {*links} else None
     for view in ("earlier", "later"):
         _drop(links, view, line.names if line else ())

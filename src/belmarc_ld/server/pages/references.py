@@ -45,11 +45,12 @@ def match_references(
     def target(named: NamedHeading) -> ReferenceTarget:
         key = heading_key(named.label)
         found = by_label.get(key) or by_other_name.get(key, set())
-        if not found or all(one.deleted for one in found):  # it may have been merged since
-            gone = found or [one for one in index.with_key(key) if one.deleted]
-            own = (one for one in gone if one.library == heading.library)
-            heirs = {heir for one in own for heir in index.linked(one.row_id, Relation.SUCCESSOR)}
-            found = heirs if len(heirs) == 1 else found
+        merged = (one for one in found if one.deleted)
+        heirs = {heir for one in merged for heir in index.linked(one.row_id, Relation.SUCCESSOR)}
+        found = heirs if len(heirs) == len(found) == 1 else found
         return ReferenceTarget(named, next(iter(found)) if len(found) == 1 else None)
 
-    return [ShownReference(note, list(map(target, note.headings))) for note in notes]
+    def targets(note: SeeReference) -> list[ReferenceTarget]:
+        return [*{one.heading or one.named: one for one in map(target, note.headings)}.values()]
+
+    return [ShownReference(note, targets(note)) for note in notes]
