@@ -5,6 +5,7 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
+from belmarc_ld.publish import apply, validation
 from belmarc_ld.publish.workers import GC_THRESHOLD
 from belmarc_ld.shapes.rules.registry import Rule
 from tests.mapping.accounts import details_of
@@ -18,6 +19,25 @@ gc.set_threshold(GC_THRESHOLD)  # as the command does
 
 # A shell's background job ignores SIGINT, and so would the programs that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_recheck():
+    """Leaves out pySHACL's second opinion, which is most of the time of a small build.
+
+    The tests of the shapes have it back, and so has every test that runs the program.
+    """
+    with pytest.MonkeyPatch.context() as patch:
+        start = validation.start_recheck
+        for module in (apply, validation):
+            patch.setattr(module, "start_recheck", lambda *_: None)
+        yield start
+
+
+@pytest.fixture
+def recheck(no_recheck, monkeypatch):
+    for module in (apply, validation):
+        monkeypatch.setattr(module, "start_recheck", no_recheck)
 
 
 @pytest.fixture(autouse=True)

@@ -6,7 +6,9 @@ import pytest
 from rdflib import DCAT, DCTERMS, RDFS, SKOS, Literal, URIRef
 
 from belmarc_ld.mapping.model import Relation
+from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.store.resources import Ingredients, Neighbour, resource_of, surroundings
+from belmarc_ld.store.uris import Uris
 from tests.examples import AUTH, BASE, MADS, SCHEMA, converted, pairs, record, topic
 from tests.marc21.examples import marc21
 from tests.rules.bibliographic.samples import book
@@ -103,9 +105,9 @@ def test_a_cited_heading_is_served_with_those_who_cite_it():
         Neighbour(Relation.RELATED, "auth/3", 1, "cited", "ГАЙ", "be"),
     )
     made = Ingredients(7, None, "auth/7", "cited", 1, "x", "БОР", "be", 0, neighbours, (), ())
-    resource = resource_of(made, BASE)
+    resource = resource_of(made, Uris(Naming(BASE)))
     assert (resource.path, *resource[4:9]) == ("auth/7", 7, "cited", True, "x", neighbours)
-    assert surroundings(resource, BASE).replace(BASE, "").splitlines() == [
+    assert surroundings(resource, Uris(Naming(BASE))).replace(BASE, "").splitlines() == [
         '<auth/1> skos:prefLabel "ЛЕС"@be .',
         "<auth/1> skos:broader <auth/7> .",
         "<auth/1> madsrdf:hasBroaderAuthority <auth/7> .",

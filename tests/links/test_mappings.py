@@ -9,9 +9,11 @@ import belmarc_ld
 from belmarc_ld import Settings, SettingsError
 from belmarc_ld.links.outside.sssom.rows import read_mappings
 from belmarc_ld.links.outside.sssom.tsv import open_sssom
+from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.shapes.engines import validate
 from belmarc_ld.store.site import Site
 from belmarc_ld.store.tables import AliasRank
+from belmarc_ld.store.uris import Uris
 from tests.examples import AUTH, BASE, MADS, built, converted, published, record, topic
 from tests.links.files import EX, HEAD, WD, outside, person, sssom
 
@@ -230,7 +232,7 @@ def test_a_date_is_read_only_where_it_is_clear(tmp_path):
     ]
     path = sssom(tmp_path, *rows, columns="subject_id predicate_id object_id mapping_date")
     with open_sssom(str(path)) as file:
-        read = [getattr(one, "date", None) for one in read_mappings(file, 1, BASE)]
+        read = [getattr(one, "date", None) for one in read_mappings(file, 1, Uris(Naming(BASE)))]
     assert read == ["2024-02-03", "2024-02-03", None, "", ""]  # None is the one finding
 
 

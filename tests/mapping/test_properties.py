@@ -31,7 +31,8 @@ KEYS = [
         skos:example skos:changeNote skos:editorialNote rdfs:comment dct:coverage
         schema:birthPlace schema:deathPlace schema:foundingLocation schema:familyName
         schema:givenName schema:alternateName schema:hasOccupation schema:jobTitle
-        schema:affiliation schema:knowsAbout schema:workLocation schema:keywords
+        schema:affiliation schema:knowsAbout schema:workLocation schema:keywords schema:location
+
         madsrdf:deletionNote madsrdf:definitionNote madsrdf:exampleNote madsrdf:note=madsNote
         madsrdf:scopeNote=madsScopeNote madsrdf:historyNote=madsHistoryNote
         madsrdf:changeNote=madsChangeNote madsrdf:editorialNote=madsEditorialNote""",
@@ -42,9 +43,13 @@ KEYS = [
         """dct:identifier skos:notation madsrdf:citationSource madsrdf:citationNote
         madsrdf:citationStatus""",
     ),
-    ('"x"', ["x"], "schema:isbn schema:identifier=otherIdentifier"),
+    ('"x"', ["x"], "schema:isbn schema:identifier=otherIdentifier rdaa:P50019=meetingNumber"),
     ("true", True, "owl:deprecated"),
-    ('"1882"^^xsd:gYear', "1882", "schema:birthDate schema:deathDate dct:issued"),
+    (
+        '"1882"^^xsd:gYear',
+        "1882",
+        "schema:birthDate schema:deathDate dct:issued schema:startDate schema:endDate",
+    ),
     ('"2020-01-31"^^xsd:date', "2020-01-31", "dct:created dct:date"),
     ('"2020-01-31T10:00:00"^^xsd:dateTime', "2020-01-31T10:00:00", "dct:modified"),
     ('"POINT(27 53)"^^geo:wktLiteral', "POINT(27 53)", "geo:asWKT"),
@@ -68,7 +73,7 @@ KEYS = [
         skos:narrowMatch skos:relatedMatch skos:inScheme skos:hasTopConcept rdfs:seeAlso
         dct:isReplacedBy dct:creator dct:contributor dct:subject dct:language dct:spatial
         dct:type=code dct:isVersionOf dct:hasVersion dct:isPartOf dct:hasPart dct:publisher
-        foaf:focus=entity schema:nationality schema:locationCreated schema:gender
+        foaf:focus=entity schema:nationality schema:locationCreated schema:gender schema:provider
         dcat:qualifiedRelation dcat:hadRole geo:hasGeometry ri:recordContentSource
         madsrdf:hasEarlierEstablishedForm=earlier madsrdf:hasLaterEstablishedForm=later
         madsrdf:hasVariant madsrdf:hasAcronymVariant madsrdf:hasAbbreviationVariant

@@ -1,13 +1,6 @@
 import pytest
 
-from belmarc_ld.publish import apply, guards, validation
-
-
-@pytest.fixture
-def no_recheck(monkeypatch):
-    """Leaves out pySHACL's second opinion, which is most of the time of a small build."""
-    for module in (apply, validation):
-        monkeypatch.setattr(module, "start_recheck", lambda *_: None)
+from belmarc_ld.publish import guards
 
 
 @pytest.fixture

@@ -13,7 +13,6 @@ from tests.privacy.outlets import everything_served
 from tests.publish.sites import answer, files_holding, labels, many, records_with
 from tests.publish.test_holds import run
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
 LABELS = "/sparql?query=SELECT * { ?s <http://www.w3.org/2004/02/skos/core%23prefLabel> ?o }"
 
 

@@ -10,8 +10,6 @@ import belmarc_ld
 from belmarc_ld import Settings
 from tests.examples import BASE, built, dumped, record, topic
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
-
 CONTEXT = ["https://www.w3.org/ns/activitystreams", "https://emm-spec.org/1.0/context.json"]
 CODES = tuple(BASE + space for space in ("scheme", "class", "code"))
 

@@ -16,8 +16,6 @@ from tests.privacy.outlets import everything_served
 from tests.publish.sites import BARE_DELETION, answer, files_holding, labels, records_with
 from tests.publish.test_feed import Mirror
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
-
 SECRET = "Сакрэтава"
 OTHER = record("2", "200 #1$aІншая$bГанна")
 PERSON = f"200 #1$a{SECRET}$bГанна", f"400 #1$a{SECRET}$bГ.", f"340 ##$aЖыве ў вёсцы {SECRET}"

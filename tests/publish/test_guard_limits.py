@@ -17,8 +17,6 @@ from tests.examples import built, record, topic
 from tests.publish.provider import item, marcxml, page, response
 from tests.publish.sites import BARE_DELETION, labels, many, records_with
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
-
 NAMELESS = topic("x", "НЕШТА").replace("001 x\n", "")
 
 
@@ -417,7 +415,7 @@ def test_a_record_left_out_that_has_an_id_excuses_no_other(tmp_path):
 
 def test_headings_and_references_are_added_up(tmp_path):
     built(tmp_path, topic("a", "ЛЕС"), topic("r", "ЛУГ", kind="ny"))
-    assert guards.published_count(Site(tmp_path).current().manifest, works=False) == 2
+    assert Site(tmp_path).current().manifest["by_source"][""]["headings"] == 2
 
 
 def test_a_newer_005_has_not_gone_back(tmp_path):

@@ -9,8 +9,6 @@ from belmarc_ld.store.site import Site
 from tests.examples import built, pairs, published, record, topic
 from tests.publish.sites import BARE_DELETION, answer, labels, records_with
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
-
 
 def sound(n):
     return record(n, f"250 ##$aТЭМА {n}", f"450 ##$aформа {n}", version="20240101")

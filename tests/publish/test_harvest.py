@@ -16,8 +16,6 @@ from tests.publish.provider import BOOK, marcxml, providing, response
 from tests.publish.sites import files_holding, labels, records_with
 from tests.sparql.peers import Reply
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
-
 FIVE = {f"a{n}": f"ТЭМА {n}" for n in range(1, 6)}
 
 

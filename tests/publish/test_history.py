@@ -27,7 +27,6 @@ from tests.privacy.outlets import everything_served
 from tests.publish.sites import BARE_DELETION, answer, files_holding
 from tests.sparql.conftest import oxigraph, virtuoso  # noqa: F401
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
 PAGE = {"Accept": "text/html"}
 
 

@@ -14,7 +14,6 @@ from tests.examples import BASE, built, record, topic
 from tests.needs import shared
 from tests.publish.sites import BARE_DELETION, answer, labels, many, records_with
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
 OLD, NEW = "20200101000000.0", "20240101000000.0"
 IVANOU = "200 #1$aІваноў$bІ.$gІван$f1900—1970"
 VIAF = "033 ##$ahttp://viaf.org/viaf/{}".format

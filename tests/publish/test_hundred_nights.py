@@ -224,7 +224,7 @@ ACCIDENTS = """quiet cut_off unfinished_harvest provider_error renumbered old_ex
     damaged_graph"""
 
 
-def test_a_hundred_nights_end_with_the_graph_of_the_true_records(tmp_path, no_recheck):
+def test_a_hundred_nights_end_with_the_graph_of_the_true_records(tmp_path):
     chance = random.Random(15)
     library = Library(tmp_path, chance)
     library.harvest()

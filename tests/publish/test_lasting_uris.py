@@ -10,8 +10,6 @@ from belmarc_ld.store.site import Site
 from tests.examples import AUTH, BASE, MADS, built, dumped, pairs, published, record, topic
 from tests.publish.sites import BARE_DELETION, answer, document, many
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
-
 
 def test_an_update_gives_the_bytes_of_a_full_build(tmp_path):
     first = [

@@ -16,8 +16,6 @@ from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, dumped, record, saved, topic
 from tests.publish.sites import answer
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
-
 TEXTS = {
     "title": "Назва",
     "description": "Апісанне",

@@ -19,8 +19,6 @@ from tests.privacy.outlets import everything_served
 from tests.publish.hostile import HostileFile
 from tests.publish.sites import BARE_DELETION, files_holding, records_with
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
-
 NEW = "https://data.example.net/ld/"
 OWN = {"uri_template": "{kind}/{id}", "id_pattern": r"ar\D?(\d+)$"}
 VIAF = "017 70$a12345$2viaf"

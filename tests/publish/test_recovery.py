@@ -18,8 +18,6 @@ from tests.publish.sites import answer, files_holding, labels
 from tests.publish.test_feed import Mirror
 from tests.running import command
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
-
 FIRST = [topic("1", "ЛЕС")]
 SECOND = [topic("1", "ЛЯСЫ"), record("2", "250 ##$aБОР", "830 ##$aСлужбовае")]
 

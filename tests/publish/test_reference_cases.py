@@ -10,8 +10,6 @@ from tests.examples import BASE, pairs, published
 from tests.needs import shared
 from tests.publish.sites import answer, files_holding, labels, records_with
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
-
 
 def nights(site, *steps, **options):
     """Builds each step in turn: file names, after a + for an update."""

@@ -65,7 +65,7 @@ def test_no_thread_of_the_caller_loses_priority(built_in_batches):
 @pytest.mark.parametrize(
     ("limit", "patched"), [("MOST_TRIPLES_IN_A_PATCH", [False] * 3), ("", [True, True, False])]
 )
-def test_a_much_patched_store_is_loaded_afresh(tmp_path, monkeypatch, no_recheck, limit, patched):
+def test_a_much_patched_store_is_loaded_afresh(tmp_path, monkeypatch, limit, patched):
     """Each night adds a tenth, so the third passes a quarter."""
     if limit:
         monkeypatch.setattr(graph, limit, 5)
@@ -77,7 +77,7 @@ def test_a_much_patched_store_is_loaded_afresh(tmp_path, monkeypatch, no_recheck
     assert found == patched
 
 
-def test_a_patched_store_is_whole_without_the_one_whose_files_it_shares(tmp_path, no_recheck):
+def test_a_patched_store_is_whole_without_the_one_whose_files_it_shares(tmp_path):
     built(tmp_path, *many(50))
     built(tmp_path, topic("new", "НОВАЕ"), update=True)
     assert any(path.stat().st_nlink > 1 for path in tmp_path.glob("graph/000002/*"))

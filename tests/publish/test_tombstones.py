@@ -10,8 +10,6 @@ from tests.marc21.examples import marc21
 from tests.publish.provider import BOOK, item, marcxml, page
 from tests.publish.sites import BARE_DELETION, answer, labels
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
-
 FOREST = record("1", "152 ##$bDVNLB", "250 ##$aЛЕС", "035 ##$a7")
 
 

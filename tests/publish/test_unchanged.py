@@ -14,7 +14,6 @@ from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, dumped, dumps_of, record, topic
 from tests.publish.sites import answer, many
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
 JSON = {"Accept": "application/json"}
 
 

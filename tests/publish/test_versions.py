@@ -9,8 +9,6 @@ from tests.examples import AUTH, built, converted, record, topic
 from tests.publish.provider import item, marcxml, page
 from tests.publish.sites import labels, records_with
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
-
 
 def entered(day, label, version):
     return topic("1", label, version=version).replace("20200131", day)

@@ -18,7 +18,6 @@ from tests.examples import BASE, built, dumps_of, record, topic
 from tests.publish.hostile import WORDS, HostileFile
 from tests.publish.sites import BARE_DELETION, many
 
-pytestmark = pytest.mark.usefixtures("no_recheck")
 SIZE = 240
 
 

@@ -15,7 +15,7 @@ LEFT_OUT = (
     *("pages.", "crawlers.", "dataset.home", "dataset.void", "resources.dereference"),
     *("downloads.without_slash", "downloads.latest", "downloads.of_release", "changes.triples"),
     *("reconciliation.preview", "history.", "changes.update", "resources.json_ld_context"),
-    *("sparql.", "oai.", "skosmos.", "metrics"),
+    *("sparql.", "oai.", "skosmos.", "metrics", "face."),
 )
 
 

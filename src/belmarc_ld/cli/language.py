@@ -24,6 +24,7 @@ STAGES = {
         Message("stage", "Publishing"),
         Message("stage", "Erasing"),
         Message("stage", "Reconciling"),
+        Message("stage", "Comparing"),
         Message("stage", "Collecting links"),
     )
 }

@@ -181,6 +181,7 @@ class _Screen:
             self._flags.setdefault(place[:3], []).append((place[4:], value.casefold()))
         # A file has few different tags and codes.
         self._plain_codes = cache(self._find_plain_codes)
+        self._by_place = cache(self._find_by_place)
         self._named = cache(self._find_named)
 
     def hides(self, record: Record) -> bool:
@@ -239,7 +240,7 @@ class _Screen:
             return self._lists.judge_text(field, tag, code, value, about)
         return fate, value
 
-    def _by_place(self, tag: str, code: str, about: About) -> Fate:
+    def _find_by_place(self, tag: str, code: str, about: About) -> Fate:
         """Gives the fate that the built-in lists have for a subfield, whatever it holds."""
         lists, rule = self._lists, self._lists.rule_of(tag)
         if is_among(lists.private, tag, code) or (not rule and is_local(tag)):

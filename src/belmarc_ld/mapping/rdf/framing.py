@@ -5,13 +5,12 @@ in the registry, or does not fit its row, stands under the property's own name a
 JSON-LD values, so that nothing is lost or retyped.
 """
 
-from collections import defaultdict
+import json
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from pyoxigraph import BlankNode, Literal, NamedNode
-
-from belmarc_ld.mapping.rdf.formats import language_of_term, parse
+from belmarc_ld.mapping.rdf.formats import serialize_fragments
 from belmarc_ld.mapping.rdf.properties import PROPERTIES, Property, Shape
 from belmarc_ld.mapping.rdf.standard_codes import STANDARD_CODES
 from belmarc_ld.mapping.rdf.turtle import PREFIXES, compact, expand
@@ -46,10 +45,11 @@ CONTEXT: Node = {
 }
 
 _CODED = ("language", "nationality", "spatial", "gender")
-_BY_IRI = {row.iri: row for row in PROPERTIES.values()}
-_ORDER = {iri: place for place, iri in enumerate(_BY_IRI)}
-_TYPE, _FIRST, _REST, _NIL = map(expand, ("rdf:type", "rdf:first", "rdf:rest", "rdf:nil"))
-_STRING, _BOOLEAN = expand("xsd:string"), expand("xsd:boolean")
+_BY_TERM = {f"<{row.iri}>": row for row in PROPERTIES.values()}
+_ORDER = {term: place for place, term in enumerate(_BY_TERM)}
+_TYPE, _FIRST, _REST, _NIL = (
+    f"<{expand(f'rdf:{name}')}>" for name in ("type", "first", "rest", "nil")
+)
 
 
 class Value(NamedTuple):
@@ -73,8 +73,8 @@ class LinkDetail(NamedTuple):
 def frame(turtle: str, uri: str) -> Node:
     """Builds the tree without its context. What the top does not reach is in `@included`."""
     graph = _Graph(turtle)
-    top = graph.node(uri, ())
-    rest = [graph.node(subject, (uri,)) for subject in graph.said if subject not in graph.placed]
+    top = graph.node(own := f"<{uri}>", ())
+    rest = [graph.node(subject, (own,)) for subject in graph.said if subject not in graph.placed]
     return {**top, "@included": rest} if rest else top
 
 
@@ -127,67 +127,50 @@ def _listed_values(members: list[Any], row: Property | None) -> Iterator[Value]:
 
 
 class _Graph:
-    def __init__(self, turtle: str) -> None:
-        self.said: dict[str, defaultdict[str, list[Any]]] = {}
-        self.placed: set[str] = set()
-        for quad in parse(turtle):
-            subject = _name(quad.subject)
-            if subject not in self.said:
-                self.said[subject] = defaultdict(list)
-            self.said[subject][quad.predicate.value].append(quad.object)
+    """Holds each term as N-Triples writes it, since text is several times quicker than objects."""
 
-    def node(self, name: str, above: tuple[str, ...]) -> Node:
-        node: Node = {} if name.startswith("_:") else {"id": name}
-        if name in above or name not in self.said:
+    def __init__(self, turtle: str) -> None:
+        self.said: dict[str, dict[str, list[str]]] = {}
+        self.placed: set[str] = set()
+        lines = serialize_fragments(turtle, ["ntriples"])["ntriples"].decode().split(" .\n")
+        for line in dict.fromkeys(lines[:-1]):
+            subject, predicate, value = line.split(" ", 2)
+            self.said.setdefault(subject, {}).setdefault(predicate, []).append(value)
+
+    def node(self, term: str, above: tuple[str, ...]) -> Node:
+        node: Node = {"id": term[1:-1]} if term[0] == "<" else {}
+        said = self.said.get(term)
+        if not said or term in above:
             return node
-        self.placed.add(name)
-        said, above = self.said[name], (*above, name)
+        self.placed.add(term)
+        above = (*above, term)
         if _TYPE in said:
-            node["type"] = [compact(term.value) for term in said[_TYPE]]
-        for iri in sorted(said, key=lambda iri: _ORDER.get(iri, len(_ORDER))):
-            if iri == _TYPE:
-                continue
-            row, terms = _BY_IRI.get(iri), [*dict.fromkeys(said[iri])]
-            if row and (fitting := self._fitting(row, terms)):
-                node[row.key] = self._shaped(row.shape, fitting, above)
-                terms = [t for t in terms if t not in fitting] if len(fitting) < len(terms) else []
-            if terms:
-                node[compact(iri)] = [self._plain(term, above) for term in terms]
+            node["type"] = [*map(_compact, said[_TYPE])]
+        for predicate, row in _in_order(tuple(said)):
+            rest = self._put(node, row, said[predicate], above) if row else said[predicate]
+            if rest:
+                node[_compact(predicate)] = [self._plain(one, above) for one in rest]
         return node
 
-    def _fitting(self, row: Property, terms: list[Any]) -> list[Any]:
-        """Picks the terms that the row's shape can hold without a change of meaning."""
-        if row.shape is Shape.NODES:
-            return [term for term in terms if not isinstance(term, Literal)]
-        if row.shape is Shape.URIS:
-            return [term for term in terms if isinstance(term, NamedNode)]
-        if row.shape is Shape.LIST:
-            return [term for term in terms if self._cells(_name(term))][:1]
-        literals = [term for term in terms if isinstance(term, Literal)]
-        if row.shape in (Shape.NAME, Shape.NAMES):
-            texts = [term for term in literals if term.language or term.datatype.value == _STRING]
-            return texts if row.shape is Shape.NAMES else [*{t.language: t for t in texts}.values()]
-        datatype = _BOOLEAN if row.shape is Shape.FLAG else expand(row.datatype or "xsd:string")
-        typed = [term for term in literals if term.datatype.value == datatype]
-        return typed if row.shape is Shape.TEXTS else typed[:1]
-
-    def _shaped(self, shape: Shape, terms: list[Any], above: tuple[str, ...]) -> Any:
-        if shape is Shape.NODES:
-            return [self.node(_name(term), above) for term in terms]
-        if shape in (Shape.URIS, Shape.TEXTS):
-            return [term.value for term in terms]
-        if shape is Shape.NAME:
-            return {language_of_term(term) or _NO_LANGUAGE: term.value for term in terms}
-        if shape is Shape.NAMES:
-            by_language = defaultdict(list)
-            for term in terms:
-                by_language[language_of_term(term) or _NO_LANGUAGE].append(term.value)
-            return dict(by_language)
-        if shape is Shape.LIST:
-            cells = self._cells(_name(terms[0]))
-            self.placed.update(cells)
-            return [self._plain(self.said[cell][_FIRST][0], above) for cell in cells]
-        return terms[0].value in ("true", "1") if shape is Shape.FLAG else terms[0].value
+    def _put(
+        self, node: Node, row: Property, terms: list[str], above: tuple[str, ...]
+    ) -> list[str]:
+        """Gives a key the terms that fit its shape as they are, and returns the rest."""
+        key, shape, rest = row.key, row.shape, []
+        for term in terms:
+            if term[0] == '"':
+                if not _put_literal(node, row, *_literal(term)):
+                    rest.append(term)
+            elif shape is Shape.NODES:
+                node.setdefault(key, []).append(self.node(term, above))
+            elif shape is Shape.URIS and term[0] == "<":
+                node.setdefault(key, []).append(term[1:-1])
+            elif shape is Shape.LIST and key not in node and (cells := self._cells(term)):
+                self.placed.update(cells)
+                node[key] = [self._plain(self.said[cell][_FIRST][0], above) for cell in cells]
+            else:
+                rest.append(term)
+        return rest
 
     def _cells(self, cell: str) -> list[str]:
         """Lists the cells of the RDF list that begins here; none if it is not a whole list."""
@@ -197,18 +180,54 @@ class _Graph:
             if not said or _FIRST not in said or _REST not in said or cell in cells:
                 return []
             cells.append(cell)
-            cell = _name(said[_REST][0])
+            cell = said[_REST][0]
         return cells
 
-    def _plain(self, term: Any, above: tuple[str, ...]) -> Node:
-        if not isinstance(term, Literal):
-            return self.node(_name(term), above)
-        if term.language:
-            return {"@value": term.value, "@language": language_of_term(term)}
-        if term.datatype.value == _STRING:
-            return {"@value": term.value}
-        return {"@value": term.value, "@type": compact(term.datatype.value)}
+    def _plain(self, term: str, above: tuple[str, ...]) -> Node:
+        if term[0] != '"':
+            return self.node(term, above)
+        text, language, datatype = _literal(term)
+        if language:
+            return {"@value": text, "@language": language}
+        return {"@value": text, "@type": datatype} if datatype else {"@value": text}
 
 
-def _name(term: Any) -> str:
-    return f"_:{term.value}" if isinstance(term, BlankNode) else str(term.value)
+def _put_literal(node: Node, row: Property, text: str, language: str, datatype: str) -> bool:
+    """Puts a literal under its key, and tells whether it fits there."""
+    key, shape = row.key, row.shape
+    if shape is Shape.NAMES and not datatype:
+        node.setdefault(key, {}).setdefault(language or _NO_LANGUAGE, []).append(text)
+    elif (
+        shape is Shape.NAME and not datatype and (language or _NO_LANGUAGE) not in node.get(key, ())
+    ):
+        node.setdefault(key, {})[language or _NO_LANGUAGE] = text
+    elif shape is Shape.FLAG and datatype == "xsd:boolean" and key not in node:
+        node[key] = text in ("true", "1")
+    elif language or datatype != row.datatype:
+        return False
+    elif shape is Shape.TEXTS:
+        node.setdefault(key, []).append(text)
+    elif shape is Shape.TEXT and key not in node:
+        node[key] = text
+    else:
+        return False
+    return True
+
+
+def _literal(term: str) -> tuple[str, str, str]:
+    """Gives a literal's text, language and datatype. The escapes of N-Triples are JSON's."""
+    quoted, _, rest = term.rpartition('"')
+    text = json.loads(quoted + '"', strict=False) if "\\" in quoted else quoted[1:]
+    return (text, "", _compact(rest[2:])) if rest[:1] == "^" else (text, rest[1:], "")
+
+
+@lru_cache(maxsize=1 << 12)
+def _compact(term: str) -> str:
+    return compact(term[1:-1])
+
+
+@lru_cache(maxsize=1 << 12)
+def _in_order(predicates: tuple[str, ...]) -> list[tuple[str, Property | None]]:
+    """Gives a node's predicates in the order of the registry, each with its row."""
+    ordered = sorted(predicates, key=lambda one: _ORDER.get(one, len(_ORDER)))
+    return [(one, _BY_TERM.get(one)) for one in ordered if one != _TYPE]

@@ -21,6 +21,7 @@ paths:
         - $ref: '#/components/parameters/offset'
         - name: limit
           in: query
+          allowEmptyValue: true
           description: 100 are given at most.
           schema: {type: integer, minimum: 0, default: 20}
       responses:
@@ -49,6 +50,7 @@ paths:
         - $ref: '#/components/parameters/offset'
         - name: limit
           in: query
+          allowEmptyValue: true
           description: 100 are given at most.
           schema: {type: integer, minimum: 0, default: 10}
       responses:
@@ -206,6 +208,7 @@ paths:
         - $ref: '#/components/parameters/type'
         - name: limit
           in: query
+          allowEmptyValue: true
           description: How many to give.
           schema: {type: integer, minimum: 0}
       responses:
@@ -349,11 +352,13 @@ components:
     from:
       name: from
       in: query
+      allowEmptyValue: true
       description: Only what lived, existed or was held in this year or later.
       schema: {type: integer, minimum: -9999, maximum: 9999}
     to:
       name: to
       in: query
+      allowEmptyValue: true
       description: The same, in this year or earlier.
       schema: {type: integer, minimum: -9999, maximum: 9999}
     under:
@@ -364,6 +369,7 @@ components:
     offset:
       name: offset
       in: query
+      allowEmptyValue: true
       description: How many to skip.
       schema: {type: integer, minimum: 0, maximum: 10000, default: 0}
     text:
@@ -380,6 +386,7 @@ components:
     cursor:
       name: cursor
       in: query
+      allowEmptyValue: true
       description: How many to skip.
       schema: {type: integer, minimum: 0, maximum: 10000, default: 0}
     id:
