@@ -1,4 +1,4 @@
-"""Each limit of the guards that docs/releases.md states, from both sides."""
+"""Each limit of the guards, from both sides."""
 
 import pytest
 
