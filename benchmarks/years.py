@@ -70,8 +70,7 @@ class Library:
             assert not changed, (self.night, name, changed)
         assert self.meaning.keys() <= named.keys(), (self.night, name)
         self.meaning |= {key: who for key, who in named.items() if who or key not in self.meaning}
-        for word in self.erased:
-            assert not files_holding(self.site, word), (self.night, name, word)
+        assert not files_holding(self.site, *self.erased), (self.night, name)
         assert belmarc_ld.verify(self.site, settings=SETTINGS) == {}, (self.night, name)
 
     def check_outlets(self) -> None:
@@ -180,7 +179,7 @@ def main(nights: int, seed: int) -> None:
     """Fail at the first night after which a URI, an erasure or `verify` is wrong."""
     with (
         tempfile.TemporaryDirectory() as folder,
-        mock.patch.object(apply, "start_recheck", return_value=None),
+        mock.patch.object(apply, "start_recheck", lambda *_: None),
     ):
         library = Library(Path(folder), seed)
         steps = library.chance.choices(["ordinary"] * 15 + [*ACCIDENTS], k=nights)

@@ -44,18 +44,20 @@ def many(count, **options):
     return [topic(n, f"ТЭМА {n}", **options) for n in range(count)]
 
 
-def files_holding(site, text):
+def files_holding(site, *texts):
     """Searches every byte of every file, and again with whatever is packed in it unpacked."""
-    spellings = {one for case in (text, text.lower()) for one in (case.encode(), _escaped(case))}
+    cases = {case for text in texts for case in (text, text.lower())}
+    spellings = {one for case in cases for one in (case.encode(), _escaped(case))}
     found = {
         path.relative_to(site).as_posix()
         for path in site.rglob("*")
         if path.is_file()
-        for content in contents_of(path)
+        for content in [b"\n".join(contents_of(path))]
         if any(spelling in content for spelling in spellings)
     }
     for folder in site.glob("graph/*"):
-        if any(text in str(quad) for quad in pyoxigraph.Store.read_only(str(folder))):
+        quads = "\n".join(map(str, pyoxigraph.Store.read_only(str(folder))))
+        if any(text in quads for text in texts):
             found.add(f"graph/{folder.name}")
     return found
 
