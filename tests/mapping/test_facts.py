@@ -16,6 +16,8 @@ from belmarc_ld.mapping.rdf.turtle import HEADER
 from tests.examples import AUTH, BASE, OPEN, SCHEMA, converted, graph_of, record
 
 PERSON = "200 #1$aПрыкладны"
+EU = "http://publications.europa.eu/resource/authority/country/"
+LC = "http://id.loc.gov/vocabulary/"
 
 
 def said(graph, subject="1#entity"):
@@ -51,15 +53,20 @@ def said(graph, subject="1#entity"):
         (["210 02$aА", "640 1#$dЛіда"], {"foundingLocation Ліда"}),
         (
             ["200 #0$aА", "102 ##$aXX$aZZ$aBY$bBY-MI"],
-            {"nationality code/country/BY", "spatial code/region/BY-MI"},
+            {"nationality code/country/BY", f"nationality {EU}BLR", "spatial code/region/BY-MI"},
         ),
         (
             ["200 #0$aА", "101 ##$ascr$ascc$amol"],
-            {f"language code/language/{c}" for c in ("hr", "sr", "ro")},
+            {f"language code/language/{c}" for c in ("hr", "sr", "ro")}
+            | {f"language {LC}iso639-2/{c}" for c in ("hrv", "srp", "rum")},
         ),
         (
             ["215 ##$aА", "160 ##$ae-urk--$anwcu---$an-us-md$ac-bw---"],
-            {f"spatial code/area/{code}" for code in ("e-urk", "nwcu", "n-us-md")},
+            {
+                f"spatial {start}{code}"
+                for start in ("code/area/", f"{LC}geographicAreas/")
+                for code in ("e-urk", "nwcu", "n-us-md")
+            },
         ),
     ],
 )

@@ -162,6 +162,7 @@ def test_each_fact_is_a_column_for_the_types_that_have_it():
         activityEndDate familyName givenName alternateName gender hasOccupation jobTitle
         affiliation workLocation""": persons,
         "establishDate terminateDate foundingLocation": bodies,
+        "location startDate": {"ConferenceName"},
         "knowsAbout": persons | bodies,
         "creationDateStart creationDateEnd keywords": {"Title", "NameTitle"},
         "coverage otherIdentifier": set(),

@@ -129,8 +129,12 @@ def test_a_person_and_the_entity():
             schema:name "Дамейка, Ігнат (1802–1889)"@be ;
             schema:familyName "Дамейка"@be ; schema:givenName "Ігнат"@be ;
             schema:birthDate "1802"^^xsd:gYear ; schema:deathDate "1889"^^xsd:gYear ;
-            dct:language <code/language/pl>, <code/language/es> ;
-            schema:nationality <code/country/BY>, <code/country/CL> ;
+            dct:language <code/language/pl>, <code/language/es>,
+                <http://id.loc.gov/vocabulary/iso639-2/pol>,
+                <http://id.loc.gov/vocabulary/iso639-2/spa> ;
+            schema:nationality <code/country/BY>, <code/country/CL>,
+                <http://publications.europa.eu/resource/authority/country/BLR>,
+                <http://publications.europa.eu/resource/authority/country/CHL> ;
             owl:sameAs <https://isni.org/isni/000000012146438X>,
                 <http://www.wikidata.org/entity/Q42>, <http://viaf.org/viaf/123> .
         """,

@@ -25,7 +25,8 @@ def test_a_date_in_046_is_edtf_only_if_the_field_says_so():
 
 def test_the_dates_and_source_in_375_are_no_genders():
     graph = graph_of(marc21("1", PERSON, "375 ##$aMales$s1882$vObituary$2lcdgt"), settings=OPEN)
-    assert len(list(graph.objects(None, SCHEMA.gender))) == 1
+    genders = {one.rpartition("/")[2] for one in graph.objects(None, SCHEMA.gender)}
+    assert genders == {"male", "Male"}  # ours, and that of schema.org
     assert (None, SCHEMA.keywords, None) not in graph
 
 

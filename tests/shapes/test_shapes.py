@@ -68,6 +68,8 @@ CASES = {
         "<x:l> a dcat:Relationship ; dct:relation <x:a>, %s", "<x:b>", "<x:a>"),
     "mads-relationship-target": ('<x:l> a dcat:Relationship ; %s "a"', "rdfs:label", "dct:title"),
     "mads-link-not-resource": ("<x:a> schema:spouse %s", '"b"', "<x:b>"),
+    "mads-place": ("<x:a> schema:birthPlace %s", "[]", '<x:b>, "b"@be'),
+    "mads-meeting-year": ("<x:a> schema:startDate %s", '"1911"', '"1911"^^xsd:gYear'),
     "mads-source-status": (
         "<x:s> a madsrdf:Source ; madsrdf:citationStatus %s", '"lost"', '"not found"'),
 }  # fmt: skip

@@ -62,7 +62,7 @@ def test_describe_gives_a_heading_with_its_own_parts_only(pool, places, query, e
             "SELECT * {\n?s skos:prefLabel ?o }",
             "line 2, column 4: the prefix skos: is not declared",
         ),
-        ("SELECT ?x {} GROUP BY ?y", "variable that is unbound"),
+        ("SELECT ?x {} GROUP BY ?y", r"\?x .* must be in GROUP BY"),
         ("", "line 1, column 1"),
         (r"ASK { <\UFFFFFFFF> ?p ?o } FROM <\UFFFFFFFF>", "syntax error"),
         ("ASK { FILTER (<a:f>(1)) }", "<a:f> is not supported"),

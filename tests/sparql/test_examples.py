@@ -20,6 +20,9 @@ FINDS = {
     "earlier-names": ["Нацыянальная акадэмія навук Беларусі", "Акадэмія навук Беларускай ССР"],
     "variants": ["Купала", "Луцэвіч"],
     "people": ["Колас", "1882", "1956"],
+    "born-in": ["Полацк, горад", "Скарына"],
+    "meetings": ["Міжнародны з’езд славістаў", '"15"', "Мінск"],
+    "authors": ["Новая зямля", "Колас, Якуб ("],
     "places": ["Мінск, горад", "POINT"],
     "replaced": ["ФАРТЫФІКАЦЫЙНЫЯ ЗБУДАВАННІ", "АБАРОНЧЫЯ ЗБУДАВАННІ"],
     "describe": ["#variant-", "variantLabel"],
@@ -36,7 +39,7 @@ def run_all(pool, source):
             assert any(all(w in line for w in words) for line in answer.splitlines()), example.key
 
 
-def test_there_are_a_dozen_in_three_languages():
+def test_each_has_a_title_in_three_languages():
     assert [example.key for example in examples(BASE)] == [*FINDS, "federated"]
     for example in examples(BASE):
         assert len({example.titles[language] for language in LANGUAGES}) == 3

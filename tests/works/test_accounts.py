@@ -135,6 +135,7 @@ def test_the_description_of_a_work():
         ("dct:title", '"Новая земля"'),
         ("dct:issued", '"2020"^^xsd:gYear'),
         ("dct:language", "<http://example.org/code/language/ru>"),
+        ("dct:language", "<http://id.loc.gov/vocabulary/iso639-2/rus>"),
         ("schema:isbn", '"9850212345"'),
         ("foaf:isPrimaryTopicOf", "<https://example.org/?id=a%2F1>"),
     )

@@ -31,7 +31,10 @@ def test_the_whole_of_a_work(converted):
         @base <{BASE}> . @prefix dct: <{DCTERMS}> . @prefix schema: <{SCHEMA}> .
         <work/BY-BR0000-br1> a dct:BibliographicResource ; dct:identifier "BY-BR0000-br1" ;
             dct:title "Новая зямля" ; dct:issued "2020"^^<http://www.w3.org/2001/XMLSchema#gYear> ;
-            dct:language <code/language/be>, <code/language/ru> ; schema:isbn "9789850212345" ;
+            dct:language <code/language/be>, <code/language/ru>,
+                <http://id.loc.gov/vocabulary/iso639-2/bel>,
+                <http://id.loc.gov/vocabulary/iso639-2/rus> ;
+            schema:isbn "9789850212345" ;
             dct:subject <auth/BY-T-ar3> ; dct:type <auth/BY-T-ar7> ;
             schema:locationCreated <auth/BY-T-ar12> ;
             dct:creator <auth/BY-T-ar1> ; dct:contributor <auth/BY-T-ar10> ;
