@@ -179,7 +179,8 @@ def main(nights: int, seed: int) -> None:
     """Fail at the first night after which a URI, an erasure or `verify` is wrong."""
     with (
         tempfile.TemporaryDirectory() as folder,
-        mock.patch.object(apply, "start_recheck", lambda *_: None),
+        # A mock would keep every run that it was called with, and its open files.
+        mock.patch.object(apply, "start_recheck", lambda *_: None),  # noqa: PT008
     ):
         library = Library(Path(folder), seed)
         steps = library.chance.choices(["ordinary"] * 15 + [*ACCIDENTS], k=nights)

@@ -12,8 +12,7 @@ import tarfile
 from pathlib import Path
 
 import pytest
-from belmarc_ld.rdflib import URIRef
-from rdflib import DCTERMS, SKOS, Graph, Literal
+from rdflib import DCTERMS, SKOS, Graph, Literal, URIRef
 
 import belmarc_ld
 from belmarc_ld.store import migration
