@@ -9,7 +9,7 @@ import pytest
 
 from belmarc_ld import ResourceError
 from belmarc_ld.publish.workers import Workers
-from benchmarks.generator import records, write_iso2709
+from tests.publish.sites import many
 
 
 def test_results_come_in_the_order_of_the_jobs():
@@ -47,7 +47,7 @@ def test_a_slow_consumer_holds_back_the_jobs():
 
 def test_a_plain_script_can_check_a_small_file_and_then_a_large_one(tmp_path):
     for name, count in (("small", 5), ("large", 510)):
-        write_iso2709(records(count), tmp_path / name)
+        (tmp_path / name).write_text("".join(many(count)), "utf-8")
     (tmp_path / "script.py").write_text(
         "import belmarc_ld\n"
         "for name in ('small', 'large'):\n"

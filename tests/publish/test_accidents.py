@@ -47,17 +47,13 @@ AFTERWARDS = ("dumping", "pruning")  # once the release is live
 PATCHING = "belmarc_ld.publish.graph_patch _remove"
 
 
-def saved_topic(folder):
-    """The site's one record, which an export must not lack."""
-    (folder / "one.txt").write_text(topic("1", "ЛЕС"), "utf-8")
-    return folder / "one.txt"
-
-
 @pytest.fixture(scope="module")
 def export(tmp_path_factory):
+    """Has the site's one record, and two chunks in all, so that workers are started."""
     path = tmp_path_factory.mktemp("export") / "in.mrc"
-    own = read_record(next(split_input([saved_topic(path.parent)]))).record
-    write_iso2709([own, *records(520, faults=0)], path)  # two chunks, so that workers are started
+    path.write_text(topic("1", "ЛЕС") + "".join(many(460)[2:]), "utf-8")
+    topics = [read_record(one).record for one in split_input([path])]
+    write_iso2709([*topics, *records(60, faults=0)], path)
     return path
 
 
@@ -140,7 +136,7 @@ def test_an_interrupted_conversion_leaves_nothing_behind(tmp_path, export):
     assert (status, list(tmp_path.iterdir())) == (130, [])
 
 
-@pytest.mark.parametrize("kilobytes", [0, 100, 1500])
+@pytest.mark.parametrize("kilobytes", [0, 100, 800])
 def test_writes_that_fail_as_on_a_full_disk(site, export, kilobytes):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (kilobytes << 10, kilobytes << 10))

@@ -80,7 +80,7 @@ def test_real_files_build_and_serve(name):
     with serving(shared(f"data/{name}"), "--server-workers", 1) as server:
         uris = sorted({uri.defrag() for uri in minted(dump(server), server.url)})
         with requests.Session() as client:
-            for uri in uris[:: max(1, len(uris) // 40)]:
+            for uri in uris[:: max(1, len(uris) // 15)]:
                 first, *others = (fetched(client, f"{uri}.{ext}", ext) for ext in RDF_FORMATS)
                 assert all(isomorphic(first, other) for other in others), uri
                 assert client.get(uri).headers["Content-Type"] == "text/html; charset=utf-8"

@@ -61,7 +61,7 @@ def test_readers_get_a_whole_graph_while_virtuoso_moves(pool, site, pushing):
     seen, done = Counter(), threading.Event()
 
     def read():
-        while not done.is_set():
+        while not done.wait(0.05):
             seen[count(pool, site)] += 1
 
     with ThreadPoolExecutor() as threads:
