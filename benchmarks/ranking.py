@@ -76,13 +76,11 @@ def _build(data: Path, size: int, site: Path, scratch: Path) -> None:
         settings = belmarc_ld.Settings(source=name)
         belmarc_ld.build(data / "belmarc" / f"{name}.txt", site=site, settings=settings)
     index = Site(site).current().index()
-    labels = {
-        label
-        for row in rows
-        for label in neighbours(
-            index.heading_at(f"auth/{row['file']}/{row['wanted']}").label, row["query"]
-        )
-    }
+    labels: set[str] = set()
+    for row in rows:
+        name = index.heading_at(f"auth/{row['file']}/{row['wanted']}").label
+        # No file has headings in the wrong keyboard layout.
+        labels.update(neighbours(name, name if row["kind"] == "layout" else row["query"]))
     near, rest = scratch / "near.txt", scratch / "rest.mrc"
     texts = (
         record(f"n{n}", f"210 02$a{one}", language="rus") for n, one in enumerate(sorted(labels))

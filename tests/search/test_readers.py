@@ -16,6 +16,10 @@ def site(tmp_path_factory):
             for n in range(45)
         ),
         *(record(f"k{n}", f"210 02$aЯкуба Коласа сельсавет {n}") for n in range(12)),
+        record("house", "210 01$aРэспубліка Беларусь$bПалата прадстаўнікоў"),
+        record("staff", "210 02$aАпарат Палаты прадстаўнікоў"),
+        record("kin", "220 ##$aСапегі (род)$f15 ст.–"),
+        record("museum", "210 02$aМузей роду Сапегаў"),
         record("minsk", "215 ##$aМинск, город", language="rus"),
         record("niasvizh", "215 ##$aНясвіж"),
         record("kolas", "200 #1$aКолас$bЯкуб$f1882—1956"),
@@ -44,6 +48,8 @@ def found(site, route="search", **parameters):
         ("Якуба Коласа", "kolas"),
         ("Нясвижы", "niasvizh"),
         ("zamok", "castles"),
+        ("Палаты прадстаўнікоў", "house"),
+        ("роду Сапегаў", "kin"),
     ],
 )
 def test_a_heading_that_is_named_whole_comes_first(site, query, meant):

@@ -160,10 +160,12 @@ class SearchIndex:
     def named_by(
         self, choices: Choices, size: int, *, by_surname: bool = False
     ) -> Iterator[IndexEntry]:
-        """Finds the labels that have no more than those words, but for qualifiers and dates.
+        """Finds the labels that have those words, and no others but qualifiers and dates.
 
         A place may lack its kind, and a person the patronymic, or `by_surname` all forenames.
+        A body may lack the bodies above it, unless that leaves one word, as any "Museum" would.
         """
+        asked = {word for one in choices for word in one}
         for row_id, folded, facet, label in islice(self._having(choices), _WINDOW):
             name = _QUALIFIERS.sub(" ", label)
             first, _, rest = name.partition(",")
@@ -172,8 +174,13 @@ class SearchIndex:
                 names.append(first)
             if is_person:
                 names += [f"{first} {forename}" for forename in rest.split()[:1]]
+            if (
+                facet.startswith("CorporateName")
+                and len((unit := name.split(". ")[-1]).split()) > 1
+            ):
+                names.append(unit)
             for words in (folding.fold(one).split() for one in names if " -- " not in label):
-                if len(words) == size and all({*map(quoted, words)} & {*one} for one in choices):
+                if 0 < len(words) <= size and asked.issuperset(map(quoted, words)):
                     yield IndexEntry(row_id, folded, facet)
                     break
 
