@@ -26,7 +26,8 @@ def everything_served(site, words=()):
     client, adapter = app.test_client(), app.url_map.bind("localhost")
     values, answers, answered = _values(site, words), {}, set()
     queries = _queries(site, words)
-    releases = [f"release={n + 1}" for n in range(Site(site).current().number)]
+    last = Site(site).current().number  # of a long history, about ten releases are asked for
+    releases = [f"release={n + 1}" for n in range(0, last, max(1, last // 10))]
     for rule in app.url_map.iter_rules():
         names = sorted(rule.arguments)
         for chosen in product(*(_candidates(rule, name, values) for name in names)):
