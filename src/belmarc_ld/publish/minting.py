@@ -116,15 +116,11 @@ class Minter:
         """Finds another path with this URI, or with one whose documents have the same address."""
         short = name.removeprefix(f"{AUTH}/")
         query = "SELECT path FROM all_minted WHERE name IN (?, ?) AND path != ?"
-        owners = column(self._db, query, short, default := f"{AUTH}/{short}", but)
+        default = f"{AUTH}/{short}"
+        if owners := column(self._db, query, short, default, but):
+            return str(owners[0])
         is_named = column(self._db, "SELECT 1 FROM all_minted WHERE path = ?", default)
-        return (
-            str(owners[0])
-            if owners
-            else ""
-            if is_named or default == but
-            else self._published(default)
-        )
+        return "" if is_named or default == but else self._published(default)
 
     def _is_record(self, path: str) -> bool:
         heading = self.live.index().heading_at(path) if self.live else None

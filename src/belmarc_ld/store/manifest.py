@@ -116,9 +116,8 @@ class Manifest(TypedDict):
     folding: int  # and that of the folding of its labels
 
     harvests: dict[str, str]  # by provider, its time up to which all changes are here
-    nameless_records: dict[
-        str, int
-    ]  # by source: records left out with no id, known to hide no heading
+    # By source, the records left out with no id that are known to hide no heading.
+    nameless_records: dict[str, int]
     newest: dict[str, str]  # by source, the latest 005 that the site has met
     held: int  # records that wait for the library's decision
     erased: dict[str, list[str]]  # by path, the erased fields; none stands for the whole record

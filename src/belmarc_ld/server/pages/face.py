@@ -25,7 +25,7 @@ def about() -> Response:
     return render(
         "about.html",
         canonical=f"{release.base}about",
-        text=Markup(_MARKDOWN.render(text)),
+        text=Markup(_MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {})),
         text_language=tag,
         has_title=any(token.tag == "h1" for token in tokens),
     )

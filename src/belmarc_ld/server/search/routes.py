@@ -37,10 +37,10 @@ def search() -> Response:
     query = request.args.get("q", "")
     given = {name: value for name in parameters.FILTERS if (value := request.args.get(name))}
     offset, limit = parameters.number("offset", 0, LAST_OFFSET), parameters.limit(PAGE)
-    release, asked = context.release(), parameters.under_base(query)
+    release, asked, filters = context.release(), parameters.under_base(query), parameters.filters()
     if _wants_page():
         results = searching.search_groups(
-            release, asked, parameters.filters(), language.current(), offset, limit
+            release, asked, filters, language.current(), offset, limit
         )
         response = pages.search(query, given, results.offset, limit, results)
     else:
@@ -50,9 +50,9 @@ def search() -> Response:
             type=given.get("type", ""),
             scheme=given.get("scheme", ""),
             language=given.get("lang", ""),
-            years=parameters.filters().years,
-            under=parameters.filters().under,
-            source=parameters.filters().source,
+            years=filters.years,
+            under=filters.under,
+            source=filters.source,
             offset=offset,
             limit=limit,
         )
