@@ -12,7 +12,7 @@ import click
 from belmarc_ld.mapping.reading import read_record, split_input
 from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.publish.entries import Entry, map_entry
-from belmarc_ld.publish.identity import Evidence, other_thing
+from belmarc_ld.publish.holds import Evidence, other_thing
 from belmarc_ld.publish.rows import MappingOptions
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.records.raw import RawRecord

@@ -26,7 +26,7 @@ from werkzeug.serving import make_server
 import belmarc_ld
 from belmarc_ld.links.outside.http_client import HttpClient
 from belmarc_ld.links.outside.proposals.reconciling import link_by_reconciling
-from belmarc_ld.links.outside.sssom.tsv import open_sssom
+from belmarc_ld.links.outside.sssom.reading import open_sssom
 from belmarc_ld.store.site import Site
 
 IN_BOTH, ONLY_HERE = 0.6, 0.2  # the rest is only on the far site

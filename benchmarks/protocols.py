@@ -13,7 +13,7 @@ from urllib.parse import urlencode
 import click
 
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.server.oai.arguments import Selection
+from belmarc_ld.server.oai import Selection
 from belmarc_ld.sparql.examples import examples
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading

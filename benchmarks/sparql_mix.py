@@ -21,7 +21,7 @@ import requests
 
 import belmarc_ld
 from belmarc_ld.sparql.examples import examples
-from belmarc_ld.sparql.prefixes import declarations
+from belmarc_ld.sparql.syntax import declarations
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709

@@ -2,7 +2,7 @@
 
 import re
 
-from belmarc_ld.cli.language import STAGES
+from belmarc_ld.cli.console import STAGES
 from tests.needs import ROOT
 
 

@@ -4,7 +4,7 @@ import pytest
 from rdflib import SKOS, Literal, URIRef
 
 import belmarc_ld
-from belmarc_ld.mapping.private_addresses import is_private_address
+from belmarc_ld.mapping.private_fields import is_private_address
 from tests.examples import converted, record, saved
 from tests.marc21.examples import marc21
 

@@ -5,9 +5,9 @@ import pickle
 import pytest
 
 from belmarc_ld.links.hierarchy import Hierarchy
-from belmarc_ld.links.vocabularies import may_mean
+from belmarc_ld.links.targets import may_mean
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.mapping.private_addresses import is_private_address
+from belmarc_ld.mapping.private_fields import is_private_address
 from belmarc_ld.mapping.text.collation import sort_key
 from belmarc_ld.mapping.text.normalising import heading_key
 from belmarc_ld.mapping.uris import Naming, path_of

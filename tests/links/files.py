@@ -2,7 +2,7 @@
 
 from rdflib import OWL, SKOS
 
-from belmarc_ld.links.outside.sssom.tsv import open_sssom
+from belmarc_ld.links.outside.sssom.reading import open_sssom
 from tests.examples import AUTH, record
 
 WD = "http://www.wikidata.org/entity/"

@@ -7,8 +7,7 @@ from rdflib import URIRef
 
 import belmarc_ld
 from belmarc_ld import Settings, SettingsError
-from belmarc_ld.links.outside.sssom.rows import read_mappings
-from belmarc_ld.links.outside.sssom.tsv import open_sssom
+from belmarc_ld.links.outside.sssom.reading import open_sssom, read_mappings
 from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.shapes.engines import validate
 from belmarc_ld.store.site import Site

@@ -10,8 +10,7 @@ from belmarc_ld import Settings, SettingsError
 from belmarc_ld.demo import DEMO_CAPTIONS, DEMO_FILE
 from belmarc_ld.mapping.captions import read_captions
 from belmarc_ld.mapping.rdf import framing
-from belmarc_ld.mapping.rdf.properties import PROPERTIES
-from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
+from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES, PROPERTIES
 from belmarc_ld.mapping.rdf.turtle import HEADER
 from tests.examples import AUTH, BASE, OPEN, SCHEMA, converted, graph_of, record
 

@@ -5,8 +5,7 @@ from rdflib import RDF, RDFS, SKOS
 
 from belmarc_ld.mapping.model import Relation, code_of
 from belmarc_ld.mapping.rdf.framing import CONTEXT, Value, frame, values
-from belmarc_ld.mapping.rdf.properties import PROPERTIES, Section
-from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
+from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES, PROPERTIES, Section
 from belmarc_ld.store.code_resources import CodeResources
 from tests.examples import AUTH, BASE, MADS, graph_of, record
 from tests.marc21.examples import subject

@@ -2,8 +2,7 @@
 
 import pytest
 
-from belmarc_ld.mapping.unimarc.repair import repair_record
-from belmarc_ld.mapping.unimarc.repair_general_data import repair_general_data
+from belmarc_ld.mapping.unimarc.repair import repair_general_data, repair_record
 from belmarc_ld.records.raw import ParsedRecord
 from tests.examples import record
 from tests.mapping.accounts import quoted, reading_of

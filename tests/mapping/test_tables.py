@@ -7,7 +7,7 @@ import pytest
 from rdflib import DCTERMS, RDF, RDFS, SKOS, Literal, Namespace, URIRef
 
 from belmarc_ld.mapping.bibliographic_fields import ACCESS_POINTS
-from belmarc_ld.mapping.rdf.code_labels import AREAS, LABELS
+from belmarc_ld.mapping.rdf.codes import AREAS, LABELS
 from belmarc_ld.mapping.unimarc import tables
 from belmarc_ld.mapping.unimarc.heading_tags import HEADING_TAGS
 from tests.examples import AUTH, BASE, MADS, OPEN, SCHEMA, converted, graph_of, record

@@ -7,7 +7,7 @@ from rdflib import OWL, RDF, RDFS, SKOS, BNode, Graph, Literal, URIRef
 
 import belmarc_ld
 from belmarc_ld.demo import DEMO_FILE
-from belmarc_ld.mapping.entity_types import ENTITY_TYPES
+from belmarc_ld.mapping.model import ENTITY_TYPES
 from belmarc_ld.mapping.rdf.properties import NOTE_PROPERTIES, PROPERTIES
 from belmarc_ld.mapping.unimarc import heading_tags as tables
 from benchmarks.generator import records, write_iso2709

@@ -9,9 +9,16 @@ from rdflib.compare import isomorphic
 from belmarc_ld.mapping.model import Address, Authority, Heading, PlainText, Statement
 from belmarc_ld.mapping.rdf import formats
 from belmarc_ld.mapping.rdf.describe import describe
-from belmarc_ld.mapping.rdf.description import Description
 from belmarc_ld.mapping.rdf.framing import LinkDetail, Value, frame, link_details, values
-from belmarc_ld.mapping.rdf.turtle import HEADER, block, language_of, lines, literal, typed_literal
+from belmarc_ld.mapping.rdf.turtle import (
+    HEADER,
+    Description,
+    block,
+    language_of,
+    lines,
+    literal,
+    typed_literal,
+)
 from tests.examples import BASE, MADS, record
 from tests.mapping.accounts import mapped
 

@@ -13,7 +13,7 @@ from tests.publish.sites import contents_of
 
 EXTENSIONS = ("html", "ttl", "jsonld", "rdf", "nt", "marcxml")
 ACCEPTS = ("application/json", "text/html", "text/turtle")
-ALWAYS_EMPTY = {"skosmos.vocabularies.list_group_members"}  # a site has no groups
+ALWAYS_EMPTY = {"skosmos.list_group_members"}  # a site has no groups
 OF_THE_LIBRARY = {"face.about", "face.logo", "face.stylesheet"}  # its files, if it has given any
 
 

@@ -14,7 +14,7 @@ from sickle import Sickle
 
 import belmarc_ld
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.server.oai import verbs
+from belmarc_ld.server import oai
 from belmarc_ld.store.marcxml import to_marcxml
 from tests.examples import AUTH, built, pairs, published, record, saved, topic
 from tests.needs import ROOT, installed
@@ -249,7 +249,7 @@ def test_a_datestamp_is_when_a_change_became_public(tmp_path):
 
 
 def test_a_token_outlives_a_new_release(tmp_path, monkeypatch):
-    monkeypatch.setitem(verbs.PAGE_SIZES, "ListIdentifiers", 2)
+    monkeypatch.setitem(oai.PAGE_SIZES, "ListIdentifiers", 2)
     built(tmp_path, *(topic(name, f"ТЭМА {name}") for name in "bcdef"))
     repository = Repository(tmp_path)
     found, token = repository.page(LIST)
@@ -263,7 +263,7 @@ def test_a_token_outlives_a_new_release(tmp_path, monkeypatch):
 
 
 def test_a_site_of_format_1_can_be_harvested_across_its_first_update(tmp_path, monkeypatch):
-    monkeypatch.setitem(verbs.PAGE_SIZES, "ListIdentifiers", 2)
+    monkeypatch.setitem(oai.PAGE_SIZES, "ListIdentifiers", 2)
     with tarfile.open(ROOT / "tests/publish/sites/format-1.tar.gz") as archive:
         archive.extractall(tmp_path, filter="data")
     [site] = (pointer.parent for pointer in tmp_path.rglob("current"))

@@ -9,7 +9,7 @@ from rdflib import SKOS, Literal
 from skosmos_client import SkosmosClient
 
 import belmarc_ld
-from belmarc_ld.server.skosmos.search import SMALL_TREE
+from belmarc_ld.server.skosmos import SMALL_TREE
 from tests.examples import AUTH, BASE, built, record, topic
 from tests.running import serving
 

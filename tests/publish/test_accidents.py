@@ -44,7 +44,7 @@ STAGES = {
     "pruning": "belmarc_ld.store.draft:Draft prune",
 }
 AFTERWARDS = ("dumping", "pruning")  # once the release is live
-PATCHING = "belmarc_ld.publish.graph_patch _remove"
+PATCHING = "belmarc_ld.publish.graph _remove"
 
 
 @pytest.fixture(scope="module")
@@ -152,7 +152,7 @@ def test_writes_that_fail_as_on_a_full_disk(site, export, kilobytes):
 @pytest.mark.parametrize(
     "victim",
     [
-        "belmarc_ld.publish.gzip_parts.GzipFile.close",
+        "belmarc_ld.publish.dump_files.GzipFile.close",
         "belmarc_ld.publish.graph.load_graph",
         "os.fsync",
         "pathlib.Path.replace",

@@ -5,10 +5,10 @@ import pytest
 import belmarc_ld
 from belmarc_ld import ReleaseRefusedError
 from belmarc_ld.mapping.privacy import Privacy
-from belmarc_ld.mapping.rdf.description import Description
-from belmarc_ld.publish import content, guards
+from belmarc_ld.mapping.rdf.turtle import Description
+from belmarc_ld.publish import describing, guards
 from belmarc_ld.publish.guards import is_many
-from belmarc_ld.publish.identity import are_related
+from belmarc_ld.publish.holds import are_related
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.store.packing import to_json
 from belmarc_ld.store.resources import Resource
@@ -34,7 +34,7 @@ def test_many_takes_both_limits():
 
 
 def lost_content(before, after):
-    return content.lost_content(before, after, Privacy())
+    return describing.lost_content(before, after, Privacy())
 
 
 def stored(*lines, dialect="unimarc"):

@@ -20,7 +20,7 @@ from werkzeug.serving import make_server
 
 import belmarc_ld
 from belmarc_ld import Settings
-from belmarc_ld.store import draft, updates
+from belmarc_ld.store import draft, history
 from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, dumped, record, topic
 from tests.privacy.outlets import everything_served
@@ -215,7 +215,7 @@ def own_triples(graph, uri):
 
 
 def test_three_mirrors_follow_thirty_releases(tmp_path, monkeypatch, oxigraph, virtuoso):  # noqa: F811
-    monkeypatch.setattr(updates, "PART_TRIPLES", 40)
+    monkeypatch.setattr(history, "PART_TRIPLES", 40)
     chance, name = random.Random(30), f"http://mirror.example/{uuid.uuid4().hex}"
     built(tmp_path, *(some_record(chance, key) for key in range(8)))
     client, graph, page = belmarc_ld.create_app(tmp_path).test_client(), rdflib.Graph(), 1

@@ -8,7 +8,7 @@ import pytest
 
 import belmarc_ld
 from belmarc_ld.publish import graph
-from belmarc_ld.publish.graph_patch import graph_patch
+from belmarc_ld.publish.graph import graph_patch
 from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
 from tests.examples import built, dumped, topic

@@ -9,7 +9,7 @@ import pytest
 import belmarc_ld
 from belmarc_ld import Settings
 from belmarc_ld.mapping import dates
-from belmarc_ld.publish import dump_parts, entries, remembered
+from belmarc_ld.publish import dumps, entries, remembered
 from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, dumped, dumps_of, record, topic
 from tests.publish.sites import answer, many
@@ -94,7 +94,7 @@ def test_equal_search_results_keep_their_order_after_an_update(tmp_path):
 
 def test_the_dumps_are_copied_but_for_the_neighbourhood_of_a_change(tmp_path, monkeypatch):
     built(tmp_path, *many(300))
-    made = calls_of(monkeypatch, dump_parts, "_parts")
+    made = calls_of(monkeypatch, dumps, "_parts")
     built(tmp_path, topic("!first", "НОВАЕ"), update=True)
     assert 0 < sum(unit.size for _, unit, *_ in made) < 100
 

@@ -5,14 +5,15 @@ import sys
 
 from jsonschema import Draft202012Validator
 
-from belmarc_ld.search.searching import LARGEST_PAGE, LAST_OFFSET
+from belmarc_ld.search.ranking import LAST_OFFSET
+from belmarc_ld.search.searching import LARGEST_PAGE
 from belmarc_ld.server.search.routes import PAGE, SUGGESTIONS
 from tests.needs import ROOT
 from tests.search.synthetic import BASE
 
 # Pages, RDF, files and redirects, and then the protocols that have descriptions of their own.
 LEFT_OUT = (
-    *("pages.", "crawlers.", "dataset.home", "dataset.void", "resources.dereference"),
+    *("pages.", "crawlers.", "dataset.home", "dataset.dataset_", "resources.dereference"),
     *("downloads.without_slash", "downloads.latest", "downloads.of_release", "changes.triples"),
     *("reconciliation.preview", "history.", "changes.update", "resources.json_ld_context"),
     *("sparql.", "oai.", "skosmos.", "metrics", "face."),

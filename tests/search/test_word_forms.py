@@ -2,7 +2,7 @@ import pytest
 
 from belmarc_ld.mapping.text import inflection
 from belmarc_ld.mapping.text.folding import fold
-from belmarc_ld.mapping.text.keyboards import retype
+from belmarc_ld.mapping.text.romanisation import retype
 from benchmarks.finding import open_site, word_form_ranks
 from tests.needs import shared
 from tests.search.synthetic import record

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 from waitress.adjustments import Adjustments
 
-from belmarc_ld.server.channel import Channel, drop_silent
+from belmarc_ld.server.launch import Channel, drop_silent
 
 
 def test_the_loop_polls_only_for_what_a_thread_has_left():

@@ -7,7 +7,7 @@ from belmarc_ld.errors import ReleaseRefusedError
 from belmarc_ld.publish import validation
 from belmarc_ld.settings import DEFAULT_BASE, Settings
 from belmarc_ld.shapes import engines
-from belmarc_ld.shapes.results import SHAPES, ShapeResult
+from belmarc_ld.shapes.engines import SHAPES, ShapeResult
 from belmarc_ld.store.resources import Resource
 from tests.rules.cataloguing import record, written
 

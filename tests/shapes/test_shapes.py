@@ -11,8 +11,7 @@ from belmarc_ld.mapping.model import Relation
 from belmarc_ld.publish import validation
 from belmarc_ld.publish.run import open_run
 from belmarc_ld.settings import Settings
-from belmarc_ld.shapes.engines import built_in_shapes, validate
-from belmarc_ld.shapes.results import SHAPES
+from belmarc_ld.shapes.engines import SHAPES, built_in_shapes, validate
 from belmarc_ld.shapes.rules.registry import all_rules
 from belmarc_ld.store.resources import path_ranges, resources
 from tests.needs import shared

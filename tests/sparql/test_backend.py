@@ -7,8 +7,7 @@ from dataclasses import replace
 import pyoxigraph as ox
 import pytest
 
-from belmarc_ld.publish.outside_store import GraphStore
-from belmarc_ld.publish.push import push
+from belmarc_ld.publish.push import GraphStore, push
 from belmarc_ld.sparql import errors
 from belmarc_ld.sparql.job import EndpointSource, QueryJob
 from tests.sparql import peers

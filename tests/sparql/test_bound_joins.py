@@ -9,7 +9,7 @@ import pyoxigraph as ox
 import pytest
 
 from belmarc_ld.settings import Settings
-from belmarc_ld.sparql import service_call
+from belmarc_ld.sparql import federation
 from belmarc_ld.sparql.engine import QueryEngine
 from belmarc_ld.sparql.errors import MalformedQueryError
 from belmarc_ld.sparql.job import QueryJob, QueryLimits
@@ -87,7 +87,7 @@ def test_filters_and_a_trailing_values_narrow_what_is_sent(ours, mock, pictures)
 
 
 def test_random_queries_answer_as_both_graphs_in_one_store(tmp_path, mock, monkeypatch):
-    monkeypatch.setattr(service_call, "BATCH_SIZE", 3)
+    monkeypatch.setattr(federation, "BATCH_SIZE", 3)
     seen = Counter()
     for seed in range(6):
         chance = random.Random(seed)
@@ -157,7 +157,7 @@ def test_a_random_sample_is_drawn_once(ours, mock):
 
 
 def test_a_peers_blank_node_is_one_node_across_batches(ours, mock, monkeypatch):
-    monkeypatch.setattr(service_call, "BATCH_SIZE", 100)
+    monkeypatch.setattr(federation, "BATCH_SIZE", 100)
     mock.reply = peers.answering("".join(f"<a:q{n}> <a:picture> _:one ." for n in range(250)))
     query = f"SELECT (COUNT(DISTINCT ?picture) AS ?n) (COUNT(*) AS ?m) {{ {SAME} {CALL} }}"
     assert values(run(ours, mock.url, query)) == [("1", "250")]
@@ -173,7 +173,7 @@ def test_a_filter_inside_exists_sees_the_outer_values(ours, mock):
 
 
 def test_a_silent_call_that_fails_halfway_gives_no_half_answer(ours, mock, pictures, monkeypatch):
-    monkeypatch.setattr(service_call, "BATCH_SIZE", 100)
+    monkeypatch.setattr(federation, "BATCH_SIZE", 100)
     mock.reply = lambda call: Reply(b"", 400) if mock.received[1:] else pictures(call)
     query = f"SELECT ?picture {{ {SAME} SERVICE SILENT <{mock.url}> {{ ?item ?p ?picture }} }}"
     assert values(run(ours, mock.url, query)) == [(None,)] * 250
@@ -211,7 +211,7 @@ def test_very_many_values_against_a_large_pattern_are_all_sent(ours, mock, pictu
 def test_a_limit_ends_the_calls_only_if_any_rows_will_do(
     ours, mock, pictures, monkeypatch, query, rows, calls
 ):
-    monkeypatch.setattr(service_call, "BATCH_SIZE", 50)
+    monkeypatch.setattr(federation, "BATCH_SIZE", 50)
     mock.reply = pictures
     assert (len(values(run(ours, mock.url, query))), len(mock.received)) == (rows, calls)
 

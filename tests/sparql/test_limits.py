@@ -13,7 +13,7 @@ import pytest
 
 from belmarc_ld.sparql import errors
 from belmarc_ld.sparql.job import QueryJob
-from belmarc_ld.sparql.query_queue import QueryQueue
+from belmarc_ld.sparql.pool import QueryQueue
 from tests.sparql.asking import RUNAWAY, ask, has_ended, published, query_processes
 from tests.sparql.peers import RESULTS, Reply, eventually
 

@@ -10,8 +10,7 @@ import pytest
 import requests
 
 from belmarc_ld.errors import BelmarcError
-from belmarc_ld.publish.outside_store import GraphStore, PushError
-from belmarc_ld.publish.push import push
+from belmarc_ld.publish.push import GraphStore, PushError, push
 from tests.sparql import peers
 from tests.sparql.peers import Reply
 

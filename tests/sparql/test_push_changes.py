@@ -9,8 +9,7 @@ from click.testing import CliRunner
 
 import belmarc_ld
 from belmarc_ld.cli import push as command
-from belmarc_ld.publish import push_changes
-from belmarc_ld.publish.outside_store import GraphStore
+from belmarc_ld.publish.push import GraphStore
 from belmarc_ld.store.site import Site
 from tests.examples import MADS, built, record, topic
 from tests.sparql.peers import Reply
@@ -71,7 +70,7 @@ def test_everything_is_sent_when_the_changes_will_not_do(
         with closing(GraphStore(oxigraph.store_url)) as store:
             store.add(graph, b"<a:s> <a:p> <a:o> .\n")
     elif why == "too many":
-        monkeypatch.setattr(push_changes, "MOST_TRIPLES", 10)
+        monkeypatch.setattr("belmarc_ld.publish.push.MOST_TRIPLES", 10)
     elif why == "forgotten":
         belmarc_ld.forget(site=tmp_path)
     assert not push(oxigraph, *["--full"] * (why == "--full"))

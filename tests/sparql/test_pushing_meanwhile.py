@@ -11,8 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 from belmarc_ld.cli import push as command
-from belmarc_ld.publish.outside_store import GraphStore
-from belmarc_ld.publish.push import push
+from belmarc_ld.publish.push import GraphStore, push
 from belmarc_ld.store.site import Site
 from tests.examples import built, topic
 from tests.sparql.asking import ask, published, release_with

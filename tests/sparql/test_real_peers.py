@@ -12,8 +12,7 @@ from belmarc_ld.sparql import guards
 from belmarc_ld.sparql.engine import QueryEngine
 from belmarc_ld.sparql.errors import EndpointError, ServiceRefusedError
 from belmarc_ld.sparql.job import EndpointSource, QueryJob, QueryLimits
-from belmarc_ld.sparql.label_service import LABEL_SERVICE
-from belmarc_ld.sparql.prefixes import declarations
+from belmarc_ld.sparql.syntax import LABEL_SERVICE, declarations
 from tests.sparql import peers
 from tests.sparql.asking import values
 from tests.sparql.peers import RESULTS, Reply

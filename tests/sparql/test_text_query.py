@@ -7,7 +7,7 @@ import pytest
 from belmarc_ld.settings import Settings
 from belmarc_ld.sparql.errors import MalformedQueryError
 from belmarc_ld.sparql.job import ReleaseSource
-from belmarc_ld.sparql.prefixes import declarations
+from belmarc_ld.sparql.syntax import declarations
 from belmarc_ld.store.site import Site
 from tests.examples import dumped
 from tests.sparql.asking import BASE, ask

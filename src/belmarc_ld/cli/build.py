@@ -9,11 +9,9 @@ from typing import TYPE_CHECKING
 import click
 
 from belmarc_ld import api
-from belmarc_ld.cli.console import say
-from belmarc_ld.cli.language import number
+from belmarc_ld.cli.console import number, say
 from belmarc_ld.cli.options import files_argument, report_option, settings_options, was_given
-from belmarc_ld.cli.reporting import on_terminal
-from belmarc_ld.cli.summary import CHECK_AGAIN, check_reports
+from belmarc_ld.cli.summary import CHECK_AGAIN, check_reports, on_terminal
 from belmarc_ld.publish.outcome import BuildReport, Changes
 from belmarc_ld.records.findings import SEVERITIES
 from belmarc_ld.settings import Settings

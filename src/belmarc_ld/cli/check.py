@@ -7,8 +7,7 @@ import click
 
 from belmarc_ld import api
 from belmarc_ld.cli.options import files_argument, report_option, settings_options
-from belmarc_ld.cli.reporting import on_terminal
-from belmarc_ld.cli.summary import check_reports
+from belmarc_ld.cli.summary import check_reports, on_terminal
 from belmarc_ld.settings import Settings
 
 

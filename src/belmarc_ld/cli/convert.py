@@ -7,7 +7,7 @@ import click
 
 from belmarc_ld import api
 from belmarc_ld.cli.options import check_output, files_argument, settings_options
-from belmarc_ld.cli.reporting import on_terminal
+from belmarc_ld.cli.summary import on_terminal
 from belmarc_ld.settings import Settings
 
 

@@ -14,8 +14,7 @@ from belmarc_ld.cli.build import (
     say_outcome,
 )
 from belmarc_ld.cli.options import report_option, settings_options
-from belmarc_ld.cli.reporting import on_terminal
-from belmarc_ld.cli.summary import check_reports
+from belmarc_ld.cli.summary import check_reports, on_terminal
 from belmarc_ld.settings import Settings
 
 

@@ -11,8 +11,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from belmarc_ld.cli.console import set_verbosity
-from belmarc_ld.cli.language import set_language
+from belmarc_ld.cli.console import set_language, set_verbosity
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.records.files import check_writable
 from belmarc_ld.settings import (

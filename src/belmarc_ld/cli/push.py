@@ -27,9 +27,7 @@ def command(
     from rich.progress import Progress
 
     from belmarc_ld.publish.opening import open_site
-    from belmarc_ld.publish.outside_store import GraphStore
-    from belmarc_ld.publish.push import push
-    from belmarc_ld.publish.push_changes import PushNote, push_changes
+    from belmarc_ld.publish.push import GraphStore, PushNote, push, push_changes
 
     site = open_site(settings.site)
     release = site.current()

@@ -8,8 +8,7 @@ import click
 
 from belmarc_ld import api
 from belmarc_ld.cli.build import contents, say_changes, say_current
-from belmarc_ld.cli.console import say, showing_progress
-from belmarc_ld.cli.language import number
+from belmarc_ld.cli.console import number, say, showing_progress
 from belmarc_ld.cli.options import settings_options, was_given
 from belmarc_ld.records.findings import Finding
 from belmarc_ld.settings import Settings

@@ -1,14 +1,14 @@
-"""Prints the summary of a run on the terminal, and writes its report files."""
+"""Shows a run on the terminal: its progress and its summary, and writes its report files."""
 
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypedDict
 
-from belmarc_ld.cli.console import say
-from belmarc_ld.cli.language import number
+from belmarc_ld.cli.console import number, say, showing_progress
 from belmarc_ld.cli.options import check_output
 from belmarc_ld.records.findings import Finding, Summary
 from belmarc_ld.translations import Message, load_catalogue
@@ -42,6 +42,11 @@ _CONFORMITY = {
 _RECORD = Message("summary", "record {position}")
 _REPORT = Message("summary", "Report: {path}")
 _HINT = Message("summary", "For every finding with its record: {command}")
+
+if TYPE_CHECKING:
+    from belmarc_ld.api import OnChecked
+    from belmarc_ld.publish.run import Run
+    from belmarc_ld.records.progress import Progress
 
 
 def check_reports(reports: Iterable[Path], inputs: Iterable[str]) -> None:
@@ -128,8 +133,7 @@ def _print_rules(run: Run, summary: Summary, language: str) -> None:
 
 
 def _print_coverage(run: Run, language: str) -> None:
-    from belmarc_ld.shapes.reports.content import words_in
-    from belmarc_ld.shapes.reports.coverage import coverage_tables
+    from belmarc_ld.shapes.reports.content import coverage_tables, words_in
 
     heading = words_in(language)["coverage"]
     for name, lines in coverage_tables(run.coverage(), language).items():
@@ -163,3 +167,29 @@ def _place(finding: Finding, language: str) -> str:
 
 def _shortened(message: str) -> str:
     return message if len(message) <= _LONGEST_MESSAGE else message[:_LONGEST_MESSAGE] + "…"
+
+
+class ReportingArguments(TypedDict):
+    """Holds the arguments that every function of the API takes for its reporting."""
+
+    progress: Progress
+    on_checked: OnChecked
+    keep_findings: bool
+
+
+@contextmanager
+def on_terminal(
+    reports: Iterable[Path] = (),
+    *,
+    bar: bool = True,
+    coverage: bool = False,
+    again: str = CHECK_AGAIN,
+) -> Iterator[ReportingArguments]:
+    """Gives the arguments that show progress, then print the summary and write the reports."""
+    with showing_progress(bar=bar) as progress:
+
+        def on_checked(run: Run) -> None:
+            progress.clear()
+            print_summary(run, reports, coverage=coverage, again=again)
+
+        yield ReportingArguments(progress=progress, on_checked=on_checked, keep_findings=False)

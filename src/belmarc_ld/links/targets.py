@@ -1,31 +1,48 @@
 """Finds the heading that each link means, and never guesses between two."""
 
 import re
+from collections import defaultdict
 from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
 from belmarc_ld.links.agreement import Agreement, agreement, may_be_one_kind
-from belmarc_ld.links.schemes import unify_schemes
-from belmarc_ld.links.vocabularies import may_mean
-from belmarc_ld.mapping.entity_types import AGENTS, ENTITY_TYPES
 from belmarc_ld.mapping.model import (
     ACCESS_POINT_RELATIONS,
+    AGENTS,
+    ENTITY_TYPES,
     INVERSES,
     KIND_ANSWERS,
     MATCH_RELATIONS,
     Relation,
 )
 from belmarc_ld.mapping.outside_ids import canonical_uri, is_source
-from belmarc_ld.mapping.private_addresses import is_private_address
+from belmarc_ld.mapping.private_fields import is_private_address
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.text.normalising import heading_key, id_key
 from belmarc_ld.mapping.unimarc.heading_tags import DIGITS
 from belmarc_ld.mapping.unimarc.tables import NATIONAL_VOCABULARIES
-from belmarc_ld.mapping.uris import AUTH, beside, id_in, library_in, names_agency, record_path
+from belmarc_ld.mapping.uris import (
+    AUTH,
+    SCHEME,
+    beside,
+    id_in,
+    library_in,
+    names_agency,
+    path_of,
+    record_path,
+)
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store.databases import column, sql_list
 from belmarc_ld.store.tables import LINKING_RANKS, AliasRank, HeadingRow, Origin, Rows
 from belmarc_ld.store.work_database import WorkDatabase
+
+_NATIONAL = {name.lower(): name for name in NATIONAL_VOCABULARIES}
+
+_SUBDIVISIONS = "subdivisions"
+# Names, and headings whose record names no vocabulary, serve every vocabulary.
+_SHARED = frozenset({"", *(entity_type.scheme for entity_type in ENTITY_TYPES.values())})
+_EXTENDS = {"lcshac": "lcsh"}  # LC's children's headings are used together with LCSH
 
 # SQL: the link `l`, whose source is `s`, is an access point of a catalogue record.
 ACCESS_POINT = f"(l.relation IN {sql_list(ACCESS_POINT_RELATIONS)} AND s.record_type = 'work')"
@@ -36,6 +53,48 @@ QUOTED_LINKS = """
            coalesce(nullif(t.label, ''), l.label) AS target
     FROM link l CROSS JOIN heading t ON t.row_id = l.target
                 CROSS JOIN heading s ON s.row_id = l.source"""
+
+
+def unify_schemes(work_db: WorkDatabase) -> set[str]:
+    """Gives each scheme its official or commonest spelling, and returns them in lower case."""
+    spellings: defaultdict[str, list[str]] = defaultdict(list)
+    counts = work_db.schemes_with("spelling", "1")
+    for scheme in sorted(counts, key=lambda scheme: (-counts[scheme], scheme)):
+        spellings[scheme.lower()].append(scheme)
+    for folded, names in spellings.items():
+        right = _NATIONAL.get(folded, names[0])
+        for name in names:
+            if name != right:
+                _rename(work_db, name, right)
+    return set(spellings)
+
+
+def _rename(work_db: WorkDatabase, old: str, new: str) -> None:
+    paths = path_of(SCHEME, old), path_of(SCHEME, new)
+    row_ids = work_db.db.execute("SELECT row_id FROM heading WHERE scheme = ?", (old,)).fetchall()
+    for (row_id,) in row_ids:
+        work_db.set_description(row_id, work_db.description(row_id).with_term_renamed(*paths))
+        work_db.update_heading(row_id, scheme=new)
+        if (heading := work_db.heading(row_id)).origin == Origin.RECORD:
+            details = {"value": old, "expected": new}
+            tag = "152" if heading.dialect == "unimarc" else "040"
+            work_db.add_finding(heading, RawFinding("scheme-spelling", details, tag))
+
+
+def may_mean(tag: str, own_scheme: str, other_scheme: str) -> bool:
+    """Tells whether a field of a heading in one scheme may name, by text, a heading in another.
+
+    MeSH and LCSH have many words in common, and so have headings and subdivisions. A link across
+    them would be a guess.
+    """
+    if tag[0] == "5" and (tag[1] == "8") != other_scheme.endswith(_SUBDIVISIONS):
+        return False
+    own, other = _vocabulary(own_scheme), _vocabulary(other_scheme)
+    return own in _SHARED or other in _SHARED or other in (own, _EXTENDS.get(own))
+
+
+def _vocabulary(scheme: str) -> str:
+    return scheme.lower().removesuffix(_SUBDIVISIONS).removesuffix("-")
 
 
 def sql_case(column: str, values: dict[Relation, Relation]) -> str:

@@ -23,15 +23,14 @@ from belmarc_ld.mapping.coverage import (
     reported,
 )
 from belmarc_ld.mapping.model import Link, Relation
+from belmarc_ld.mapping.rdf.codes import standard_uri
 from belmarc_ld.mapping.rdf.describe import Description
-from belmarc_ld.mapping.rdf.standard_codes import standard_uri
 from belmarc_ld.mapping.rdf.turtle import literal
 from belmarc_ld.mapping.text.languages import language_tag
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc.authority import record_id
 from belmarc_ld.mapping.unimarc.heading_tags import SUBDIVISIONS, usual_tag
-from belmarc_ld.mapping.unimarc.headings import embedded_fields, heading_of
-from belmarc_ld.mapping.unimarc.labels import Pairs
+from belmarc_ld.mapping.unimarc.headings import Pairs, embedded_fields, heading_of
 from belmarc_ld.mapping.unimarc.tables import NATIONAL_VOCABULARIES
 from belmarc_ld.mapping.unimarc.tracings import LOCAL
 from belmarc_ld.mapping.uris import CODE, path_of, web_address

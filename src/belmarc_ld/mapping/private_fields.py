@@ -1,4 +1,4 @@
-"""Lists what each format has that is private: for anyone, and for a person who may be alive.
+"""Lists what is private in each format: for anyone, and for a person who may be alive.
 
 A list holds tags and subfields, as patterns of `fnmatch`. Unknown and local ones need no entry.
 """
@@ -6,7 +6,8 @@ A list holds tags and subfields, as patterns of `fnmatch`. Unknown and local one
 import re
 from collections.abc import Callable
 from fnmatch import fnmatchcase
-from functools import cache
+from functools import cache, lru_cache
+from ipaddress import ip_address
 from typing import NamedTuple
 
 from belmarc_ld.mapping import bibliographic_fields
@@ -15,10 +16,16 @@ from belmarc_ld.mapping.living import FULL_DATE, About, coded_year, without_day
 from belmarc_ld.mapping.marc21 import reader as marc21_reader
 from belmarc_ld.mapping.marc21 import subfields as marc21_subfields
 from belmarc_ld.mapping.marc21.subfields import linked_tag
-from belmarc_ld.mapping.private_addresses import is_private_address
 from belmarc_ld.mapping.unimarc import fields as unimarc_fields
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.translations import Message
+
+_HOST = re.compile(r"[^/]*//(?:[^/?#]*@)?(?:\[([^]]*)]|([^/?#:]*))").match
+# RFC 6761, 6762 and 8375, and the endings that RFC 6762, appendix G, finds in private use.
+_PRIVATE_ENDINGS = (
+    *(".localhost", ".localdomain", ".local", ".home.arpa"),
+    *(".intranet", ".internal", ".private", ".corp", ".home", ".lan"),
+)
 
 OF_THE_LIVING = private(Message("coverage", "It is about a person who may be alive."))
 CONTACT = private(Message("coverage", "It holds an address, a telephone number or an e-mail."))
@@ -48,6 +55,21 @@ _LIFE_WORDS = re.compile(
     | \bborn\ (?:in\b|on\b|at\b|\w*\.?\ ?\d) | \bn[ée]e?\ (?:le|en|à|au)\b | \*\ ?\d
     | \b(?:жыве|жив[её]т?|lives|resides|vit|habite|réside|lebt)\ (?:[уўвà]|in|en|на)\b"""
 ).search
+
+
+def is_private_address(uri: str) -> bool:
+    """Tells by its spelling alone whether an address is outside the public web."""
+    host = _HOST(uri)
+    return bool(host and _is_private_host(host[1] or host[2] or ""))
+
+
+@lru_cache(maxsize=1024)
+def _is_private_host(host: str) -> bool:
+    host = host.lower().removesuffix(".")
+    try:
+        return not ip_address(host).is_global
+    except ValueError:
+        return "." not in host or host.endswith(_PRIVATE_ENDINGS)
 
 
 def is_local(tag: str) -> bool:

@@ -2,6 +2,7 @@
 
 import logging
 import secrets
+import sqlite3
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -9,14 +10,14 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from belmarc_ld.errors import ReleaseRefusedError
-from belmarc_ld.links.outside.sssom.addresses import outside_uri
+from belmarc_ld.errors import ReleaseRefusedError, ResourceError
+from belmarc_ld.links.outside.sssom.terms import outside_uri
+from belmarc_ld.mapping.erasure import Erasures
 from belmarc_ld.mapping.uris import id_in
 from belmarc_ld.publish import guards
 from belmarc_ld.publish.describing import Context
-from belmarc_ld.publish.dumps import write_dumps
+from belmarc_ld.publish.dumps import write_due_dumps, write_dumps
 from belmarc_ld.publish.entries import Entry, Fate
-from belmarc_ld.publish.finishing import erasures_of, finish
 from belmarc_ld.publish.holds import Judge
 from belmarc_ld.publish.inbox import CHOSEN
 from belmarc_ld.publish.outcome import Changes
@@ -42,10 +43,11 @@ from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.store import search_index
 from belmarc_ld.store.code_resources import CodeResources, Credits
-from belmarc_ld.store.damage import ROWS, find_damage
-from belmarc_ld.store.databases import batches, column
+from belmarc_ld.store.damage import DAMAGE_NOTE, ROWS, find_damage
+from belmarc_ld.store.databases import LISTED, batches, column, json_list
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.holds import APPROVED, count_waiting, read_holds, write_holds
+from belmarc_ld.store.manifest import Manifest
 from belmarc_ld.store.release import DUMPS, Release
 from belmarc_ld.store.schema import SourceRow
 from belmarc_ld.store.sources import Sources
@@ -59,6 +61,30 @@ _WITHDRAWN = Message(
 )
 
 logger = logging.getLogger(__name__)
+
+
+def erasures_of(draft: Draft, manifest: Manifest) -> Erasures:
+    """Joins what a release has erased with the marks of those names."""
+    query = f"SELECT mark FROM private.mark WHERE path IN {LISTED}"
+    return Erasures(manifest["erased"], column(draft.db, query, json_list(manifest["erased"])))
+
+
+def finish(release: Release, draft: Draft, run: Run, *, damaged: bool = False) -> None:
+    """Writes the dumps, deletes what is no longer kept, and redacts the past."""
+    try:
+        run.close_inbox()
+        (draft.site.path / DAMAGE_NOTE).unlink(missing_ok=True)
+        write_due_dumps(release, draft.site, run.workers, run.progress, damaged=damaged)
+        draft.prune(release.manifest)
+        if release.manifest["is_redacting"]:
+            run.progress.stage("Erasing")
+            Redaction(draft, run.options).carry_out(release)
+            draft.purge(release.manifest)
+    except (OSError, sqlite3.OperationalError) as error:
+        raise ResourceError(
+            f"release {release.name} is live, but its dumps are not written or old files are "
+            f"not deleted ({error}); the next build tries again"
+        ) from error
 
 
 class Observers(NamedTuple):

@@ -11,16 +11,14 @@ from belmarc_ld.links.hierarchy import Hierarchy
 from belmarc_ld.links.top_concepts import mark_top_concepts
 from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation
 from belmarc_ld.mapping.rdf.describe import Description
-from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
+from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES
 from belmarc_ld.mapping.rdf.turtle import Pair, block, language_of, pair_lines
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.uris import SCHEME, path_of
-from belmarc_ld.publish.dump_files import DumpKey
-from belmarc_ld.publish.gzip_parts import Part, compress
+from belmarc_ld.publish.dump_files import DumpKey, Part, compress
 from belmarc_ld.store.code_resources import CodeResources
 from belmarc_ld.store.databases import insert, sql_list
-from belmarc_ld.store.dump_kinds import BILINGUAL_SCHEME
-from belmarc_ld.store.manifest import BILINGUAL
+from belmarc_ld.store.manifest import BILINGUAL, BILINGUAL_SCHEME
 from belmarc_ld.store.packing import unpack_description
 from belmarc_ld.store.resources import PathRange, Resource, rows_by_heading, top_concepts
 from belmarc_ld.store.tables import TABLES

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from contextlib import closing
 
 from belmarc_ld.errors import InputError, SiteError
-from belmarc_ld.publish.apply import Observers, Outcome, changing
-from belmarc_ld.publish.finishing import erasures_of, finish
+from belmarc_ld.publish.apply import Observers, Outcome, changing, erasures_of, finish
 from belmarc_ld.publish.opening import drafting, open_site
 from belmarc_ld.publish.remembered import settings_of
 from belmarc_ld.publish.run import open_run, storage_errors

@@ -16,13 +16,19 @@ from belmarc_ld.mapping.coverage import FieldAccount, Ledger
 from belmarc_ld.mapping.dialect import dialect_of
 from belmarc_ld.mapping.model import Authority
 from belmarc_ld.mapping.privacy import PublicForm, account_for, public_form
-from belmarc_ld.mapping.rdf.description import Description
+from belmarc_ld.mapping.rdf.turtle import Description
 from belmarc_ld.mapping.reading import read_record
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import AUTH, WORK, id_in, library_in, record_path
-from belmarc_ld.publish.rows import MappingOptions, load_authority, load_bib_record
+from belmarc_ld.publish.rows import (
+    MappingOptions,
+    complete_deletion,
+    in_own_dialect,
+    load_authority,
+    load_bib_record,
+    load_remains,
+)
 from belmarc_ld.publish.ties import ties_of
-from belmarc_ld.publish.tombstones import complete_deletion, in_own_dialect, load_remains
 from belmarc_ld.records.envelopes import Envelope
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Reading, Record

@@ -1,5 +1,7 @@
 """Makes the triple store of a release: from the last one's by a patch, or else by loading it.
 
+RocksDB never changes a table file, so releases share those by hard links, and each is whole.
+
 Left to itself, the bulk loader takes 1.5 GB and more, so it is given batches. Its keys are hashes:
 each batch's files overlap all the others, and RocksDB would merge them again as each comes in.
 So its merging gives way to the loading, and nearly all of it is done once, at the end.
@@ -7,22 +9,27 @@ So its merging gives way to the loading, and nearly all of it is done once, at t
 
 import logging
 import os
+import re
+import shutil
 import sys
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
-from pyoxigraph import RdfFormat, Store
+from pyoxigraph import BlankNode, Quad, RdfFormat, Store, parse
 
 from belmarc_ld.mapping.rdf.turtle import HEADER
-from belmarc_ld.publish.graph_patch import GraphPatch, patch_graph
 from belmarc_ld.publish.workers import Workers
 from belmarc_ld.store.damage import crc_of
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.manifest import Manifest
 from belmarc_ld.store.release import Release
-from belmarc_ld.store.site import put_in_place
+from belmarc_ld.store.site import link_or_copy, put_in_place
+
+_HAS_BLANK_NODE = re.compile(rb"^_:| _:\w+ \.$").search
+_TYPED = b'"^^<'
 
 # A batch needs about 1,000 bytes of memory a triple, and is one more open file in the last merge.
 _BATCH_TRIPLES = (250_000, 750_000)
@@ -34,6 +41,63 @@ MOST_PATCHED_SHARE = 0.25  # of its triples, in all patches together
 MOST_TRIPLES_IN_A_PATCH = 500_000  # it is one transaction, in memory
 
 logger = logging.getLogger(__name__)
+
+
+class GraphPatch(NamedTuple):
+    """Holds lines of N-Triples to take out of a store, and then to put into it."""
+
+    removed: list[bytes]
+    added: list[bytes]
+
+
+def graph_patch(old: Set[bytes], new: Set[bytes]) -> GraphPatch:
+    """Says how to turn one resource's triples into its new ones.
+
+    Loading has renamed the blank nodes. So if any of them changes, all are removed by the triples
+    that lead to them, and added anew.
+    """
+    old_blank, new_blank = (set(filter(_HAS_BLANK_NODE, lines)) for lines in (old, new))
+    removed, added = set(old - new), set(new - old)
+    if old_blank != new_blank:
+        removed = {line for line in removed | old_blank if not line.startswith(b"_:")}
+        added |= new_blank
+    if any(_TYPED in line for line in removed):  # the store keeps one spelling of each value
+        added |= {line for line in new - new_blank if _TYPED in line}
+    return GraphPatch(sorted(removed), sorted(added))
+
+
+def patch_graph(last: Path, folder: Path, patch: GraphPatch) -> None:
+    """Makes a checkpoint of the last store, and applies a patch to that."""
+    folder.mkdir()
+    for path in last.iterdir():
+        if path.suffix == ".sst":
+            link_or_copy(path, folder / path.name)
+        elif not path.name.startswith(("LOG", "LOCK")):
+            shutil.copyfile(path, folder / path.name)
+    store = Store(folder)
+    try:
+        for quad in parse(b"".join(patch.removed), RdfFormat.N_TRIPLES, lenient=True):
+            _remove(store, quad)
+        store.flush()  # with two new files, RocksDB merges them into the earlier patches' file
+        store.extend(parse(b"".join(patch.added), RdfFormat.N_TRIPLES, lenient=True))
+        store.flush()
+    finally:
+        del store  # closes it, also while a traceback is kept
+
+
+def _remove(store: Store, quad: Quad) -> None:
+    if not isinstance(quad.object, BlankNode):
+        store.remove(quad)
+        return
+    waiting = [
+        found
+        for found in store.quads_for_pattern(quad.subject, quad.predicate, None)
+        if isinstance(found.object, BlankNode)
+    ]
+    while waiting:
+        store.remove(found := waiting.pop())
+        if isinstance(found.object, BlankNode):
+            waiting += store.quads_for_pattern(found.object, None, None)
 
 
 class GraphWriter:

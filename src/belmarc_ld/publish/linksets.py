@@ -6,14 +6,12 @@ from contextlib import closing
 from os.path import commonprefix
 from pathlib import Path
 
-from belmarc_ld.links.outside.sssom.addresses import source_of
-from belmarc_ld.links.outside.sssom.terms import IS_IDENTITY
+from belmarc_ld.links.outside.sssom.terms import IS_IDENTITY, source_of
 from belmarc_ld.mapping.outside_ids import comparable_uri
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.publish.dump_files import DumpKey, describe_dump, file_name
 from belmarc_ld.settings import in_language
-from belmarc_ld.store.dump_kinds import BEACON, DUMP_KINDS
-from belmarc_ld.store.manifest import Dump, Linkset
+from belmarc_ld.store.manifest import BEACON, DUMP_KINDS, Dump, Linkset
 from belmarc_ld.store.release import DUMPS, Release
 from belmarc_ld.store.schema import PUBLIC, connect
 

@@ -1,10 +1,12 @@
-"""Carries the settings that describe and shape a site from each release to the next."""
+"""Carries the settings and files that shape a site from each release to the next."""
 
+import base64
 import json
+import mimetypes
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -18,13 +20,17 @@ from belmarc_ld.errors import SettingsError
 from belmarc_ld.mapping.captions import read_captions
 from belmarc_ld.mapping.text import collation, folding
 from belmarc_ld.mapping.uris import Naming
-from belmarc_ld.publish.face import FACE_SETTINGS, read_face
 from belmarc_ld.publish.rows import naming_of
-from belmarc_ld.settings import DEFAULT_BASE, Settings
+from belmarc_ld.records.files import read_text
+from belmarc_ld.settings import DEFAULT_BASE, Settings, by_language
 from belmarc_ld.store.code_resources import Captions
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import now
 from belmarc_ld.store.manifest import Face, Manifest, content_digest
+
+FACE_SETTINGS = ("logo", "stylesheet", "about")
+_IMAGES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif", "image/webp")
+_LARGEST_LOGO = 2_000_000  # bytes
 
 # The manifest has each of these under its own name. `editorial_notes` is not one of them, so that
 # staff notes are public only for as long as somebody asks for that.
@@ -43,6 +49,31 @@ OTHER_SETTINGS = (*_NUMBERS, "language")  # a new value makes a release, and cha
 
 _PACKAGE = Path(__file__).parent.parent
 _UNKNOWN_PAGES = 100_000  # more than any one release adds to a feed
+
+
+def read_face(settings: Settings, remembered: Face, cleared: Container[str]) -> Face:
+    """Reads the files that the settings name. What they do not name stays, unless it is cleared."""
+    face = {name: one for name, one in remembered.items() if name not in cleared}
+    if settings.logo:
+        face["logo"] = _logo(Path(settings.logo))
+    if settings.stylesheet:
+        face["stylesheet"] = {"text": read_text(Path(settings.stylesheet))}
+    if files := by_language(settings.about):
+        face["about"] = {language: read_text(Path(name)) for language, name in files.items()}
+    return face
+
+
+def _logo(path: Path) -> dict[str, str]:
+    media_type = "image/webp" if path.suffix == ".webp" else mimetypes.guess_type(path)[0] or ""
+    if media_type not in _IMAGES:
+        raise SettingsError(f"logo: {path} must be an .svg, .png, .jpg, .gif or .webp file")
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise SettingsError(f"logo: {path}: {error.strerror}") from error
+    if not 0 < len(content) <= _LARGEST_LOGO:
+        raise SettingsError(f"logo: {path} must not be empty or over 2 MB, as every page shows it")
+    return {"type": media_type, "base64": base64.b64encode(content).decode()}
 
 
 class SiteSettings(NamedTuple):

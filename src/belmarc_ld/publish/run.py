@@ -41,7 +41,7 @@ from belmarc_ld.records.model import Record
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.records.reader import Source
 from belmarc_ld.settings import Settings
-from belmarc_ld.shapes.reports import ReportedFinding
+from belmarc_ld.shapes.reports.content import ReportedFinding
 from belmarc_ld.shapes.reports.states import ACCEPTED, NEW, finding_id
 from belmarc_ld.shapes.rules.bibliographic import check_access_points
 from belmarc_ld.shapes.rules.links import check_file

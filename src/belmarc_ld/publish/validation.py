@@ -23,8 +23,7 @@ from belmarc_ld.mapping.rdf.turtle import HEADER
 from belmarc_ld.publish.run import CHUNK, Run
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.settings import Settings
-from belmarc_ld.shapes.engines import PYSHACL, ShapeResult, validate
-from belmarc_ld.shapes.results import SH, SHAPES
+from belmarc_ld.shapes.engines import PYSHACL, SH, SHAPES, ShapeResult, validate
 from belmarc_ld.shapes.rules.links.cross_chunk import suspect_links
 from belmarc_ld.shapes.rules.registry import all_rules
 from belmarc_ld.store.code_resources import Captions, CodeResources, Credits

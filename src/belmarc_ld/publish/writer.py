@@ -7,8 +7,8 @@ from functools import partial
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.uris import AUTH, SCHEME, path_of
 from belmarc_ld.publish.describing import Context, Described, describe, describe_span, retire
+from belmarc_ld.publish.dump_files import GzipFile, compress
 from belmarc_ld.publish.graph import GraphWriter
-from belmarc_ld.publish.gzip_parts import GzipFile, compress
 from belmarc_ld.publish.listing import count_rows
 from belmarc_ld.publish.outcome import Changes
 from belmarc_ld.publish.run import CHUNK, Run

@@ -6,15 +6,15 @@ from pathlib import Path
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.links.outside.proposals.evidence import bare_name, weigh
 from belmarc_ld.links.outside.proposals.headings import OwnHeading, own_heading
-from belmarc_ld.links.outside.proposals.journal import Proposal, open_journal
 from belmarc_ld.links.outside.proposals.output import (
     LinkCounts,
+    Proposal,
     check_replaceable,
+    open_journal,
     set_id,
     write_results,
 )
-from belmarc_ld.links.outside.proposals.service import RemoteCandidate
-from belmarc_ld.links.outside.proposals.vocabulary import BORN, DIED, SAME, VARIANTS
+from belmarc_ld.links.outside.proposals.service import BORN, DIED, SAME, VARIANTS, RemoteCandidate
 from belmarc_ld.links.outside.sssom.terms import EXACT
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.records.progress import Progress

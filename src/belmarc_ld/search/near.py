@@ -4,8 +4,14 @@ from collections.abc import Iterator
 from itertools import islice
 
 from belmarc_ld.search.reader import IndexEntry, SearchIndex
-from belmarc_ld.search.terms import Choices, QueryTerm, quoted
-from belmarc_ld.search.vocabulary import Vocabulary, likeliest_cyrillic, likeness
+from belmarc_ld.search.terms import (
+    Choices,
+    QueryTerm,
+    Vocabulary,
+    likeliest_cyrillic,
+    likeness,
+    quoted,
+)
 
 _MOST_WORDS = 6
 _GUESSES = 5  # for each word

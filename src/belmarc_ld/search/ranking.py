@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from belmarc_ld.mapping.text.folding import fold, fold_id
-from belmarc_ld.mapping.text.keyboards import retype
+from belmarc_ld.mapping.text.romanisation import retype
 from belmarc_ld.search import lookup
 from belmarc_ld.search.reader import IndexEntry, SearchIndex
 from belmarc_ld.search.terms import (

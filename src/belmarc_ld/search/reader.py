@@ -9,8 +9,7 @@ from typing import NamedTuple
 from belmarc_ld.errors import SiteError
 from belmarc_ld.mapping.text import folding
 from belmarc_ld.mapping.text.languages import primary
-from belmarc_ld.search.terms import Choices, quoted
-from belmarc_ld.search.vocabulary import Vocabulary
+from belmarc_ld.search.terms import Choices, Vocabulary, quoted
 from belmarc_ld.settings import OWN_SOURCE
 from belmarc_ld.store.databases import AFTER_ALL
 from belmarc_ld.store.release import Release

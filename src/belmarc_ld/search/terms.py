@@ -1,14 +1,27 @@
-"""Splits a query into words, each with the spellings under which the release may have it."""
+"""Splits a query into words, each with the spellings under which the release has it."""
 
+import json
 import re
+import sqlite3
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from difflib import SequenceMatcher
+from itertools import islice
+from string import ascii_lowercase
 from typing import NamedTuple
 
-from belmarc_ld.mapping.text import romanisation
+from belmarc_ld.mapping.text import inflection, romanisation
 from belmarc_ld.mapping.text.folding import fold, twin
-from belmarc_ld.search.vocabulary import Vocabulary, likeliest_cyrillic
+from belmarc_ld.mapping.text.romanisation import Readings
+from belmarc_ld.store.databases import AFTER_ALL
 from belmarc_ld.store.schema import INDEXED_PREFIX
+
+_LOOKUPS = 3000  # for all the words of one query; an ordinary word takes about fifty
+_LONGEST_KEY = max(map(len, romanisation.ROMANISED))
+_LONGEST_WORD = 40
+_LONGEST_ENDING, _ENDINGS = 3, 4  # letters, and the readings of them that are tried
+_NEIGHBOURS = 8
+_ALIKE = 0.75
 
 _MOST_WORDS = 40
 _MOST_READINGS = 12
@@ -25,6 +38,146 @@ _PREPOSITIONS = frozenset(
 _HARD_SIGN = re.compile('(?<=[a-z])["”](?=[aeijy])')  # as BGN/PCGN writes it: Pod”yachev
 
 Choices = list[list[str]]  # FTS5 strings: an entry must have one from each list
+
+
+class Vocabulary:
+    """Looks words up for one query. It remembers its answers, and stops at a limit."""
+
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self._db = db
+        self._next: dict[str, str] = {}
+        self._forms: dict[str, dict[str, bool]] = {}
+
+    def has(self, word: str) -> bool:
+        """Tells whether some label has this word."""
+        return self._at_or_after(word) == word
+
+    def has_prefix(self, prefix: str) -> bool:
+        """Tells whether some label has a word that begins in this way."""
+        return self._at_or_after(prefix).startswith(prefix)
+
+    def completions(self, prefix: str, limit: int) -> list[str]:
+        """Lists the first words, in alphabetical order, that begin with the prefix."""
+        query = "SELECT name FROM word WHERE name >= ? AND name < ? ORDER BY name LIMIT ?"
+        return [word for (word,) in self._db.execute(query, (prefix, prefix + AFTER_ALL, limit))]
+
+    def readings(self, typed: str, table: Readings, *, unfinished: bool = False) -> list[str]:
+        """Lists the beginnings of words that the letters can stand for, likeliest first.
+
+        If the word is `unfinished`, its last letters may be half of a digraph.
+        """
+        found: dict[str, None] = {}
+        seen = set()
+        ways = [("", 0)]
+        while ways and len(self._next) < _LOOKUPS:
+            way = read, position = ways.pop()
+            if way in seen or (read and not self.has_prefix(read)):
+                continue
+            seen.add(way)
+            if typed.isascii() and read and read[-1] in romanisation.TAKES_SOFT_SIGN:
+                ways.append((read + "ь", position))
+            if position == len(typed):
+                found[read] = None
+                continue
+            steps = [*_steps(typed[position:], table, unfinished and position > 1)]
+            ways += [(read + letters, position + length) for letters, length in reversed(steps)]
+        return list(found)
+
+    def inflected_readings(self, typed: str, table: Readings) -> list[str]:
+        """Reads a word whose beginning the release has, though not with this ending."""
+        found = []
+        for cut in range(min(_LONGEST_ENDING, len(typed) - 3), 0, -1):
+            endings = list(islice(_spellings(typed[-cut:], table), _ENDINGS))
+            found += [
+                start + ending
+                for start in self.readings(typed[:-cut], table)[:3]
+                for ending in endings
+            ]
+        return list(dict.fromkeys(found))
+
+    def forms(self, word: str) -> dict[str, bool]:
+        """Lists the word's other cases and numbers, each with whether it is doubtful."""
+        if word not in self._forms:
+            offered: dict[str, bool] = {}
+            for text, endings, doubtful in inflection.stems(word):
+                if self.has_prefix(text):
+                    for ending in endings:
+                        offered[text + ending] = doubtful and offered.get(text + ending, True)
+            uses = self._uses(list(offered))
+            self._forms[word] = {w: offered[w] for w in sorted(uses, key=lambda w: (-uses[w], w))}
+        return self._forms[word]
+
+    def similar(self, word: str, limit: int) -> list[str]:
+        """Lists words one slip away, spelt by ear or with another ending, the closest first."""
+        if len(word) > _LONGEST_WORD or word.isdigit():
+            return []
+        by_ear = self.readings(word, romanisation.BY_EAR)
+        candidates = [*by_ear, *(self._slips(word) if len(word) > 2 else ())]
+        uses = self._uses(candidates)
+        for start in dict.fromkeys([word, *by_ear[:2]]):
+            for side in ("name >= ? ORDER BY name", "name < ? ORDER BY name DESC"):
+                query = f"SELECT name, count FROM word WHERE {side} LIMIT {_NEIGHBOURS}"
+                rows = self._db.execute(query, (start,))
+                uses.update(row for row in rows if likeness(start, row[0]) >= _ALIKE)
+        ranked = sorted(uses, key=lambda w: (w not in by_ear, -likeness(word, w), -uses[w], w))
+        return ranked[:limit]
+
+    def _uses(self, words: list[str]) -> dict[str, int]:
+        """Counts the entries that have each word, and leaves out the words that none has."""
+        query = "SELECT name, count FROM json_each(?) CROSS JOIN word ON name = value"
+        return dict(self._db.execute(query, (json.dumps(words, ensure_ascii=False),)))
+
+    def _slips(self, word: str) -> Iterator[str]:
+        """Yields the word with a letter dropped, added, changed, or swapped with the next."""
+        letters = ascii_lowercase if word.isascii() else romanisation.CYRILLIC_LETTERS
+        for position in range(len(word) + 1):
+            head, tail = word[:position], word[position:]
+            if head and not self.has_prefix(head):
+                return  # the slip was earlier
+            yield head + tail[1:]
+            yield head + tail[1:2] + tail[:1] + tail[2:]
+            for letter in letters:
+                yield head + letter + tail
+                yield head + letter + tail[1:]
+
+    def _at_or_after(self, text: str) -> str:
+        if text not in self._next:
+            row = self._db.execute("SELECT min(name) FROM word WHERE name >= ?", (text,)).fetchone()
+            self._next[text] = row[0] or ""
+        return self._next[text]
+
+
+def likeness(one: str, other: str) -> float:
+    """Measures how alike two words are, from 0 to 1."""
+    return SequenceMatcher(None, one, other, autojunk=False).ratio()
+
+
+def likeliest_cyrillic(romanised: str) -> str:
+    """Reads a romanised word that the release does not have, and so cannot help to read."""
+    read, position = "", 0
+    while position < len(romanised):
+        letters, length = next(_steps(romanised[position:], romanisation.ROMANISED, False))
+        read, position = read + letters, position + length
+    return read
+
+
+def _spellings(typed: str, table: Readings) -> Iterator[str]:
+    for letters, length in _steps(typed, table, False) if typed else ():
+        yield from (letters + rest for rest in _spellings(typed[length:], table))
+    if not typed:
+        yield ""
+
+
+def _steps(rest: str, table: Readings, unfinished: bool) -> Iterator[tuple[str, int]]:
+    """Yields readings of the first letters, each with the number of letters that it takes."""
+    if not "a" <= rest[0] <= "z":
+        yield rest[0], 1
+    for length in range(min(len(rest), _LONGEST_KEY), 0, -1):
+        yield from ((letters, length) for letters in table.get(rest[:length], ()))
+    if unfinished and len(rest) < _LONGEST_KEY:
+        for key, readings in table.items():
+            if key.startswith(rest):
+                yield from ((letters, len(rest)) for letters in readings)
 
 
 class QueryTerm(NamedTuple):

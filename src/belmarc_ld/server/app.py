@@ -17,12 +17,12 @@ from belmarc_ld.mapping.uris import is_loopback
 from belmarc_ld.server import (
     access_log,
     changes,
-    compression,
     context,
     dataset,
     downloads,
     history,
     metrics,
+    negotiation,
     oai,
     pages,
     resources,
@@ -64,7 +64,7 @@ def create_app(settings: Settings, *, shows_draft: bool = False) -> Flask:
     metrics.register(app)
     if settings.access_log:
         access_log.register(app, settings.access_log)
-    compression.register(app)
+    negotiation.register(app)
     app.register_error_handler(HTTPException, _problem)
     for failure in READ_ERRORS:
         app.register_error_handler(failure, _unreadable)

@@ -11,13 +11,12 @@ from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.server import context, pages
 from belmarc_ld.server.downloads import send_gzip
 from belmarc_ld.server.negotiation import HTML, best
-from belmarc_ld.store.description import DATASET, title_of
-from belmarc_ld.store.dump_kinds import dump_name
 from belmarc_ld.store.feed import PATCHES, patch_name
-from belmarc_ld.store.manifest import ALL
+from belmarc_ld.store.history import UpdateWriter
+from belmarc_ld.store.manifest import ALL, dump_name
 from belmarc_ld.store.release import CHANGES, DUMPS, Release
-from belmarc_ld.store.updates import UpdateWriter
 from belmarc_ld.store.uris import Uris
+from belmarc_ld.store.void import DATASET, title_of
 
 blueprint = Blueprint("changes", __name__)
 

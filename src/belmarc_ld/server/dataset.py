@@ -6,7 +6,7 @@ from belmarc_ld.mapping.rdf import formats
 from belmarc_ld.server import context, pages
 from belmarc_ld.server.negotiation import choose
 from belmarc_ld.server.resources import EXTENSIONS, RDF_OFFERS
-from belmarc_ld.store import description
+from belmarc_ld.store import void
 from belmarc_ld.store.damage import find_damage
 
 blueprint = Blueprint("dataset", __name__)
@@ -21,8 +21,8 @@ def home() -> Response:
     return _conditional(pages.home() if extension == "html" else _description(extension))
 
 
-@blueprint.get(f"/{description.PATH}")
-def void() -> Response:
+@blueprint.get(f"/{void.PATH}")
+def dataset_description() -> Response:
     """Serves the dataset's description at its well-known address."""
     extension = EXTENSIONS[choose(("text/turtle", *RDF_OFFERS))]
     return _conditional(context.redirect("") if extension == "html" else _description(extension))
@@ -46,7 +46,7 @@ def health() -> Response:
 
 def _description(extension: str) -> Response:
     name = _FORMAT_NAMES[extension]
-    body = formats.document(description.describe_dataset(context.release()), name)
+    body = formats.document(void.describe_dataset(context.release()), name)
     return Response(body, mimetype=formats.FORMATS[name].media_type)
 
 

@@ -1,25 +1,44 @@
 """Serves the SPARQL endpoint: the query operation of the SPARQL 1.1 Protocol."""
 
 import math
+import socket
 import threading
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from hashlib import blake2b
 from typing import NoReturn, TypeVar
+from urllib.parse import parse_qsl
 
 from flask import Blueprint, Flask, Response, after_this_request, current_app, g, request
-from werkzeug.exceptions import ServiceUnavailable, default_exceptions
+from werkzeug.exceptions import (
+    RequestEntityTooLarge,
+    ServiceUnavailable,
+    UnsupportedMediaType,
+    default_exceptions,
+)
 
-from belmarc_ld.server import context, query_page, sparql_request
+from belmarc_ld.server import context, query_page
 from belmarc_ld.server.negotiation import choose
 from belmarc_ld.sparql.cache import AnswerCache
-from belmarc_ld.sparql.errors import BusyError, QueryError, UndeclaredPrefixError
+from belmarc_ld.sparql.errors import (
+    BusyError,
+    ForbiddenQueryError,
+    MalformedQueryError,
+    QueryError,
+    UndeclaredPrefixError,
+)
 from belmarc_ld.sparql.formats import GRAPH_FORMATS, RESULT_FORMATS, AnswerFormat, formats_for
-from belmarc_ld.sparql.job import QueryDataset, QueryJob, ReleaseSource
+from belmarc_ld.sparql.guards import READ_ONLY, too_long_error
+from belmarc_ld.sparql.job import QueryDataset, QueryJob, QueryLimits, ReleaseSource
 from belmarc_ld.sparql.pool import Pool
-from belmarc_ld.sparql.prefixes import declarations
 from belmarc_ld.sparql.service_description import service_description
-from belmarc_ld.sparql.syntax import QUERY_FORMS, query_form
+from belmarc_ld.sparql.syntax import QUERY_FORMS, declarations, query_form
+
+_FORM = "application/x-www-form-urlencoded"
+_QUERY = "application/sparql-query"
+_UPDATE = "application/sparql-update"
+_MOST_PARAMETERS = 1000
 
 blueprint = Blueprint("sparql", __name__)
 
@@ -28,6 +47,72 @@ _POOL = "belmarc_ld.sparql.pool"
 _CACHE = "belmarc_ld.sparql.cache"
 _making = threading.Lock()
 _Shared = TypeVar("_Shared")
+
+
+def parameters(limits: QueryLimits) -> dict[str, list[str]]:
+    """Reads the parameters of the URL and the body. A direct POST's body is its `query`."""
+    found: dict[str, list[str]] = defaultdict(list)
+    try:
+        # Werkzeug would put U+FFFD for bad bytes, and so run a query that nobody wrote.
+        pairs = _pairs(request.query_string)
+        if request.method == "POST":
+            body = _body(limits)
+            pairs += _pairs(body) if request.mimetype == _FORM else [("query", body.decode())]
+    except UnicodeError:
+        raise MalformedQueryError("the request is not in UTF-8") from None
+    except ValueError:
+        raise MalformedQueryError(f"a request may have {_MOST_PARAMETERS} parameters") from None
+    for name, value in pairs:
+        found[name].append(value)
+    if found["update"]:
+        raise ForbiddenQueryError(READ_ONLY)
+    if len(found["query"]) > 1 or (request.method == "POST" and not found["query"]):
+        raise MalformedQueryError("a request must have exactly one query")
+    return found
+
+
+def hang_up_check() -> Callable[[], bool]:
+    """Returns a function that tells whether the client has gone, where the server lets us see."""
+    told: Callable[[], bool] | None = request.environ.get("waitress.client_disconnected")
+    if told:
+        return told
+    client = request.environ.get("gunicorn.socket")
+
+    def has_hung_up() -> bool:
+        try:
+            return client is not None and not client.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+        except (BlockingIOError, ValueError):  # nothing to read, or TLS, which cannot peek
+            return False
+        except OSError:
+            return True
+
+    return has_hung_up
+
+
+def _pairs(encoded: bytes) -> list[tuple[str, str]]:
+    return parse_qsl(
+        encoded.decode(), keep_blank_values=True, errors="strict", max_num_fields=_MOST_PARAMETERS
+    )
+
+
+def _body(limits: QueryLimits) -> bytes:
+    if request.mimetype == _UPDATE:
+        raise ForbiddenQueryError(READ_ONLY)
+    if request.mimetype not in (_FORM, _QUERY):
+        raise UnsupportedMediaType(f"Send a query as {_QUERY} or {_FORM}.")
+    charset = request.mimetype_params.get("charset", "utf-8").lower()
+    # A form's label says nothing of its escapes, and Java clients put ISO-8859-1 there.
+    if request.mimetype == _QUERY and charset not in ("utf-8", "utf8", "us-ascii"):
+        raise UnsupportedMediaType("Send a query in UTF-8.")
+    longest = 3 * limits.query_bytes + 8192  # percent-encoded, with the other parameters
+    request.max_content_length = longest + 1
+    try:
+        body = request.get_data()
+    except RequestEntityTooLarge:
+        raise too_long_error(limits) from None
+    if len(body) > longest:  # a chunked body is cut off at the limit without an exception
+        raise too_long_error(limits)
+    return body
 
 
 def use_pool(app: Flask, pool: Pool) -> None:
@@ -43,7 +128,7 @@ def endpoint() -> Response:
     after_this_request(_vary)
     pool = _shared(_POOL, lambda: Pool(context.settings()))
     try:
-        given = sparql_request.parameters(pool.limits)
+        given = parameters(pool.limits)
     except QueryError as error:
         _abort(error, pool)
     if not given["query"]:
@@ -84,7 +169,7 @@ def _answer(job: QueryJob, pool: Pool) -> bytes:
     # A site that is built anew in the same place begins with the same names.
     release = context.release().manifest["created"]
     if (answer := cache.get(release, job)) is None:
-        answer = pool.run(job, sparql_request.hang_up_check())
+        answer = pool.run(job, hang_up_check())
         cache.put(release, job, answer)
     return answer
 

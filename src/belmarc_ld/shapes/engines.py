@@ -7,22 +7,37 @@ can hide such a clash but never make one; `rules.links.cross_chunk` finds the hi
 from functools import cache
 from hashlib import blake2b
 from importlib.resources import files
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from pyoxigraph import Literal, RdfFormat, parse
 
 from belmarc_ld.mapping.rdf.turtle import HEADER
-from belmarc_ld.shapes.results import ShapeResult
+
+SHAPES = "urn:belmarc-ld:shapes:"  # a built-in shape's IRI is this and its rule's code
+SH = "http://www.w3.org/ns/shacl#"
 
 if TYPE_CHECKING:
     from rdflib import Graph
-
-__all__ = ["FAST", "PYSHACL", "ShapeResult", "built_in_shapes", "validate"]
 
 FAST, PYSHACL = "fast", "pyshacl"
 
 _REMEMBERED = 1024
 _conforming: set[bytes] = set()  # digests of the graphs in which pySHACL has found nothing
+
+
+class ShapeResult(NamedTuple):
+    """Holds one result, with each term as an IRI or a literal's text.
+
+    A blank node is empty, since engines name them at random.
+    """
+
+    focus: str
+    shape: str
+    message: str = ""  # of a custom shape; the rule registry words the built-in ones
+    value: str = ""
+    path: str = ""  # if it is a single property
+    component: str = ""
+    severity: str = SH + "Violation"
 
 
 @cache

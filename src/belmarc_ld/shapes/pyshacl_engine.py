@@ -7,7 +7,7 @@ import pyshacl
 from rdflib import RDF, SH, BNode, Graph, Literal
 from rdflib.term import Node
 
-from belmarc_ld.shapes.results import ShapeResult
+from belmarc_ld.shapes.engines import ShapeResult
 
 # pySHACL would print each error as well as raise it.
 logging.getLogger("pyshacl-validate").disabled = True

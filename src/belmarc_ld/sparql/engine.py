@@ -1,32 +1,47 @@
 """Answers one query. Nothing here limits time or memory, so call it only through a pool."""
 
-from collections.abc import Iterable, Iterator
+import io
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
+from xml.parsers import expat
 
 import pyoxigraph as ox
+from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Store, Triple
 
 from belmarc_ld.links.outside import push_marks
 from belmarc_ld.links.outside.endpoints import origin, redact, service_name
+from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.sparql import guards
-from belmarc_ld.sparql.describe import Subject, describe_as_select, describe_resources
-from belmarc_ld.sparql.errors import BusyError, EndpointError, MalformedQueryError, QueryError
+from belmarc_ld.sparql.errors import (
+    BusyError,
+    EndpointError,
+    MalformedQueryError,
+    QueryError,
+    QueryTooCostlyError,
+    UnsuitableFormatError,
+)
 from belmarc_ld.sparql.job import EndpointSource, QueryDataset, QueryJob, QueryLimits, ReleaseSource
-from belmarc_ld.sparql.paths import IN_GRAPH, has_repeated_path, with_standard_paths
-from belmarc_ld.sparql.pauses import SharedPauses
+from belmarc_ld.sparql.remote import SharedPauses
 from belmarc_ld.sparql.rewriting import (
+    IN_GRAPH,
+    has_repeated_path,
     with_caseless_languages,
     with_closed_scopes,
     with_plain_concatenations,
+    with_standard_paths,
     without_graph_patterns,
 )
-from belmarc_ld.sparql.serialising import QueryResult, serialize_result
 from belmarc_ld.sparql.syntax import QueryOutline
 from belmarc_ld.sparql.tables import Solution, TableWriter, UnportableTableError, solutions_of
-from belmarc_ld.sparql.text_arguments import TextSearch
-from belmarc_ld.sparql.text_query import TextMatch, has_text_query, with_text_matches
+from belmarc_ld.sparql.text_query import TextMatch, TextSearch, has_text_query, with_text_matches
+
+Subject = NamedNode | BlankNode
+
+QueryResult = ox.QuerySolutions | ox.QueryBoolean | Iterable[ox.Triple]
 
 if TYPE_CHECKING:  # a worker is started for a waiting client, so it imports these when needed
     from belmarc_ld.sparql.remote import RemoteEndpoint
@@ -37,6 +52,90 @@ _NO_GRAPH = "urn:belmarc-ld:empty"
 # Jena's name for all the named graphs together, in which Skosmos searches.
 _ALL_GRAPHS = "urn:x-arq:UnionGraph"
 _CORRECTIONS = (with_caseless_languages, with_plain_concatenations, with_closed_scopes)
+
+
+def describe_as_select(outline: QueryOutline) -> tuple[list[NamedNode], str]:
+    """Returns the resources that a valid DESCRIBE names, and a SELECT for those that it matches."""
+    text, tokens = outline.text, outline.tokens
+    targets = list(
+        itertools.takewhile(lambda t: t.is_iri or t.kind == "variable" or t.text == "*", tokens)
+    )
+    named = [NamedNode(outline.iri(token)) for token in targets if token.is_iri]
+    variables = [token.text for token in targets if not token.is_iri]
+    rest = tokens[len(targets) :]
+    rest = rest[sum(map(len, outline.clauses("FROM", "NAMED"))) :]
+    if not variables or not rest:
+        return named, "SELECT (1 AS ?nothing) {}"
+    pattern = "" if rest[0].keyword == "WHERE" or rest[0].text == "{" else "{} "
+    head = f"{text[: outline.form.start]}SELECT {' '.join(variables)} "
+    return named, head + pattern + text[rest[0].start :]
+
+
+def describe_resources(
+    store: Store, resources: Iterable[Subject], graphs: Sequence[NamedNode | DefaultGraph]
+) -> Iterator[Triple]:
+    """Yields the resources' triples, and those of their blank nodes and own hash IRIs."""
+    seen: set[Subject] = set()
+    for resource in resources:
+        own = resource.value + "#"
+        waiting = [resource]
+        while waiting:
+            subject = waiting.pop()
+            if subject in seen:
+                continue
+            seen.add(subject)
+            quads = (q for g in graphs for q in store.quads_for_pattern(subject, None, None, g))
+            for triple in dict.fromkeys(quad.triple for quad in quads):
+                yield triple
+                part = triple.object
+                if isinstance(part, BlankNode) or (
+                    isinstance(part, NamedNode) and part.value.startswith(own)
+                ):
+                    waiting.append(part)
+
+
+def serialize_result(result: QueryResult, media_type: str, limits: QueryLimits) -> bytes:
+    """Writes the result in `media_type`, within the result size limit."""
+    output = _BoundedBuffer(limits.result_bytes)
+    try:
+        if isinstance(result, ox.QuerySolutions | ox.QueryBoolean):
+            result.serialize(output, ox.QueryResultsFormat.from_media_type(media_type))
+        else:
+            syntax = ox.RdfFormat.from_media_type(media_type)
+            prefixes = None if syntax == ox.RdfFormat.JSON_LD else dict(PREFIXES)
+            ox.serialize(result, output, syntax, prefixes=prefixes)
+    except OSError as error:
+        if str(error).startswith(("JSON-LD", "RDF/XML")):  # and not the store or a SERVICE
+            raise _unsuitable_format(media_type) from None
+        raise
+    answer = output.getvalue()
+    if media_type.endswith("+xml"):
+        # The engine also writes what XML has no way to say: control characters, or a property
+        # whose IRI does not end in a name.
+        try:
+            expat.ParserCreate(namespace_separator=" ").Parse(answer, True)
+        except expat.ExpatError:
+            raise _unsuitable_format(media_type) from None
+    return answer
+
+
+def _unsuitable_format(media_type: str) -> UnsuitableFormatError:
+    return UnsuitableFormatError(
+        f"this result cannot be written as {media_type}; ask for another format"
+    )
+
+
+class _BoundedBuffer(io.BytesIO):
+    def __init__(self, limit: int) -> None:
+        self._limit = limit
+
+    def write(self, data: Any) -> int:
+        if self.tell() + len(data) > self._limit:
+            raise QueryTooCostlyError(
+                f"the result is larger than the result size limit of {self._limit} bytes"
+                " (sparql_max_result); ask for less with LIMIT, or download a dump"
+            )
+        return super().write(data)
 
 
 class QueryEngine:

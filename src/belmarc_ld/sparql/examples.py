@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from textwrap import dedent
 
 from belmarc_ld.links.outside.endpoints import service_name
-from belmarc_ld.sparql.prefixes import declarations
+from belmarc_ld.sparql.syntax import declarations
 from belmarc_ld.translations import Message
 
 

@@ -1,9 +1,11 @@
-"""Asks another endpoint, and accepts only a whole answer. Runs in a worker process."""
+"""Asks another endpoint, heeds its pauses, and accepts only a whole answer. Runs in a worker."""
 
 import json
 import math
+import os
+import struct
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from copy import copy
 from functools import partial
@@ -13,6 +15,7 @@ from xml.parsers import expat
 import pyoxigraph as ox
 from SPARQLWrapper import POST, SPARQLWrapper
 
+from belmarc_ld.links.outside.endpoints import origin
 from belmarc_ld.links.outside.http_client import (
     HttpClient,
     HttpError,
@@ -39,6 +42,8 @@ _RETRIES = 2
 _WAITING_SHARE = 0.8  # of the time that a query has left; the rest is for the answer
 # Of the time limit. With less left, it is our own queue or work that was slow, and not the peer.
 _FAIR_SHARE = 0.5
+
+_TIME = struct.Struct("d")
 
 
 class RemoteEndpoint:
@@ -234,3 +239,29 @@ def _standard_results(answer: dict[str, Any]) -> dict[str, Any]:
             if term["type"] == "bnode":
                 term["value"] = "b" + term["value"].encode().hex()
     return {"head": {"vars": names}, "results": {"bindings": rows}}
+
+
+class SharedPauses:
+    """Keeps one time for each allowed server, in a nameless file that the processes inherit.
+
+    In a process's own memory, a Retry-After would be unknown to the others, and lost with it.
+    """
+
+    def __init__(self, descriptor: int, services: Iterable[str]) -> None:
+        self._descriptor = descriptor
+        self._offsets = {origin(url): index * _TIME.size for index, url in enumerate(services)}
+        self._others: dict[str, float] = {}
+
+    def get(self, server: str, default: float, /) -> float:
+        """Returns the time before which the server is not to be called."""
+        if server not in self._offsets:
+            return self._others.get(server, default)
+        cell = os.pread(self._descriptor, _TIME.size, self._offsets[server])
+        return float(_TIME.unpack(cell)[0]) if len(cell) == _TIME.size else default
+
+    def __setitem__(self, server: str, until: float, /) -> None:
+        until = max(until, self.get(server, until))
+        if server in self._offsets:
+            os.pwrite(self._descriptor, _TIME.pack(until), self._offsets[server])
+        else:
+            self._others[server] = until

@@ -14,7 +14,7 @@ from pathlib import Path
 from belmarc_ld.sparql.engine import QueryEngine
 from belmarc_ld.sparql.errors import QueryError
 from belmarc_ld.sparql.job import QueryJob, QueryLimits, ReleaseSource
-from belmarc_ld.sparql.pauses import SharedPauses
+from belmarc_ld.sparql.remote import SharedPauses
 
 _IDLE_SECONDS = 60
 _MEGABYTE = 1 << 20

@@ -10,7 +10,7 @@ from enum import StrEnum
 from typing import NamedTuple, overload
 
 from belmarc_ld.mapping.model import ACCESS_POINT_RELATIONS, Relation
-from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
+from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES
 from belmarc_ld.mapping.rdf.turtle import literal
 from belmarc_ld.mapping.text import collation
 from belmarc_ld.store.code_resources import parent

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 from babel import Locale
 
-from belmarc_ld.mapping.rdf.code_labels import AREAS, LABELS
+from belmarc_ld.mapping.rdf.codes import AREAS, LABELS
 from belmarc_ld.mapping.rdf.describe import Description
 from belmarc_ld.mapping.rdf.turtle import Pair, block, literal, pair_lines
 from belmarc_ld.mapping.text.normalising import plain

@@ -4,10 +4,9 @@ import json
 from collections.abc import Callable
 from functools import cached_property
 
-from belmarc_ld.mapping.rdf.description import Description
 from belmarc_ld.mapping.rdf.formats import triples_of
 from belmarc_ld.mapping.rdf.framing import Node, frame
-from belmarc_ld.mapping.rdf.turtle import block
+from belmarc_ld.mapping.rdf.turtle import Description, block
 from belmarc_ld.records.model import Record
 from belmarc_ld.store.code_resources import CodeResources
 from belmarc_ld.store.packing import record_from_json, unpack_description

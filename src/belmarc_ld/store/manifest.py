@@ -1,9 +1,12 @@
-"""Defines a release's manifest: what it holds, and how it was made."""
+"""Defines a release's manifest: what it holds, how it was made, and its kinds of download."""
 
 import json
 from hashlib import blake2b
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
+from belmarc_ld.mapping.rdf.formats import FORMATS
+from belmarc_ld.mapping.rdf.turtle import fingerprint
+from belmarc_ld.mapping.uris import encode_segment
 from belmarc_ld.settings import Texts
 
 RECOVERY = (
@@ -14,6 +17,10 @@ RECOVERY = (
 ALL, SKOS, SCHEME, BILINGUAL, WORKS = "all", "skos", "scheme", "bilingual", "works"
 
 Face = dict[str, dict[str, str]]  # the content of the files logo, stylesheet and about
+
+BILINGUAL_SCHEME, BEACON, HEADINGS, RECORDS = "bilingual-scheme", "beacon", "headings", "records"
+LINES = "lines"
+_LONGEST_NAME = 100
 
 
 class Dump(TypedDict):
@@ -136,3 +143,38 @@ class Manifest(TypedDict):
 def content_digest(content: object) -> str:
     """Names captions or a face, which a site stores once for all its releases."""
     return blake2b(json.dumps(content, sort_keys=True).encode(), digest_size=16).hexdigest()
+
+
+class DumpKind(NamedTuple):
+    """Describes one kind of download. `{}` stands for a scheme, or for an outside source."""
+
+    description: str  # in English, for the dataset's description
+    stem: str  # of the file's name
+    # The rest is for a file that is not RDF.
+    extension: str = ""
+    format: str = ""
+    media_type: str = ""
+
+
+DUMP_KINDS = {
+    ALL: DumpKind("Everything", "all"),
+    SKOS: DumpKind("SKOS alone", "skos"),
+    BILINGUAL: DumpKind("Bilingual SKOS thesaurus", "bilingual"),
+    SCHEME: DumpKind("SKOS of scheme {}", "skos-{}"),
+    BILINGUAL_SCHEME: DumpKind("Bilingual SKOS thesaurus of scheme {}", "bilingual-{}"),
+    WORKS: DumpKind("Works that cite the headings", "works"),
+    HEADINGS: DumpKind("A table of the headings", "headings", "csv.gz", "CSV", "text/csv"),
+    LINES: DumpKind(
+        "One heading on each line", "headings", "jsonl.gz", "JSON Lines", "application/jsonl"
+    ),
+    RECORDS: DumpKind("The public records", "records", "mrc.gz", "ISO 2709", "application/marc"),
+    BEACON: DumpKind("Links from {} to the headings", "beacon-{}", "txt", "BEACON", "text/plain"),
+}
+
+
+def dump_name(content: str, rdf_format: str, scheme: str = "") -> str:
+    """Names the file of a dump. A long scheme code is cut, to fit any file system."""
+    kind, segment = DUMP_KINDS[content], encode_segment(scheme)
+    if len(segment) > _LONGEST_NAME:
+        segment = f"{segment[:_LONGEST_NAME]}-{fingerprint(scheme)}"
+    return f"{kind.stem.format(segment)}.{kind.extension or FORMATS[rdf_format].extension + '.gz'}"

@@ -20,7 +20,7 @@ from isal import igzip, isal_zlib
 
 from belmarc_ld.errors import SiteError
 from belmarc_ld.mapping.model import ACCESS_POINT_RELATIONS, Relation
-from belmarc_ld.mapping.rdf.description import Description
+from belmarc_ld.mapping.rdf.turtle import Description
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import AUTH, WORK, id_in, path_of
 from belmarc_ld.store import databases

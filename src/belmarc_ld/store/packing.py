@@ -5,7 +5,7 @@ from typing import Any
 
 from isal import isal_zlib
 
-from belmarc_ld.mapping.rdf.description import Description
+from belmarc_ld.mapping.rdf.turtle import Description
 from belmarc_ld.records.model import Field, Record
 
 to_json = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode

@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 
 from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation, code_of
 from belmarc_ld.mapping.rdf.describe import Description
-from belmarc_ld.mapping.rdf.properties import MATCH_PROPERTIES
-from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
+from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES, MATCH_PROPERTIES
 from belmarc_ld.mapping.rdf.turtle import Pair, block, fingerprint, literal, pair_lines
 from belmarc_ld.mapping.uris import CODE, SCHEME, Naming, path_of
 from belmarc_ld.store import databases

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from belmarc_ld.mapping.rdf.description import Description
+from belmarc_ld.mapping.rdf.turtle import Description
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Record
 from belmarc_ld.store import databases

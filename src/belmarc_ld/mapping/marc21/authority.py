@@ -10,13 +10,12 @@ from belmarc_ld.mapping.coverage import (
     Ledger,
     reported,
 )
-from belmarc_ld.mapping.entity_types import ENTITY_TYPES
 from belmarc_ld.mapping.marc21 import facts, identifiers, notes, tables, tracings
 from belmarc_ld.mapping.marc21.headings import stores_punctuation
 from belmarc_ld.mapping.marc21.reader import Marc21Reader, is_understood
 from belmarc_ld.mapping.marc21.repair import NAME
 from belmarc_ld.mapping.marc21.subfields import LIMITS, REPEATED_LINK, limit_of, linked_tag, rule_of
-from belmarc_ld.mapping.model import Authority, Entity
+from belmarc_ld.mapping.model import ENTITY_TYPES, Authority, Entity
 from belmarc_ld.mapping.text.languages import language_tag, script_of_name
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc.authority import record_id

@@ -9,9 +9,8 @@ from itertools import pairwise
 from typing import NamedTuple
 from unicodedata import normalize
 
-from belmarc_ld.mapping.entity_types import ENTITY_TYPES
 from belmarc_ld.mapping.marc21.tables import HEADING_TAGS, SUBDIVISION_TAGS, SUBDIVISIONS
-from belmarc_ld.mapping.model import Component, Heading
+from belmarc_ld.mapping.model import ENTITY_TYPES, Component, Heading
 from belmarc_ld.mapping.text.languages import label_language
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.records.model import Field, Record

@@ -4,7 +4,6 @@ import re
 from functools import lru_cache
 
 from belmarc_ld.mapping.coverage import PUBLISHED, REPEATS, SAYS_NOTHING
-from belmarc_ld.mapping.entity_types import ENTITY_TYPES, WORKS
 from belmarc_ld.mapping.marc21 import tables
 from belmarc_ld.mapping.marc21.facts import read_life_dates
 from belmarc_ld.mapping.marc21.headings import entity_type_of, text_codes
@@ -12,8 +11,10 @@ from belmarc_ld.mapping.marc21.identifiers import read_target, split_id
 from belmarc_ld.mapping.marc21.reader import Handler, Marc21Reader, local_data, stated_language
 from belmarc_ld.mapping.marc21.subfields import OF_THE_TARGET, QUALIFIES, relator_code
 from belmarc_ld.mapping.model import (
+    ENTITY_TYPES,
     PLACE_RELATIONS,
     SEMANTIC_RELATIONS,
+    WORKS,
     Address,
     Code,
     Heading,

@@ -6,8 +6,8 @@ Links, also those to other sites, come later, from the whole file.
 from functools import lru_cache
 
 from belmarc_ld.mapping.dates import EDTF
-from belmarc_ld.mapping.entity_types import ENTITY_TYPES
 from belmarc_ld.mapping.model import (
+    ENTITY_TYPES,
     Address,
     Authority,
     Code,
@@ -18,9 +18,9 @@ from belmarc_ld.mapping.model import (
     Statement,
     initial_forms,
 )
-from belmarc_ld.mapping.rdf.description import Description as Description
+from belmarc_ld.mapping.rdf.codes import standard_uri
 from belmarc_ld.mapping.rdf.properties import MATCH_PROPERTIES, NOTE_PROPERTIES, VARIANT_PROPERTIES
-from belmarc_ld.mapping.rdf.standard_codes import standard_uri
+from belmarc_ld.mapping.rdf.turtle import Description as Description
 from belmarc_ld.mapping.rdf.turtle import (
     Pair,
     block,

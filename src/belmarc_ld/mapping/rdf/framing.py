@@ -10,9 +10,9 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from belmarc_ld.mapping.rdf.codes import STANDARD_CODES
 from belmarc_ld.mapping.rdf.formats import serialize_fragments
 from belmarc_ld.mapping.rdf.properties import PROPERTIES, Property, Shape
-from belmarc_ld.mapping.rdf.standard_codes import STANDARD_CODES
 from belmarc_ld.mapping.rdf.turtle import PREFIXES, compact, expand
 
 Node = dict[str, Any]

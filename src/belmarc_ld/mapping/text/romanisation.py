@@ -1,10 +1,18 @@
-"""Lists what the letters of a query may stand for, in folded Cyrillic.
+"""Lists what the letters of a query may stand for: romanised, or typed on another keyboard.
 
 Every reading is tried against the words that the release has, so a row may be generous. These
 tables are no part of a release: a better row improves old releases too.
 """
 
 Readings = dict[str, tuple[str, ...]]
+
+# The same keys in the standard layouts, without and then with Shift.
+_ENGLISH = "`qwertyuiop[]asdfghjkl;'zxcvbnm,./" + '~QWERTYUIOP{}ASDFGHJKL:"ZXCVBNM<>?'
+_RUSSIAN = "ёйцукенгшщзхъфывапролджэячсмитьбю.ЁЙЦУКЕНГШЩЗХЪФЫВАПРОЛДЖЭЯЧСМИТЬБЮ,"
+_BELARUSIAN = "ёйцукенгшўзх'фывапролджэячсмітьбю.ЁЙЦУКЕНГШЎЗХ'ФЫВАПРОЛДЖЭЯЧСМІТЬБЮ,"
+
+_TO_CYRILLIC = [str.maketrans(_ENGLISH + "@", keys + '"') for keys in (_RUSSIAN, _BELARUSIAN)]
+_TO_LATIN = str.maketrans(_BELARUSIAN + _RUSSIAN, _ENGLISH * 2)
 
 
 def _table(rows: dict[str, str]) -> Readings:
@@ -109,3 +117,10 @@ BY_EAR = _table(
 )
 
 CYRILLIC_LETTERS = "абвгдежзиійклмнопрстуфхцчшщыьэюя"
+
+
+def retype(text: str) -> list[str]:
+    """Lists what the same keys give in the layouts of the other script."""
+    tables = _TO_CYRILLIC if text.isascii() else [_TO_LATIN]
+    retyped = dict.fromkeys(text.translate(table) for table in tables)
+    return [other for other in retyped if other != text]

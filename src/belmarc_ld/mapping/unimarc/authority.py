@@ -10,9 +10,8 @@ from belmarc_ld.mapping.coverage import (
     Ledger,
     reported,
 )
-from belmarc_ld.mapping.entity_types import ENTITY_TYPES
-from belmarc_ld.mapping.model import Authority, Entity, Heading, code_of
-from belmarc_ld.mapping.rdf.code_labels import LABELS
+from belmarc_ld.mapping.model import ENTITY_TYPES, Authority, Entity, Heading, code_of
+from belmarc_ld.mapping.rdf.codes import LABELS
 from belmarc_ld.mapping.text.languages import is_written_in, language_tag, script_of_name
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc import tables

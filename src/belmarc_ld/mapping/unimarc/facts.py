@@ -6,8 +6,9 @@ from collections.abc import Callable
 from belmarc_ld.mapping.coded import ACTIVITY, CREATION, End, add_date, add_life, geometry
 from belmarc_ld.mapping.coverage import NO_ENTITY, PUBLISHED, REPEATS, SAYS_NOTHING
 from belmarc_ld.mapping.dates import EDTF, is_future, read_coded
-from belmarc_ld.mapping.entity_types import ORGANISATIONS, WORKS
 from belmarc_ld.mapping.model import (
+    ORGANISATIONS,
+    WORKS,
     Code,
     Entity,
     Heading,
@@ -21,7 +22,7 @@ from belmarc_ld.mapping.text.languages import language_tag
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc import tables
 from belmarc_ld.mapping.unimarc.heading_tags import PLACE_LEVELS
-from belmarc_ld.mapping.unimarc.labels import personal_names
+from belmarc_ld.mapping.unimarc.headings import personal_names
 from belmarc_ld.mapping.unimarc.reader import FILL, RecordReader, given_indicators
 from belmarc_ld.mapping.unimarc.tracings import PLACEHOLDER
 from belmarc_ld.records.findings import RawFinding

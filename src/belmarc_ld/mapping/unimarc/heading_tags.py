@@ -6,7 +6,7 @@ The mapping, the rules and the docs' test all read this table, so a new tag is o
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from belmarc_ld.mapping.entity_types import ENTITY_TYPES
+from belmarc_ld.mapping.model import ENTITY_TYPES
 
 QUALIFIER = "()"  # as a separator; neighbouring qualifiers share one pair of brackets
 

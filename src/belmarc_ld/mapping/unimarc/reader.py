@@ -8,8 +8,7 @@ from belmarc_ld.mapping.text.languages import language_tag
 from belmarc_ld.mapping.text.normalising import id_key
 from belmarc_ld.mapping.unimarc import tables
 from belmarc_ld.mapping.unimarc.heading_tags import HeadingTag
-from belmarc_ld.mapping.unimarc.headings import heading_of
-from belmarc_ld.mapping.unimarc.name_titles import unread_positions
+from belmarc_ld.mapping.unimarc.headings import heading_of, unread_positions
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.translations import Message

@@ -10,14 +10,23 @@ from belmarc_ld.mapping.coverage import (
     left_out,
     reported,
 )
-from belmarc_ld.mapping.entity_types import AGENTS, WORKS
-from belmarc_ld.mapping.model import KIND_INVERSES, Code, Heading, Link, Relation, Variant, code_of
+from belmarc_ld.mapping.model import (
+    AGENTS,
+    KIND_INVERSES,
+    WORKS,
+    Code,
+    Heading,
+    Link,
+    Relation,
+    Variant,
+    code_of,
+)
 from belmarc_ld.mapping.outside_ids import identify
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc import tables
 from belmarc_ld.mapping.unimarc.heading_tags import SUBDIVISIONS, HeadingTag, row_of
+from belmarc_ld.mapping.unimarc.headings import authors_of
 from belmarc_ld.mapping.unimarc.identifiers import NAMED_BY_ID
-from belmarc_ld.mapping.unimarc.name_titles import authors_of
 from belmarc_ld.mapping.unimarc.reader import FILL, PART_ID, RecordReader
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field

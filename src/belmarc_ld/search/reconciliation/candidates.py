@@ -10,9 +10,14 @@ from belmarc_ld.search.ranking import Finder, Grade, ranked
 from belmarc_ld.search.reader import Filters, IndexEntry, SearchIndex
 from belmarc_ld.search.reconciliation import evidence, names
 from belmarc_ld.search.reconciliation.entities import DescribedHeading, Json, as_entity, as_type
-from belmarc_ld.search.reconciliation.matching import Candidate, Crowd, choose_match
+from belmarc_ld.search.reconciliation.matching import (
+    Candidate,
+    Crowd,
+    Namesake,
+    NamesakeSearch,
+    choose_match,
+)
 from belmarc_ld.search.reconciliation.names import AskedName, Fit
-from belmarc_ld.search.reconciliation.namesakes import Namesake, NamesakeSearch
 from belmarc_ld.search.reconciliation.queries import BadQueryError, ReconciliationQuery
 from belmarc_ld.search.terms import parse_terms
 from belmarc_ld.store.release import Release

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf import framing
-from belmarc_ld.mapping.rdf.properties import PROPERTIES, Property
-from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
+from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES, PROPERTIES, Property
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.search.reconciliation.entities import DescribedHeading, Json, entity_id
 

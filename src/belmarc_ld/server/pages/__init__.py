@@ -4,15 +4,7 @@ from flask import Blueprint, Flask, Response, request
 
 from belmarc_ld.mapping.uris import CLASS, CODE, SCHEME
 from belmarc_ld.server import context
-from belmarc_ld.server.pages import (
-    browsing,
-    crawlers,
-    face,
-    headings,
-    language,
-    rendering,
-    schema_org,
-)
+from belmarc_ld.server.pages import browsing, crawlers, face, facts, headings, language, rendering
 from belmarc_ld.server.pages.facts import Facts
 from belmarc_ld.server.pages.headings import preview
 from belmarc_ld.server.pages.past import changes, old_version, versions
@@ -73,7 +65,7 @@ def home() -> Response:
         canonical=release.base,
         example=release.index().heading_at(release.manifest["example"]),
         classifications=browsing.classifications(release),
-        about=schema_org.of_dataset(release),
+        about=facts.of_dataset(release),
     )
 
 

@@ -1,4 +1,4 @@
-"""Reads what a resource says of itself from its stored description, in the shape of a page.
+"""Reads what a resource says of itself, for its page and for search engines.
 
 The property registry decides what is listed and under which title, so a new row there needs no
 change here. A property with no row is listed under its own name.
@@ -15,10 +15,15 @@ from belmarc_ld.mapping.rdf.framing import Node, Value, link_details, unregister
 from belmarc_ld.mapping.rdf.properties import PROPERTIES, Section
 from belmarc_ld.mapping.text.normalising import heading_key
 from belmarc_ld.mapping.uris import CLASS
-from belmarc_ld.server.pages import language, names
-from belmarc_ld.server.pages.names import TaggedText
+from belmarc_ld.server.pages import language
+from belmarc_ld.server.pages.language import TaggedText
+from belmarc_ld.server.pages.rendering import site_title
+from belmarc_ld.settings import in_language
 from belmarc_ld.store.documents import Document
-from belmarc_ld.store.release import Release
+from belmarc_ld.store.manifest import ALL
+from belmarc_ld.store.release import DUMPS, Release
+from belmarc_ld.store.schema import IndexedHeading
+from belmarc_ld.store.void import DATASET
 from belmarc_ld.translations import Message
 
 _FULLER = {"birthDate": "birthDateEdtf", "deathDate": "deathDateEdtf"}  # these repeat the year
@@ -84,14 +89,14 @@ class Facts:
         """
         section = Section[section_name]
         titles = {
-            key: names.translated(row.label) if row.label else row.name
+            key: language.translated(row.label) if row.label else row.name
             for key, row in PROPERTIES.items()
             if row.section is section and (key in self.tree or key in self.entity)
         }
         if section is Section.FACTS:
             titles |= {key: key for key in unregistered(self.tree) + unregistered(self.entity)}
         if "historyNote" in titles and _AGENTS.intersection(self.tree.get("type", ())):
-            titles["historyNote"] = names.translated(_ACTIVITY)
+            titles["historyNote"] = language.translated(_ACTIVITY)
         # A full date takes the place of its year, so that a birth stays before a death.
         keys = (
             _FULLER[key] if _FULLER.get(key) in titles else key for key in [*PROPERTIES, *titles]
@@ -124,7 +129,7 @@ class Facts:
         ):
             for node in self.tree.get(key, ()):
                 coded = ", ".join(code.label.text.lower() for code in self.shown(node, "code"))
-                label = names.best(node.get("variantLabel", {}))
+                label = language.best(node.get("variantLabel", {}))
                 words = [
                     TaggedText(x.text.rstrip(": "), x.language) for x in values(node, "comment")
                 ]
@@ -157,10 +162,12 @@ class Facts:
 
     def _shown(self, value: Value) -> ShownValue:
         if value.datatype in ("xsd:date", "xsd:dateTime"):
-            return ShownValue(TaggedText(names.day(value.text)))
+            return ShownValue(TaggedText(language.day(value.text)))
         if value.datatype == dates.EDTF:
             return ShownValue(TaggedText(dates.readable(value.text, language.current())))
-        label = names.best(value.labels) if value.labels else TaggedText(value.text, value.language)
+        label = (
+            language.best(value.labels) if value.labels else TaggedText(value.text, value.language)
+        )
         if not value.uri.startswith(self.base):
             return ShownValue(label if label.text else TaggedText(value.uri), address=value.uri)
         path = self._release.uris.path(value.uri.removeprefix(self.base).partition("#")[0])
@@ -193,3 +200,84 @@ def _degrees(angle: float, above_zero: str, below_zero: str) -> str:
     minutes, seconds = divmod(round(abs(angle) * 3600), 60)
     text = f"{minutes // 60}°{minutes % 60:02}′" + (f"{seconds:02}″" if seconds else "")
     return f"{text}\N{NO-BREAK SPACE}{below_zero if angle < 0 else above_zero}"
+
+
+def _without_empty(node: Node) -> Node:
+    return {key: value for key, value in node.items() if value}
+
+
+def of_heading(heading: IndexedHeading, facts: Facts) -> Node:
+    """Describes a heading in use, or a work. Nobody should index a rejected or deleted form."""
+    tree, entity = facts.tree, facts.entity
+    if heading.deleted or heading.record_type not in ("authority", "work"):
+        return {}
+    if heading.record_type == "work":
+        work = {
+            "@type": "CreativeWork",
+            "@id": tree["id"],
+            "name": heading.label,
+            "datePublished": heading.year,
+            "identifier": [f"urn:isbn:{isbn}" for isbn in tree.get("isbn", ())],
+        }
+        return {"mainEntity": _without_empty(work)}
+    same_as = [uri for uri in entity.get("sameAs", ()) if not uri.startswith(facts.base)]
+    matches = [node["id"] for node in tree.get("exactMatch", ())]
+    term = {
+        "@type": "DefinedTerm",
+        "@id": tree["id"],
+        "name": heading.label,
+        "alternateName": [label.text for label in facts.texts("altLabel")],
+        "description": heading.scope,
+        "termCode": heading.id,
+        "inDefinedTermSet": [scheme["id"] for scheme in tree.get("inScheme", ())],
+        "sameAs": [uri for uri in matches if uri not in same_as and not uri.startswith(facts.base)],
+    }
+    types = [name for name in entity.get("type", ()) if name.startswith("schema:")]
+    thing = types and {
+        "@type": types[0].removeprefix("schema:"),
+        "@id": entity["id"],
+        "name": heading.label,
+        "birthDate": entity.get("birthDate"),
+        "deathDate": entity.get("deathDate"),
+        "sameAs": same_as,
+    }
+    return _without_empty(
+        {"mainEntity": _without_empty(term), "about": thing and _without_empty(thing)}
+    )
+
+
+def of_term(uri: str, name: str, *, is_set: bool) -> Node:
+    """Describes a scheme, a class or a code."""
+    kind = "DefinedTermSet" if is_set else "DefinedTerm"
+    return {"mainEntity": {"@type": kind, "@id": uri, "name": name}}
+
+
+def of_dataset(release: Release) -> Node:
+    """Describes the whole release, with its downloads."""
+    manifest, base = release.manifest, release.base
+    publisher = manifest["publisher"]
+    dataset = {
+        "@type": "Dataset",
+        "@id": base + DATASET,
+        "name": site_title(),
+        "description": in_language(manifest["description"], language.current())[1]
+        or gettext(
+            "The agreed names of people, organisations, places and subjects, each with a "
+            "permanent address and open as linked data."
+        ),
+        "url": base,
+        "version": release.name,
+        "dateModified": manifest["created"],
+        "license": manifest["licence"],
+        "publisher": publisher and {"@type": "Organization", "name": publisher},
+        "distribution": [
+            {
+                "@type": "DataDownload",
+                "contentUrl": f"{base}{DUMPS}/{dump['name']}",
+                "encodingFormat": dump["media_type"],
+            }
+            for dump in release.dumps()["dumps"]
+            if dump["content"] == ALL
+        ],
+    }
+    return {"mainEntity": _without_empty(dataset)}

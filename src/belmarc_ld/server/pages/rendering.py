@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from belmarc_ld.mapping.uris import library_in, web_address
 from belmarc_ld.server import context
-from belmarc_ld.server.pages import language, names
+from belmarc_ld.server.pages import language
 from belmarc_ld.settings import in_language
 
 STATIC = Path(__file__).with_name("static")
@@ -41,16 +41,16 @@ def register(app: Flask) -> None:
         document=document,
         here=here,
         asset=asset,
-        names=names,
+        names=language,
         uris=context.uris,
         history=history,
         mistake=mistake,
     )
     environment.filters.update(
         library=library_in,
-        number=names.number,
-        day=names.day,
-        best=names.best,
+        number=language.number,
+        day=language.day,
+        best=language.best,
         breakable=breakable,
         fit=fit,
         fitted=fitted,
@@ -183,4 +183,4 @@ def _version(name: str) -> str:
 
 def switch(**kept: object) -> dict[str, str]:
     """Links to this page in each language of the interface."""
-    return {tag: here(**kept, **{language.SWITCH: tag}) for tag in names.OWN_NAMES}
+    return {tag: here(**kept, **{language.SWITCH: tag}) for tag in language.OWN_NAMES}

@@ -12,13 +12,15 @@ from werkzeug.exceptions import HTTPException
 from belmarc_ld.mapping.uris import decode_segment
 from belmarc_ld.search import searching
 from belmarc_ld.search.addresses import own_paths
+from belmarc_ld.search.hits import Hit
+from belmarc_ld.search.ranking import LAST_OFFSET
 from belmarc_ld.server import context
-from belmarc_ld.server.pages import language, names
+from belmarc_ld.server.pages import language
 from belmarc_ld.server.pages.rendering import here, render
 from belmarc_ld.settings import OWN_SOURCE
 
 if TYPE_CHECKING:
-    from belmarc_ld.search.searching import Hit, Results
+    from belmarc_ld.search.searching import Results
 
 _GUESSES = 5
 _EXTENSIONS = ("html", "ttl", "jsonld", "rdf", "nt", "marcxml")
@@ -35,16 +37,16 @@ def search(
     query: str, filters: Mapping[str, str], offset: int, limit: int, results: Results
 ) -> Response:
     """Renders a page of search results, with the filters."""
-    reachable = min(results.total, searching.LAST_OFFSET + 1)
+    reachable = min(results.total, LAST_OFFSET + 1)
     manifest = context.release().manifest
     schemes = manifest["schemes"]
     tags = {tag for scheme in schemes for tag in scheme["languages"]}
     tags.update(results.counts.get("lang", ()))
     paths = own_paths(filters["under"], context.uris()) if "under" in filters else ()
     options = {
-        "type": {name: str(title) for name, title in names.TYPES.items()},
-        "scheme": {scheme["code"]: names.best(scheme["labels"]).text for scheme in schemes},
-        "lang": {tag: names.language_name(tag) for tag in sorted(tags) if tag},
+        "type": {name: str(title) for name, title in language.TYPES.items()},
+        "scheme": {scheme["code"]: language.best(scheme["labels"]).text for scheme in schemes},
+        "lang": {tag: language.language_name(tag) for tag in sorted(tags) if tag},
         "source": {
             code or OWN_SOURCE: code or manifest["publisher"] or gettext("This library")
             for code in sorted(manifest["by_source"])
@@ -73,7 +75,7 @@ def _counted(titles: dict[str, str], name: str, chosen: str, results: Results) -
         return titles
     more = "+" if results.counts_capped else ""
     return {
-        value: f"{title} ({names.number(count)}{more})" if count or not more else title
+        value: f"{title} ({language.number(count)}{more})" if count or not more else title
         for value, title in titles.items()
         if (count := counts.get(value, 0)) or more or value == chosen
     }

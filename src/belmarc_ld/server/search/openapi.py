@@ -13,7 +13,7 @@ from flask import Blueprint, Response, jsonify
 from belmarc_ld.mapping.rdf.properties import PROPERTIES
 from belmarc_ld.search.reconciliation.entities import TYPE_NAMES
 from belmarc_ld.server import context
-from belmarc_ld.store.description import title_of
+from belmarc_ld.store.void import title_of
 
 blueprint = Blueprint("openapi", __name__)
 

@@ -8,6 +8,7 @@ from flask import Blueprint, Response, abort, jsonify, request
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.mapping.text.folding import fold
 from belmarc_ld.search import searching
+from belmarc_ld.search.ranking import LAST_OFFSET
 from belmarc_ld.search.reader import Filters, SearchIndex
 from belmarc_ld.search.reconciliation import queries
 from belmarc_ld.search.reconciliation.candidates import reconcile
@@ -16,7 +17,7 @@ from belmarc_ld.search.reconciliation.entities import Json, as_entity, as_type, 
 from belmarc_ld.search.reconciliation.extension import extend, propose_columns
 from belmarc_ld.server import context, pages
 from belmarc_ld.server.search import parameters
-from belmarc_ld.store.description import title_of
+from belmarc_ld.store.void import title_of
 
 blueprint = Blueprint("reconciliation", __name__, url_prefix="/reconcile")
 
@@ -132,7 +133,7 @@ def _manifest() -> Json:
 
 
 def _cursor() -> int:
-    return parameters.number("cursor", 0, searching.LAST_OFFSET)
+    return parameters.number("cursor", 0, LAST_OFFSET)
 
 
 def _suggested(choices: Iterable[Json]) -> Response:

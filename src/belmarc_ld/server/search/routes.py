@@ -8,8 +8,9 @@ from werkzeug.routing import PathConverter
 from belmarc_ld.mapping.uris import library_in
 from belmarc_ld.search import lookup, searching
 from belmarc_ld.search.hits import Hit, load_hit
+from belmarc_ld.search.ranking import LAST_OFFSET
 from belmarc_ld.search.reader import SearchIndex
-from belmarc_ld.search.searching import LAST_OFFSET, Results
+from belmarc_ld.search.searching import Results
 from belmarc_ld.server import context, pages
 from belmarc_ld.server.negotiation import HTML, best
 from belmarc_ld.server.pages import language

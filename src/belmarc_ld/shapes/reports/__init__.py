@@ -1,15 +1,259 @@
-"""Writes findings to a file, in the format that its extension names. Every format streams."""
+"""Writes findings to a file, in the format that its extension names. Every format streams.
 
+They go into it as blocks of data, of which the script draws one page at a time. The records are in
+blocks of their own, unpacked only when they are shown.
+
+A rule that is no SHACL shape stands in it as a shape and a constraint component of its own.
+"""
+
+import gzip
+import json
+from base64 import b64encode
+from collections.abc import Iterator
+from dataclasses import asdict, fields
+from functools import partial
+from hashlib import sha256
+from importlib.resources import files
+from itertools import groupby, islice
+from operator import attrgetter
 from pathlib import Path
 
-from belmarc_ld.errors import SettingsError
-from belmarc_ld.records.files import atomic_write
-from belmarc_ld.shapes.reports.content import FinishedRun, ReportedFinding
-from belmarc_ld.shapes.reports.page import as_html
-from belmarc_ld.shapes.reports.tabular import as_csv, as_json
-from belmarc_ld.shapes.reports.w3c import as_turtle
+from pyoxigraph import Literal, NamedNode
 
-__all__ = ["FinishedRun", "ReportedFinding", "check_report_path", "write_report"]
+from belmarc_ld.errors import SettingsError
+from belmarc_ld.mapping.coverage import CoverageRow
+from belmarc_ld.mapping.dialect import dialect_of
+from belmarc_ld.mapping.uris import AUTH, WORK
+from belmarc_ld.records.files import atomic_write
+from belmarc_ld.records.findings import Finding
+from belmarc_ld.records.model import Record
+from belmarc_ld.records.spreadsheet import BYTE_ORDER_MARK, SEPARATORS, csv_lines
+from belmarc_ld.shapes.engines import SH, SHAPES
+from belmarc_ld.shapes.reports.content import (
+    FinishedRun,
+    ReportedFinding,
+    coverage_tables,
+    reason_of,
+    words_in,
+)
+from belmarc_ld.shapes.rules.registry import all_rules
+from belmarc_ld.store.packing import record_from_json
+
+_COLUMNS = tuple(field.name for field in fields(Finding))
+_values = attrgetter(*_COLUMNS)
+_to_json = json.JSONEncoder(ensure_ascii=False).encode
+
+_BLOCK = 500  # records
+
+REPORT = "urn:belmarc-ld:report:"
+_SEVERITIES = {"error": "sh:Violation", "warning": "sh:Warning", "info": "sh:Info"}
+
+
+def as_json(run: FinishedRun, language: str) -> Iterator[str]:
+    """Yields the summary, the findings and the coverage as one JSON object, in pieces."""
+    yield f'{{"summary": {_to_json(asdict(run.summary()))},\n"findings": ['
+    separator = "\n"
+    for one in run.iter_findings():
+        values = dict(zip(_COLUMNS, _values(one.finding), strict=True))
+        if typed := one.raw.details.get("as_typed"):
+            values["as_typed"] = typed
+        yield separator + _to_json(values)
+        separator = ",\n"
+    rows = (_to_json(_coverage_object(row, language)) for row in run.coverage())
+    yield '\n],\n"coverage": [\n' + ",\n".join(rows) + "\n]}\n"
+
+
+def _coverage_object(row: CoverageRow, language: str) -> dict[str, str | int]:
+    return {
+        "format": row.format,
+        "tag": row.tag,
+        "subfield": row.code,
+        "count": row.count,
+        "outcome": row.outcome,
+        "rule": row.reason if row.outcome == "finding" else "",
+        "reason": reason_of(row, language),
+    }
+
+
+def csv_header(language: str) -> list[str]:
+    """Names the columns: by their keys in English, and else in words."""
+    return [name if language == "en" else words_in(language)[name] for name in _COLUMNS]
+
+
+def as_csv(run: FinishedRun, language: str) -> Iterator[str]:
+    """Yields a table that Excel opens rightly, and in which no cell can be a formula."""
+    yield BYTE_ORDER_MARK + csv_lines([csv_header(language)], language)
+    findings = run.iter_findings()
+    while rows := [_values(one.finding) for one in islice(findings, 250)]:
+        yield csv_lines(rows, language)
+
+
+def as_html(run: FinishedRun, language: str) -> Iterator[str]:
+    """Yields the page in pieces."""
+    from babel.numbers import format_decimal
+    from jinja2 import Environment, StrictUndefined
+
+    template, style, script = (
+        files(__package__).joinpath(f"report.{extension}").read_text("utf-8")
+        for extension in ("html", "css", "js")
+    )
+    summary, words = run.summary(), words_in(language)
+    counts = {
+        **summary.rules,
+        **{code: 0 for code in run.accepted_rules() if code not in summary.rules},
+    }
+    rules = [
+        (
+            code,
+            run.rules.severity(code),
+            count,
+            rule.source_in(language),
+            rule.title.translate(language),
+        )
+        for code, count in counts.items()
+        for rule in [all_rules()[code]]
+    ]
+    trend = run.trend if len(run.trend) > 1 else []
+    moved = {
+        code
+        for _, some in trend
+        for code in some
+        if some[code] != trend[-1][1].get(code) or some[code] != trend[0][1].get(code)
+    }
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters["number"] = partial(format_decimal, locale=language)
+    return environment.from_string(template).generate(
+        language=language,
+        words=words,
+        summary=summary,
+        rules=rules,
+        trend=trend,
+        moved=[
+            (code, rule.title.translate(language))
+            for code, rule in all_rules().items()
+            if code in moved
+        ],
+        table={"header": csv_header(language), "separator": SEPARATORS[language]},
+        most=max(summary.rules.values(), default=0) or 1,
+        coverage=coverage_tables(run.coverage(), language),
+        style=style,
+        script=script,
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+        blocks=_blocks(run),
+    )
+
+
+def _blocks(run: FinishedRun) -> Iterator[str]:
+    by_record = groupby(run.iter_findings(), attrgetter("row_id", "finding.record"))
+    packed = False  # the first block stays text, so that a short report can be searched as a file
+    while batch := [(key[0], list(group)) for key, group in islice(by_record, _BLOCK)]:
+        findings = [
+            [
+                (
+                    group[0].finding.file,
+                    group[0].finding.position,
+                    group[0].finding.record,
+                    group[0].finding.heading,
+                ),
+                [_finding(one) for one in group],
+            ]
+            for _, group in batch
+        ]
+        yield _block("findings", findings, packed)
+        yield _block("records", [_lines(run.record(row_id)) for row_id, _ in batch], packed)
+        packed = True
+
+
+def _finding(one: ReportedFinding) -> tuple[object, ...]:
+    values = (
+        one.finding.code,
+        one.finding.field,
+        one.raw.field_index,
+        one.finding.message,
+        one.finding.id,
+        one.finding.status,
+        one.finding.reason,
+    )
+    typed = one.raw.details.get("as_typed")
+    if published := one.raw.details.get("published_record"):
+        return (*values, "", _lines(record_from_json(*json.loads(published))))
+    return (*values, typed) if typed else values
+
+
+def _lines(record: Record | None) -> list[object] | None:
+    """Gives the leader, the fields, and the first digit of the heading's tag."""
+    if record is None:
+        return None
+    fields = [(f.tag, f.indicators, f.subfields or f.data) for f in record.fields]
+    return [record.leader, fields, dialect_of(record).tags.heading[0]]
+
+
+def _block(name: str, content: object, packed: bool) -> str:
+    text = json.dumps(content, ensure_ascii=False, separators=(",", ":"))
+    if packed:
+        text = b64encode(gzip.compress(text.encode(errors="replace"), 3, mtime=0)).decode()
+    kind = "application/gzip" if packed else "application/json"
+    safe = text.replace("<", "\\u003c")  # no record can close the element
+    return f'<script type="{kind}" class="{name}">{safe}</script>'
+
+
+def as_turtle(run: FinishedRun, language: str) -> Iterator[str]:
+    """Yields the report in pieces."""
+    # In SHACL a report conforms only if it has no result of any severity.
+    conforms = "false" if run.summary().rules else "true"
+    yield f"@prefix sh: <{SH}> .\n@prefix : <{REPORT}> .\n\n"
+    yield f"_:report a sh:ValidationReport ; sh:conforms {conforms} .\n"
+    for row_id, group in groupby(run.iter_findings(), attrgetter("row_id")):
+        findings = list(group)
+        focus = _record_node(run, run.record(row_id), findings)
+        for one in findings:
+            yield (
+                "\n_:report sh:result [\n  "
+                + " ;\n  ".join(_result(one, focus, language))
+                + " ] .\n"
+            )
+
+
+def _record_node(run: FinishedRun, record: Record | None, findings: list[ReportedFinding]) -> str:
+    """Writes a record's URI, or its place if it was left out: its id may be another's."""
+    first = findings[0].finding
+    left_out = any(
+        all_rules()[one.raw.code].severity == "error" and "focus" not in one.raw.details
+        for one in findings
+    )
+    if left_out or not (record and first.record):
+        return _literal(f"{first.file}:{first.position}")
+    return f"<{run.uri_of(WORK if record.is_bibliographic else AUTH, first.record)}>"
+
+
+def _result(one: ReportedFinding, focus: str, language: str) -> Iterator[str]:
+    finding = one.finding
+    shacl = one.raw.details if "focus" in one.raw.details else {}
+    rule = f"{SHAPES}{finding.code}"
+    yield "a sh:ValidationResult"
+    yield f"sh:focusNode {_term(shacl['focus']) if shacl else focus}"
+    yield f"sh:resultSeverity {_SEVERITIES[finding.severity]}"
+    yield f"sh:sourceShape {_term(shacl.get('shape') or rule)}"
+    yield f"sh:sourceConstraintComponent {_term(shacl.get('component') or rule + '#component')}"
+    if path := shacl.get("path"):
+        yield f"sh:resultPath {_term(path)}"
+    yield f"sh:resultMessage {_literal(finding.message)}@{language}"
+    for name in ("code", "file", "record", "field"):
+        if value := getattr(finding, name):
+            yield f":{name} {_literal(value)}"
+    if finding.position:
+        yield f":position {finding.position}"
+
+
+def _literal(text: str) -> str:
+    return str(Literal(text.encode(errors="replace").decode()))
+
+
+def _term(text: str) -> str:
+    try:
+        return str(NamedNode(text))
+    except ValueError:
+        return _literal(text)
 
 
 FORMATS = {".html": as_html, ".csv": as_csv, ".json": as_json, ".ttl": as_turtle}

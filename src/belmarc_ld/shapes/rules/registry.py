@@ -19,7 +19,7 @@ from belmarc_ld.mapping.dialect import DIALECTS, UNIMARC
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.records.findings import Finding, RawFinding, Severity
 from belmarc_ld.settings import Settings
-from belmarc_ld.shapes.results import SH, SHAPES
+from belmarc_ld.shapes.engines import SH, SHAPES
 from belmarc_ld.translations import Message
 
 _TITLE = "rule title"  # the context of every title in the translations
@@ -168,7 +168,7 @@ class RuleRegistry:
                 raise SettingsError(f"rule {code} cannot be off: it says what was not published")
             self._severities[code] = severity
         if settings.shapes:
-            from belmarc_ld.shapes.custom import read_custom_shapes  # pySHACL is slow to import
+            from belmarc_ld.shapes.custom import read_custom_shapes
 
             read_custom_shapes(settings.shapes)
 

@@ -12,16 +12,16 @@ from belmarc_ld.errors import InputError, SettingsError
 from belmarc_ld.links.outside.endpoints import service_name
 from belmarc_ld.links.outside.http_client import HttpClient, HttpError, redact
 from belmarc_ld.links.outside.proposals.headings import heading_in_use, own_heading
-from belmarc_ld.links.outside.proposals.journal import Proposal, open_journal
 from belmarc_ld.links.outside.proposals.output import (
     LinkCounts,
+    Proposal,
     Review,
     check_replaceable,
+    open_journal,
     set_id,
     write_results,
 )
-from belmarc_ld.links.outside.sssom.addresses import outside_uri
-from belmarc_ld.links.outside.sssom.terms import EXACT, INVERSES, SAME_AS
+from belmarc_ld.links.outside.sssom.terms import EXACT, INVERSES, SAME_AS, outside_uri
 from belmarc_ld.mapping.rdf.turtle import compact
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import AUTH, path_of, web_address

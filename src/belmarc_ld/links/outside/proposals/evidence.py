@@ -4,26 +4,32 @@ A service's own verdict is never enough: it may say "match" of the only namesake
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import date
 from difflib import SequenceMatcher
 from enum import IntEnum
 from typing import NamedTuple
 
-from belmarc_ld.links.outside.proposals.dates import contradictions
 from belmarc_ld.links.outside.proposals.headings import OwnHeading, years
-from belmarc_ld.links.outside.proposals.service import RemoteCandidate
-from belmarc_ld.links.outside.proposals.vocabulary import (
+from belmarc_ld.links.outside.proposals.service import (
     BORN,
     DIED,
     LANGUAGE,
     REGISTRY_ROLES,
     SAME,
     VARIANTS,
+    RemoteCandidate,
 )
-from belmarc_ld.links.outside.sssom.addresses import outside_uri, source_of
+from belmarc_ld.links.outside.sssom.terms import outside_uri, source_of
 from belmarc_ld.mapping.outside_ids import canonical_uri
 from belmarc_ld.mapping.text.folding import fold, twin
 from belmarc_ld.mapping.text.languages import primary
+from belmarc_ld.mapping.years import LifeYears, compare_lives, from_edtf
+
+Dates = tuple[Sequence[str], Sequence[str]]  # of birth and of death, in ISO 8601 or EDTF
+
+_DAY = re.compile(r"\+?(\d{4}-\d\d-\d\d)(?:T.*)?", re.ASCII)
+_CALENDARS_APART = 13  # days between the Julian and the Gregorian calendar, at most
 
 _QUALIFIERS = re.compile(r"\s*\([^()]*\)|,? \d{3,4}\??\s?[-–—].*$")
 _LIFE = re.compile(r"(?:^|[(;,] ?)(\d{4})? ?[-–—] ?(\d{4}|\.{3,4})? ?(?:[);,]|$)", re.ASCII)
@@ -34,6 +40,38 @@ _SIGNS = re.compile(r"(?<=\w)[+#]+")  # all that tells C++ from C#, and folding 
 _LONE_LETTER = re.compile(r"(?<![^\W\d_]|['’])[^\W\d_](?![^\W\d_]|['’])")
 _RESPELT = 0.75  # how alike two spellings of one name are, at least
 _TERMS = ("Topic", "GenreForm", "ComplexSubject")
+
+
+def contradictions(ours: Dates, theirs: Dates) -> Iterator[str]:
+    """Words what speaks against one life: other days, or years that even rough dates rule out."""
+    for word, here, there in zip(("born", "died"), ours, theirs, strict=True):
+        pairs = [(one, other) for one in _days(here) for other in _days(there)]
+        if pairs and all(abs((one - other).days) > _CALENDARS_APART for one, other in pairs):
+            yield f"{word} {pairs[0][0]} here but {pairs[0][1]} there"
+            return
+    if False in compare_lives(_life(ours), _life(theirs)):
+        yield f"the life {_span(ours)} here cannot be {_span(theirs)} there"
+
+
+def _days(texts: Sequence[str]) -> Iterator[date]:
+    """Yields the exact days. Services write a bare year or month as its first day."""
+    for match in map(_DAY.fullmatch, texts):
+        if match and not match[1].endswith("-01"):
+            try:
+                yield date.fromisoformat(match[1])
+            except ValueError:
+                continue
+
+
+def _life(dates: Dates) -> LifeYears:
+    born, died = (
+        tuple(year for text in texts for year in from_edtf(text.lstrip("+"))) for texts in dates
+    )
+    return LifeYears(born, died)
+
+
+def _span(dates: Dates) -> str:
+    return "–".join(min(texts, default="") for texts in dates)
 
 
 class Likeness(IntEnum):
@@ -97,7 +135,7 @@ def weigh(heading: OwnHeading, candidate: RemoteCandidate) -> Weighed:
     facts, mads_class = candidate.facts, heading.row.mads_class
     agreeing, against = [], []
     for word, ours, theirs in zip(
-        ("born", "died"), (heading.born, heading.died), _life(candidate), strict=True
+        ("born", "died"), (heading.born, heading.died), _years_of(candidate), strict=True
     ):
         if ours & theirs:
             agreeing.append(f"both {word} {min(ours & theirs)}")
@@ -273,7 +311,7 @@ def _abridges(short: list[str], full: list[str]) -> bool:
     return len(short) > 1 and any(len(word) > 1 for word in short)
 
 
-def _life(candidate: RemoteCandidate) -> tuple[frozenset[int], frozenset[int]]:
+def _years_of(candidate: RemoteCandidate) -> tuple[frozenset[int], frozenset[int]]:
     """Reads a candidate's years from its properties, or else from its name or description."""
     born, died = (years(candidate.facts.get(role, [])) for role in (BORN, DIED))
     found = _LIFE.search(candidate.name) or _LIFE.search(candidate.description)

@@ -4,8 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from belmarc_ld.links.outside.sssom.addresses import source_of
-from belmarc_ld.links.outside.sssom.terms import EXACT, SAME_AS
+from belmarc_ld.links.outside.sssom.terms import EXACT, SAME_AS, source_of
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.outside_ids import comparable_uri, names_concept
 from belmarc_ld.mapping.text.normalising import id_key

@@ -14,23 +14,26 @@ from belmarc_ld.links.outside.proposals.evidence import (
     weigh,
 )
 from belmarc_ld.links.outside.proposals.headings import OwnHeading, own_heading
-from belmarc_ld.links.outside.proposals.journal import Proposal, open_journal
 from belmarc_ld.links.outside.proposals.output import (
     LinkCounts,
+    Proposal,
     Review,
     check_replaceable,
+    open_journal,
     set_id,
     write_results,
 )
-from belmarc_ld.links.outside.proposals.service import Json, RemoteCandidate, Service
-from belmarc_ld.links.outside.proposals.vocabulary import (
+from belmarc_ld.links.outside.proposals.service import (
     BORN,
     DIED,
     PROPERTY_NAMES,
     SAME,
     TYPE_NAMES,
+    Json,
+    RemoteCandidate,
+    Service,
 )
-from belmarc_ld.links.outside.sssom.addresses import source_of
+from belmarc_ld.links.outside.sssom.terms import source_of
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading

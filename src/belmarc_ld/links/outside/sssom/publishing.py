@@ -1,28 +1,249 @@
-"""Resolves the mappings of a run to its headings, and publishes those that are sound."""
+"""Resolves the mappings of a run to its headings, and publishes those that are sound.
+
+Where two statements clash, a record's own link stands before a mapping, and a mapping that names
+its heading before one that came through a merge. Between equals nobody can tell which is wrong,
+so neither is published.
+"""
 
 import logging
+import sqlite3
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, groupby, islice
+from typing import NamedTuple
 
-from belmarc_ld.links.outside.sssom.conflicts import LINK_TABLE, report_links, withhold_conflicts
-from belmarc_ld.links.outside.sssom.rows import (
-    mapping_set,
-    read_mappings,
+from belmarc_ld.links.hierarchy import Hierarchy
+from belmarc_ld.links.matches import Sharing
+from belmarc_ld.links.outside.sssom.reading import mapping_set, open_sssom, read_mappings
+from belmarc_ld.links.outside.sssom.terms import (
+    BROAD,
+    EXACT,
+    IDENTITIES,
+    IS_IDENTITY,
+    NARROW,
+    RELATED,
+    SAME_AS,
+    loose_address,
+    source_of,
 )
-from belmarc_ld.links.outside.sssom.terms import EXACT, IS_IDENTITY, SAME_AS
-from belmarc_ld.links.outside.sssom.tsv import open_sssom
-from belmarc_ld.mapping.model import Relation
+from belmarc_ld.mapping.model import ASSOCIATIVE_RELATIONS, Relation
 from belmarc_ld.mapping.outside_ids import comparable_uri, names_concept
 from belmarc_ld.mapping.text.normalising import id_key
 from belmarc_ld.mapping.uris import beside, id_in, library_in
 from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.store.databases import sql_list
 from belmarc_ld.store.tables import AliasRank, HeadingRow, MappingRow, MappingSetRow
 from belmarc_ld.store.uris import Uris
 from belmarc_ld.store.work_database import WorkDatabase
 
+# Every outside link of a heading in use. A record's own has no set_id. `root` stands for the
+# heading and its parallels, and `weakened` marks an owl:sameAs that became skos:exactMatch. `uri`
+# is canonical, so that a registry's concept and its thing count as one entry.
+LINK_TABLE = """CREATE TEMP TABLE outside_link (
+    link INTEGER PRIMARY KEY, row_id INTEGER, root INTEGER, entity_type TEXT, property TEXT,
+    uri TEXT, set_id INTEGER, line INTEGER, denied INTEGER, moved INTEGER, weakened INTEGER,
+    other TEXT)"""
+_UNEQUAL = (BROAD, NARROW, RELATED)
+_EXACT_URIS = f"SELECT uri FROM outside_link WHERE {IS_IDENTITY}"
+
 log = logging.getLogger(__name__)
 
 _BATCH = 5000
+
+
+class _Claim(NamedTuple):
+    """Holds a link that says that a heading and an outside resource are the same."""
+
+    link: int
+    row_id: int
+    root: int
+    uri: str
+    property: str
+    doubt: int  # 0 for a record's own link, 1 for a mapping, 2 for one that a merge has moved
+    id: str
+
+
+_CLAIMS = f"""SELECT link, row_id, root, uri, property, (set_id NOT NULL) + moved, id
+              FROM outside_link l CROSS JOIN heading USING (row_id) WHERE {IS_IDENTITY}"""
+
+
+def withhold_conflicts(work_db: WorkDatabase) -> None:
+    """Deletes from `outside_link` what must not be published, with a finding for each."""
+    db = work_db.db
+    db.execute("CREATE INDEX temp.outside_link_uri ON outside_link (uri, root)")
+    db.execute("CREATE INDEX temp.outside_link_root ON outside_link (root)")
+    _apply_denials(work_db)
+    # Both kinds are found before either is withheld, so that neither hides the other.
+    shared, doubled = list(_shared_uris(db)), list(_two_in_one_registry(db))
+    _withhold(work_db, "mapping-shared-uri", shared)
+    _withhold(work_db, "mapping-two-identities", doubled)
+    _withhold(work_db, "mapping-breaks-skos", [*_exact_clashes(db), *_hierarchy_clashes(db)])
+
+
+def report_links(work_db: WorkDatabase, code: str, condition: str) -> None:
+    """Adds a finding, at its line of its file, for each mapping that meets an SQL condition."""
+    work_db.db.execute(
+        f"""INSERT INTO finding (row_id, code, file, position, record, path, details)
+            SELECT 0, ?, s.file, line, h.id, m.path,
+                   json_object('heading', h.label, 'property', l.property, 'uri', l.uri,
+                               'other', other)
+            FROM (SELECT * FROM outside_link WHERE {condition}) l
+                CROSS JOIN mapping m USING (set_id, line)
+                CROSS JOIN mapping_set s USING (set_id) CROSS JOIN heading h USING (row_id)
+            ORDER BY set_id, line""",
+        (code,),
+    )
+
+
+def _withhold(work_db: WorkDatabase, code: str, links: Iterable[tuple[int, str]]) -> None:
+    """Withholds mappings, each given with what it clashes with. A record's own link stays."""
+    work_db.db.executemany(
+        """UPDATE outside_link AS l SET other = ?2 WHERE link = ?1 AND NOT EXISTS (
+               SELECT 1 FROM outside
+               WHERE (row_id, property, canonical_uri(uri)) = (l.row_id, l.property, l.uri))""",
+        links,
+    )
+    report_links(work_db, code, "other NOT NULL")
+    work_db.db.execute("DELETE FROM outside_link WHERE other NOT NULL")
+
+
+def _apply_denials(work_db: WorkDatabase) -> None:
+    """Takes away what a row denies, from the heading and its parallels, even a record's link."""
+    db = work_db.db
+    db.create_function("loose_address", 1, loose_address, deterministic=True)
+    denied = f"""FROM outside_link d CROSS JOIN outside_link l USING (root)
+                     CROSS JOIN mapping_set s ON s.set_id = d.set_id
+                 WHERE d.denied AND NOT l.denied AND loose_address(l.uri) = loose_address(d.uri)
+                   AND (l.property = d.property OR l.{IS_IDENTITY} AND d.{IS_IDENTITY})"""
+    own = f"{denied} AND l.set_id IS NULL"
+    report_links(work_db, "mapping-overrules-record", f"link IN (SELECT d.link {own})")
+    for row_id, name, uri in db.execute(f"SELECT l.row_id, l.property, l.uri {own}").fetchall():
+        db.execute(
+            "DELETE FROM outside WHERE (row_id, property, canonical_uri(uri)) = (?, ?, ?)",
+            (row_id, name, uri),
+        )
+        db.execute(
+            f"DELETE FROM alias WHERE id = ? AND row_id = ? AND rank = "
+            f"{AliasRank.OUTSIDE if name in IDENTITIES else AliasRank.MAPPED}",
+            (uri, row_id),
+        )
+    links = db.execute(f"SELECT l.link, s.file || ':' || d.line {denied}").fetchall()
+    db.execute(f"DELETE FROM outside_link WHERE link IN (SELECT l.link {own})")
+    db.execute("DELETE FROM outside_link WHERE denied")
+    _withhold(work_db, "mapping-denied", links)
+
+
+def _shared_uris(db: sqlite3.Connection) -> Iterator[tuple[int, str]]:
+    """Yields the claims that one outside resource is two different things of ours."""
+    rows = db.execute(
+        f"""{_CLAIMS} AND uri IN (SELECT uri FROM outside_link WHERE {IS_IDENTITY}
+                                  GROUP BY uri HAVING count(*) > 1) ORDER BY uri"""
+    )
+    sharing = Sharing(db)
+    for _, group in groupby(map(_Claim._make, rows), lambda claim: claim.uri):
+        claims = sorted(group, key=lambda claim: (claim.doubt, claim.id))
+        for claim in claims:
+            rivals = (one for one in claims if not sharing.may_be_one(claim.row_id, one.row_id))
+            rival = next(rivals, None)
+            if rival and rival.doubt <= claim.doubt:
+                yield claim.link, rival.id
+
+
+def _two_in_one_registry(db: sqlite3.Connection) -> Iterator[tuple[int, str]]:
+    """Yields the claims that one thing of ours is two entries of one registry."""
+    rows = db.execute(
+        f"""{_CLAIMS} AND root IN (SELECT root FROM outside_link WHERE {IS_IDENTITY} GROUP BY root
+                                   HAVING min(uri) != max(uri) AND count(set_id)) ORDER BY root"""
+    )
+    for _, group in groupby(map(_Claim._make, rows), lambda claim: claim.root):
+        by_source = defaultdict(list)
+        for claim in sorted(group, key=lambda claim: (claim.doubt, claim.uri)):
+            # An unknown site may be like ours, with a heading in each language for one thing.
+            source = source_of(claim.uri)
+            if source.is_registry or (claim.property == SAME_AS and "#" not in claim.uri):
+                by_source[source.name].append(claim)
+        for claims in by_source.values():
+            for claim in claims:
+                rival = next((other for other in claims if other.uri != claim.uri), None)
+                if rival and rival.doubt <= claim.doubt:
+                    yield claim.link, rival.uri
+
+
+def _exact_clashes(db: sqlite3.Connection) -> Iterator[tuple[int, str]]:
+    """Yields both sides where an exact match is also a broad, narrow or related one (S46)."""
+    unequal = f"SELECT link, root, property, uri FROM outside_link WHERE property IN {_UNEQUAL}"
+    for link, root, name, uri in db.execute(f"{unequal} AND uri IN ({_EXACT_URIS})").fetchall():
+        same = db.execute(
+            f"""WITH RECURSIVE same (root) AS (
+                    SELECT ? UNION
+                    SELECT b.root FROM same CROSS JOIN outside_link a USING (root)
+                        CROSS JOIN outside_link b USING (uri)
+                        WHERE a.{IS_IDENTITY} AND b.{IS_IDENTITY})
+                SELECT link, property, uri FROM same CROSS JOIN outside_link USING (root)
+                WHERE {IS_IDENTITY}""",
+            (root,),
+        ).fetchall()
+        for other, other_name, other_uri in same:
+            if other_uri == uri:
+                yield link, f"S46: {other_name} {uri}"
+                yield other, f"S46: {name} {uri}"
+
+
+def _hierarchy_clashes(db: sqlite3.Connection) -> Iterator[tuple[int, str]]:
+    """Yields the mappings that close a cycle, or put one of two related concepts above the other.
+
+    Outside resources join the hierarchy under numbers below zero, and parallels count as one.
+    """
+    nodes: dict[str, int] = {}
+    links: defaultdict[str, list[tuple[int, int, int]]] = defaultdict(list)
+    for link, root, name, uri in db.execute(
+        f"SELECT link, root, property, uri FROM outside_link WHERE property IN {_UNEQUAL}"
+    ):
+        links[name].append((link, root, nodes.setdefault(uri, -1 - len(nodes))))
+    if not links[BROAD] and not links[NARROW]:
+        return
+    uris = {node: uri for uri, node in nodes.items()}
+    # Each step is a link, its lower end and its upper end.
+    steps = [*links[BROAD], *((link, node, root) for link, root, node in links[NARROW])]
+    hierarchy = Hierarchy(
+        chain(
+            _own_pairs(db, [Relation.BROADER]),
+            ((lower, upper) for upper, lower in _own_pairs(db, [Relation.NARROWER])),
+            ((lower, upper) for _, lower, upper in steps),
+        )
+    )
+    for link, lower, upper in steps:
+        if hierarchy.is_ancestor(lower, upper):
+            yield link, f"{BROAD} + {NARROW}"
+
+    direct = {(lower, upper): link for link, lower, upper in steps}
+    for link, root, node in links[RELATED]:
+        for name, lower, upper in ((BROAD, root, node), (NARROW, node, root)):
+            if hierarchy.is_ancestor(upper, lower):
+                yield link, f"S27: {name} {uris[node]}"
+                if (lower, upper) in direct:
+                    yield direct[lower, upper], f"S27: {RELATED} {uris[node]}"
+
+    # Only a resource that is above one heading and below another can lie between two of ours.
+    between = {node for _, _, node in links[BROAD]} & {node for _, _, node in links[NARROW]}
+    bridges = [step for step in steps if step[1] in between or step[2] in between]
+    for one, other in _own_pairs(db, ASSOCIATIVE_RELATIONS) if bridges else ():
+        for top, bottom in ((one, other), (other, one)):
+            if hierarchy.is_ancestor(top, bottom):
+                for link, lower, upper in bridges:
+                    if (upper == top or hierarchy.is_ancestor(top, upper)) and (
+                        lower == bottom or hierarchy.is_ancestor(lower, bottom)
+                    ):
+                        yield link, "S27: skos:related"
+
+
+def _own_pairs(db: sqlite3.Connection, relations: Iterable[int]) -> Iterator[tuple[int, int]]:
+    return db.execute(
+        f"""SELECT coalesce(s.root, source), coalesce(t.root, target)
+            FROM edge LEFT JOIN parallel s ON s.row_id = source
+                      LEFT JOIN parallel t ON t.row_id = target
+            WHERE skos AND relation IN {sql_list(relations)}"""
+    )
 
 
 def check_mapping_files(files: Iterable[str]) -> None:

@@ -1,24 +1,46 @@
-"""Defines the general checks that a row of the table of typical errors can name.
+"""Defines the checks that a row of the table of typical errors can name.
 
 A check of a field yields the details of each finding. A check of the record also says where it is.
 """
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
-from belmarc_ld.mapping.text.normalising import plain
+from babel import Locale
+from babel.core import get_global
+
+from belmarc_ld.mapping.coded import iso_date
+from belmarc_ld.mapping.text.languages import language_tag
+from belmarc_ld.mapping.text.normalising import heading_key, id_key, plain
 from belmarc_ld.mapping.unimarc.headings import embedded_fields
+from belmarc_ld.records.codes import LOOKALIKES
 from belmarc_ld.records.model import Field
+from belmarc_ld.shapes.rules.authority.letters import mixed_words
+from belmarc_ld.shapes.rules.bibliographic import codes
 from belmarc_ld.shapes.rules.bibliographic.codes import (
     KNOWN_SYSTEMS,
+    LANGUAGE_WORDS,
     PART_COLLECTIONS,
     latin_capitals,
 )
-from belmarc_ld.shapes.rules.bibliographic.profile import BibProfile
+from belmarc_ld.shapes.rules.bibliographic.profile import ISIL, BibProfile
 
 FindingDetails = dict[str, str]
 _LONGEST_QUOTE = 80
+
+_ID = re.compile(r"(BY-[0-9A-Z]+)-br[0-9]+|(BY-NLB)-rr[0-9]+")  # rr: converted from cards
+_NUMBER = re.compile(r"(?<![0-9])[0-9]+$")
+_NO_PLACE = {"бм", "sl"}
+_SHORT_PLACE = re.compile(r"\[?[^\W\d]{1,3}\.\]?")
+_VOLUME = re.compile(
+    r"(?:^|\. )(?:(?:Т|Кн|Ч|Вып)\.|Том|Книга|Кніга|Часть|Частка|Выпуск) ?[0-9]+ ?[.:] *(\w.*)"
+)
+
+# An abbreviation ends in a consonant, so a full stop after a vowel is punctuation.
+_NEEDLESS_STOP = re.compile(r"(?:\)|\w{3}[аеёиіоуўыэюяйь])\.$")
 
 
 class FieldFinding(NamedTuple):
@@ -185,9 +207,9 @@ def leader(allowed: Mapping[int, str]) -> RecordCheck:
     """Allows only these codes at these positions of the leader."""
 
     def check(profile: BibProfile) -> Iterator[FieldFinding]:
-        for position, codes in allowed.items():
-            if (code := profile.leader[position]) not in codes:
-                listed = "a–z" if len(codes) == 26 else _listed(codes)
+        for position, wanted in allowed.items():
+            if (code := profile.leader[position]) not in wanted:
+                listed = "a–z" if len(wanted) == 26 else _listed(wanted)
                 yield FieldFinding("LDR", -1, quote(blanks(code), at=str(position), allowed=listed))
 
     return check
@@ -209,3 +231,198 @@ def collections(table: Mapping[str, str], *, both_ways: bool = True) -> RecordCh
             )
 
     return check
+
+
+def field_order(profile: BibProfile) -> Iterator[FieldFinding]:
+    """Reports the first field out of place. One sorting corrects them all."""
+    numbered = [(f.tag, at) for at, f in enumerate(profile.record.fields) if f.tag.isdigit()]
+    for (before, _), (tag, index) in pairwise(numbered):
+        if tag < before:
+            yield FieldFinding(tag, index, {"before": before})
+            return
+
+
+def electronic_form(profile: BibProfile) -> Iterator[FieldFinding]:
+    """Requires 106 $as of an electronic resource."""
+    if "s" not in profile.values("106", "a"):
+        index = profile.indexes.get("106", [-1])[0]
+        yield FieldFinding("106", index, quote(profile.first("106", "a"), "$as"))
+
+
+def electronic_designation(field: Field, profile: BibProfile) -> Iterator[FindingDetails]:
+    """Requires the 200 $b that fits an electronic resource's type."""
+    words = codes.DESIGNATIONS.get(profile.leader[6], codes.ELECTRONIC)
+    if not any(one.strip("[]").capitalize() in words for one in field.values("b")):
+        yield quote(field.first("b"), "$b" + words[profile.general[22:25] == "bel"])
+
+
+def _keepers(profile: BibProfile) -> set[str]:
+    """Gives the libraries in whose databases the record is."""
+    return set(filter(ISIL.fullmatch, map(codes.latin_capitals, profile.values("690", "9"))))
+
+
+def _is_borrowed(profile: BibProfile, creator: str) -> bool:
+    changed = (field for field in profile.fields("801") if field.indicators[1] == "2")
+    users = _keepers(profile) or {codes.latin_capitals(field.first("b")) for field in changed}
+    return bool(creator and users) and creator not in users
+
+
+def id_form(field: Field, profile: BibProfile) -> Iterator[FindingDetails]:
+    """Requires an id with its maker's code, unless the record was borrowed."""
+    creator, form = profile.creator(), _ID.fullmatch(field.data)
+    known = ISIL.fullmatch(creator)
+    # The National Library's own ids have NLB, which is not its ISIL.
+    if form and (not known or (form[1] or form[2]) in (creator, "BY-NLB")):
+        return
+    if not _is_borrowed(profile, creator):
+        number = _NUMBER.search(field.data)
+        yield quote(field.data, f"{creator}-br{number[0]}" if known and number else "")
+
+
+def general_length(field: Field, profile: BibProfile) -> Iterator[FindingDetails]:
+    """Requires 36 characters in 100 $a."""
+    if len(coded := field.first("a")) != 36:
+        yield quote(blanks(coded), length=str(len(coded)))
+
+
+def publication_dates(field: Field, profile: BibProfile) -> Iterator[FindingDetails]:
+    """Requires the dates in 100 $a to fit their type."""
+    coded = field.first("a")
+    kind, dates = coded[8:9], coded[9:17]
+    if kind not in codes.PUBLICATION_DATES:
+        return
+    pattern, form = codes.PUBLICATION_DATES[kind]
+    backwards = kind in codes.RANGES and dates.isdigit() and dates[:4] > dates[4:]
+    if backwards or not re.fullmatch(pattern, dates, re.ASCII):
+        yield quote(blanks(kind + dates), form=form)
+
+
+def country_given(profile: BibProfile) -> Iterator[FieldFinding]:
+    """Requires 102 unless the place is unknown, and offers the country of a common place."""
+    if "102" not in profile.indexes:
+        place = codes.place_key(profile.first("210", "a"))
+        if place not in _NO_PLACE:
+            country = codes.COUNTRY_OF_PLACE.get(place)
+            yield FieldFinding("102", -1, quote("", f"$a{country}" if country else ""))
+
+
+def place_in_full(field: Field, profile: BibProfile) -> Iterator[FindingDetails]:
+    """Reports an abbreviated place of publication."""
+    for value in field.values("a"):
+        for place in map(str.strip, re.split("[;:]", value)):
+            if names := codes.PLACE_ABBREVIATIONS.get(codes.place_key(place)):
+                in_belarusian = profile.first("101", "a") == "bel"
+                yield quote(place, " / ".join(names) if in_belarusian else names[0])
+            elif _SHORT_PLACE.fullmatch(place):
+                yield quote(place)
+
+
+def hierarchy_link(profile: BibProfile) -> Iterator[FieldFinding]:
+    """Requires a link upwards from a record that is marked as a lower level."""
+    if profile.leader[8] == "2" and not any(
+        inner.tag == "001" and inner.data.strip()
+        for field in profile.record.fields
+        if field.tag.startswith("46")
+        for inner in embedded_fields(field)
+    ):
+        yield FieldFinding("LDR", -1, quote("2", "0"))
+
+
+def volume_title(field: Field, profile: BibProfile) -> Iterator[FindingDetails]:
+    """Reports a volume whose own title stands after its number."""
+    if titled := _VOLUME.search(field.first("a")):
+        yield quote(field.first("a"), titled[1])
+    elif field.first("h") and field.first("i") and "461" in profile.indexes:
+        yield quote(field.first("h"), field.first("i"))
+
+
+def national_document(field: Field, profile: BibProfile) -> Iterator[FindingDetails]:
+    """Requires the right $3 beside the category of national documents."""
+    text, identifier = codes.NATIONAL_DOCUMENT
+    if heading_key(field.first("a")) == text.lower() and field.first("3") != identifier:
+        yield quote(field.first("3"), f"$3{identifier}")
+
+
+def mixed_script(field: Field, profile: BibProfile) -> Iterator[FindingDetails]:
+    """Reports a keyword that no search can find, since it has letters of two scripts."""
+    for value in field.values("a"):
+        for finding in mixed_words(value, field.tag, -1):
+            yield quote(value, words=finding.details["words"])
+
+
+def source_country(field: Field, profile: BibProfile) -> Iterator[FindingDetails]:
+    """Requires BY in 801 $a. A record borrowed from abroad keeps its maker's 801 as well."""
+    country = field.first("a")
+    if country == "BY":
+        return
+    foreign = re.fullmatch("[A-Z]{2}", country) and not ISIL.fullmatch(field.first("b"))
+    if not (foreign and "BY" in profile.values("801", "a")):
+        yield quote(country, "$aBY")
+
+
+def source_date(field: Field, profile: BibProfile) -> Iterator[FindingDetails]:
+    """Requires a date in 801 $c that is not before the record was entered."""
+    entered, date = profile.general[:8], field.first("c")
+    entered = entered if iso_date(entered) else ""
+    if not iso_date(date) or date < entered:
+        yield quote(date, entered and f"$c{entered}")
+
+
+def borrower_named(profile: BibProfile) -> Iterator[FieldFinding]:
+    """Requires an 801 for the library that keeps a borrowed record."""
+    keepers = _keepers(profile)
+    named = set(map(codes.latin_capitals, profile.values("801", "b")))
+    if keepers and not keepers & named and ISIL.fullmatch(creator := profile.creator()):
+        yield FieldFinding("801", -1, quote(creator, f"801 #2$aBY$b{min(keepers)}"))
+
+
+def is_language(code: str) -> bool:
+    """Tells whether this is a language code in small letters."""
+    return code.islower() and language_tag(code) is not None
+
+
+def is_language_or_cyrillic(code: str) -> bool:
+    """Accepts a language code, and Cyrillic text, which another rule reports."""
+    return not code.isascii() or is_language(code)
+
+
+def language_meant(word: str) -> str:
+    """Gives the code that a language's name or a mistyped code stands for, if any."""
+    latin = word.lower().translate(LOOKALIKES)
+    return LANGUAGE_WORDS.get(word[:3].lower()) or (latin if is_language(latin) else "")
+
+
+@cache
+def _countries() -> frozenset[str]:
+    """Gives the country codes, with former ones and UNIMARC's XX for an unknown country."""
+    return frozenset({*Locale("en").territories, *get_global("territory_aliases"), "XX"})
+
+
+def is_country_or_misspelt(code: str) -> bool:
+    """Accepts a country code, and what is not two capitals, which another rule reports."""
+    return code in _countries() or not re.fullmatch("[A-Z]{2}", code)
+
+
+def country_meant(code: str) -> str:
+    """Gives the country code that a mistyped one stands for, if any."""
+    meant = latin_capitals(code.strip())
+    return meant if meant in _countries() else ""
+
+
+def isil_meant(code: str) -> str:
+    """Respells a library's code in Latin capitals with no spaces."""
+    return latin_capitals(code).replace(" ", "")
+
+
+def id_meant(identifier: str) -> str:
+    """Respells an authority record's id that has Cyrillic letters, or BY in the wrong place."""
+    *parts, number = id_key(identifier).split("-")
+    libraries = [part.upper() for part in parts if part.upper() != "BY"]
+    return f"BY-{libraries[0]}-{number}" if len(libraries) == 1 else ""
+
+
+def series_title(title: str) -> str:
+    """Takes off the closing bracket and full stop that a catalogue card supplies."""
+    if _NEEDLESS_STOP.search(title):
+        title = title[:-1]
+    return title[:-1] if title.endswith(")") and title.count(")") > title.count("(") else title

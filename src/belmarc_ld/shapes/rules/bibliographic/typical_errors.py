@@ -15,7 +15,7 @@ from belmarc_ld.mapping.unimarc.tables import SCRIPTS
 from belmarc_ld.records.codes import LOOKALIKES
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Record
-from belmarc_ld.shapes.rules.bibliographic import codes, comparisons, values
+from belmarc_ld.shapes.rules.bibliographic import checks, codes
 from belmarc_ld.shapes.rules.bibliographic.checks import (
     FieldCheck,
     RecordCheck,
@@ -60,21 +60,21 @@ _DIGITAL = "belmarc electronic"
 _LINKS = " ".join(map(str, range(400, 500)))
 _NAMES = "700 701 702 710 711 712 720 721 722"
 _ACCESS_POINTS = f"600 601 602 604 605 606 607 608 615 616 620 {_NAMES}"
-_CITED_ID = each_value("3", without(r"^(?!BY-).*-ar[0-9]+$"), values.id_meant)
+_CITED_ID = each_value("3", without(r"^(?!BY-).*-ar[0-9]+$"), checks.id_meant)
 _LATIN = without("[Ѐ-ӿ]")
 _ISBN = each_value("a", _LATIN, lambda isbn: isbn.upper().translate(LOOKALIKES))
-_LANGUAGES = each_value("abcdefghij", values.is_language_or_cyrillic, values.language_meant)
-_COUNTRY = each_value("a", matching("[A-Z]{2}"), values.country_meant)
+_LANGUAGES = each_value("abcdefghij", checks.is_language_or_cyrillic, checks.language_meant)
+_COUNTRY = each_value("a", matching("[A-Z]{2}"), checks.country_meant)
 _PAGES = each_value("a", without(r"^(?=.*\d)[\d\s,\[\]IVXLC+–—-]+$"), "{} с.".format)
-_SERIES = each_value("a", lambda title: title == values.series_title(title), values.series_title)
+_SERIES = each_value("a", lambda title: title == checks.series_title(title), checks.series_title)
 # Pages, an issue or a day beside the year; a publisher beside the place.
 _HOST_DATE = each_value("d", without(r"\b[СсCcPpSs]\. ?\d|№|\d{4}\W+\d{1,2} [^\W\d]{3}"))
 _HOST_PLACE = each_value("a", without(":"))
 
 ROWS: tuple[BibFieldRule | BibRecordRule, ...] = (
-    BibRecordRule("bib-field-order", comparisons.field_order, BY),
+    BibRecordRule("bib-field-order", checks.field_order, BY),
     BibFieldRule("bib-unlisted-code", "101", _LANGUAGES),
-    BibFieldRule("bib-unlisted-code", "102", each_value("a", values.is_country_or_misspelt)),
+    BibFieldRule("bib-unlisted-code", "102", each_value("a", checks.is_country_or_misspelt)),
     BibFieldRule("bib-unlisted-code", _NAMES, each_value("4", matching("[0-9]{3}")), BY),
     BibRecordRule("bib-leader-code", leader(codes.LEADER_CODES), BY),
     BibRecordRule("bib-leader-code", leader({18: " inx", 19: ascii_lowercase}), BY),
@@ -83,21 +83,21 @@ ROWS: tuple[BibFieldRule | BibRecordRule, ...] = (
     BibRecordRule("bib-graphic-field", needs_field("116"), "belmarc graphic"),
     BibFieldRule("bib-form-subfield", "106", needs("a")),
     BibFieldRule("bib-form-needless", "106", each_value("a", "r".__ne__), "belmarc text"),
-    BibRecordRule("bib-electronic-form", comparisons.electronic_form, _DIGITAL),
-    BibFieldRule("bib-electronic-designation", "200", comparisons.electronic_designation, _DIGITAL),
+    BibRecordRule("bib-electronic-form", checks.electronic_form, _DIGITAL),
+    BibFieldRule("bib-electronic-designation", "200", checks.electronic_designation, _DIGITAL),
     BibRecordRule("bib-electronic-note", needs_field("304", "337"), _DIGITAL),
     BibFieldRule("bib-special-field", "109", unwanted, "belmarc special"),
-    BibFieldRule("bib-id-form", "001", comparisons.id_form, BY),
+    BibFieldRule("bib-id-form", "001", checks.id_form, BY),
     BibFieldRule("bib-isbn-cyrillic", "010", _ISBN),
     BibRecordRule("bib-general-missing", needs_field("100")),
-    BibFieldRule("bib-general-length", "100", comparisons.general_length),
+    BibFieldRule("bib-general-length", "100", checks.general_length),
     BibFieldRule("bib-date-entered", "100", positions(0, 8, iso_date)),
     BibFieldRule("bib-date-type", "100", date_type("abcdefghijklu"), "!belmarc"),
     BibFieldRule("bib-date-type", "100", date_type("abcdefghij"), "belmarc serial"),
     BibFieldRule("bib-date-type", "100", date_type("defghij"), "belmarc !serial !part"),
     BibFieldRule("bib-date-type", "100", date_type("dj"), "belmarc part"),
-    BibFieldRule("bib-publication-dates", "100", comparisons.publication_dates, BY),
-    BibFieldRule("bib-cataloguing-language", "100", positions(22, 25, values.is_language)),
+    BibFieldRule("bib-publication-dates", "100", checks.publication_dates, BY),
+    BibFieldRule("bib-cataloguing-language", "100", positions(22, 25, checks.is_language)),
     BibFieldRule("bib-title-script", "100", positions(34, 36, {*SCRIPTS, "zz"}.__contains__), BY),
     BibRecordRule(
         "bib-part-leader", leader({19: codes.PART_COLLECTIONS + " "}), "belmarc part text"
@@ -105,11 +105,11 @@ ROWS: tuple[BibFieldRule | BibRecordRule, ...] = (
     BibRecordRule("bib-language-missing", needs_field("101"), "text"),
     BibFieldRule("bib-language-subfield", "101", needs("a"), "text"),
     BibFieldRule(
-        "bib-language-cyrillic", "101", each_value("abcdefghij", _LATIN, values.language_meant)
+        "bib-language-cyrillic", "101", each_value("abcdefghij", _LATIN, checks.language_meant)
     ),
     BibRecordRule("bib-language-repeated", once("101"), BY),
     BibFieldRule("bib-language-indicators", "101", indicators("012", " "), BY),
-    BibRecordRule("bib-country-missing", comparisons.country_given, BY),
+    BibRecordRule("bib-country-missing", checks.country_given, BY),
     BibFieldRule("bib-country-subfield", "102", needs("a")),
     BibRecordRule("bib-country-repeated", once("102")),
     BibFieldRule("bib-country-code", "102", _COUNTRY),
@@ -126,8 +126,8 @@ ROWS: tuple[BibFieldRule | BibRecordRule, ...] = (
     BibFieldRule("bib-title-designation", "200", needs("b"), "belmarc !electronic !text"),
     BibFieldRule("bib-title-designation", "200", needs("b"), "belmarc !electronic text microform"),
     BibFieldRule("bib-edition-subfield", "205", needs("a")),
-    BibFieldRule("bib-place-abbreviated", "210", comparisons.place_in_full, BY),
-    BibFieldRule("bib-place-abbreviated", _LINKS, embedded("210", comparisons.place_in_full), BY),
+    BibFieldRule("bib-place-abbreviated", "210", checks.place_in_full, BY),
+    BibFieldRule("bib-place-abbreviated", _LINKS, embedded("210", checks.place_in_full), BY),
     BibFieldRule("bib-extent-unit", "215", _PAGES, "belmarc text"),
     BibRecordRule("bib-extent-repeated", once("215"), "belmarc !kit"),
     BibFieldRule("bib-series-indicators", "225", indicators("012", " "), BY),
@@ -138,8 +138,8 @@ ROWS: tuple[BibFieldRule | BibRecordRule, ...] = (
     BibFieldRule("bib-host-imprint", "463", embedded("210", _HOST_DATE), BY),
     BibFieldRule("bib-host-imprint", "463", embedded("210", _HOST_PLACE), BY),
     BibFieldRule("bib-host-location", "463", needs("v"), "belmarc part"),
-    BibRecordRule("bib-hierarchy-link", comparisons.hierarchy_link, BY),
-    BibFieldRule("bib-volume-title", "200", comparisons.volume_title, "belmarc !part"),
+    BibRecordRule("bib-hierarchy-link", checks.hierarchy_link, BY),
+    BibFieldRule("bib-volume-title", "200", checks.volume_title, "belmarc !part"),
     BibFieldRule("bib-cover-title-indicators", "512", indicators("01", " ")),
     BibFieldRule("bib-expanded-title-indicators", "532", indicators("01", "0123")),
     BibFieldRule("bib-person-subject-indicators", "600", indicators(" ", "01")),
@@ -157,10 +157,10 @@ ROWS: tuple[BibFieldRule | BibRecordRule, ...] = (
     BibFieldRule("bib-genre-system", "608", system(codes.GENRES), BY),
     BibFieldRule("bib-genre-language", "608", forbids("8"), BY),
     BibFieldRule("bib-keyword-indicators", "610", indicators("012", " "), BY),
-    BibFieldRule("bib-keyword-script", "610", comparisons.mixed_script, BY),
+    BibFieldRule("bib-keyword-script", "610", checks.mixed_script, BY),
     BibFieldRule("bib-cited-id", _ACCESS_POINTS, _CITED_ID, BY),
     BibFieldRule("bib-keyword-controlled", "610", forbids("23"), BY),
-    BibFieldRule("bib-national-document", "615", comparisons.national_document, BY),
+    BibFieldRule("bib-national-document", "615", checks.national_document, BY),
     BibFieldRule("bib-trademark-subfield", "616", needs("2", codes.TRADEMARKS), BY),
     BibFieldRule("bib-trademark-subfield", "616", needs("3"), BY),
     BibFieldRule("bib-udc-subfield", "675", needs("a"), BY),  # the format has no $2 here
@@ -168,21 +168,21 @@ ROWS: tuple[BibFieldRule | BibRecordRule, ...] = (
     BibFieldRule("bib-class-edition", "686", forbids("9", "v"), BY),
     BibFieldRule("bib-database-subfield", "690", needs("a9"), BY),
     BibFieldRule(
-        "bib-database-isil", "690", each_value("9", ISIL.fullmatch, values.isil_meant), BY
+        "bib-database-isil", "690", each_value("9", ISIL.fullmatch, checks.isil_meant), BY
     ),
     BibFieldRule("bib-person-indicators", "700 701 702", indicators(" ", "01")),
     BibFieldRule("bib-body-indicators", "710 711 712", indicators("01", "012"), BY),
     BibRecordRule("bib-source-missing", needs_field("801"), BY),
     BibFieldRule("bib-source-indicators", "801", indicators(" ", "0123")),
-    BibFieldRule("bib-source-country", "801", comparisons.source_country, BY),
+    BibFieldRule("bib-source-country", "801", checks.source_country, BY),
     BibFieldRule("bib-source-agency", "801", needs("b"), BY),
-    BibFieldRule("bib-source-date", "801", comparisons.source_date, BY),
+    BibFieldRule("bib-source-date", "801", checks.source_date, BY),
     BibRecordRule("bib-source-repeated", once("801", "0"), BY),
-    BibRecordRule("bib-source-borrower", comparisons.borrower_named, BY),
+    BibRecordRule("bib-source-borrower", checks.borrower_named, BY),
     BibFieldRule("bib-address-spaces", "856", each_value("u", without(" ")), BY),
     BibFieldRule("bib-holdings-subfield", "899", needs("a"), BY),
     BibFieldRule(
-        "bib-holdings-isil", "899", each_value("a", ISIL.fullmatch, values.isil_meant), BY
+        "bib-holdings-isil", "899", each_value("a", ISIL.fullmatch, checks.isil_meant), BY
     ),
     BibFieldRule("bib-staff-subfield", "999", needs("at"), BY),
     BibRecordRule("bib-map-field", needs_field("120", "123", "206"), "belmarc map"),

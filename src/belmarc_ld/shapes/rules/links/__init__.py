@@ -1,13 +1,11 @@
 """Checks the rules that need the whole file, on the tables of the work database."""
 
 from belmarc_ld.links.hierarchy import Hierarchy
-from belmarc_ld.shapes.rules.links.answers import check_answers
 from belmarc_ld.shapes.rules.links.hierarchies import check_hierarchy
 from belmarc_ld.shapes.rules.links.labels import check_labels
 from belmarc_ld.shapes.rules.links.parallels import check_parallels
 from belmarc_ld.shapes.rules.links.queries import heading_tag
-from belmarc_ld.shapes.rules.links.references import check_references
-from belmarc_ld.shapes.rules.links.tracings import check_tracings
+from belmarc_ld.shapes.rules.links.tracings import check_answers, check_references, check_tracings
 from belmarc_ld.store.work_database import WorkDatabase
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from belmarc_ld.links.hierarchy import Hierarchy
 from belmarc_ld.mapping.model import ASSOCIATIVE_RELATIONS, SEMANTIC_RELATIONS, Relation
-from belmarc_ld.mapping.rdf.relations import LINK_PROPERTIES
+from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES
 from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.store.databases import sql_list
 from belmarc_ld.store.uris import Uris

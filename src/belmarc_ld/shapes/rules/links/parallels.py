@@ -2,8 +2,7 @@
 
 import re
 
-from belmarc_ld.mapping.entity_types import ENTITY_TYPES
-from belmarc_ld.mapping.model import Relation
+from belmarc_ld.mapping.model import ENTITY_TYPES, Relation
 from belmarc_ld.shapes.rules.links.queries import HEADING_TAG, MARC21, in_use, quoted
 from belmarc_ld.store.databases import LISTED, json_list
 from belmarc_ld.store.work_database import WorkDatabase

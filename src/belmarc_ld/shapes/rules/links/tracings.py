@@ -1,12 +1,24 @@
-"""Checks whether each tracing agrees with the record that it leads to."""
+"""Checks that each tracing and reference agrees with the record that it leads to."""
 
 from difflib import SequenceMatcher
 from functools import partial
+from typing import NamedTuple
 
 from belmarc_ld.links.edges import SEMANTIC
-from belmarc_ld.mapping.model import INVERSES, Relation
+from belmarc_ld.mapping.dialect import DIALECTS
+from belmarc_ld.mapping.model import (
+    EXCLUSIVE_KINDS,
+    INVERSES,
+    KIN,
+    KIND_ANSWERS,
+    ONE_SIDED,
+    Relation,
+)
 from belmarc_ld.mapping.text.normalising import heading_key
 from belmarc_ld.mapping.unimarc.heading_tags import DIGITS
+from belmarc_ld.mapping.unimarc.tables import KIND_CODES, RELATIONS
+from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.records.model import Field
 from belmarc_ld.shapes.rules.links.queries import (
     INVERSE,
     MARC21,
@@ -16,12 +28,33 @@ from belmarc_ld.shapes.rules.links.queries import (
     quoted,
 )
 from belmarc_ld.store.databases import sql_list
+from belmarc_ld.store.tables import HeadingRow, Origin
 from belmarc_ld.store.work_database import WorkDatabase
 
 _SIMILAR = 0.85  # of difflib's ratio: a letter or two in a short heading
 _NAMESAKES = 50  # a name that more records share points to none of them
 _LINK_ID = "id_subfield(p.source, p.field_index) AS link_id"
 _TRACED = f"relation IN {sql_list({*INVERSES, Relation.COVERED_BY})}"
+
+# MARC 21's $w shares a, b, g and h with UNIMARC's $5.
+_CODES = {relation: code for code, relation in RELATIONS.items()}
+_NO_CODE = "–"
+
+# Only the work states these, and no manual asks the person or the subject to list their works.
+_ROLES = frozenset(
+    {
+        Relation.WORK_CREATOR,
+        Relation.WORK_CONTRIBUTOR,
+        Relation.CREATOR_OF,
+        Relation.CONTRIBUTOR_TO,
+        Relation.WORK_SUBJECT,
+        Relation.EXPRESSION_OF,
+    }
+)
+
+_BODIES = "('body', 'meeting')"
+# A subject's reference may stand for a combination of terms, none of which has it as a variant.
+_NAMES = "('body', 'meeting', 'place', 'family')"
 
 
 def check_tracings(work_db: WorkDatabase) -> None:
@@ -158,3 +191,245 @@ def _is_similar(label: str, other: str) -> bool:
     name, other_name = (heading_key(text.partition("(")[0]) for text in (label, other))
     matcher = SequenceMatcher(None, name, other_name)
     return matcher.quick_ratio() >= _SIMILAR and matcher.ratio() >= _SIMILAR
+
+
+class _Unanswered(NamedTuple):
+    """Holds a link that has no inverse, with the field of a link back that contradicts it."""
+
+    source: int
+    target: int
+    relation: int
+    kind: int
+    tag: str
+    field_index: int
+    answer_index: int | None
+
+
+def check_answers(work_db: WorkDatabase) -> None:
+    """Reports links that their inverse does not answer. Two such in one pair contradict."""
+    db = work_db.db
+    # LIMIT keeps SQLite from reading the two headings of every link before it looks for answers.
+    # A link with a mistyped id still answers, and needs no answer from the record that it hit.
+    # MARC 21 files state a hierarchy from below alone, and a 7XX in one direction.
+    db.execute(
+        f"""CREATE TEMP TABLE unanswered AS SELECT a.*, s.dialect = '{MARC21}' AND (a.relation IN (
+                {Relation.BROADER}, {Relation.NARROWER}, {Relation.PARALLEL})) AS is_enough
+            FROM (SELECT * FROM stated a WHERE NOT EXISTS (
+                      SELECT 1 FROM stated b
+                      WHERE (b.source, b.target, b.relation) = (a.target, a.source, {INVERSE}))
+                  LIMIT -1) a
+            CROSS JOIN heading s ON s.row_id = a.source CROSS JOIN heading t ON t.row_id = a.target
+            WHERE {in_use("s")} AND {in_use("t")} AND s.dialect = t.dialect
+              AND NOT EXISTS (SELECT 1 FROM meant m
+                              WHERE (m.source, m.target) = (a.target, a.source))
+              AND (a.source, a.field_index) NOT IN (SELECT source, field_index FROM meant)"""
+    )
+    db.execute("CREATE INDEX temp.unanswered_pair ON unanswered (source, target)")
+    links = db.execute(
+        """SELECT source, target, relation, kind, tag, field_index,
+                  (SELECT min(field_index) FROM unanswered b
+                   WHERE (b.source, b.target) = (a.target, a.source)) AS answer
+           FROM unanswered a WHERE answer NOT NULL OR NOT is_enough
+           ORDER BY answer NOT NULL, rowid"""
+    )
+    for link in map(_Unanswered._make, links):
+        _report(work_db, link)
+    _check_opposites(work_db)
+    _check_kinds(work_db)
+    _check_opposite_kinds(work_db)
+
+
+def _check_kinds(work_db: WorkDatabase) -> None:
+    """Reports related links whose kinds cannot both be true, such as two parents of each other."""
+    work_db.db.execute(
+        f"""CREATE TEMP TABLE exclusive_link AS
+            SELECT source, target, relation, kind, tag, field_index
+            FROM link CROSS JOIN heading s ON s.row_id = source
+            WHERE kind IN {sql_list((*KIN, *ONE_SIDED))} AND relation = {Relation.RELATED}
+              AND target != source AND s.dialect != '{MARC21}' AND {in_use("s")}"""
+    )
+    work_db.db.execute("CREATE INDEX temp.exclusive_pair ON exclusive_link (source, target)")
+    answered = work_db.db.execute(
+        """SELECT a.*, b.field_index, b.kind FROM exclusive_link a CROSS JOIN exclusive_link b
+               ON (b.source, b.target) = (a.target, a.source)
+           ORDER BY a.rowid, b.rowid"""
+    )
+    for *row, answer in answered:
+        link = _Unanswered._make(row)
+        if link.kind in KIN and answer in KIN:
+            contradicts = answer != KIND_ANSWERS[Relation(link.kind)]
+        else:
+            contradicts = answer == link.kind
+        if contradicts:
+            _report(work_db, link)
+
+
+def _check_opposite_kinds(work_db: WorkDatabase) -> None:
+    """Reports a record that gives one target two kinds of link that exclude each other."""
+    work_db.db.execute(
+        f"""CREATE TEMP TABLE twice_linked AS SELECT source, target, kind, tag, field_index
+            FROM link WHERE kind IN {sql_list(sorted({kind for kind, _ in EXCLUSIVE_KINDS}))}"""
+    )
+    work_db.db.execute("CREATE INDEX temp.twice_linked_pair ON twice_linked (source, target)")
+    pairs = work_db.db.execute(
+        f"""SELECT a.source, a.target, a.kind, b.kind, a.field_index, b.field_index, b.tag
+            FROM twice_linked a CROSS JOIN twice_linked b USING (source, target)
+            CROSS JOIN heading s ON s.row_id = a.source
+            WHERE a.field_index < b.field_index AND a.kind != b.kind AND {in_use("s")}"""
+    ).fetchall()
+    for row_id, target_id, kind, other_kind, first, second, tag in pairs:
+        source, target = work_db.heading(row_id), work_db.heading(target_id)
+        if (kind, other_kind) not in EXCLUSIVE_KINDS or source.origin != Origin.RECORD:
+            continue
+        fields = [_field(work_db, row_id, index) for index in (first, second)]
+        code = "5" if source.dialect != MARC21 else "i" if fields[1].first("i") else "4"
+        one, other = (
+            (field.first(code) or field.first("i") or field.first("4")).rstrip(": ")
+            for field in fields
+        )
+        details = {"heading": source.label, "target": target.label, "target_id": target.id}
+        details |= {"relation_subfield": f"${code}", "expected": one, "code": other}
+        work_db.add_finding(source, RawFinding("link-both-ways", details, tag, second))
+
+
+def _report(work_db: WorkDatabase, link: _Unanswered) -> None:
+    source, target = work_db.heading(link.source), work_db.heading(link.target)
+    if source.origin != Origin.RECORD:
+        return
+    tags = DIALECTS[source.dialect].tags
+    field = _field(work_db, link.source, link.field_index)
+    code = field.first(tags.relation[1:]).rstrip()
+    if link.answer_index is None and _needs_no_answer(link, field, source):
+        return
+    expected = _answer_to(link, code)
+    details = {"heading": source.label, "target": target.label, "target_id": target.id}
+    if link.answer_index is None:
+        rule, subfields = "one-way-link", [f"{id_subfield(field, source.dialect)} {source.id}"]
+        if expected and not link.tag.startswith("7"):
+            subfields.append(f"{tags.relation} {expected}")
+        details["tag"] = link.tag[0] + heading_tag(source.dialect, source.entity_type)[1:]
+        details["expected"] = ", ".join(subfields)
+    else:
+        rule = "contradictory-link"
+        answer = _field(work_db, link.target, link.answer_index).first(tags.relation[1:]).rstrip()
+        codes = {"code": code, "answer": answer, "expected": expected}
+        details |= {name: value or _NO_CODE for name, value in codes.items()}
+    work_db.add_finding(source, RawFinding(rule, details, link.tag, link.field_index))
+
+
+def _field(work_db: WorkDatabase, row_id: int, index: int) -> Field:
+    record = work_db.record(row_id)
+    return record.fields[index] if record and index >= 0 else Field("")
+
+
+def _needs_no_answer(link: _Unanswered, field: Field, source: HeadingRow) -> bool:
+    """Tells a link that only one record states, such as that of a work to its author."""
+    if source.scheme.lower() == "mesh":  # its "see related" is meant to lead one way
+        return True
+    if source.dialect == MARC21 and (link.kind or field.first("i") or field.first("w")[:1] == "r"):
+        return True
+    return link.kind in _ROLES or bool(field.first("4"))
+
+
+def _answer_to(link: _Unanswered, code: str) -> str:
+    """Gives the code that the other record should have, or nothing if it needs none."""
+    if link.relation != Relation.RELATED:
+        return _CODES[INVERSES[Relation(link.relation)]]
+    if link.kind:
+        answer = KIND_ANSWERS.get(Relation(link.kind))
+        return KIND_CODES.get(answer, "") if answer else ""
+    return code[:1] if code[:1] in ("c", "u", "z") else ""
+
+
+def _check_opposites(work_db: WorkDatabase) -> None:
+    for relation in (Relation.BROADER, Relation.EARLIER):
+        opposite = INVERSES[relation]
+        work_db.report(
+            "link-both-ways",
+            f"""SELECT b.source AS row_id, b.tag, b.field_index, s.label AS heading,
+                       t.label AS target, t.id AS target_id, ? AS expected, ? AS code
+                FROM stated a CROSS JOIN stated b
+                    ON (b.source, b.target, b.relation) = (a.source, a.target, {opposite})
+                CROSS JOIN heading s ON s.row_id = a.source
+                CROSS JOIN heading t ON t.row_id = a.target
+                WHERE a.relation = {relation} AND {in_use("s")}""",
+            _CODES[relation],
+            _CODES[opposite],
+        )
+
+
+def check_references(work_db: WorkDatabase) -> None:
+    """Adds the findings about notes that name no record, and references with no variant."""
+    work_db.db.execute(
+        f"""CREATE TEMP TABLE mention AS
+            SELECT l.source, l.target, l.tag, l.field_index, l.label, s.entity_type
+            FROM link l CROSS JOIN heading s ON s.row_id = l.source
+            WHERE l.relation = {Relation.SEE_ALSO} AND l.tag IN ('305', '310')
+              AND s.national AND NOT s.deleted"""
+    )
+    work_db.db.execute("CREATE INDEX temp.mention_source ON mention (source, target)")
+    _check_see_also_notes(work_db)
+    _check_variants(work_db)
+
+
+def _check_see_also_notes(work_db: WorkDatabase) -> None:
+    """Checks the 305 of bodies and subjects. That of a place or a family may give mere examples."""
+    work_db.report(
+        "unresolved-reference",
+        """SELECT source AS row_id, m.tag, m.field_index, s.label AS heading, m.label AS target
+            FROM mention m CROSS JOIN heading s ON s.row_id = source
+            WHERE m.tag = '305' AND m.target IS NULL
+              AND m.entity_type IN ('body', 'meeting', 'topic', 'genre')""",
+    )
+    unlinked = f"""
+        SELECT * FROM mention m WHERE tag = '305' AND entity_type IN {_BODIES}
+        AND NOT EXISTS (SELECT 1 FROM stated b WHERE (b.source, b.target) = (m.source, m.target))
+        AND NOT EXISTS (SELECT 1 FROM meant b WHERE (b.source, b.target) = (m.source, m.target))"""
+    work_db.report("note-without-link", f"{quoted(unlinked)} WHERE {in_use('t')}")
+
+
+def _check_variants(work_db: WorkDatabase) -> None:
+    """Pairs each reference record with the variants that stand for it in the other records."""
+    db = work_db.db
+    db.execute(
+        f"""CREATE TEMP TABLE covering AS
+            SELECT l.source, l.target, l.tag, l.field_index
+            FROM link l CROSS JOIN heading t ON t.row_id = l.target
+            WHERE l.relation = {Relation.COVERED_BY} AND t.record_type = 'reference'
+              AND t.national AND NOT t.deleted"""
+    )
+    db.execute("CREATE INDEX temp.covering_source ON covering (source)")
+    db.execute(
+        """CREATE TEMP TABLE naming AS
+           SELECT m.target AS row_id, m.source AS reference, r.key, NULL AS field_index
+           FROM mention m CROSS JOIN heading r ON r.row_id = m.source
+           WHERE m.tag = '310' AND r.record_type = 'reference'
+           UNION SELECT source, target, NULL, field_index FROM covering"""
+    )
+    if not work_db.value("SELECT count(*) FROM naming"):
+        return
+    db.execute("CREATE INDEX temp.naming_row ON naming (row_id)")
+    db.execute(
+        """CREATE TEMP TABLE standing AS
+           SELECT DISTINCT l.row_id AS source, n.reference AS target, l.tag, l.field_index, l.role
+           FROM label l CROSS JOIN naming n ON n.row_id = l.row_id
+           WHERE l.tag LIKE '4%' AND (l.key = n.key OR l.field_index = n.field_index)"""
+    )
+    db.execute("CREATE INDEX temp.standing_pair ON standing (source, target)")
+    work_db.report("variant-not-suppressed", quoted("SELECT * FROM standing WHERE role = 'alt'"))
+    lacking = f"""
+        SELECT * FROM mention m WHERE tag = '310' AND entity_type IN {_NAMES}
+        AND NOT EXISTS (SELECT 1 FROM standing v WHERE (v.source, v.target) = (m.target, m.source))
+        AND NOT EXISTS (SELECT 1 FROM covering v WHERE (v.source, v.target) = (m.target, m.source))
+    """
+    work_db.report(
+        "reference-without-variant",
+        f"""{quoted(lacking, ", s.id")} WHERE s.record_type = 'reference' AND {in_use("t")}""",
+    )
+    # A heading in 310 that fits no record may be this one, misspelt.
+    unlisted = """
+        SELECT * FROM covering c
+        WHERE EXISTS (SELECT 1 FROM mention m WHERE m.source = c.target) AND NOT EXISTS (
+            SELECT 1 FROM mention m
+            WHERE m.source = c.target AND (m.target = c.source OR m.target IS NULL))"""
+    work_db.report("variant-not-in-reference", f"{quoted(unlisted)} WHERE {in_use('s')}")

@@ -5,8 +5,7 @@ from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import encode_segment
 from belmarc_ld.settings import in_language
 from belmarc_ld.store.code_resources import literals
-from belmarc_ld.store.dump_kinds import DUMP_KINDS
-from belmarc_ld.store.manifest import ALL, Dump, Linkset, Manifest
+from belmarc_ld.store.manifest import ALL, DUMP_KINDS, Dump, Linkset, Manifest
 from belmarc_ld.store.release import DUMPS, Release
 
 PATH = ".well-known/void"
