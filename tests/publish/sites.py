@@ -7,9 +7,11 @@ import zlib
 from contextlib import closing
 
 import pyoxigraph
+import zstandard
 from rdflib import OWL, SKOS, Graph
 
 import belmarc_ld
+from belmarc_ld.store.packing import unpack
 from tests.examples import AUTH, published, topic
 
 BARE_DELETION = "LDR 00000dx##j2200000###45##\n001 {}\n\n"
@@ -83,6 +85,8 @@ def contents_of(path):
 
 
 def _unpacked(value):
+    if value.startswith(zstandard.FRAME_HEADER):
+        yield unpack(value)
     for window in (47, -15):  # zlib or gzip, and bare deflate
         try:
             yield zlib.decompressobj(window).decompress(value)

@@ -141,6 +141,28 @@ def test_each_line_of_the_dump_is_a_document_and_types_are_keywords(site):
     ) == (False, True)
 
 
+@pytest.mark.parametrize("is_still_stated", [True, False])
+def test_no_old_version_ties_a_place_to_someone_who_is_alive(tmp_path, is_still_stated):
+    person = record("person", "200 #1$aЗорын$bІван$f1980-")
+    town = record("town", "215 ##$aНясвіж", "500 #1$3person$aЗорын$bІван$f1980-")
+    built(tmp_path, person, town, settings=Settings(living_persons="full"))
+    assert "auth/person" in answer(tmp_path, "/doc/town.ttl").text
+    if not is_still_stated:
+        town = record("town", "215 ##$aНясвіж")
+        built(tmp_path, person, town)
+    built(tmp_path, person, town, settings=Settings(living_persons="minimal"))
+    for extension in ("ttl", "marcxml", "html"):
+        of_town, of_person = (
+            answer(tmp_path, f"/doc/{name}.{extension}?release=1") for name in ("town", "person")
+        )
+        assert (of_town.status_code, of_person.status_code) == (200, 200)
+        assert "Зорын" not in of_town.text
+        assert "Нясвіж" not in of_person.text
+    for patch in (tmp_path / "changes").iterdir():
+        lines = gzip.decompress(patch.read_bytes()).decode().splitlines()
+        assert not [line for line in lines if "auth/town" in line and "auth/person" in line]
+
+
 def test_what_has_become_private_is_in_no_old_version(tmp_path):
     linking = record(1, "250 ##$aЛЕС", "300 0#$aСакрэт", "500 #1$32$aСхаваная")
     built(tmp_path, linking, record(2, "200 #1$aСхаваная"))

@@ -83,3 +83,22 @@ def test_years_and_a_branch_narrow_a_search(site):
 def test_a_page_past_the_end_is_the_last(site):
     page = site.get("/search?q=библиотека&offset=200", headers={"Accept": "text/html"}).text
     assert "41–45" in page
+
+
+@pytest.mark.parametrize(
+    ("asked", "expected"),
+    [
+        ({"q": "колас", "to": 1881}, []),
+        ({"q": "колас", "to": 1882}, ["kolas"]),
+        ({"q": "колас", "from": 1957, "to": 1957}, ["son"]),  # in the quarter century of both
+        ({"q": "kolas", "from": 1957}, ["son"]),
+        ({"q": "son", "from": 1997}, []),
+        ({"q": "son", "from": 1996}, ["son"]),
+        ({"q": "нясвіж", "from": -9999}, []),
+        ({"q": "зд", "under": "art"}, ["buildings"]),
+        ({"q": "castles", "under": "buildings"}, ["castles"]),
+        ({"q": "art", "under": "buildings"}, []),
+    ],
+)
+def test_every_way_of_finding_is_narrowed(site, asked, expected):
+    assert found(site, **asked) == expected

@@ -102,7 +102,7 @@ def dump_units(job: Job, units: list[Unit]) -> list[UnitOutput]:
             inputs = list(islice(remaining, unit.size))
             key = _key(release, unit, inputs, merged)
             if not (found := _find(job.reused, key)):
-                members = [resource_of(one, release.uris) for one in inputs]
+                members = [resource_of(Ingredients.read(*row), release.uris) for row in inputs]
                 found = list(_parts(release, unit, members, merged)), _skos_terms(members)
             outputs.append((key, *found, unit.size))
     return outputs
@@ -156,14 +156,12 @@ def _skos_terms(members: list[Resource]) -> dict[str, list[str]]:
     return {scheme: sorted(paths) for scheme, paths in by_scheme.items()}
 
 
-def _key(
-    release: Release, unit: Unit, inputs: list[Ingredients], merged: Mapping[int, Merged]
-) -> bytes:
+def _key(release: Release, unit: Unit, inputs: list[Any], merged: Mapping[int, Merged]) -> bytes:
     """Hashes all that a unit is made from."""
     values: list[Any] = [release.manifest["digest"], release.manifest["language"], unit.is_first]
-    for one in inputs:
-        *plain, links = merged.get(one.row_id, Merged())
-        values += one[1:-3], [*map(tuple, one.neighbours)], plain, [*map(tuple, links)]
+    for row in inputs:
+        *plain, links = merged.get(row[0], Merged())
+        values += row, plain, [*map(tuple, links)]
     return sha256(marshal.dumps(values, 2)).digest()[:16]  # version 2 has no references
 
 

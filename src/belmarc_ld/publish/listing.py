@@ -1,10 +1,12 @@
 """Makes the rows by which a site finds and lists its headings, from a linked work database."""
 
+import re
 import sqlite3
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from belmarc_ld.mapping.dates import earliest_year, latest_year
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.text import folding
 from belmarc_ld.mapping.text.collation import initial
@@ -13,7 +15,7 @@ from belmarc_ld.mapping.uris import CLASS
 from belmarc_ld.store.browse import WORK_ROLES, ListKind, class_list
 from belmarc_ld.store.code_resources import parent
 from belmarc_ld.store.resources import IN_SPAN, PathRange, Resource, rows_by_heading
-from belmarc_ld.store.schema import IndexedHeading, filing_language, list_name
+from belmarc_ld.store.schema import IndexedHeading, IndexedLabel, filing_language, list_name
 from belmarc_ld.store.search_index import HIDDEN, PREFERRED, REPLACED, pattern_facet
 from belmarc_ld.store.tables import AliasRank, HeadingRow
 
@@ -23,6 +25,13 @@ _THEN = "\x01\x01"  # between the parts of a sort key, and below whatever a part
 _SHARED = {*IndexedHeading._fields} & {*HeadingRow._fields} - {"row_id"}
 _SCOPE = 40  # letters, which are enough to order homonyms
 _NEWEST_FIRST = str.maketrans("0123456789", "9876543210")
+_LIFETIME = 110  # years
+_OPEN = 9999  # what a date that sets no limit gives as its year
+_DATES = [
+    re.compile(rf':(?:{names})Date "([^"]+)"').search
+    for names in ("birth|establish|start", "death|terminate|end")
+]
+_YEAR = re.compile(r"(?<![\d№] )\b\d{4}\b")
 _ROOT = """coalesce((SELECT r.number FROM parallel p CROSS JOIN heading r ON r.row_id = root
                      WHERE p.row_id = {}), 0)"""
 _TO = "{} e ON e.{} = h.row_id CROSS JOIN heading t ON t.row_id = e.{}"
@@ -68,7 +77,7 @@ def list_headings(db: sqlite3.Connection, span: PathRange, chunk: list[Resource]
             tables[name] += [(number, *rest) for rest in rows[row_id]]
         if heading.facet:
             own += [(REPLACED, *label, "") for label in dict.fromkeys(replaced[row_id])]
-            tables["label"] += _labels(heading, own)
+            tables["label"] += _labels(heading, own, _years(heading, one))
             tables["alias"].append((number, AliasRank.FOLDED.value, folding.fold_id(row.id)))
             if last_part := folding.id_number(row.id):
                 tables["alias"].append((number, AliasRank.NUMBER.value, last_part))
@@ -107,7 +116,9 @@ def _heading(row: HeadingRow, sort: str, root: int, is_top: int) -> IndexedHeadi
     )
 
 
-def _labels(heading: IndexedHeading, labels: Iterable[Any]) -> Iterator[tuple[Any, ...]]:
+def _labels(
+    heading: IndexedHeading, labels: Iterable[Any], years: tuple[int, int]
+) -> Iterator[tuple[Any, ...]]:
     """Yields the rows of `label`.
 
     A variant counts as being in its heading's language, so that "Minsk" finds the Belarusian
@@ -128,7 +139,26 @@ def _labels(heading: IndexedHeading, labels: Iterable[Any]) -> Iterator[tuple[An
             )
         in_use = int(heading.is_in_use and role != REPLACED)
         found_by = heading.path, folding.fold(label), facet, in_use
-        yield heading.row_id, ordinal, role, label, language, *found_by, alphabet, alphabet and sort
+        filed = alphabet, alphabet and sort
+        yield heading.row_id, ordinal, role, label, language, *found_by, *filed, *years
+
+
+def _years(heading: IndexedHeading, resource: Resource) -> tuple[int, int]:
+    """Gives the first and the last year of a thing. With no dates, its heading may have them."""
+    first, last = (find(resource.own.nodes()) for find in _DATES)
+    start = earliest_year(first[1]) if first else -_OPEN
+    end = latest_year(last[1]) if last else _OPEN
+    if first and start <= -_OPEN:  # "before 1490"
+        start = latest_year(first[1])
+    has_start = -_OPEN < start < _OPEN
+    if end < _OPEN:
+        return start if has_start else end, end
+    if first and has_start:
+        is_meeting = first[0].startswith(":start") or heading.entity_type == "meeting"
+        longest = _LIFETIME if heading.entity_type == "person" else _OPEN
+        return start, start if is_meeting else start + longest
+    years = [] if heading.entity_type == "person" else [*map(int, _YEAR.findall(heading.label))]
+    return min(years, default=1), max(years, default=0)
 
 
 def _classes(heading: IndexedHeading, resource: Resource) -> Iterator[str]:
@@ -150,9 +180,9 @@ def count_rows(tables: Mapping[str, Iterable[Any]]) -> tuple[Counter[str], Count
         name for name, _, _ in tables["listing"] if name.startswith((ListKind.TOP, ListKind.CLASS))
     ]
     words: list[str] = []
-    for _, _, _, label, language, _, folded, facet, in_use, alphabet, _ in tables["label"]:
-        names += f"facet\t{facet}", alphabet
-        if in_use:
-            names.append(f"pattern\t{pattern_facet(facet, language)}")
-        words += {*folded.split(), *folding.after_elisions(label).split()}
+    for row in map(IndexedLabel._make, tables["label"]):
+        names += f"facet\t{row.facet}", row.alphabet
+        if row.in_use:
+            names.append(f"pattern\t{pattern_facet(row.facet, row.language)}")
+        words += {*row.folded.split(), *folding.after_elisions(row.label).split()}
     return Counter(filter(None, names)), Counter(words)

@@ -12,11 +12,12 @@ from isal import igzip
 
 from belmarc_ld.mapping.erasure import Erasures
 from belmarc_ld.mapping.privacy import BY_SETTING, public_form
+from belmarc_ld.mapping.rdf.turtle import literal
 from belmarc_ld.publish.entries import Entry, map_entry, without_erased
 from belmarc_ld.publish.rows import MappingOptions
 from belmarc_ld.records.model import Record
 from belmarc_ld.store import search_index
-from belmarc_ld.store.databases import LISTED, column, json_list
+from belmarc_ld.store.databases import LISTED, column, json_list, sql_list
 from belmarc_ld.store.documents import public_record
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import patch_name
@@ -56,6 +57,7 @@ class Redaction:
             json_list(paths) if everywhere else listed,
         )
         found = {*certain, *hidden, *self._linked_to(hidden)}
+        found.update(self._once_tied_to_living(None if everywhere else changed))
         query = f"SELECT since, until FROM site.document WHERE path IN {LISTED} AND +{_OLD}"
         self.spans.update(db.execute(query, (json_list(found),)))
         for path in paths:
@@ -74,8 +76,9 @@ class Redaction:
             json_list(paths),
         )
         unlinking = Erasures(dict.fromkeys(hidden, ()))
+        places = self._once_tied_to_living(paths)
         for path in paths:
-            self._redact_versions(path, unlinking)
+            self._redact_versions(path, unlinking, is_tied=path in places)
         search_index.delete_labels(db, f"{_OLD} AND role = '{search_index.REPLACED}'")
         self._scrub_sources()
         db.commit()
@@ -121,6 +124,26 @@ class Redaction:
                         WHERE target IN (SELECT row_id FROM place WHERE path IN {LISTED}))"""
         return column(self._db, query, json_list(paths)) if paths else []
 
+    def _once_tied_to_living(self, paths: list[str] | None) -> set[str]:
+        """Finds the places that no longer link to someone who may be alive, but once did."""
+        if {"515", "551", "5XX"}.intersection(self._options.privacy.public_fields):
+            return set()
+        rows = self._db.execute(
+            f"""SELECT s.path, rows FROM site.edge e INDEXED BY edge_0
+                CROSS JOIN heading s ON s.row_id = e.source AND s.entity_type = 'place'
+                CROSS JOIN heading t ON t.row_id = e.target AND t.entity_type = 'person'
+                CROSS JOIN source ON source.path = t.path
+                WHERE e.{_OLD} AND (? OR s.path IN {LISTED})
+                  AND NOT EXISTS (
+                      SELECT 1 FROM edge WHERE source = s.row_id AND target = t.row_id)""",
+            (paths is None, json_list(paths or ())),
+        )
+        return {
+            path
+            for path, packed in rows
+            if any(row.may_be_alive for row in Rows.unpack(packed).heading)
+        }
+
     def _unlinked(self, paths: Set[str]) -> list[str]:
         """Lists the headings that these no longer link to, since the link back tells as much."""
         return column(
@@ -132,7 +155,7 @@ class Redaction:
             json_list(paths),
         )
 
-    def _redact_versions(self, path: str, unlinking: Erasures) -> None:
+    def _redact_versions(self, path: str, unlinking: Erasures, *, is_tied: bool) -> None:
         """Maps again what may stay of each old version. One with no record gets today's text."""
         db = self._db
         today = b"".join(column(db, "SELECT packed FROM document WHERE path = ?", path))
@@ -143,6 +166,8 @@ class Redaction:
             packed, words = today, shown
             if old and path not in unlinking.paths:
                 record = unlinking.scrub(path, self._permitted(path, old, by_rule=True), ())
+                if is_tied:
+                    record = _without_other_people(record, public_record(unpack_description(today)))
                 if record == old:
                     continue
                 source = with_record(SourceRow(path, ""), record)
@@ -165,8 +190,11 @@ class Redaction:
         query = "SELECT packed FROM site.document WHERE path = ?"
         stated = "".join(unpack_description(one).statements() for one in column(db, query, path))
         for row_id in column(db, "SELECT row_id FROM place WHERE path = ?", path):
-            db.create_function("is_said", 1, lambda label: f'"{label}"' in stated)
-            search_index.delete_labels(db, f"row_id = {row_id} AND +{_OLD} AND NOT is_said(label)")
+            is_old = f"row_id = {row_id} AND +{_OLD}"
+            labels = db.execute(f"SELECT place, label FROM site.label WHERE {is_old}")
+            unsaid = [place for place, label in labels if literal(label) not in stated]
+            search_index.delete_labels(db, f"place IN {sql_list(unsaid)}")
+            search_index.forget_years(db, is_old)
             for table, here, there in (
                 ("edge", "source", "target"),
                 ("incoming", "target", "source"),
@@ -239,6 +267,13 @@ def without_dropped_notes(old: SourceRow, today: Record | None, erasures: Erasur
     if not (old.record and erasures.paths):
         return old
     return with_record(old, erasures.without_dropped_notes(unpack_record(old.record), today))
+
+
+def _without_other_people(old: Record, today: Record | None) -> Record:
+    """Keeps only those of a place's links to persons that it still publishes."""
+    kept = today.fields if today else ()
+    fields = (one for one in old.fields if one.tag != "500" or one in kept)
+    return old._replace(fields=tuple(fields))
 
 
 def _texts(record: Record) -> set[str]:

@@ -32,7 +32,7 @@ from belmarc_ld.mapping.outside_ids import comparable_uri
 from belmarc_ld.publish.inbox import Inbox
 from belmarc_ld.publish.run import Member
 from belmarc_ld.publish.ties import Role, Ties, ties_of
-from belmarc_ld.store.databases import column, json_list, sql_list
+from belmarc_ld.store.databases import column, json_list, json_rows, sql_list
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.resources import IN_SPAN, PathRange
 from belmarc_ld.store.schema import SourceRow, StateRow
@@ -49,18 +49,14 @@ _ROOT = (
 )
 
 
-def _all(columns: str, rows: str) -> str:
-    return f"(SELECT json_group_array(json_array({columns})) FROM {rows})"
-
-
 def _ends(columns: str, *relations: Relation) -> str:
     edges = "edge e CROSS JOIN heading t ON t.row_id = e.target WHERE e.source = h.row_id"
-    return _all(columns, f"{edges} AND relation IN {sql_list(relations)}")
+    return json_rows(columns, f"{edges} AND relation IN {sql_list(relations)}")
 
 
 def _targets(table: str, columns: str) -> str:
     rows = f"{table} l LEFT JOIN heading t ON t.row_id = l.target WHERE l.source = h.row_id"
-    return _all(f"t.path, relation, field_index, {columns}", rows)
+    return json_rows(f"t.path, relation, field_index, {columns}", rows)
 
 
 _END = f"relation, t.path, t.label, t.scheme, t.record_type, {_ROOT.format('t.row_id')}"
@@ -70,14 +66,14 @@ STATES = f"""
     SELECT h.path,
         json_array(h.record_type, h.deleted, h.entity_type, h.scheme, h.label, h.language,
             {_ROOT.format("h.row_id")}, {_ends(_END, Relation.SUCCESSOR, Relation.SEE_ALSO)},
-            {_all("role, l.label", "label l WHERE l.row_id = h.row_id")},
-            {_all("rank, a.id", "alias a WHERE a.row_id = h.row_id")}),
+            {json_rows("role, l.label", "label l WHERE l.row_id = h.row_id")},
+            {json_rows("rank, a.id", "alias a WHERE a.row_id = h.row_id")}),
         json_array({_targets("link", "kind")}, {_targets("meant", "choices")},
-            {_ends(_END, Relation.BROADER)}, {_all(_END, _CITED_UNDER)},
-            {_all("property, uri", "outside o WHERE o.row_id = h.row_id")}),
+            {_ends(_END, Relation.BROADER)}, {json_rows(_END, _CITED_UNDER)},
+            {json_rows("property, uri", "outside o WHERE o.row_id = h.row_id")}),
         json_array({_ROOT.format("h.row_id")}, {_ends("t.path", Relation.BROADER)},
-            {_all("t.path", _CITED_UNDER)},
-            {_all("property, uri", f"outside o WHERE o.row_id = h.row_id AND {_UNEQUAL}")}),
+            {json_rows("t.path", _CITED_UNDER)},
+            {json_rows("property, uri", f"outside o WHERE o.row_id = h.row_id AND {_UNEQUAL}")}),
         (SELECT coalesce(group_concat(fact, char(10)), '') FROM fact WHERE fact.row_id = h.row_id)
     FROM heading h WHERE {IN_SPAN}"""
 _STEP = """

@@ -5,9 +5,8 @@ from urllib.parse import unquote
 
 from belmarc_ld.mapping.outside_ids import SOURCES, canonical_uri
 from belmarc_ld.mapping.uris import AUTH, record_path
-from belmarc_ld.store.uris import Uris
+from belmarc_ld.store.uris import Uris, without_scheme
 
-_SCHEME = re.compile(r"^(?:https?://)?(?:www\.)?", re.IGNORECASE)
 _PREVIEW = re.compile(r"reconcile/preview\?id=([^&#]+)$").search
 _HAS_HOST = re.compile(r"[\w-]+(\.[\w-]+)+(:\d+)?/\S+").fullmatch
 
@@ -33,7 +32,7 @@ def outside_uris(text: str, source: str = "") -> list[str]:
     uris = [canonical_uri(text, source)]
     if uris[0].startswith(SOURCES["orcid"].prefix):  # its numbers are ISNIs, and look the same
         uris.append(canonical_uri(uris[0].rpartition("/")[2], "isni"))
-    if _HAS_HOST(rest := _without_scheme(text)):
+    if _HAS_HOST(rest := without_scheme(text)):
         uris += [text, canonical_uri(f"http://{rest}")]
         host, _, path = rest.partition("/")
         uris += [
@@ -51,7 +50,3 @@ def possible_outside_uris(text: str) -> list[str]:
     if not any(map(str.isdigit, text)):
         return []
     return list(dict.fromkeys(filter(None, (canonical_uri(text, key) for key in SOURCES))))
-
-
-def _without_scheme(address: str) -> str:
-    return _SCHEME.sub("", address)

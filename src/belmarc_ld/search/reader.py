@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from heapq import merge
 from itertools import islice, starmap
 from typing import NamedTuple
@@ -9,9 +10,11 @@ from typing import NamedTuple
 from belmarc_ld.errors import SiteError
 from belmarc_ld.mapping.text import folding
 from belmarc_ld.mapping.text.languages import primary
+from belmarc_ld.search import addresses
 from belmarc_ld.search.terms import Choices, Vocabulary, quoted
 from belmarc_ld.settings import OWN_SOURCE
-from belmarc_ld.store.databases import AFTER_ALL
+from belmarc_ld.store.browse import ListKind
+from belmarc_ld.store.databases import AFTER_ALL, column, json_list
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 from belmarc_ld.store.search_index import (
@@ -22,6 +25,7 @@ from belmarc_ld.store.search_index import (
     VARIANT,
     facet_word,
     matching,
+    period_words,
 )
 from belmarc_ld.store.tables import AliasRank
 
@@ -83,7 +87,15 @@ class SearchIndex:
         self.vocabulary = Vocabulary(self._db)
         self._facets = self._passing() if any(filters[:3]) or filters.source else None
         listed = ", ".join("'" + facet.replace("'", "''") + "'" for facet in self._facets or ())
-        self._passes = "1" if self._facets is None else f"facet IN ({listed})"
+        self._passes = "1" if self._facets is None else f"facet IN ({listed})"  # of a label
+        self._in_years = self._in_branch = "1"
+        if filters.years:
+            self._in_years = "max(first_year, {}) <= min(last_year, {})".format(*filters.years)
+        if filters.under:
+            self._branch, places = _branch(release, filters.under)
+            self._passes += f" AND +place IN {places}"
+            self._in_branch = f"+p.rowid IN {places}"  # which spares reading the other labels
+        self._passes += f" AND {self._in_years}"
 
     def facets(self) -> dict[str, Facet]:
         """Lists every facet by its name, whatever the filters."""
@@ -103,7 +115,8 @@ class SearchIndex:
         self, heading: IndexedHeading, role: str = BY_ID, text: str = ""
     ) -> Iterator[IndexEntry]:
         """Yields the entry of a heading that was found in another way, if it passes the filters."""
-        if heading.facet and (self._facets is None or heading.facet in self._facets):
+        is_of_facet = self._facets is None or heading.facet in self._facets
+        if heading.facet and is_of_facet and self._is_within(heading.row_id):
             yield IndexEntry(heading.row_id, None, heading.facet, role, text)
 
     def types(self) -> list[str]:
@@ -189,7 +202,8 @@ class SearchIndex:
             facet = Facet(
                 one.mads_class, one.scheme, primary(one.language), one.filing_language, one.library
             )
-            if not one.facet and one.record_type != "work" and self._passes_filters(facet):
+            is_out_of_use = not one.facet and one.record_type != "work"
+            if is_out_of_use and self._passes_filters(facet) and self._is_within(one.row_id):
                 yield IndexEntry(
                     one.row_id, None, "\t".join(facet), PREFERRED if one.label else BY_ID, one.label
                 )
@@ -197,10 +211,13 @@ class SearchIndex:
     def _having(self, choices: Choices) -> Iterator[tuple[int, str, str, str]]:
         if self._facets is not None:
             choices = [*choices, [quoted(facet_word(facet)) for facet in self._facets]]
+        if self.filters.years:
+            choices = [*choices, [*map(quoted, period_words(*self.filters.years))]]
         if not all(choices):
             return iter(())
         wanted = " AND ".join(f"({' OR '.join(strings)})" for strings in choices)
-        rows = matching(self._db, "posting", wanted, "row_id, facet, label")
+        condition = f"{self._in_branch} AND {self._in_years}"
+        rows = matching(self._db, "posting", wanted, "row_id, facet, label", condition)
         return ((row_id, folded, *rest) for _, folded, _, row_id, *rest in rows)
 
     def formerly(self, folded: str, *, whole: bool = False) -> Iterator[IndexEntry]:
@@ -222,9 +239,8 @@ class SearchIndex:
 
     def with_id(self, key: str) -> Iterator[IndexEntry]:
         """Finds the headings whose whole id folds to this key."""
-        query = f"""SELECT row_id, NULL, facet FROM alias a CROSS JOIN heading USING (row_id)
-                    WHERE rank = {AliasRank.FOLDED} AND a.id = ? AND {self._passes} ORDER BY path"""
-        return self._entries(query, key)
+        for heading in self.release.index().with_alias(key, AliasRank.FOLDED):
+            yield from self.entries_of(heading)
 
     def with_id_beginning(self, key: str, most: int) -> Iterator[IndexEntry]:
         """Finds the headings whose folded id, or its last part, begins with this key."""
@@ -233,8 +249,15 @@ class SearchIndex:
         ranks = AliasRank.FOLDED, AliasRank.NUMBER
         rows = merge(*(self._db.execute(query, (rank, key, key + AFTER_ALL)) for rank in ranks))
         for _, _, row_id, facet in islice(rows, most):
-            if self._facets is None or facet in self._facets:
+            if (self._facets is None or facet in self._facets) and self._is_within(row_id):
                 yield IndexEntry(row_id, None, facet)
+
+    def _is_within(self, row_id: int) -> bool:
+        """Tells whether a heading is in the branch and the years that the filters name."""
+        if self.filters.under and row_id not in self._branch:
+            return False
+        query = f"SELECT 1 FROM label WHERE row_id = ? AND {self._in_years}"
+        return not self.filters.years or bool(column(self._db, query, row_id))
 
     def _entries(self, query: str, *parameters: str | int) -> Iterator[IndexEntry]:
         return starmap(IndexEntry, self._db.execute(query, parameters))
@@ -249,3 +272,22 @@ class SearchIndex:
             and self.filters.source.lower() in ("", facet.library.lower() or OWN_SOURCE)
             and self.language in ("", facet.language, facet.filing_language)
         )
+
+
+@lru_cache(maxsize=8)
+def _branch(release: Release, top: str) -> tuple[set[int], str]:
+    """Gives the row ids of a heading and all below it, and as SQL the places of their labels."""
+    tops = map(release.index().heading_at, addresses.own_paths(top, release.uris))
+    rows = (
+        release.database()
+        .execute(
+            f"""WITH RECURSIVE below (own) AS (
+                SELECT value FROM json_each(?) UNION SELECT row_id FROM below
+                CROSS JOIN listing ON list = '{ListKind.NARROWER}' || char(9) || own)
+            SELECT own, place FROM below LEFT JOIN label ON row_id = own""",
+            (json_list(one.row_id for one in tops if one),),
+        )
+        .fetchall()
+    )
+    places = json_list(place for _, place in rows if place)
+    return {row_id for row_id, _ in rows}, f"(SELECT value FROM json_each('{places}'))"

@@ -154,7 +154,7 @@ def document(name: str) -> Response:
         else None
     )
     index, asked = (old or context.release()).index(), f"?release={old.number}" if old else ""
-    stored = index.document(path)
+    stored = index.document(path) if extension == "html" else index.linked_document(path)
     if not old and (not stored or not stored.listed) and (target := index.taken_over(path)):
         return context.redirect(context.document(target, extension), 301)
     if not stored:

@@ -92,3 +92,8 @@ def sql_list(numbers: Iterable[int]) -> str:
 def json_list(values: Iterable[str | int]) -> str:
     """Writes any number of values as the one parameter of `LISTED`."""
     return json.dumps(list(values))
+
+
+def json_rows(columns: str, rows: str) -> str:
+    """Writes a subquery that gives some rows as one JSON list. `rows` is what follows FROM."""
+    return f"json((SELECT json_group_array(json_array({columns})) FROM {rows}))"

@@ -8,12 +8,14 @@ from belmarc_ld.mapping.uris import AUTH, CLASS, SCHEME, Naming, id_in, library_
 from belmarc_ld.store.code_resources import CodeResources
 from belmarc_ld.store.databases import AFTER_ALL, column, sql_list
 from belmarc_ld.store.documents import Document
-from belmarc_ld.store.resources import Ingredients, Resource, neighbours, resource_of
+from belmarc_ld.store.resources import INGREDIENTS, Ingredients, Resource, resource_of
 from belmarc_ld.store.schema import VERSIONED, DocumentRow, IndexedHeading, IndexedLabel, list_name
 from belmarc_ld.store.tables import AliasRank, MappedRow
 from belmarc_ld.store.uris import Uris
 
 HEADING_COLUMNS = ", ".join(f"h.{name}" for name in IndexedHeading._fields)
+_NONE = "json_array()"
+_SELECT = INGREDIENTS.format(packed="packed", is_top="is_top", outside=_NONE, details=_NONE)
 
 
 class Index:
@@ -27,30 +29,32 @@ class Index:
 
     def document(self, path: str) -> Document | None:
         """Returns the description of any resource whose URI answers."""
-        query = "SELECT path, listed, packed FROM document WHERE path = ?"
+        query = "SELECT listed, packed FROM document WHERE path = ?"
         if not (row := self.db.execute(query, (path,)).fetchone()):
             return None
         return Document(
-            DocumentRow._make(row),
+            DocumentRow(path, *row),
             self.codes,
             self.uris,
             lambda: next(self.resources("h.path = ?", path), None),
         )
 
-    def ingredients(self, condition: str, *values: object) -> Iterator[Ingredients]:
-        """Yields what the headings `h` that meet an SQL condition are made from, by path."""
-        rows = self.db.execute(
-            f"""SELECT row_id, packed, h.path, record_type, deleted, scheme, label, language, is_top
-                FROM heading h CROSS JOIN document USING (path) WHERE {condition}
-                ORDER BY h.path""",
-            values,
-        )
-        linked = neighbours(self.db, condition, values)
-        return (Ingredients._make((*row, linked.get(row[0], ()), (), ())) for row in rows)
+    def linked_document(self, path: str) -> Document | None:
+        """Returns the same by one query, for a caller that is sure to want its links."""
+        if not (row := self.ingredients("h.path = ?", path).fetchone()):
+            return self.document(path)
+        resource = resource_of(Ingredients.read(*row), self.uris)
+        return Document(DocumentRow(path, 1, row[1]), self.codes, self.uris, lambda: resource)
+
+    def ingredients(self, condition: str, *values: object) -> sqlite3.Cursor:
+        """Yields by path the rows of `INGREDIENTS` of the headings `h` that meet a condition."""
+        tables = "heading h CROSS JOIN document USING (path)"
+        return self.db.execute(f"{_SELECT} FROM {tables} WHERE {condition} ORDER BY h.path", values)
 
     def resources(self, condition: str, *values: object) -> Iterator[Resource]:
         """Yields the headings `h` that meet an SQL condition, with their links."""
-        return (resource_of(one, self.uris) for one in self.ingredients(condition, *values))
+        rows = self.ingredients(condition, *values)
+        return (resource_of(Ingredients.read(*row), self.uris) for row in rows)
 
     def paths(self) -> Iterator[str]:
         """Yields the path of every heading and work, in order."""

@@ -30,7 +30,7 @@ from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import TIME_FORMAT
 from belmarc_ld.store.index import Index
 from belmarc_ld.store.manifest import DumpList, Linkset, Manifest, content_digest
-from belmarc_ld.store.packing import pack_description, record_from_json, unpack
+from belmarc_ld.store.packing import pack_description, record_from_json
 from belmarc_ld.store.release import CHANGES, DUMP_LIST, DUMPS, GRAPH
 from belmarc_ld.store.schema import (
     PRIVATE,
@@ -201,7 +201,8 @@ def _import_documents(draft: Draft, db: sqlite3.Connection, base: str) -> None:
     ):
         rows = []
         for path, listed, packed in batch:
-            _, statements, links, nodes, _, terms, marc = unpack(packed).decode().split("\x1e")
+            text = isal_zlib.decompress(packed).decode()
+            _, statements, links, nodes, _, terms, marc = text.split("\x1e")
             paths = "".join(
                 f"{line[len(base) + 1 :].partition('>')[0]} " for line in terms.splitlines()
             )

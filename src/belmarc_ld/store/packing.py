@@ -1,25 +1,30 @@
 """Packs descriptions and records as a site stores them."""
 
 import json
+from importlib.resources import files
 from typing import Any
 
-from isal import isal_zlib
+from zstandard import ZstdCompressionDict, ZstdCompressor, ZstdDecompressor
 
 from belmarc_ld.mapping.rdf.turtle import Description
 from belmarc_ld.records.model import Field, Record
 
 to_json = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
 _BETWEEN = "\x1e"  # which neither Turtle nor JSON text of ours can hold
+# What most values have in common, which halves their size. It is part of a site's format: with any
+# other bytes in that file, no site can be read.
+_DICTIONARY = ZstdCompressionDict(files("belmarc_ld.store").joinpath("dictionary.txt").read_bytes())
+_DICTIONARY.precompute_compress(level=3)
 
 
 def pack(data: bytes) -> bytes:
     """Compresses one value of a row."""
-    return isal_zlib.compress(data, 1)
+    return ZstdCompressor(dict_data=_DICTIONARY, write_checksum=True).compress(data)
 
 
 def unpack(packed: bytes) -> bytes:
     """Reads what `pack` wrote."""
-    return isal_zlib.decompress(packed)
+    return ZstdDecompressor(dict_data=_DICTIONARY).decompress(packed)
 
 
 def pack_description(description: Description) -> bytes:

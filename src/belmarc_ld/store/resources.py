@@ -1,14 +1,13 @@
 """Joins a heading's own triples with its links, into what is dumped, checked and served."""
 
+import json
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import cache
-from itertools import groupby
-from operator import itemgetter
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation, code_of
 from belmarc_ld.mapping.rdf.describe import Description
@@ -16,12 +15,29 @@ from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES, MATCH_PROPERTIES
 from belmarc_ld.mapping.rdf.turtle import Pair, block, fingerprint, literal, pair_lines
 from belmarc_ld.mapping.uris import CODE, SCHEME, Naming, path_of
 from belmarc_ld.store import databases
+from belmarc_ld.store.databases import json_rows
 from belmarc_ld.store.packing import unpack_description
 from belmarc_ld.store.tables import TABLES, DetailRow
 from belmarc_ld.store.uris import Uris
 
 PathRange = tuple[str, str]  # the first and the last path of a chunk
 IN_SPAN = "h.path BETWEEN ? AND ? AND h.affected"  # SQL for a heading `h` of a work database
+_ENDS = "{} e CROSS JOIN heading n ON n.row_id = e.{} WHERE e.{} = h.row_id"
+_NEIGHBOUR = "e.relation, n.path, e.skos, n.record_type, n.label, n.language"
+# Most is one text, since sqlite3 gives up the GIL for each row and column.
+INGREDIENTS = f"""
+    SELECT h.row_id, {{packed}}, json_array(
+        h.path, record_type, deleted, scheme, label, language, {{is_top}},
+        {json_rows(f"{_NEIGHBOUR}, 0", _ENDS.format("edge", "target", "source"))},
+        {json_rows(f"{_NEIGHBOUR}, 1", _ENDS.format("incoming", "source", "target"))},
+        {{outside}}, {{details}})"""
+_IN_WORK = INGREDIENTS.format(
+    packed="description",
+    is_top="EXISTS (SELECT 1 FROM top WHERE top.row_id = h.row_id)",
+    outside=json_rows("property, uri", "outside o WHERE o.row_id = h.row_id"),
+    details=json_rows(TABLES["detail"].columns, "detail WHERE source = h.row_id"),
+)
+_IN_WORK += f"FROM heading h LEFT JOIN body USING (row_id) WHERE {IN_SPAN} ORDER BY path"
 
 
 class Neighbour(NamedTuple):
@@ -49,8 +65,17 @@ class Ingredients(NamedTuple):
     language: str
     is_top: int
     neighbours: tuple[Neighbour, ...] = ()
-    outside: Sequence[tuple[str, str]] = ()  # a site has these two in the description
+    outside: Sequence[Sequence[str]] = ()  # a site has these two in the description
     details: Sequence[DetailRow] = ()
+
+    @classmethod
+    def read(cls, row_id: int, description: bytes | None, rest: str) -> Self:
+        """Reads a row of `INGREDIENTS`, and puts its lists in the order of writing."""
+        *heading, outgoing, incoming, outside, details = json.loads(rest)
+        incoming.sort(key=lambda one: (-one[0], one[1]))
+        neighbours = tuple(map(Neighbour._make, sorted(outgoing) + incoming))
+        more = neighbours, sorted(outside), sorted(map(DetailRow._make, details))
+        return cls._make((row_id, description, *heading, *more))
 
 
 class Resource(NamedTuple):
@@ -83,19 +108,9 @@ def path_ranges(db: sqlite3.Connection, size: int) -> Iterator[PathRange]:
 
 def resources(db: sqlite3.Connection, span: PathRange, base: str) -> Iterator[Resource]:
     """Yields the resources of a chunk of a work database, in the order of their paths."""
-    uris, linked = Uris(Naming(base), db), neighbours(db, IN_SPAN, span)
-    outside = rows_by_heading(db, IN_SPAN, span, "property, uri", "outside USING (row_id)")
-    columns = ", ".join(f"d.{name}" for name in TABLES["detail"].row_type._fields)
-    details = rows_by_heading(db, IN_SPAN, span, columns, "detail d ON source = row_id")
-    for row in db.execute(
-        f"""SELECT row_id, description, path, record_type, deleted, scheme, label, language,
-                   EXISTS (SELECT 1 FROM top WHERE top.row_id = h.row_id)
-            FROM heading h LEFT JOIN body USING (row_id) WHERE {IN_SPAN} ORDER BY path""",
-        span,
-    ):
-        row_id = row[0]
-        more = linked.get(row_id, ()), outside[row_id], [*map(DetailRow._make, details[row_id])]
-        yield resource_of(Ingredients._make(row + more), uris)
+    uris = Uris(Naming(base), db)
+    for row in db.execute(_IN_WORK, span):
+        yield resource_of(Ingredients.read(*row), uris)
 
 
 def resource_of(one: Ingredients, uris: Uris) -> Resource:
@@ -132,24 +147,6 @@ def rows_by_heading(
     return found
 
 
-def neighbours(
-    db: sqlite3.Connection, condition: str, values: Sequence[object]
-) -> dict[int, tuple[Neighbour, ...]]:
-    """Returns the neighbours of some headings `h`, in the order in which they are written."""
-    query = """
-        SELECT h.row_id, e.relation, n.path, e.skos, n.record_type, n.label, n.language, {incoming}
-        FROM heading h CROSS JOIN {table} e ON e.{here} = h.row_id
-                       CROSS JOIN heading n ON n.row_id = e.{there} WHERE """
-    outgoing = query.format(table="edge", here="source", there="target", incoming=0)
-    incoming = query.format(table="incoming", here="target", there="source", incoming=1)
-    rows = sorted(db.execute(outgoing + condition, values))
-    rows += db.execute(f"{incoming}{condition} ORDER BY h.path, e.relation DESC, n.path", values)
-    return {
-        row_id: tuple([Neighbour._make(row[1:]) for row in group])
-        for row_id, group in groupby(rows, itemgetter(0))
-    }
-
-
 def _former_uris(uri: str, former: list[str], own: Description) -> Description:
     """Says that a resource, and its entity, are what their URIs before a move named."""
     entities = [f"<{uri}#entity> owl:sameAs <{one}#entity> .\n" for one in former]
@@ -159,7 +156,7 @@ def _former_uris(uri: str, former: list[str], own: Description) -> Description:
     )
 
 
-def _outside_links(uri: str, links: Sequence[tuple[str, str]], is_in_use: bool) -> Description:
+def _outside_links(uri: str, links: Sequence[Sequence[str]], is_in_use: bool) -> Description:
     """Describes a heading's outside links. Only a concept in use can have a SKOS match."""
     matches = [
         (name, f"<{other}>") for name, other in links if name in MATCH_PROPERTIES and is_in_use

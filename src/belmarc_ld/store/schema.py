@@ -126,6 +126,8 @@ class IndexedLabel(NamedTuple):
     in_use: int  # whether it is an authority record's own
     alphabet: str  # the name of the list of its initial; a hidden label is in none
     sort: str
+    first_year: int = 1  # in which the thing lived, existed or was held; after the last if unknown
+    last_year: int = 0
 
 
 class OutsideLink(NamedTuple):
@@ -295,7 +297,7 @@ _IN_BOTH = (
 )
 _OTHER_TABLES = {
     PUBLIC: [
-        # The words and the facet of the label whose place is the rowid.
+        # The words, the facet and the periods of the label whose place is the rowid.
         f"""CREATE VIRTUAL TABLE site.posting USING fts5 (words, content = '', columnsize = 0,
                 detail = none, tokenize = ascii, prefix = '1 2 {INDEXED_PREFIX}')""",
         # For patterns: the runs of three characters in the labels in use, in lower case.

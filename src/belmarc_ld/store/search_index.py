@@ -29,6 +29,7 @@ _MOST_SORTED = 2000  # labels of one bucket; any more come as they lie
 EDGE = "\x02\x02"  # stands around a label, so that its first and last letters make trigrams too
 NEW_LABELS = "new_label"  # where labels wait for their places
 _PRIVATE_USE = 0xF0000
+_PERIOD = 25  # years
 _COLUMNS = VERSIONED["label"].columns
 
 
@@ -51,12 +52,20 @@ def pattern_facet(facet: str, language: str) -> str:
     return list_name(*facet.split("\t")[:2], primary(language))
 
 
-def matching(db: sqlite3.Connection, table: str, query: str, columns: str) -> Iterator[Any]:
+def period_words(first_year: int, last_year: int) -> list[str]:
+    """Writes the periods that some years touch as more words of a label, or of a query."""
+    first, last = (min(max(year, 1000), 2100) // _PERIOD for year in (first_year, last_year))
+    return [f"¶{period}" for period in range(first, last + 1) if first_year <= last_year]
+
+
+def matching(
+    db: sqlite3.Connection, table: str, query: str, columns: str, condition: str = "1"
+) -> Iterator[Any]:
     """Yields the labels that an index finds, best first: bucket, folded text, path, `columns`."""
     rows = db.execute(
         f"""SELECT {BUCKET}, folded, path, {columns}
             FROM {table} p CROSS JOIN label ON place = p.rowid
-            WHERE {table} MATCH ? ORDER BY p.rowid""",
+            WHERE {table} MATCH ? AND {condition} ORDER BY p.rowid""",
         (query,),
     )
     for _, bucket in groupby(rows, itemgetter(0)):
@@ -95,6 +104,14 @@ def delete_labels(db: sqlite3.Connection, condition: str) -> None:
     db.execute(f"DELETE FROM site.label WHERE {condition}")
 
 
+def forget_years(db: sqlite3.Connection, condition: str) -> None:
+    """Takes the years out of the labels that meet an SQL condition, of whatever release."""
+    query = f"SELECT {_COLUMNS}, place FROM site.label WHERE {condition} ORDER BY place"
+    _index(db, db.execute(query).fetchall(), command="delete")
+    db.execute(f"UPDATE site.label SET first_year = 1, last_year = 0 WHERE {condition}")
+    _index(db, db.execute(query).fetchall())
+
+
 def index_afresh(db: sqlite3.Connection) -> None:
     """Makes the index from nothing, so that it keeps no word of a label that is gone."""
     for table in ("posting", "trigram_posting"):
@@ -124,8 +141,9 @@ def _index(db: sqlite3.Connection, rows: Iterable[Any], command: str | None = No
     words, runs = [], []
     for *columns, place in rows:
         label = IndexedLabel._make(columns)
-        more = f"{folding.after_elisions(label.label)} {facet_word(label.facet)}"
-        words.append((command, place, f"{label.folded} {more}"))
+        own = label.folded, folding.after_elisions(label.label)
+        filters = facet_word(label.facet), *period_words(label.first_year, label.last_year)
+        words.append((command, place, " ".join(own + filters)))
         if label.in_use:
             mark = facet_trigram(pattern_facet(label.facet, label.language))
             runs.append((command, place, f"{EDGE}{folding.lower_case(label.label)}{EDGE}{mark}"))

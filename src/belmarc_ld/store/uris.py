@@ -82,9 +82,9 @@ class Uris:
 
     def heading_in(self, uri: str) -> str:
         """Gives the path of the heading that an address of ours names, under any base of ours."""
-        address = _START.sub("", uri)
+        address = without_scheme(uri)
         for base in (self.base, *self.naming.former_bases):
-            site = _START.sub("", base)
+            site = without_scheme(base)
             is_ours = address.lower().startswith(site.lower())
             if is_ours and (path := self.heading_named(address[len(site) :])):
                 return path
@@ -109,6 +109,11 @@ class Uris:
         query = f"SELECT {wanted} FROM {self._table} WHERE {condition} LIMIT 1"
         row = self._db.execute(query, (value,)).fetchone() if self._db else None
         return str(row[0]) if row else ""
+
+
+def without_scheme(address: str) -> str:
+    """Leaves out what people may or may not type before a host's name."""
+    return _START.sub("", address)
 
 
 def paths_named(name: str, uris: Uris, library: str = "") -> list[str]:
