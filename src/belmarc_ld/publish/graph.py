@@ -33,7 +33,7 @@ _TYPED = b'"^^<'
 
 # A batch needs about 1,000 bytes of memory a triple, and is one more open file in the last merge.
 _BATCH_TRIPLES = (250_000, 750_000)
-_BATCHES = 100
+_BATCHES = 160
 _MOST_THREADS = 2
 _NICENESS = 10  # not the most: on a busy machine, the last merge must still get its turn
 # Patches leave dead triples behind, which slow queries. Beyond these the store is loaded afresh.

@@ -154,7 +154,7 @@ class Finder:
             if forms != terms:
                 yield (
                     Grade.INFLECTED_NAME,
-                    index.named_by(as_words(forms), len(forms), by_surname=True),
+                    index.named_by(as_words(forms), len(forms), loosely=True),
                 )
             if not self._grades and (other := respelt(terms, index.vocabulary)) != forms:
                 yield Grade.INFLECTED_NAME, index.named_by(as_words(other), len(other))

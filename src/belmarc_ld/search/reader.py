@@ -30,6 +30,10 @@ from belmarc_ld.store.search_index import (
 from belmarc_ld.store.tables import AliasRank
 
 _QUALIFIERS = re.compile(r"\([^()]*\)|, *(?:\w+\. *)?\d{3}[^,]*")
+_OFFICIAL = re.compile(
+    r"\b(?:государственн|дзяржаўн|белорусск|беларуск|национальн|нацыянальн)\w{1,3}\b", re.IGNORECASE
+)
+_AND = re.compile(" [иі] ")
 _WINDOW = 300  # entries, in alphabetical order, that are ranked for beginning with the query
 
 
@@ -170,31 +174,27 @@ class SearchIndex:
         return (IndexEntry(*row[:3]) for row in self._having(choices))
 
     def named_by(
-        self, choices: Choices, size: int, *, by_surname: bool = False
+        self, choices: Choices, size: int, *, loosely: bool = False
     ) -> Iterator[IndexEntry]:
         """Finds the labels that have those words, and no others but qualifiers and dates.
 
-        A place may lack its kind, and a person the patronymic, or `by_surname` all forenames.
-        A body may lack the bodies above it, unless that leaves one word, as any "Museum" would.
+        `loosely`, a surname names a person, and last come the bodies that are so called for short.
         """
-        asked = {word for one in choices for word in one}
+        asked, shortened = {word for one in choices for word in one}, []
+
+        def is_asked(name: str) -> bool:
+            words = folding.fold(name).split()
+            return 0 < len(words) <= size and asked.issuperset(map(quoted, words))
+
         for row_id, folded, facet, label in islice(self._having(choices), _WINDOW):
-            name = _QUALIFIERS.sub(" ", label)
-            first, _, rest = name.partition(",")
-            names, is_person = [name], facet.startswith("PersonalName")
-            if facet.startswith("Geographic") or (is_person and by_surname):
-                names.append(first)
-            if is_person:
-                names += [f"{first} {forename}" for forename in rest.split()[:1]]
-            if (
-                facet.startswith("CorporateName")
-                and len((unit := name.split(". ")[-1]).split()) > 1
-            ):
-                names.append(unit)
-            for words in (folding.fold(one).split() for one in names if " -- " not in label):
-                if 0 < len(words) <= size and asked.issuperset(map(quoted, words)):
-                    yield IndexEntry(row_id, folded, facet)
-                    break
+            if " -- " in label:
+                continue
+            name, kind = _QUALIFIERS.sub(" ", label), facet.partition("\t")[0]
+            if any(map(is_asked, _whole_names(name, kind, by_surname=loosely))):
+                yield IndexEntry(row_id, folded, facet)
+            elif loosely and kind == "CorporateName" and any(map(is_asked, _short_names(name))):
+                shortened.append(IndexEntry(row_id, folded, facet))
+        yield from shortened
 
     def out_of_use(self, headings: Iterable[IndexedHeading]) -> Iterator[IndexEntry]:
         """Yields the deleted and the cited ones of some headings, if they pass the filters."""
@@ -272,6 +272,29 @@ class SearchIndex:
             and self.filters.source.lower() in ("", facet.library.lower() or OWN_SOURCE)
             and self.language in ("", facet.language, facet.filing_language)
         )
+
+
+def _whole_names(name: str, kind: str, *, by_surname: bool) -> Iterator[str]:
+    """A place may lack its kind, a person the patronymic, and a body the bodies above it.
+
+    That must leave a body more than one word, or any "Museum" would do.
+    """
+    first, _, rest = name.partition(",")
+    yield name
+    if kind == "Geographic" or (kind == "PersonalName" and by_surname):
+        yield first
+    if kind == "PersonalName":
+        yield from (f"{first} {forename}" for forename in rest.split()[:1])
+    if kind == "CorporateName" and len((unit := name.split(". ")[-1]).split()) > 1:
+        yield unit
+
+
+def _short_names(name: str) -> list[str]:
+    """A body is called by its last two units, without its official titles, or up to an "and"."""
+    units = name.split(". ")
+    plain = _OFFICIAL.sub(" ", units[-1])
+    names = " ".join(units[-2:]), plain, _AND.split(units[-1])[0], _AND.split(plain)[0]
+    return [one for one in names if len(one.split()) > 1]
 
 
 @lru_cache(maxsize=8)
