@@ -213,7 +213,7 @@ def test_damage_to_one_record_never_changes_another(load, form, victim, edits):
 
 @settings(max_examples=500)
 @given(
-    container=st.sampled_from(CONTAINERS),
+    container=st.sampled_from(sorted(CONTAINERS)),
     encoding=st.sampled_from(["utf-8", "cp1251", "iso5426"]),
     edits=EDITS,
 )

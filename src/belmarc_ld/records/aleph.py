@@ -45,8 +45,8 @@ def split(blocks: Iterable[bytes]) -> Iterator[Slice | RawFinding]:
 
 
 def _slice(lines: list[str], start: int, size: int) -> Slice:
-    data = "\n".join(lines).encode("latin-1")
-    return (data, start, "") if size <= limits.RECORD_BYTES else (data, start, "record-too-large")
+    error_code = "record-too-large" if size > limits.RECORD_BYTES else ""
+    return "\n".join(lines).encode("latin-1"), start, error_code
 
 
 def parse(data: bytes, decoder: Decoder, findings: list[RawFinding]) -> ParsedRecord:

@@ -44,12 +44,28 @@ _SIGN = re.compile(r"[Â-ï][\x80-\xbfŒœŠšŸŽžƒˆ˜–-›€™]|[ВГД
 _ACCENTED_RUN = re.compile(r"[À-ÿ]{5}")
 _LIKELY = re.compile(r"[\x00-\u017f\u02bc\u0300-\u030c\u0401-\u045f\u1e00-\u1eff\u2010-\u2122]*")
 
+_REFERENCE = re.compile(
+    r"&#(?P<decimal>[0-9]{1,7});|&#[xX](?P<hex>[0-9A-Fa-f]{1,6});|&(?P<name>[A-Za-z][A-Za-z0-9]+;)"
+    r"|<U\+(?P<point>[0-9A-F]{4,6})>"
+)
+_BREAK_TAG = re.compile(r" *(?:<br */?> *)+", re.I)
+_TAG = re.compile(
+    r"(?<!<)<(?:/?(?:[biup]|em|strong|su[bp]|span|div|font)|/a|\w+ \w+=[^<>]*)>", re.I
+)
+# A question mark where no language puts one: inside a word, before one, or for a whole word.
+_LOST = re.compile(
+    r"[а-џ]\?+[а-џ]|[Ѐ-Я]\?+[Ѐ-џ]|[^\W\d_]\?+[a-zß-ž]|(?<![^ («])\?+[^\W\d_]{2}"
+    r"|[Ѐ-џ]\?\?(?![?!])|(?<![^ («])\?{3}"
+)
+_ADDRESS = re.compile(r"\S*(?:://|www\.|\?\w+=)\S*")
+_LEFTOVER = re.compile(r"&[#\w]+;|<[/A-Za-z]|\?[?\w]")
+
 
 def clean(parsed: ParsedRecord, findings: list[RawFinding]) -> ParsedRecord:
     """Returns the record with sound characters. One search spares most records the work."""
     text = FIELD_END.join(parsed.bodies)
     bodies = parsed.bodies if DELIMITER in text else _with_delimiters(parsed, findings)
-    leftovers = _has_leftovers(text)
+    leftovers = ("&" in text or "<" in text or "?" in text) and _LEFTOVER.search(text)
     plain = not UNUSUAL.search(text) and text.count(FIELD_END) < len(bodies)
     if plain and not leftovers and bodies is parsed.bodies:
         return parsed
@@ -85,7 +101,7 @@ def _legal(body: str, tag: str, index: int, findings: list[RawFinding]) -> str:
         findings.append(RawFinding("lost-characters", {}, tag, index))
     if _FORBIDDEN.search(body):
         findings.append(RawFinding("control-character", {}, tag, index))
-        if body[2:3] == "\x1f":  # an indicator keeps its place
+        if body[2:3] == DELIMITER:  # an indicator keeps its place
             body = _FORBIDDEN.sub(" ", body[:2]) + body[2:]
         body = _FORBIDDEN.sub("", re.sub(r"[\x0b\x0c]", " ", body))
     return body
@@ -95,9 +111,9 @@ def _composed(body: str) -> str:
     """A mark at the start of a value must not merge with the subfield code before it."""
     if normalize("NFC", body) == body:
         return body
-    head, *subfields = body.split("\x1f")
+    head, *subfields = body.split(DELIMITER)
     parts = [subfield[:1] + normalize("NFC", subfield[1:]) for subfield in subfields]
-    return "\x1f".join([normalize("NFC", head), *parts])
+    return DELIMITER.join([normalize("NFC", head), *parts])
 
 
 @cache
@@ -110,18 +126,15 @@ def _bytes_of(page: str) -> dict[int, int]:
 
 def undo_double_encoding(bodies: list[str], findings: list[RawFinding]) -> list[str]:
     """Undoes a wrong decoding that was then saved as Unicode: РњС–РЅСЃРє, Ìèíñê."""
-    text = "".join(bodies)
     mended = bodies
     for _ in range(3):  # each careless conversion adds a layer
         if not _SIGN.search("".join(mended)) or (peeled := _peel(mended)) == mended:
             break
         mended = peeled
-    if mended is bodies and _ACCENTED_RUN.search(text):
+    if mended is bodies and _ACCENTED_RUN.search("".join(bodies)):
         mended = _from_code_page(bodies)
-    for before, after in zip(bodies, mended, strict=True):
-        if before != after:
-            findings.append(RawFinding("double-encoding", {"meant": excerpt(after)}))
-            break
+    if changed := [new for old, new in zip(bodies, mended, strict=True) if new != old]:
+        findings.append(RawFinding("double-encoding", {"meant": excerpt(changed[0])}))
     return mended
 
 
@@ -156,29 +169,6 @@ def _from_code_page(bodies: list[str]) -> list[str]:
     return bodies
 
 
-_REFERENCE = re.compile(
-    r"&#(?P<decimal>[0-9]{1,7});|&#[xX](?P<hex>[0-9A-Fa-f]{1,6});|&(?P<name>[A-Za-z][A-Za-z0-9]+;)"
-    r"|<U\+(?P<point>[0-9A-F]{4,6})>"
-)
-_BREAK_TAG = re.compile(r" *(?:<br */?> *)+", re.I)
-_TAG = re.compile(
-    r"(?<!<)<(?:/?(?:[biup]|em|strong|su[bp]|span|div|font)|/a|\w+ \w+=[^<>]*)>", re.I
-)
-_CYRILLIC = "[Ѐ-џ]"
-# A question mark where no language puts one: inside a word, before one, or for a whole word.
-_LOST = re.compile(
-    r"[а-џ]\?+[а-џ]|[Ѐ-Я]\?+[Ѐ-џ]|[^\W\d_]\?+[a-zß-ž]|(?<![^ («])\?+[^\W\d_]{2}"
-    rf"|{_CYRILLIC}\?\?(?![?!])|(?<![^ («])\?{{3}}"
-)
-_ADDRESS = re.compile(r"\S*(?:://|www\.|\?\w+=)\S*")
-_LEFTOVER = re.compile(r"&[#\w]+;|<[/A-Za-z]|\?[?\w]")
-
-
-def _has_leftovers(text: str) -> bool:
-    """Tells quickly whether a record's text needs `_mend_leftovers`."""
-    return ("&" in text or "<" in text or "?" in text) and _LEFTOVER.search(text) is not None
-
-
 def _mend_leftovers(body: str, tag: str, index: int, findings: list[RawFinding]) -> str:
     """Decodes the references that have one meaning, and reports all that it finds."""
     if not _LEFTOVER.search(body):
@@ -198,10 +188,10 @@ def _mend_leftovers(body: str, tag: str, index: int, findings: list[RawFinding])
     if markup := _BREAK_TAG.search(mended) or _TAG.search(mended):
         report("markup-in-text", text=excerpt(markup[0]))
         mended = _BREAK_TAG.sub(" ", mended)
-    for subfield in mended.split(DELIMITER)[1:] if "?" in mended else ():
-        if _LOST.search(_ADDRESS.sub("", subfield[1:])) and not tag.startswith("0"):
-            report("lost-letters", text=excerpt(subfield[1:]))
-            break
+    if "?" in mended and not tag.startswith("0"):
+        values = (subfield[1:] for subfield in mended.split(DELIMITER)[1:])
+        if lost := next((one for one in values if _LOST.search(_ADDRESS.sub("", one))), ""):
+            report("lost-letters", text=excerpt(lost))
     return mended
 
 

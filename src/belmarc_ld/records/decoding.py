@@ -9,9 +9,8 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from belmarc_ld.records import aleph, iso2709, limits, lines, marcjson, marcxml
-from belmarc_ld.records.aleph import undo_aleph_signs
 from belmarc_ld.records.cleaning import clean
-from belmarc_ld.records.encodings import Decoder
+from belmarc_ld.records.encodings import Decoder, decode_as
 from belmarc_ld.records.envelopes import unwrap
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Reading, Record, deletion_record
@@ -28,7 +27,7 @@ class Container(NamedTuple):
     identify: Callable[[bytes], bytes]  # the 001 of a record that cannot be parsed
 
 
-BY_NAME = {
+CONTAINERS = {
     "aleph": Container(aleph.SIGN, aleph.split, aleph.parse, aleph.identify),
     "marcxml": Container(marcxml.SIGN, marcxml.split, marcxml.parse, marcxml.identify),
     "json": Container(marcjson.SIGN, marcjson.split, marcjson.parse, marcjson.identify),
@@ -37,7 +36,8 @@ BY_NAME = {
     "line": Container(lines.LINE_SIGN, lines.split, lines.parse_line, lines.identify),
 }
 
-CONTAINERS = tuple(sorted(BY_NAME))
+Repair = Callable[[ParsedRecord, list[RawFinding]], Record]
+_Subfield = tuple[str, str]
 
 
 def recognise_container(head: bytes) -> str:
@@ -46,18 +46,12 @@ def recognise_container(head: bytes) -> str:
     It counts signs, so that neither a damaged first record nor a title decides.
     """
     for sample in (head[:16384], head):
-        count, name = max((len(row.sign.findall(sample)), name) for name, row in BY_NAME.items())
+        count, name = max((len(row.sign.findall(sample)), key) for key, row in CONTAINERS.items())
         if count >= 10:
-            break
-    if count < 10 and marcxml.has_no_whole_record(head):
+            return name
+    if marcxml.has_no_whole_record(head):
         return "marcxml"
     return name if count > (len(head) > 2000) else ""  # any large file may have one by chance
-
-
-Repair = Callable[[ParsedRecord, list[RawFinding]], Record]
-
-_FATAL_ERRORS = frozenset({"record-cut-off", "record-too-large"})
-_new = tuple.__new__  # a third of the cost of a named tuple's own constructor
 
 
 def decode(raw: RawRecord, repair: Repair) -> Reading:
@@ -73,15 +67,16 @@ def decode(raw: RawRecord, repair: Repair) -> Reading:
         if envelope and envelope.bare:
             return Reading(deletion_record(), [], file, position, envelope)
     try:
-        if error_code in _FATAL_ERRORS:
+        if error_code in ("record-cut-off", "record-too-large"):
             raise UnreadableError(error_code, limit=str(limits.RECORD_BYTES))
         if isinstance(data, bytes):
-            parsed = BY_NAME[container].parse(data, _new(Decoder, (encoding, forced)), findings)
+            decoder = tuple.__new__(Decoder, (encoding, forced))
+            parsed = CONTAINERS[container].parse(data, decoder, findings)
         else:
             parsed = data
         if not parsed.tags:
             raise UnreadableError("record-empty")
-        record = repair(clean(undo_aleph_signs(parsed), findings), findings)
+        record = repair(clean(aleph.undo_aleph_signs(parsed), findings), findings)
     except UnreadableError as error:
         finding = _placed(error.finding, raw)._replace(record=_identifier(raw, parsed))
         return Reading(None, [finding], file, position, envelope)
@@ -89,7 +84,8 @@ def decode(raw: RawRecord, repair: Repair) -> Reading:
         findings = [finding if finding.field else _placed(finding, raw) for finding in findings]
     if envelope and envelope.deleted:
         record = record._replace(leader=f"{record.leader[:5]}d{record.leader[6:]}")
-    return _new(Reading, (record, findings, file, position, envelope))
+    # This has a third of the cost of a named tuple's own constructor.
+    return tuple.__new__(Reading, (record, findings, file, position, envelope))
 
 
 def typed_record(raw: RawRecord, read: Record) -> Record | None:
@@ -99,7 +95,7 @@ def typed_record(raw: RawRecord, read: Record) -> Record | None:
     """
     parsed = raw.data
     if isinstance(parsed, bytes):
-        parsed = BY_NAME[raw.container].parse(parsed, Decoder(raw.encoding, raw.forced), [])
+        parsed = CONTAINERS[raw.container].parse(parsed, Decoder(raw.encoding, raw.forced), [])
     if len(parsed.tags) != len(read.fields):
         return None
     fields = []
@@ -109,23 +105,21 @@ def typed_record(raw: RawRecord, read: Record) -> Record | None:
         if len(pairs) != len(field.subfields) or (pairs and len(start) != 2 and not parsed.blank):
             return None
         if parsed.blank:
-            both = zip(pairs, field.subfields, strict=True)
-            kept = (
-                own
-                if _bare(one, parsed.blank) == _bare(own, parsed.blank)
-                and not (tag >= "200" and "  " in one[1].strip())
-                else (one[0], one[1].strip())
-                for one, own in both
-            )
-            fields.append(field._replace(subfields=tuple(kept)))
+            subfields = zip(pairs, field.subfields, strict=True)
+            kept = tuple(_as_typed(tag, typed, own, parsed.blank) for typed, own in subfields)
+            fields.append(field._replace(subfields=kept))
         else:
             fields.append(Field(tag, start, pairs) if pairs else Field(tag, data=body))
-    is_whole = not parsed.blank and parsed.leader and len(parsed.leader) == 24
-    return Record(parsed.leader or "" if is_whole else read.leader, tuple(fields), read.dialect)
+    leader = parsed.leader or ""
+    is_whole = not parsed.blank and len(leader) == 24
+    return Record(leader if is_whole else read.leader, tuple(fields), read.dialect)
 
 
-def _bare(subfield: tuple[str, str], blank: str) -> list[str]:
-    return normalize("NFC", " ".join(subfield)).replace(blank, " ").split()
+def _as_typed(tag: str, typed: _Subfield, read: _Subfield, blank: str) -> _Subfield:
+    """Gives a subfield of a text form as it was typed, unless only its notation differs."""
+    words = [normalize("NFC", " ".join(one)).replace(blank, " ").split() for one in (typed, read)]
+    code, value = typed[0], typed[1].strip()
+    return read if words[0] == words[1] and not (tag >= "200" and "  " in value) else (code, value)
 
 
 def _placed(finding: RawFinding, raw: RawRecord) -> RawFinding:
@@ -141,9 +135,10 @@ def _placed(finding: RawFinding, raw: RawRecord) -> RawFinding:
 
 
 def _identifier(raw: RawRecord, parsed: ParsedRecord | None) -> str:
-    if parsed:
-        text = parsed.bodies[parsed.tags.index("001")] if "001" in parsed.tags else ""
-    else:
-        found = BY_NAME[raw.container].identify(raw.data) if type(raw.data) is bytes else b""
-        text = Decoder(raw.encoding, True).loosely(found)
+    """Finds the id of a record that cannot be read."""
+    text = ""
+    if parsed and "001" in parsed.tags:
+        text = parsed.bodies[parsed.tags.index("001")]
+    elif not parsed and isinstance(raw.data, bytes):
+        text = decode_as(CONTAINERS[raw.container].identify(raw.data), raw.encoding)
     return normalize("NFC", "".join(filter(str.isprintable, text[:200])).strip())

@@ -78,7 +78,7 @@ def decode_as(data: bytes, encoding: str) -> str:
 
 
 # Scored so that they are not mistaken for another; they are too much alike to be chosen unasked.
-LATIN_PAGES = ("cp1252", "cp1250")
+_LATIN_PAGES = ("cp1252", "cp1250")
 
 # Rough shares of letters, per thousand, in a mixture of Russian and Belarusian.
 _SHARES = {
@@ -92,6 +92,11 @@ _OTHERS = {
     "«»–—“”„’‘…№°§·©\xa0\x98\x9c": -5.0,
     "ãåæìòõøùûýÿßœőűźďťňůđşţğăņļķģēōŭǐįųʹʺʻʼḥṣṭḍṇṛṃẓ": -6.0,
 }
+_WEIGHTS = {char: weight for chars, weight in _OTHERS.items() for char in chars}
+_WEIGHTS |= {char.upper(): weight - 1.5 for char, weight in _WEIGHTS.items() if char.islower()}
+_WEIGHTS |= {letter: log(share / 1000) for letter, share in _SHARES.items()}
+# Capitals cost little: topical headings are written in them.
+_WEIGHTS |= {letter.upper(): _WEIGHTS[letter] - 0.3 for letter in _SHARES}
 _UNLIKELY = -11.0
 _CONSONANT = "[бвгджзклмнпрстфхцчшщ]"
 _IMPOSSIBLE = re.compile(
@@ -113,17 +118,7 @@ _MARGIN = 9.0  # in natural logarithms: some thousands to one
 _FLOOR = -6.0  # the mean weight under which even the best reading is no language
 
 
-@cache
-def _weights() -> dict[str, float]:
-    weights = {char: weight for chars, weight in _OTHERS.items() for char in chars}
-    capitals = {char.upper(): weight - 1.5 for char, weight in weights.items() if char.islower()}
-    cyrillic = {letter: log(share / 1000) for letter, share in _SHARES.items()}
-    # Capitals cost little: topical headings are written in them.
-    capitals |= {letter.upper(): weight - 0.3 for letter, weight in cyrillic.items()}
-    return weights | cyrillic | capitals
-
-
-def non_ascii(data: bytes) -> bytes:
+def _non_ascii(data: bytes) -> bytes:
     """Returns the bytes beyond ASCII, which are all the evidence of an encoding."""
     return data.translate(None, _ASCII)
 
@@ -132,7 +127,7 @@ def mostly_utf8(data: bytes) -> bool:
     """Tells UTF-8 from a code page, whose bytes form valid sequences only now and then."""
     text = data.decode("utf-8", "replace")
     bad = text.count("\ufffd") - data.count("\ufffd".encode())
-    good = len(text) - (len(data) - len(non_ascii(data))) - bad
+    good = len(text) - (len(data) - len(_non_ascii(data))) - bad
     return good >= 2 * bad
 
 
@@ -140,21 +135,19 @@ def guess(data: bytes) -> list[str]:
     """Names the encodings other than UTF-8 that fit about as well as the best, best first."""
     words = b" ".join(_WORDS.findall(_CODES.sub(b" ", data))[:4000])[:40_000]
     readings: dict[str, str] = {}
-    for name in (*CYRILLIC, "iso5426", *LATIN_PAGES):
+    for name in (*CYRILLIC, "iso5426", *_LATIN_PAGES):
         readings.setdefault(decode_as(words, name), name)  # those that agree are one candidate
-    scores = sorted(
-        ((_score(text) - _RARE.get(name, 0), name) for text, name in readings.items()), reverse=True
-    )
-    best = scores[0][0]
-    if best < _FLOOR * len(non_ascii(words)) or is_double_byte(data, scores[0][1]):
+    scores = [(_score(text) - _RARE.get(name, 0), name) for text, name in readings.items()]
+    scores.sort(reverse=True)
+    best, best_name = scores[0]
+    if best < _FLOOR * len(_non_ascii(words)) or _is_double_byte(data, best_name):
         return []
     return [name for score, name in scores if best - score < _MARGIN]
 
 
 def _score(text: str) -> float:
-    weights = _weights()
     counts = Counter(text).items()
-    letters = sum(weights.get(char, _UNLIKELY) * count for char, count in counts if char > "\x7f")
+    letters = sum(_WEIGHTS.get(char, _UNLIKELY) * count for char, count in counts if char > "\x7f")
     return letters - _PENALTY * _oddities(text)
 
 
@@ -162,7 +155,7 @@ def _oddities(text: str) -> int:
     return len(_IMPOSSIBLE.findall(text.lower())) + len(_CAPITAL_INSIDE.findall(text))
 
 
-def is_double_byte(data: bytes, encoding: str) -> bool:
+def _is_double_byte(data: bytes, encoding: str) -> bool:
     """Tells East Asian text, which a Cyrillic code page would turn into letters all the same.
 
     Its bytes come in pairs. In a few words that may be chance, so they must also be misspelt.
@@ -170,26 +163,26 @@ def is_double_byte(data: bytes, encoding: str) -> bool:
     if encoding not in CYRILLIC:
         return False
     words = dict.fromkeys(_WORDS.findall(_CODES.sub(b" ", data))[:4000])
-    if not is_in_pairs(data, but=len(words) // 30):  # a sample or a field may end within a pair
+    if not _is_in_pairs(data, but=len(words) // 30):  # a sample or a field may end within a pair
         return False
     is_beyond_chance = len(words) >= _WORDS_BEYOND_CHANCE
     return is_beyond_chance or _oddities(decode_as(b" ".join(words), encoding)) >= 2
 
 
-def is_in_pairs(data: bytes, but: int = 0) -> bool:
+def _is_in_pairs(data: bytes, but: int = 0) -> bool:
     """Tells whether the bytes beyond ASCII, all `but` a few, can be double-byte characters."""
     rest, pairs = _DOUBLE_BYTE.subn(b"", data)
     # A Cyrillic letter in a Latin word makes a pair too, but always with a byte of ASCII.
-    return len(non_ascii(rest)) <= but and 4 * len(non_ascii(data)) > 5 * pairs
+    return len(_non_ascii(rest)) <= but and 4 * len(_non_ascii(data)) > 5 * pairs
 
 
 @cache
 def _costs(encoding: str) -> bytes:
     letters = [decode_as(bytes([byte]), encoding) for byte in range(256)]
-    return bytes(round(-10 * _weights().get(letter, _UNLIKELY)) for letter in letters)
+    return bytes(round(-10 * _WEIGHTS.get(letter, _UNLIKELY)) for letter in letters)
 
 
-def reads_well(data: bytes, encoding: str) -> bool:
+def _reads_well(data: bytes, encoding: str) -> bool:
     """Tells quickly whether a record has the letters usual in its file's Cyrillic code page."""
     costs = data.translate(_costs(encoding), _ASCII)
     return sum(costs) <= 37 * len(costs)
@@ -217,13 +210,12 @@ class TextStream:
 
     def __init__(self, blocks: Iterator[bytes], encoding: str) -> None:
         self.findings: list[RawFinding] = []
-        self.forced = bool(encoding)
         first = next(blocks, b"")
         wide = _wide_encoding(first, encoding)
         self.encoding = "utf-8" if wide or not encoding else encoding
         self._settled = bool(wide or encoding)
         if wide:
-            blocks = _as_utf8(chain([first], blocks), wide)
+            blocks = map(str.encode, codecs.iterdecode(chain([first], blocks), wide, "replace"))
             first = next(blocks, b"")
         self.head = first.removeprefix(codecs.BOM_UTF8)
         self._blocks = chain([self.head], blocks)
@@ -234,10 +226,10 @@ class TextStream:
             if self._settled or block.isascii():
                 yield block
                 continue
-            sample, evidence, size = [block], len(non_ascii(block)), len(block)
+            sample, evidence, size = [block], len(_non_ascii(block)), len(block)
             while evidence < _EVIDENCE and size < _LOOKAHEAD and (more := next(self._blocks, b"")):
                 sample.append(more)
-                evidence += len(non_ascii(more))
+                evidence += len(_non_ascii(more))
                 size += len(more)
             self.encoding, self._settled = self._choose(b"".join(sample)), True
             while sample:
@@ -254,9 +246,8 @@ class TextStream:
             is_marc8 = marc8.DECLARED.search(self.head) and marc8.reads_as_marc8(sample[:_SAMPLE])
             chosen = marc8.NAME if is_marc8 and not declared else _code_page(sample, declared)
         if declared and decode_as(sample, declared) != decode_as(sample, chosen):
-            self.findings.append(
-                RawFinding("encoding-misdeclared", {"stated": declared, "found": chosen})
-            )
+            details = {"stated": declared, "found": chosen}
+            self.findings.append(RawFinding("encoding-misdeclared", details))
         return chosen
 
     def _declared(self) -> str:
@@ -270,20 +261,16 @@ class TextStream:
 def _code_page(sample: bytes, declared: str) -> str:
     names = guess(sample)
     is_cyrillic = len(names) == 1 and names[0] in CYRILLIC
-    if is_cyrillic and not reads_well(sample, names[0]) and is_in_pairs(sample):
+    if is_cyrillic and not _reads_well(sample, names[0]) and _is_in_pairs(sample):
         names, is_cyrillic = [], False  # a word or two of a double-byte encoding
     if declared and not declared.startswith("utf"):
         return names[0] if is_cyrillic and declared in (*CYRILLIC, *_MISDECLARED) else declared
-    if len(names) == 1 and names[0] not in LATIN_PAGES:
+    if len(names) == 1 and names[0] not in _LATIN_PAGES:
         return names[0]
-    if not names:
-        raise InputError(
-            "the text is in no encoding that can be recognised; name it with --encoding"
-        )
-    raise InputError(
-        f"the bytes do not settle the encoding, which may be {' or '.join(names[:3])}; "
-        "name it with --encoding"
-    )
+    cause = "the text is in no encoding that can be recognised"
+    if names:
+        cause = f"the bytes do not settle the encoding, which may be {' or '.join(names[:3])}"
+    raise InputError(f"{cause}; name it with --encoding")
 
 
 def _wide_encoding(head: bytes, named: str) -> str:
@@ -300,11 +287,6 @@ def _wide_encoding(head: bytes, named: str) -> str:
         if high.count(0) + high.count(4) > 0.7 * len(high) and low.count(0) < 0.1 * len(low):
             return name
     return "utf-16-le" if named else ""
-
-
-def _as_utf8(blocks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
-    for text in codecs.iterdecode(blocks, encoding, "replace"):
-        yield text.encode()
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -336,9 +318,8 @@ class Decoder(NamedTuple):
         if len(names) != 1 or (names == ["utf-8"] and not mostly_utf8(data)):
             raise UnreadableError("record-undecodable", encoding=self.encoding)
         if names[0] != self.encoding:
-            findings.append(
-                RawFinding("other-encoding", {"stated": self.encoding, "found": names[0]})
-            )
+            details = {"stated": self.encoding, "found": names[0]}
+            findings.append(RawFinding("other-encoding", details))
         return decode_as(data, names[0])
 
     def for_leader(self, leader: bytes, data: bytes) -> "Decoder":
@@ -346,10 +327,6 @@ class Decoder(NamedTuple):
         if self.forced or not marc8.DECLARED.match(leader, 5) or _is_utf8(data):
             return self
         return Decoder(marc8.NAME, True) if marc8.reads_as_marc8(data) else self
-
-    def loosely(self, data: bytes) -> str:
-        """Decodes bytes with no checks, for a leader or for the id of an unreadable record."""
-        return decode_as(data, self.encoding)
 
     def _fits(self, data: bytes) -> bool:
         if self.forced or data.isascii():
@@ -361,16 +338,16 @@ class Decoder(NamedTuple):
         if self.encoding not in CYRILLIC:
             return not _is_utf8(data)
         # A word or so is too little to hold against the whole file.
-        return len(non_ascii(data)) < 8 or (not _is_utf8(data) and reads_well(data, self.encoding))
+        return len(_non_ascii(data)) < 8 or (
+            not _is_utf8(data) and _reads_well(data, self.encoding)
+        )
 
     def _rivals(self, data: bytes) -> list[str]:
         """The encodings that a doubtful record may be in; the file's own, if that is among them."""
         if _is_utf8(data):
             return ["utf-8"]
         names = guess(data)
-        if not (names and names[0] in CYRILLIC) and is_double_byte(data, self.encoding):
-            return []
+        if not names or names[0] not in CYRILLIC:
+            return [] if _is_double_byte(data, self.encoding) else [self.encoding]
         own = decode_as(data, self.encoding)
-        if not names or names[0] not in CYRILLIC or any(decode_as(data, n) == own for n in names):
-            return [self.encoding]
-        return names
+        return [self.encoding] if any(decode_as(data, name) == own for name in names) else names

@@ -33,12 +33,10 @@ class Envelope(NamedTuple):
 
         They are only guesses: OAI-PMH ties an identifier to nothing in its record.
         """
-        whole = self.identifier
-        if whole.startswith("oai:") and whole.count(":") > 1:
-            local = whole.split(":", 2)[-1]  # oai:repository:local, where local may have colons
-        else:
-            local = re.split("[:/]", whole)[-1]
-        last = re.split("[:/]", local)[-1]
+        # In oai:repository:local, the local part may have colons.
+        is_standard = self.identifier.startswith("oai:") and self.identifier.count(":") > 1
+        last = re.split("[:/]", self.identifier)[-1]
+        local = self.identifier.split(":", 2)[-1] if is_standard else last
         aleph = re.sub(r"^[A-Z]{3}[0-9]{2}-(?=[0-9]{9}$)", "", last)  # library and system number
         return tuple(filter(None, dict.fromkeys((local, last, aleph))))
 

@@ -67,15 +67,11 @@ class Summary:
 
     def reaches(self, severity: str) -> bool:
         """Tells whether any finding is this severe or worse; with a baseline, any new one."""
-        counts: Mapping[str, int] = {
-            "error": self.errors,
-            "warning": self.warnings,
-            "info": self.infos,
-        }
-        return severity in counts and any(
-            (counts if self.new is None else self.new).get(level)
-            for level in SEVERITIES[: [*counts].index(severity) + 1]
-        )
+        if severity not in SEVERITIES:
+            return False
+        every = {"error": self.errors, "warning": self.warnings, "info": self.infos}
+        counts = every if self.new is None else self.new
+        return any(counts.get(level) for level in SEVERITIES[: SEVERITIES.index(severity) + 1])
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,14 +7,14 @@ from itertools import pairwise
 from operator import itemgetter
 
 from belmarc_ld.records import limits
-from belmarc_ld.records.encodings import Decoder
+from belmarc_ld.records.encodings import Decoder, decode_as
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.raw import FIELD_END, ParsedRecord, Slice, UnreadableError
 
 _PADDING = b"\r\n\t\x00\x1a\x1d\xef\xbb\xbf"  # the last three are a byte-order mark
-_DIRECTORY = re.compile(rb"(?:[0-9A-Za-z]{3}[0-9]{9}){1,9000}\x1e")
 _START = re.compile(
-    rb"[0-9 ]{5}[^\x1d-\x1f]{5}22[0-9 ]{5}[^\x1d-\x1f]{3}45[^\x1d-\x1f]{2}" + _DIRECTORY.pattern
+    rb"[0-9 ]{5}[^\x1d-\x1f]{5}22[0-9 ]{5}[^\x1d-\x1f]{3}45[^\x1d-\x1f]{2}"  # a leader
+    rb"(?:[0-9A-Za-z]{3}[0-9]{9}){1,9000}\x1e"  # and a directory
 )
 _LAST_ENTRIES = re.compile(rb"[0-9]{21}\x1e")
 _SIZES = {f"{size + 1:04}": size for size in range(2000)}  # a longer field takes the slow way
@@ -32,8 +32,8 @@ def split(blocks: Iterable[bytes]) -> Iterator[Slice | RawFinding]:
     is_padded = False  # whether zero bytes stand between the records
     for data, size in _segments(blocks):
         if data[:1] in b"\r\n":
-            padding = len(data) - len(data := data.lstrip(b"\r\n"))
-            offset, size = offset + padding, size - padding
+            padding = len(data) - len(data.lstrip(b"\r\n"))
+            data, offset, size = data[padding:], offset + padding, size - padding
         if (
             data[:5] == b"%05d" % size
             and data.find(30) == 12 * data.count(30) + 12
@@ -91,10 +91,8 @@ def _goes_on(held: bytes, data: bytes) -> bool:
         return False
     if b"\x1e" not in held:
         return bool(held.strip(_PADDING))
-    if (
-        held.endswith(b"\x1e\x1d")
-        and held.lstrip(_PADDING + b" ").find(30) // 12 <= held.count(30) + 1
-    ):
+    entries = held.lstrip(_PADDING + b" ").find(30) // 12 - 2  # the leader is as long as two
+    if held.endswith(b"\x1e\x1d") and entries < held.count(30):
         return False  # it has as many fields as its directory has entries
     first_end = data.find(30)
     return not _LAST_ENTRIES.fullmatch(data, max(first_end - 21, 0), first_end + 1)
@@ -168,7 +166,7 @@ def _recover(data: bytes, decoder: Decoder, findings: list[RawFinding]) -> Parse
         findings.append(RawFinding("wrong-length", {}))
     bodies = decoder.text(b"\x1e".join(fields), findings).split(FIELD_END)
     tags = [entry[:3].decode("latin-1") for entry in entries]
-    return ParsedRecord(decoder.loosely(leader), tags, bodies)
+    return ParsedRecord(decode_as(leader, decoder.encoding), tags, bodies)
 
 
 def _wide_directory(head: bytes, fields: list[bytes]) -> tuple[bytes, list[bytes]]:

@@ -1,7 +1,7 @@
 """Reads the text forms: the manuals' notation, yaz-marcdump's and MarcEdit's.
 
 `split` finds the records, where blank lines and leaders may both be missing. `parse_line` and
-`parse_mrk` read one, and `unwrap` joins the lines of a wrapped field.
+`parse_mrk` read one, and join the lines of each wrapped field.
 """
 
 import re
@@ -49,7 +49,7 @@ LINE_SIGN = re.compile(
 MRK_SIGN = re.compile(rb"(?:\A|[\r\n])[ \t]*=(?:LDR|[0-9]{3})[ \t\xa0\xc2]")
 
 
-def opening_tag(line: str, margin: int) -> tuple[str, str]:
+def _opening_tag(line: str, margin: int) -> tuple[str, str]:
     """Returns the tag that a line opens, or "", and the rest of the line.
 
     `margin` is the indent of the record's first line. Deeper than that, only what is
@@ -64,16 +64,16 @@ def opening_tag(line: str, margin: int) -> tuple[str, str]:
         text = line.lstrip(BLANKS)
         if len(text) == len(line) or not (match := _OPENING.match(text)):
             return "", line
-        if match.lastgroup in ("control", "weak", "data") and len(line) - len(text) > margin:
-            sure = match.lastgroup == "data" and "#" in text[3:7] and "$" in text[3:9]
-            if not sure:
-                return "", line
+        is_sure = match.lastgroup == "data" and "#" in text[3:7] and "$" in text[3:9]
+        may_be_text = match.lastgroup in ("control", "weak", "data") and not is_sure
+        if may_be_text and _indent(line) > margin:
+            return "", line
         line = text
     kind = match.lastgroup or ""
     return "LDR" if kind in ("leader", "bare") else match[kind], line[match.end() :]
 
 
-def indent(line: str) -> int:
+def _indent(line: str) -> int:
     """Counts the blanks that a line begins with."""
     return len(line) - len(line.lstrip(BLANKS))
 
@@ -102,7 +102,7 @@ class _RecordLines:
 
     def __init__(self, number: int, line: str) -> None:
         self.number = number
-        self.margin = indent(line)
+        self.margin = _indent(line)
         self.lines: list[str] = []
         self.tags: set[str] = set()
         self.last = ""
@@ -122,12 +122,12 @@ class _RecordLines:
             repeated = tag in ("005", "100") and tag in self.tags
             return repeated or (tag < "300" and tag <= self.last and "001" not in self.tags)
         # A blank line ends a record, unless it is a page break after which the tags go on rising.
-        captioned = bool(loose) and indent(loose[0]) <= self.margin
+        captioned = bool(loose) and _indent(loose[0]) <= self.margin
         return captioned or tag[0] < self.last[0] or (tag < "300" and tag <= self.last)
 
     def is_continued_by(self, line: str) -> bool:
         """After a blank line, which means nothing where every line has one."""
-        return self.spaced and (indent(line) > self.margin or line.lstrip(BLANKS).startswith("$"))
+        return self.spaced and (_indent(line) > self.margin or line.lstrip(BLANKS).startswith("$"))
 
     def to_slice(self) -> Slice:
         data = "\n".join(self.lines).encode("latin-1")
@@ -147,9 +147,8 @@ def split(blocks: Iterable[bytes]) -> Iterator[Slice | RawFinding]:
         if not line.strip(BLANKS):
             gap = True
             continue
-        tag, _ = opening_tag(
-            line, record.margin if record and (record.spaced or not gap) else len(line)
-        )
+        margin = record.margin if record and (record.spaced or not gap) else len(line)
+        tag, _ = _opening_tag(line, margin)
         if tag:
             if record is None or record.ends_before(tag, gap, loose):
                 if record:
@@ -206,6 +205,8 @@ def identify(data: bytes) -> bytes:
     return match[1] if match else b""
 
 
+_Field = tuple[str, list[str]]  # a tag, and the lines that follow it
+
 _YAZ_FIELD = re.compile(r" [^#$]{2} \$\S(?: |$)")
 _YAZ_DELIMITER = re.compile(r" \$(\S)(?: |$)")
 _DOLLAR = re.compile(r"\$(?=\w|[#*%@&+=!]\w)|\$ (?=[a-z][A-ZЀ-џ])")
@@ -230,11 +231,15 @@ def parse_line(data: bytes, decoder: Decoder, findings: list[RawFinding]) -> Par
     yaz = sum(map(bool, shapes)) * 2 > len(shapes)
     bodies = []
     for index, (tag, lines) in enumerate(fields):
-        line = lines[0] if len(lines) == 1 else unwrap(lines, tag, index, text, findings)
+        line = lines[0] if len(lines) == 1 else _unwrap(lines, tag, index, text, findings)
         if yaz and _YAZ_FIELD.match(line):
             bodies.append(line[1:3] + _YAZ_DELIMITER.sub(DELIMITER + r"\1", line[3:]))
+        elif yaz and tag < "010":
+            bodies.append(line.removeprefix(" "))
+        elif tag in ("001", "003"):
+            bodies.append(_expand_mnemonics(line.strip(BLANKS)))
         elif tag < "010":
-            bodies.append(_control(tag, line, yaz))
+            bodies.append(_expand_mnemonics(line.strip(BLANKS).replace("#", " ")))
         else:
             bodies.append(_typed(tag, line, "#"))
     return ParsedRecord(leader, [tag for tag, _ in fields], bodies, "" if yaz else "#")
@@ -246,7 +251,7 @@ def parse_mrk(data: bytes, decoder: Decoder, findings: list[RawFinding]) -> Pars
     leader, fields = _fields(text, findings)
     bodies = []
     for index, (tag, lines) in enumerate(fields):
-        line = lines[0] if len(lines) == 1 else unwrap(lines, tag, index, text, findings)
+        line = lines[0] if len(lines) == 1 else _unwrap(lines, tag, index, text, findings)
         if tag == "001":
             # MarcEdit writes a blank as a backslash, but RUSMARC ids are full of real ones.
             bodies.append(_expand_mnemonics(line.strip(BLANKS)))
@@ -265,18 +270,16 @@ def _text(data: bytes, decoder: Decoder, findings: list[RawFinding]) -> str:
     return text
 
 
-def _fields(
-    text: str, findings: list[RawFinding]
-) -> tuple[str | None, list[tuple[str, list[str]]]]:
+def _fields(text: str, findings: list[RawFinding]) -> tuple[str | None, list[_Field]]:
     """The leader, and each field's tag and lines."""
     lines = text.split("\n")
-    margin = indent(lines[0])
+    margin = _indent(lines[0])
     leader = None
-    fields: list[tuple[str, list[str]]] = []
+    fields: list[_Field] = []
     current: list[str] = []
     for line in lines:
-        tag, rest = opening_tag(line, margin)
-        if not tag and indent(line) == margin and _TAG_AND_TEXT.match(line, margin):
+        tag, rest = _opening_tag(line, margin)
+        if not tag and _indent(line) == margin and _TAG_AND_TEXT.match(line, margin):
             tag, rest = line[margin : margin + 3], " ##" + line[margin + 3 :]
         if tag == "LDR":
             leader, current = _leader(rest), []
@@ -287,7 +290,7 @@ def _fields(
             findings.append(RawFinding("line-unreadable", {"text": excerpt(line)}))
             current = []
         else:
-            if indent(line) <= margin and not line.lstrip(BLANKS).startswith("$"):
+            if _indent(line) <= margin and not line.lstrip(BLANKS).startswith("$"):
                 details = {"text": excerpt(line)}
                 findings.append(RawFinding("line-joined", details, fields[-1][0], len(fields) - 1))
             current.append(line)
@@ -302,13 +305,6 @@ def _leader(text: str) -> str:
         own = "     " + own
     own = own.rstrip(BLANKS).translate(LEADER_BLANKS)
     return own.ljust(24) if own[20:22] == "45" else own
-
-
-def _control(tag: str, line: str, yaz: bool) -> str:
-    if yaz:
-        return line.removeprefix(" ")
-    line = line.strip(BLANKS)
-    return _expand_mnemonics(line if tag in ("001", "003") else line.replace("#", " "))
 
 
 def _typed(tag: str, line: str, blank: str) -> str:
@@ -362,7 +358,7 @@ _PARTICLES = frozenset({"либо", "нибудь", "небудзь"})
 _PREFIXES = frozenset({"вице", "віцэ", "кое", "санкт", "веб", "лейб", "унтер", "унтэр"})
 
 
-def unwrap(lines: list[str], tag: str, index: int, record: str, findings: list[RawFinding]) -> str:
+def _unwrap(lines: list[str], tag: str, index: int, record: str, findings: list[RawFinding]) -> str:
     """Joins a field's lines. A doubtful word is looked for, unbroken, in the `record`'s text.
 
     A hyphen at a line's end may split a word (стихотворе-ния) or belong to it (физико-химический).
@@ -377,7 +373,7 @@ def unwrap(lines: list[str], tag: str, index: int, record: str, findings: list[R
             unspaced = bool(_UNSPACED.search(before))
         if before.endswith("\xad"):
             parts[-1] = before[:-1]
-        elif line.startswith("$") or (unspaced and not line[:1] > "\x7f") or _tight(before, line):
+        elif line.startswith("$") or (unspaced and line[:1].isascii()) or _tight(before, line):
             pass
         elif (left := _LAST_WORD.search(before.rpartition("$")[2]["$" in before :][-80:])) and (
             right := _WORD.match(line)

@@ -37,7 +37,7 @@ SIGN = re.compile(rb'"(?:subfields|leader)"\s*:')
 def split(blocks: Iterable[bytes]) -> Iterator[Slice | RawFinding]:
     """Yields each record's bytes and line, without parsing, so that a bad one spoils no other."""
     window = Window(blocks)
-    at = window.advance(0)
+    at = 0
     unclosed = 0  # brackets outside the records
     has_record = False
     while True:

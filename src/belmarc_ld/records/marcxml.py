@@ -28,7 +28,7 @@ _RECORD_TAG = rb"(?P<close>/)?" + _PREFIX + rb"(?:record|(?P<oai_marc>oai_marc))
 _TOKEN = re.compile(
     rb"<(?:(?P<record>%b)|(?P<field>%b%b)|(?P<header>%bheader[\s>])|(?P<entity>!ENTITY\s)"
     rb"|(?P<end>/)?%b(?P<name>collection|%b|%b)(?P<attributes>\s[^<>]*|/)?>|%b|(?P<open>!))"
-    % (_RECORD_TAG, _PREFIX, _FIELD, _PREFIX, _PREFIX, ROOTS, ELEMENTS, _ASIDE),
+    % (_RECORD_TAG, _PREFIX, _FIELD, _PREFIX, _PREFIX, b"|".join(ROOTS), ELEMENTS, _ASIDE),
     re.S,
 )
 _TEXT = re.compile(rb"\s*<!\[CDATA\[(.{0,8192}?)]]>|([^<]{0,8192})", re.S)
@@ -53,7 +53,7 @@ class _Document:
 
     def note(self, token: re.Match[bytes]) -> None:
         name, attributes = token["name"], token["attributes"] or b""
-        is_root = name in ROOTS.split(b"|")
+        is_root = name in ROOTS
         if is_root or name == b"collection":
             self.unclosed += -1 if token["end"] else not attributes.endswith(b"/")
             if is_root and not token["end"]:
@@ -71,7 +71,7 @@ class _Document:
 def has_no_whole_record(head: bytes) -> bool:
     """Tells a collection or a response that is empty, has an error, or breaks off at once."""
     root = _ROOT.match(head)
-    names = (b"collection", *ROOTS.split(b"|"))
+    names = (b"collection", *ROOTS)
     return bool(root and root[1].rpartition(b":")[2] in names and not _RECORD_END.search(head))
 
 
@@ -149,11 +149,8 @@ def _next_record(window: Window, at: int, document: _Document) -> tuple[Slice | 
             if token[0].endswith(b"/>"):
                 return (header, window.line(at), ""), at
             if opened >= 0 and not _IS_DELETED(header) and _WRAPPER_CONTENT.match(data, at):
-                return (
-                    data[opened : token.start()],
-                    window.line(opened),
-                    "record-cut-off",
-                ), token.start()
+                body = data[opened : token.start()]
+                return (body, window.line(opened), "record-cut-off"), token.start()
             opened = at
             oai_marc = token[0][:-1] + b"/>" if token["oai_marc"] else b""
     if not window.ended:
@@ -205,9 +202,8 @@ def parse(data: bytes, decoder: Decoder, findings: list[RawFinding]) -> ParsedRe
     if not parsed.tags:
         for element in root.iter():  # SRU may pack a record as a string
             if _name(element.tag) == "recordData" and (element.text or "").strip():
-                return _parsed_record(
-                    _tree(_DECLARATION.sub("", element.text or ""), findings), findings
-                )
+                packed = _DECLARATION.sub("", element.text or "")
+                return _parsed_record(_tree(packed, findings), findings)
     return parsed
 
 

@@ -48,6 +48,11 @@ class Record(NamedTuple):
         field = self.field(tag)
         return field.data if field else ""
 
+    def first(self, tag: str, code: str) -> str:
+        """Returns the first value with this code in the first field with this tag, or ""."""
+        field = self.field(tag)
+        return field.first(code) if field else ""
+
     @property
     def is_bibliographic(self) -> bool:
         """Tells a catalogue record from an authority record, by the leader.

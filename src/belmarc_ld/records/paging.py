@@ -12,7 +12,7 @@ from html import unescape
 
 from belmarc_ld.records.findings import RawFinding
 
-ROOTS = rb"OAI-PMH|searchRetrieveResponse"
+ROOTS = (b"OAI-PMH", b"searchRetrieveResponse")
 # The elements outside the records that say where a page stands in its list.
 ELEMENTS = (
     rb"request|resumptionToken|error|ListRecords"
@@ -39,7 +39,7 @@ class ResponsePage:
     asked_with: str = ""  # the token of the request
     goes_on: str | None = None  # the token or position of the next page; "" at the list's end
     empty: bool = False  # the provider says that there is nothing to give
-    errors: list[tuple[str, str]] = field(default_factory=list)
+    errors: list[RawFinding] = field(default_factory=list)  # in the provider's own words
 
     def note(self, name: str, markup: str, text: str) -> None:
         """Takes in one element. `markup` is its attributes, or all that a diagnostic holds."""
@@ -53,7 +53,7 @@ class ResponsePage:
                 self.goes_on, self.start = text, _number(attributes.get("cursor", ""))
                 self.total = _number(attributes.get("completeListSize", ""))
             case "error" if attributes.get("code") != "noRecordsMatch":
-                self.errors.append((attributes.get("code", ""), text))
+                self._add_error(attributes.get("code", ""), text)
             case "error" | "ListRecords":
                 self.empty = True  # until a record is counted
             case "numberOfRecords":
@@ -66,7 +66,7 @@ class ResponsePage:
             case "diagnostic":
                 parts = {key: unescape(value).strip() for key, value in _DIAGNOSTIC.findall(markup)}
                 words = filter(None, (parts.get("message"), parts.get("details")))
-                self.errors.append((parts.get("uri", ""), ": ".join(words)))
+                self._add_error(parts.get("uri", ""), ": ".join(words))
 
     def add_record(self, data: bytes) -> None:
         """Counts a record of this page."""
@@ -74,11 +74,9 @@ class ResponsePage:
             self.first_record = hash(data)
         self.count += 1
 
-    def findings(self) -> Iterator[RawFinding]:
-        """Yields the provider's errors, in its own words."""
-        for code, text in self.errors:
-            details = {"error": _quote(code), "text": _quote(text)}
-            yield RawFinding("provider-error", details, file=self.file)
+    def _add_error(self, code: str, text: str) -> None:
+        details = {"error": _quote(code), "text": _quote(text)}
+        self.errors.append(RawFinding("provider-error", details))
 
 
 def check_lists(pages: list[ResponsePage]) -> Iterator[RawFinding]:
@@ -105,13 +103,8 @@ def _check_oai(pages: list[ResponsePage]) -> Iterator[RawFinding]:
         wanted: list[_Key] = [("token", page.goes_on)]
         if page.start is not None:
             wanted += [("begins", page.start + page.count), ("ends", page.start)]
-        found = (
-            other
-            for key in (*wanted, ("any",))
-            for other in waiting[key]
-            if other is not page and other not in continuing
-        )
-        if following := next(found, None):
+        candidates = (other for key in (*wanted, ("any",)) for other in waiting[key])
+        if following := next((other for other in candidates if other is not page), None):
             continuing.add(following)
             for key in _continues(following):
                 waiting[key].remove(following)

@@ -61,6 +61,10 @@ def join_subfields(indicators: str, subfields: list[str]) -> str:
 
 def excerpt(text: str) -> str:
     """Returns enough of a text to find it by, on one line."""
-    text = " ".join(text[:200].replace(DELIMITER, "$").split())
-    text = "".join(char if char.isprintable() else "\ufffd" for char in text)
+    text = printable(" ".join(text[:200].replace(DELIMITER, "$").split()))
     return text if len(text) <= 60 else text[:59] + "…"
+
+
+def printable(text: str) -> str:
+    """Puts U+FFFD for each character that a message could not show."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else "\ufffd" for c in text)

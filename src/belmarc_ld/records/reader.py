@@ -4,11 +4,10 @@ import logging
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias
 
 from belmarc_ld.errors import InputError
-from belmarc_ld.records.decoding import BY_NAME, CONTAINERS, recognise_container
+from belmarc_ld.records.decoding import CONTAINERS, recognise_container
 from belmarc_ld.records.encodings import TextStream, canonical_encoding
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.interop import from_pymarc, parsed_record_of
@@ -71,43 +70,25 @@ def split_records(
     in it is no error. All pages of a harvest must come in one call, or it counts as unfinished.
     """
     if container and container not in CONTAINERS:
-        names = ", ".join(CONTAINERS)
+        names = ", ".join(sorted(CONTAINERS))
         raise InputError(f"there is no container named {container!r}; --from takes {names}")
     encoding = encoding and canonical_encoding(encoding)
-    splitter = _Splitter(encoding, container, dialect, allow_empty, probe)
-    handed_in = 0
+    pages: list[ResponsePage] = []
+    count = 0  # of pymarc records
     for source in sources:
-        if isinstance(source, str | os.PathLike):
-            yield from splitter.split_path(os.fspath(source))
+        if not isinstance(source, str | os.PathLike):
+            if not hasattr(source, "leader"):  # pymarc's reader gives None where it gives up
+                raise InputError(f"a source must be a path or a pymarc record, not {source!r:.60}")
+            count += 1
+            parsed = parsed_record_of(from_pymarc(source))
+            yield RawRecord("pymarc", parsed, "utf-8", True, "pymarc", count, count, "", dialect)
             continue
-        if not hasattr(source, "leader"):  # pymarc's reader gives None for a record it gave up on
-            raise InputError(f"a source must be a path or a pymarc record, not {source!r:.60}")
-        handed_in += 1
-        parsed = parsed_record_of(from_pymarc(source))
-        yield RawRecord(
-            "pymarc", parsed, "utf-8", True, "pymarc", handed_in, handed_in, "", dialect
-        )
-    yield from check_lists(splitter.pages)
-
-
-@dataclass(slots=True)
-class _Splitter:
-    """Splits the files of one input, and gathers the providers' responses among them."""
-
-    encoding: str
-    container: str
-    dialect: str
-    allow_empty: bool
-    probe: Probe
-    pages: list[ResponsePage] = field(default_factory=list)
-
-    def split_path(self, path: str) -> Items:
-        found = skipped = False
+        path, found, skipped = os.fspath(source), False, False
         for file in open_files(path):
+            items = _split_file(file, encoding, container, dialect, allow_empty, pages)
             try:
-                rest = self._split_file(file)
-                yield from self.probe(rest)
-                yield from rest
+                yield from probe(items)
+                yield from items
                 found = True
             except FileError:
                 raise
@@ -117,71 +98,70 @@ class _Splitter:
                 skipped = True
                 yield RawFinding("file-skipped", {}, file=file.name)
         if not found:
-            if skipped or not self.allow_empty:
+            if skipped or not allow_empty:
                 raise InputError(f"{path}: no file in it holds MARC records")
             yield RawFinding("no-records", {}, file=path)
+    yield from check_lists(pages)
 
-    def _split_file(self, file: File) -> Items:
-        text = TextStream(file.blocks, self.encoding)
-        name, forced, dialect = file.name, text.forced, self.dialect
-        if self.allow_empty and len(text.head) < 4096 and _EMPTY_LIST.fullmatch(text.head):
-            yield RawFinding("no-records", {}, file=name)
-            return
-        seen = self._recognise(text.head, file.member)
-        container = self.container or seen
-        position, error_code, new = 0, "", tuple.__new__
-        cut_off = False
-        pages = []
-        for item in BY_NAME[container].split(text.blocks()):
-            if isinstance(item, ResponsePage):
-                item.file = name
-                pages.append(item)
-            elif not isinstance(item, RawFinding):
-                data, place, error_code = item
-                position += 1
-                encoding = text.encoding
-                yield new(
-                    RawRecord,
-                    (container, data, encoding, forced, name, position, place, error_code, dialect),
-                )
-            elif item.code == "file-cut-off":
-                cut_off = True
-            else:
-                yield item._replace(file=name)
 
-        findings = [*text.findings, *(one for page in pages for one in page.findings())]
-        if cut_off or error_code == "record-cut-off":
-            findings.append(RawFinding("file-cut-off", {}))
-        if (
-            not position
-            and not any(page.errors for page in pages)
-            and not (cut_off and seen == container)
-        ):
-            if not any(page.empty for page in pages):
-                hint = f"; it looks like --from {seen}" if seen not in ("", container) else ""
-                error = InputError if hint else _NotMarcError
-                raise error(f"no MARC records were found in it, read as {container}{hint}")
-            findings.append(RawFinding("no-records", {}))
-        self.pages += pages
-        _log.info("%s: %d records, read as %s in %s", name, position, container, text.encoding)
-        for finding in findings:
-            yield finding._replace(file=name)
+def _split_file(
+    file: File, encoding: str, named: str, dialect: str, allow_empty: bool, seen: list[ResponsePage]
+) -> Items:
+    """Splits a file as the container `named`, if one is. Its responses join the pages `seen`."""
+    text = TextStream(file.blocks, encoding)
+    name, forced = file.name, bool(encoding)
+    if allow_empty and len(text.head) < 4096 and _EMPTY_LIST.fullmatch(text.head):
+        yield RawFinding("no-records", {}, file=name)
+        return
+    _refuse_other_formats(text.head)
+    apparent = recognise_container(text.head)
+    if not apparent and (file.member or not named):
+        raise _NotMarcError(
+            "no MARC records were found; if there are some, name the container with --from"
+        )
+    container = named or apparent
+    position, error_code, cut_off, pages = 0, "", False, []
+    for item in CONTAINERS[container].split(text.blocks()):
+        if isinstance(item, ResponsePage):
+            item.file = name
+            pages.append(item)
+        elif not isinstance(item, RawFinding):
+            data, place, error_code = item
+            position += 1
+            encoding = text.encoding
+            values = (container, data, encoding, forced, name, position, place, error_code, dialect)
+            yield tuple.__new__(RawRecord, values)  # quicker than its own constructor
+        elif item.code == "file-cut-off":
+            cut_off = True
+        else:
+            yield item._replace(file=name)
 
-    def _recognise(self, head: bytes, member: bool) -> str:
-        """The container that a file seems to be in. What is plainly in none is refused by name."""
-        if not head.strip():
-            raise _NotMarcError("the file is empty")
-        for (at, mark), kind in _FOREIGN.items():
-            if head.startswith(mark, at):
-                raise _NotMarcError(f"it is {kind}; unpack it, or export the records as MARC")
-        if _IRBIS_TEXT.match(head):
-            raise InputError(f"it is text in {IRBIS_ADVICE}")
-        for name, sign in _OTHER_FORMATS.items():
-            if sign.search(head, 0, 16384):
-                raise InputError(f"it holds {OTHER_FORMAT.format(format=name)}")
-        seen = recognise_container(head)
-        if not seen and (member or not self.container):
-            raise _NotMarcError(
-                "no MARC records were found; if there are some, name the container with --from"
-            )
-        return seen
+    errors = [error for page in pages for error in page.errors]
+    findings = [*text.findings, *errors]
+    if cut_off or error_code == "record-cut-off":
+        findings.append(RawFinding("file-cut-off", {}))
+    if not (position or errors or (cut_off and apparent == container)):
+        if not any(page.empty for page in pages):
+            message = f"no MARC records were found in it, read as {container}"
+            if apparent in ("", container):
+                raise _NotMarcError(message)
+            raise InputError(f"{message}; it looks like --from {apparent}")
+        findings.append(RawFinding("no-records", {}))
+    seen += pages
+    _log.info("%s: %d records, read as %s in %s", name, position, container, text.encoding)
+    for finding in findings:
+        yield finding._replace(file=name)
+
+
+def _refuse_other_formats(head: bytes) -> None:
+    """Refuses by name a file that is plainly in none of the containers."""
+    if not head.strip():
+        raise _NotMarcError("the file is empty")
+    for (at, mark), kind in _FOREIGN.items():
+        if head.startswith(mark, at):
+            raise _NotMarcError(f"it is {kind}; unpack it, or export the records as MARC")
+    if _IRBIS_TEXT.match(head):
+        raise InputError(f"it is text in {IRBIS_ADVICE}")
+    for name, sign in _OTHER_FORMATS.items():
+        if sign.search(head, 0, 16384):
+            raise InputError(f"it holds {OTHER_FORMAT.format(format=name)}")

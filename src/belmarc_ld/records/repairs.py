@@ -6,7 +6,7 @@ from string import punctuation
 from belmarc_ld.records.codes import LEADER_BLANKS, LOOKALIKES
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.records.raw import DELIMITER, ParsedRecord, UnreadableError, excerpt
+from belmarc_ld.records.raw import DELIMITER, ParsedRecord, UnreadableError, excerpt, printable
 
 Pairs = list[tuple[str, str]]
 
@@ -21,7 +21,6 @@ _LATIN_WORD = re.compile(r"[a-z]{2}")
 # MARC 21 leaves the signs to each library. A question mark is a code that was lost.
 _LOCAL_CODES = frozenset(punctuation) - {"?"}
 _LONGEST_QUOTE = 2000
-_ONCE_A_RECORD = frozenset({"stray-space"})
 
 
 class FieldRepair:
@@ -48,8 +47,7 @@ class FieldRepair:
         head, *parts = body.split(DELIMITER)
         indicators, loose = self._indicators(head)
         pairs = [(part[0], part[1:]) for part in parts if part]
-        pairs = self._codes(self._loose_text(loose, pairs))
-        pairs = self._mend_subfields(pairs)
+        pairs = self._mend_subfields(self._codes(self._loose_text(loose, pairs)))
         subfields = []
         for code, value in pairs:
             if value := self._value(code, value):
@@ -82,7 +80,7 @@ class FieldRepair:
         if len(head) > 2 and typed.isalpha():
             return "  ", head
         blanked = typed.translate(LEADER_BLANKS) if self.authority else typed
-        if len(typed) < 2 or not (_INDICATORS.fullmatch(blanked) or not self.authority):
+        if len(typed) < 2 or (self.authority and not _INDICATORS.fullmatch(blanked)):
             blanked = re.sub("[ОоO]", "0", blanked)
             blanked = re.sub(r"[^0-9a-z |]", " ", blanked).ljust(2)
             self._note("bad-indicators", typed=excerpt(typed), meant=blanked.replace(" ", "#"))
@@ -190,38 +188,32 @@ def finish_record(
 
     A finding about a field gains the detail `as_typed`, which a report shows beside the repair.
     """
-    kept: list[Field] = []
-    indexes = {}
-    for index, field in enumerate(fields):
-        if field:
-            indexes[index] = len(kept)
-            kept.append(field)
+    kept = {index: field for index, field in enumerate(fields) if field}
     if not kept:
         raise UnreadableError("record-empty")
+    new_indexes = {old: new for new, old in enumerate(kept)}
     distinct: dict[object, RawFinding] = {}
     for finding in findings:
-        key = (finding.code, finding.field_index, *finding.details.values())
-        index = indexes.get(finding.field_index, -1)
-        tag = finding.field if finding.field.isascii() and finding.field.isalnum() else ""
-        details = finding.details
+        code, details = finding.code, finding.details
+        # A stray space is reported only once for a record.
+        key = code if code == "stray-space" else (code, finding.field_index, *details.values())
         if typed := _as_typed(parsed, finding):
             details = {**details, "as_typed": typed}
-        placed = finding._replace(details=details, field=tag, field_index=index)
-        distinct.setdefault(finding.code if finding.code in _ONCE_A_RECORD else key, placed)
+        tag = finding.field if finding.field.isascii() and finding.field.isalnum() else ""
+        index = new_indexes.get(finding.field_index, -1)
+        distinct.setdefault(key, finding._replace(details=details, field=tag, field_index=index))
     findings[:] = distinct.values()
-    return empty._replace(fields=tuple(kept))
+    return empty._replace(fields=tuple(kept.values()))
 
 
 def _as_typed(parsed: ParsedRecord, finding: RawFinding) -> str:
     """The finding's field in the manuals' notation, as it was before any cleaning or repair."""
     index = finding.field_index
     if finding.field == "LDR" and parsed.leader:
-        text = "LDR " + parsed.leader.replace(" ", "#")
-    elif 0 <= index < len(parsed.tags):
-        body = (parsed.typed or parsed.bodies)[index][:_LONGEST_QUOTE]
-        if DELIMITER in body or parsed.tags[index] >= "010":
-            body = body[:2].replace(" ", "#") + body[2:]
-        text = f"{parsed.tags[index]} {body.replace(DELIMITER, '$')}"
-    else:
+        return printable("LDR " + parsed.leader.replace(" ", "#"))
+    if not 0 <= index < len(parsed.tags):
         return ""
-    return text if text.isprintable() else "".join(c if c.isprintable() else "\ufffd" for c in text)
+    tag, body = parsed.tags[index], (parsed.typed or parsed.bodies)[index][:_LONGEST_QUOTE]
+    if DELIMITER in body or tag >= "010":
+        body = body[:2].replace(" ", "#") + body[2:]
+    return printable(f"{tag} {body.replace(DELIMITER, '$')}")

@@ -6,7 +6,6 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from functools import partial
 from io import BufferedReader, RawIOBase
 from itertools import chain
 from pathlib import Path
@@ -16,7 +15,9 @@ from belmarc_ld.errors import InputError
 from belmarc_ld.records import limits
 
 BLOCK = 256 * 1024
+_GZIP_MARK = b"\x1f\x8b"
 _ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+_DAMAGED = "the archive is damaged or cut off; fetch it again"
 
 
 class File(NamedTuple):
@@ -34,31 +35,26 @@ class FileError(InputError):
 def open_files(path: str) -> Iterator[File]:
     """Yields the file at a path, or each file of a folder or an archive; "-" is standard input."""
     if path == "-":
-        yield from _unpack("stdin", sys.stdin.buffer, False, 0, _Expansion())
+        yield from _Unpacker().files("stdin", sys.stdin.buffer, False)
     elif path and Path(path).is_dir():
-        for member in _members(Path(path)):
-            if member.is_file():
-                yield from _open(str(member), True)
-            else:
-                yield File(str(member), iter(()), True)  # a pipe here would wait for ever
+        yield from _open_folder(Path(path))
     else:
         yield from _open(path, False)
 
 
-def _members(folder: Path) -> Iterator[Path]:
-    """In the order of their names, so that a later file holds a record's later version."""
+def _open_folder(folder: Path) -> Iterator[File]:
+    """Yields files in the order of their names, so that a later one holds a later version."""
     try:
-        names = sorted(entry.name for entry in folder.iterdir())
+        members = sorted(member for member in folder.iterdir() if not _hidden(member.name))
     except OSError as error:
         raise FileError(f"{folder}: {error.strerror}") from None
-    for name in names:
-        member = folder / name
-        if _hidden(name):
-            continue
+    for member in members:
         if member.is_dir() and not member.is_symlink():
-            yield from _members(member)
+            yield from _open_folder(member)
+        elif member.is_file():
+            yield from _open(str(member), True)
         else:
-            yield member
+            yield File(str(member), iter(()), True)  # a pipe here would wait for ever
 
 
 def _hidden(name: str) -> bool:
@@ -72,38 +68,72 @@ def _open(path: str, member: bool) -> Iterator[File]:
     except (OSError, ValueError) as error:
         raise FileError(f"{name}: {getattr(error, 'strerror', error)}") from None
     with stream:
-        yield from _unpack(name, stream, member, 0, _Expansion())
+        yield from _Unpacker().files(name, stream, member)
 
 
-class _Expansion:
-    """Bytes taken from one file on disk against bytes unpacked from it, at every depth."""
+class _Unpacker:
+    """Unpacks one file on disk, and counts its bytes against those unpacked at every depth."""
 
-    packed = 0
-    unpacked = 0
+    packed = unpacked = 0
 
-    def count(self, name: str, size: int, depth: int) -> None:
-        if not depth:
-            self.packed += size
-            return
-        self.unpacked += size
-        if self.unpacked > max(limits.EXPANSION_FREE_BYTES, limits.EXPANSION * self.packed):
-            raise FileError(
-                f"{name}: the archive expands more than {limits.EXPANSION} times; "
-                "if it is sound, unpack it first"
-            )
+    def files(self, name: str, stream: IO[bytes], member: bool, depth: int = 0) -> Iterator[File]:
+        blocks = self._blocks(name, stream, depth)
+        first = next(blocks, b"")
+        blocks = chain([first], blocks)
+        if not first.startswith((_GZIP_MARK, *_ZIP_MARKS)):
+            yield File(name, blocks, member)
+        elif depth == limits.ARCHIVE_DEPTH:
+            raise FileError(f"{name}: archives are nested more than {depth} deep; unpack it first")
+        elif first.startswith(_GZIP_MARK):
+            from isal.igzip import IGzipFile
 
+            unzipped: Any = IGzipFile(fileobj=BufferedReader(_Rejoined(blocks)))  # type: ignore[no-untyped-call]
+            with unzipped:
+                yield from self.files(name, unzipped, member, depth + 1)
+        elif not depth and stream.seekable():
+            self.packed = stream.seek(0, os.SEEK_END)
+            yield from self._unzip(name, stream, depth)
+        else:
+            with tempfile.TemporaryFile() as copy:  # a zip's table of contents is at its end
+                copy.writelines(blocks)
+                yield from self._unzip(name, copy, depth)
 
-def _blocks(name: str, stream: IO[bytes], depth: int, expansion: _Expansion) -> Iterator[bytes]:
-    try:
-        for block in iter(partial(stream.read, BLOCK), b""):
-            expansion.count(name, len(block), depth)
-            yield block
-    except FileError:
-        raise
-    except Exception as error:  # each decompressor has errors of its own
-        if not depth and isinstance(error, OSError):
-            raise FileError(f"{name}: {error.strerror or error}") from None
-        raise FileError(f"{name}: the archive is damaged or cut off; fetch it again") from error
+    def _unzip(self, name: str, stream: IO[bytes], depth: int) -> Iterator[File]:
+        try:
+            archive = zipfile.ZipFile(stream)
+            for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
+                if entry.is_dir() or any(map(_hidden, entry.filename.split("/"))):
+                    continue
+                inner = f"{name}/{entry.filename}"
+                if entry.flag_bits & 1:
+                    raise FileError(f"{inner}: it is encrypted; unpack the archive first")
+                if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                    # zipfile unpacks the other methods without a bound on one read's output.
+                    raise FileError(f"{inner}: only deflate is supported; unpack the archive first")
+                with archive.open(entry) as content:
+                    yield from self.files(inner, content, True, depth + 1)
+        except (zipfile.BadZipFile, zlib.error, NotImplementedError, OSError, ValueError) as error:
+            raise FileError(f"{name}: {_DAMAGED}") from error
+
+    def _blocks(self, name: str, stream: IO[bytes], depth: int) -> Iterator[bytes]:
+        try:
+            while block := stream.read(BLOCK):
+                if depth:
+                    self.unpacked += len(block)
+                else:
+                    self.packed += len(block)
+                if self.unpacked > max(limits.EXPANSION_FREE_BYTES, limits.EXPANSION * self.packed):
+                    raise FileError(
+                        f"{name}: the archive expands more than {limits.EXPANSION} times; "
+                        "if it is sound, unpack it first"
+                    )
+                yield block
+        except FileError:
+            raise
+        except Exception as error:  # each decompressor has errors of its own
+            if not depth and isinstance(error, OSError):
+                raise FileError(f"{name}: {error.strerror or error}") from None
+            raise FileError(f"{name}: {_DAMAGED}") from error
 
 
 class _Rejoined(RawIOBase):
@@ -121,49 +151,6 @@ class _Rejoined(RawIOBase):
         size = min(len(buffer), len(rest))
         buffer[:size], self._rest = rest[:size], rest[size:]
         return size
-
-
-def _unpack(
-    name: str, stream: IO[bytes], member: bool, depth: int, expansion: _Expansion
-) -> Iterator[File]:
-    blocks = _blocks(name, stream, depth, expansion)
-    first = next(blocks, b"")
-    blocks = chain([first], blocks)
-    if not first.startswith((b"\x1f\x8b", *_ZIP_MARKS)):
-        yield File(name, blocks, member)
-    elif depth == limits.ARCHIVE_DEPTH:
-        raise FileError(f"{name}: archives are nested more than {depth} deep; unpack it first")
-    elif first.startswith(b"\x1f\x8b"):
-        from isal.igzip import IGzipFile
-
-        unzipped: Any = IGzipFile(fileobj=BufferedReader(_Rejoined(blocks)))  # type: ignore[no-untyped-call]
-        with unzipped:
-            yield from _unpack(name, unzipped, member, depth + 1, expansion)
-    elif not depth and stream.seekable():
-        expansion.packed = stream.seek(0, os.SEEK_END)
-        yield from _unzip(name, stream, depth, expansion)
-    else:
-        with tempfile.TemporaryFile() as copy:  # a zip's table of contents is at its end
-            copy.writelines(blocks)
-            yield from _unzip(name, copy, depth, expansion)
-
-
-def _unzip(name: str, stream: IO[bytes], depth: int, expansion: _Expansion) -> Iterator[File]:
-    try:
-        archive = zipfile.ZipFile(stream)
-        for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
-            if entry.is_dir() or any(map(_hidden, entry.filename.split("/"))):
-                continue
-            inner = f"{name}/{entry.filename}"
-            if entry.flag_bits & 1:
-                raise FileError(f"{inner}: it is encrypted; unpack the archive first")
-            if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                # zipfile unpacks the other methods without a bound on one read's output.
-                raise FileError(f"{inner}: only deflate is supported; unpack the archive first")
-            with archive.open(entry) as content:
-                yield from _unpack(inner, content, True, depth + 1, expansion)
-    except (zipfile.BadZipFile, zlib.error, NotImplementedError, OSError, ValueError) as error:
-        raise FileError(f"{name}: the archive is damaged or cut off; fetch it again") from error
 
 
 class Window:

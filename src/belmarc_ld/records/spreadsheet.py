@@ -30,9 +30,9 @@ def as_text(text: str) -> str:
 
 def _cell(value: str) -> str:
     text = as_text(value)
-    if (
-        len(text) > LONGEST_CELL // 2
-        and len(units := text.encode("utf-16-le", "replace")) > 2 * LONGEST_CELL
-    ):
-        return units[: 2 * LONGEST_CELL].decode("utf-16-le", "ignore") + "…"
-    return text
+    if len(text) <= LONGEST_CELL // 2:
+        return text
+    units = text.encode("utf-16-le", "replace")
+    if len(units) <= 2 * LONGEST_CELL:
+        return text
+    return units[: 2 * LONGEST_CELL].decode("utf-16-le", "ignore") + "…"
