@@ -4,36 +4,17 @@ Only what is known to be public stays: a subfield that the mapping has no rule f
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache
 from operator import itemgetter
 from string import ascii_letters, digits
 from typing import NamedTuple, Self
 
-from belmarc_ld.mapping.coverage import (
-    GAP,
-    LOST_TEXT,
-    PRIVATE,
-    PUBLISHED,
-    UNDEFINED_FIELD,
-    UNDEFINED_SUBFIELD,
-    Fate,
-    FieldAccount,
-    Ledger,
-    private,
-)
-from belmarc_ld.mapping.living import About, whom_about
+from belmarc_ld.mapping import coverage, private_fields
+from belmarc_ld.mapping.coverage import GAP, PRIVATE, PUBLISHED, Fate, FieldAccount, Ledger, private
+from belmarc_ld.mapping.living import FULL_DATE, About, coded_year, whom_about, without_day
 from belmarc_ld.mapping.marc21.subfields import linked_tag
-from belmarc_ld.mapping.private_fields import (
-    CONTACT,
-    FORMATS,
-    HIDING_FLAGS,
-    NO_DATE,
-    OF_THE_LIVING,
-    STAFF_NOTES,
-    is_among,
-    is_local,
-)
+from belmarc_ld.mapping.private_fields import CONTACT_LINK, CONTACT_TEXT, FORMATS, is_among
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.settings import Settings
@@ -42,6 +23,9 @@ from belmarc_ld.translations import Message
 BY_SETTING = private(Message("coverage", "The setting private_fields names it."))
 UNKNOWN = private(Message("coverage", "We do not know it."))
 HIDDEN = private(Message("coverage", "The library system hides the record."))
+OF_THE_LIVING = private(Message("coverage", "It is about a person who may be alive."))
+CONTACT = private(Message("coverage", "It holds an address, a telephone number or an e-mail."))
+NO_DATE = private(Message("coverage", "It is a faulty date of a person who may be alive."))
 
 _CODE = itemgetter(0)
 _QUALIFYING_CODES = frozenset("25678")  # which say nothing without the rest of their field
@@ -58,7 +42,7 @@ class Privacy(NamedTuple):
     @classmethod
     def of(cls, settings: Settings) -> Self:
         """Takes them from all the settings."""
-        staff_notes = STAFF_NOTES if settings.editorial_notes else ()
+        staff_notes = private_fields.STAFF_NOTES if settings.editorial_notes else ()
         return cls(
             settings.private_fields,
             settings.public_fields + staff_notes,
@@ -99,40 +83,61 @@ class PublicForm(NamedTuple):
 
 def public_form(record: Record, privacy: Privacy) -> PublicForm:
     """Takes out of a record all that may not leave. Of a hidden one, a bare deletion remains."""
-    screen = _screen(privacy, "catalogue" if record.is_bibliographic else record.dialect)
-    if screen.hides(record):
+    if _is_hidden(record, privacy):
         return _as_deletion(record)
     about = whom_about(record) if privacy.protects_living else About.ANYONE
-    fields, withheld, is_cut = [], [], False
+    screen = _screen(privacy, "catalogue" if record.is_bibliographic else record.dialect, about)
+    fields, withheld, is_cut = list(record.fields), [], False
     for index, field in enumerate(record.fields):
-        if not screen.is_plainly_public(field, about):
-            kept = []
-            verdicts = screen.judge(field, record, about)
-            for (code, value), (fate, shown) in zip(_pairs(field), verdicts, strict=True):
-                if fate == PUBLISHED:
-                    kept.append((code, shown))
-                    is_cut = is_cut or shown != value
-                else:
-                    withheld.append(Withheld(index, code, value, fate))
-            if not kept:
-                field = GAP
-            elif field.subfields:
-                field = field._replace(subfields=tuple(kept))
-        fields.append(field)
-    is_living = about in (About.LIVING, About.WORK_OF_LIVING) and (
+        if screen.is_plainly_public(field):
+            continue
+        kept = []
+        for code, value, fate, shown in screen.judge(field, record):
+            if fate == PUBLISHED:
+                kept.append((code, shown))
+                is_cut = is_cut or shown != value
+            else:
+                withheld.append(Withheld(index, code, value, fate))
+        if not kept:
+            fields[index] = GAP
+        elif field.subfields:
+            fields[index] = Field(field.tag, field.indicators, tuple(kept), field.data)
+    is_living = screen.is_of_the_living and (
         is_cut or any(one.fate in (OF_THE_LIVING, NO_DATE, CONTACT) for one in withheld)
     )
-    return PublicForm(
-        record._replace(fields=tuple(fields)), withheld, False, is_living, about is About.LIVING
+    in_place = Record(record.leader, tuple(fields), record.dialect)
+    return PublicForm(in_place, withheld, False, is_living, about is About.LIVING)
+
+
+def _is_hidden(record: Record, privacy: Privacy) -> bool:
+    flags = _hiding_flags(privacy.hidden_when)
+    return any(
+        wanted_code in ("", code) and value.strip() and wanted in ("", value.strip().casefold())
+        for field in record.fields
+        if field.tag in flags
+        for wanted_code, wanted in flags[field.tag]
+        for code, value in _pairs(field)
     )
+
+
+@cache
+def _hiding_flags(hidden_when: tuple[str, ...]) -> dict[str, list[tuple[str, str]]]:
+    """Lists by tag the code and the value of each flag. An empty one stands for any."""
+    flags: dict[str, list[tuple[str, str]]] = {}
+    for flag in (*private_fields.HIDING_FLAGS, *hidden_when):
+        place, _, value = flag.partition("=")
+        flags.setdefault(place[:3], []).append((place[4:], value.casefold()))
+    return flags
 
 
 def _as_deletion(record: Record) -> PublicForm:
     """Keeps the id and the version, by which the record takes the place of a published one."""
     fields, withheld = [], []
     for index, field in enumerate(record.fields):
-        fields.append(field if field.tag in ("001", "005") else GAP)
-        if fields[-1] is GAP:
+        if field.tag in ("001", "005"):
+            fields.append(field)
+        else:
+            fields.append(GAP)
             withheld += [Withheld(index, *pair, HIDDEN) for pair in _pairs(field)]
     leader = f"{record.leader[:5]}d{record.leader[6:]}"
     return PublicForm(Record(leader, tuple(fields), record.dialect), withheld, is_hidden=True)
@@ -157,13 +162,13 @@ def account_for(
             if rule and rule.text and code.isalpha():
                 lost[index] = lost.get(index, "") + f"${code}{value}"
             elif rule:
-                ledger.notice(UNDEFINED_SUBFIELD, tag, index, code, value)
+                ledger.notice(coverage.UNDEFINED_SUBFIELD, tag, index, code, value)
             elif index not in unknown_fields:
                 unknown_fields.add(index)
-                ledger.notice(UNDEFINED_FIELD, tag, index)
+                ledger.notice(coverage.UNDEFINED_FIELD, tag, index)
     for index, text in lost.items():
         tag = source.fields[index].tag
-        findings.append(RawFinding(LOST_TEXT, {"tag": tag, "text": text}, tag, index))
+        findings.append(RawFinding(coverage.LOST_TEXT, {"tag": tag, "text": text}, tag, index))
 
 
 def _pairs(field: Field) -> tuple[tuple[str, str], ...]:
@@ -171,91 +176,110 @@ def _pairs(field: Field) -> tuple[tuple[str, str], ...]:
 
 
 class _Screen:
-    """Judges the fields of one format under one set of settings."""
+    """Judges fields under one set of settings, for one format and one kind of subject."""
 
-    def __init__(self, privacy: Privacy, format_name: str) -> None:
-        self._privacy, self._lists = privacy, FORMATS[format_name]
-        self._flags: dict[str, list[tuple[str, str]]] = {}
-        for flag in (*HIDING_FLAGS, *privacy.hidden_when):
-            place, _, value = flag.partition("=")
-            self._flags.setdefault(place[:3], []).append((place[4:], value.casefold()))
+    def __init__(self, privacy: Privacy, format_name: str, about: About) -> None:
+        lists = FORMATS[format_name]
+        self._privacy, self._lists, self._about = privacy, lists, about
+        self.is_of_the_living = about in (About.LIVING, About.WORK_OF_LIVING)
+        # What is withheld whatever it says, and what `_by_text` may withhold or cut.
+        self._personal = lists.quotes if self.is_of_the_living else ""
+        if about is About.LIVING:
+            self._personal += f" {lists.personal}"
+        texts = f"{lists.name_dates} {lists.notes} {lists.sources} {lists.coded_dates} 120 640"
+        self._texts = "" if about is About.ANYONE else texts
         # A file has few different tags and codes.
         self._plain_codes = cache(self._find_plain_codes)
         self._by_place = cache(self._find_by_place)
         self._named = cache(self._find_named)
 
-    def hides(self, record: Record) -> bool:
-        """Tells whether a record has a flag that hides it."""
-        return any(
-            wanted_code in ("", code) and value.strip() and wanted in ("", value.strip().casefold())
-            for field in record.fields
-            if field.tag in self._flags
-            for wanted_code, wanted in self._flags[field.tag]
-            for code, value in _pairs(field)
-        )
-
-    def is_plainly_public(self, field: Field, about: About) -> bool:
+    def is_plainly_public(self, field: Field) -> bool:
         """Tells by their codes alone that most fields stay as they are."""
-        if not field.subfields and not field.data:  # it gets a finding from the mapping
-            return bool(self._plain_codes(field.tag, about))
-        return self._plain_codes(field.tag, about).issuperset(map(_CODE, _pairs(field)))
+        codes = self._plain_codes(field.tag)
+        if field.subfields:
+            return codes.issuperset(map(_CODE, field.subfields))
+        return "" in codes if field.data else bool(codes)  # the mapping reports an empty field
 
-    def judge(self, field: Field, record: Record, about: About) -> list[tuple[Fate, str]]:
-        """Gives the fate of each subfield, and its value as it may be shown."""
-        host, verdicts = self._lists.tag_to_judge_by(field, record), []
-        for tag, code, value in self._with_embedded_tags(field, host):
-            if fate := self._named(linked_tag(field), code) or self._named(tag, code):
-                verdicts.append((fate, value))
-            else:
-                verdicts.append(self._by_default(field, tag, code, value, about))
-        kept = {
-            code
-            for (code, _), (fate, _) in zip(_pairs(field), verdicts, strict=True)
-            if fate == PUBLISHED
-        }
-        fates = [fate for fate, _ in verdicts if fate != PUBLISHED]
-        if fates and kept <= _QUALIFYING_CODES:
-            rest = PRIVATE if fates[0] == UNKNOWN else fates[0]
-            return [(rest if fate == PUBLISHED else fate, value) for fate, value in verdicts]
-        return verdicts
-
-    def _with_embedded_tags(self, field: Field, host: str) -> Iterator[tuple[str, str, str]]:
-        """Yields each subfield with the tag to judge it by, which after a $1 is that one's."""
-        tag = host
+    def judge(self, field: Field, record: Record) -> list[tuple[str, str, Fate, str]]:
+        """Gives each subfield's code, value and fate, and its value as it may be shown."""
+        own_tag = linked_tag(field)
+        host = embedded = self._lists.tag_to_judge_by(field, record)
+        verdicts = []
         for code, value in _pairs(field):
+            tag, judged_as = embedded, code
             if code == "1" and "://" not in value and is_among(self._lists.embedding, host):
                 tag = value[:3]
-                yield tag, "" if tag < "010" else "a", value  # it goes with its field's text
-                tag = host if tag == "001" else tag
-            else:
-                yield tag, code, value
+                judged_as = "" if tag < "010" else "a"  # a $1 goes with its field's text
+                embedded = host if tag == "001" else tag
+            named = self._named(own_tag, judged_as) or self._named(tag, judged_as)
+            fate, shown = (named, value) if named else self._by_lists(field, tag, judged_as, value)
+            verdicts.append((code, value, fate, shown))
+        lost = [fate for _, _, fate, _ in verdicts if fate != PUBLISHED]
+        kept = (code for code, _, fate, _ in verdicts if fate == PUBLISHED)
+        if not lost or not _QUALIFYING_CODES.issuperset(kept):
+            return verdicts
+        rest = PRIVATE if lost[0] == UNKNOWN else lost[0]
+        return [
+            (code, value, rest if fate == PUBLISHED else fate, shown)
+            for code, value, fate, shown in verdicts
+        ]
 
-    def _by_default(
-        self, field: Field, tag: str, code: str, value: str, about: About
-    ) -> tuple[Fate, str]:
-        fate = self._by_place(tag, code, about)
+    def _by_lists(self, field: Field, tag: str, code: str, value: str) -> tuple[Fate, str]:
+        """Gives the fate of a subfield that no setting names, and its value as it may be shown."""
+        fate = self._by_place(tag, code)
         if fate in (PRIVATE, UNKNOWN) and self._lists.understands(tag, code, value):
-            fate = OF_THE_LIVING if is_among(self._lists.withheld_of(about), tag) else PUBLISHED
-        if fate == PUBLISHED and self._lists.depends_on_text(tag, code, about):
-            return self._lists.judge_text(field, tag, code, value, about)
+            fate = OF_THE_LIVING if is_among(self._personal, tag) else PUBLISHED
+        if fate == PUBLISHED and is_among(self._texts, tag, code):
+            return self._by_text(field, tag, code, value)
         return fate, value
 
-    def _find_by_place(self, tag: str, code: str, about: About) -> Fate:
+    def _by_text(self, field: Field, tag: str, code: str, value: str) -> tuple[Fate, str]:
+        """Judges a subfield that may be public by what it says."""
+        lists = self._lists
+        is_note, is_source = is_among(lists.notes, tag, code), is_among(lists.sources, tag, code)
+        if tag == "856":
+            is_email_or_dial_up = field.indicators[0] in "03"
+            if is_email_or_dial_up or CONTACT_LINK(" ".join(field.values("u"))):
+                return CONTACT, value
+        if is_source and private_fields.is_private_address(value.strip()):
+            return PRIVATE, value
+        if self._about is About.DEAD and field.tag[0] != "5":
+            return PUBLISHED, value
+        if (is_note or is_source) and (CONTACT_LINK(value) or CONTACT_TEXT(value)):
+            return CONTACT, value
+        if is_among(lists.name_dates, tag, code):
+            return PUBLISHED, without_day(value)
+        if not self.is_of_the_living:
+            return PUBLISHED, value
+        if is_among(lists.coded_dates, tag, code):
+            year = coded_year(value, keeps_length=tag != "046")
+            if year is None:
+                return NO_DATE, value
+            value = year
+        if tag == "120":  # its second position says whether several persons share the name
+            return (PUBLISHED, "|b") if value[1:2] == "b" else (OF_THE_LIVING, value)
+        has_day = is_note and self._about is About.LIVING and FULL_DATE.search(value)
+        tells_of_life = has_day or ((is_note or is_source) and private_fields.LIFE_WORDS(value))
+        if tells_of_life or (tag == "640" and field.indicators[0] not in "13"):  # birth, activity
+            return OF_THE_LIVING, value
+        return PUBLISHED, value
+
+    def _find_by_place(self, tag: str, code: str) -> Fate:
         """Gives the fate that the built-in lists have for a subfield, whatever it holds."""
-        lists, rule = self._lists, self._lists.rule_of(tag)
-        if is_among(lists.private, tag, code) or (not rule and is_local(tag)):
+        rule = self._lists.rule_of(tag)
+        if is_among(self._lists.private, tag, code) or (not rule and private_fields.is_local(tag)):
             return PRIVATE
         if not rule or not rule.knows(code):
             return UNKNOWN
-        return OF_THE_LIVING if is_among(lists.withheld_of(about), tag, code) else PUBLISHED
+        return OF_THE_LIVING if is_among(self._personal, tag, code) else PUBLISHED
 
-    def _find_plain_codes(self, tag: str, about: About) -> frozenset[str]:
+    def _find_plain_codes(self, tag: str) -> frozenset[str]:
         return frozenset(
             code
             for code in ("", *digits, *ascii_letters)
-            if self._by_place(tag, code, about) == PUBLISHED
+            if self._by_place(tag, code) == PUBLISHED
             and self._named(tag, code) != BY_SETTING
-            and not self._lists.depends_on_text(tag, code, about)
+            and not is_among(self._texts, tag, code)
             and not (code == "1" and is_among(self._lists.embedding, tag))
         )
 

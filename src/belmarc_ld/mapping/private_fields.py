@@ -1,4 +1,4 @@
-"""Lists what is private in each format: for anyone, and for a person who may be alive.
+"""Lists the private fields of each format, and the signs of private text and addresses.
 
 A list holds tags and subfields, as patterns of `fnmatch`. Unknown and local ones need no entry.
 """
@@ -11,32 +11,18 @@ from ipaddress import ip_address
 from typing import NamedTuple
 
 from belmarc_ld.mapping import bibliographic_fields
-from belmarc_ld.mapping.coverage import PRIVATE, PUBLISHED, Fate, RuleOfTag, private
-from belmarc_ld.mapping.living import FULL_DATE, About, coded_year, without_day
+from belmarc_ld.mapping.coverage import RuleOfTag
 from belmarc_ld.mapping.marc21 import reader as marc21_reader
 from belmarc_ld.mapping.marc21 import subfields as marc21_subfields
-from belmarc_ld.mapping.marc21.subfields import linked_tag
 from belmarc_ld.mapping.unimarc import fields as unimarc_fields
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.translations import Message
-
-_HOST = re.compile(r"[^/]*//(?:[^/?#]*@)?(?:\[([^]]*)]|([^/?#:]*))").match
-# RFC 6761, 6762 and 8375, and the endings that RFC 6762, appendix G, finds in private use.
-_PRIVATE_ENDINGS = (
-    *(".localhost", ".localdomain", ".local", ".home.arpa"),
-    *(".intranet", ".internal", ".private", ".corp", ".home", ".lan"),
-)
-
-OF_THE_LIVING = private(Message("coverage", "It is about a person who may be alive."))
-CONTACT = private(Message("coverage", "It holds an address, a telephone number or an e-mail."))
-NO_DATE = private(Message("coverage", "It is a faulty date of a person who may be alive."))
 
 STAFF_NOTES = ("820", "825", "830", "667")  # which the setting editorial_notes publishes
 # Aleph's flag; Koha's, with the values that it takes for true; and Koha's for a UNIMARC index.
 HIDING_FLAGS = ("STA$a=SUPPRESSED", "942$n=1", "942$n=yes", "942$n=true", "955$n=1")
 
-_CONTACT_LINK = re.compile(r"(?i)\b(?:mailto|tel|sms|skype|viber):\S|[\w.]@[\w-]+\.\w").search
-_CONTACT_TEXT = re.compile(
+CONTACT_LINK = re.compile(r"(?i)\b(?:mailto|tel|sms|skype|viber):\S|[\w.]@[\w-]+\.\w").search
+CONTACT_TEXT = re.compile(
     r"""(?ix) \+\d[\d ()-]{9,}\d | \b8[ -]\(?0\d{2,4}\)?[ -]\d[\d -]{5,} | \b(?:80|89)\d{9}\b
     | \(0\d{2,4}\)\ ?\d[\d -]{5,} | (?:\(\d{3}\)\ ?|(?<![\d-])\d{3}-)\d{3}-\d{4}(?![\d-])
     | \b0\d(?:[ .]\d\d){4}\b
@@ -46,7 +32,7 @@ _CONTACT_TEXT = re.compile(
     | \b(?:адр[ае]са?|add?ress?e?|anschrift)\ ?:(?!\ ?(?:http|www))"""
 ).search
 # Where and when somebody was born, or lives, in the languages of the files that we read.
-_LIFE_WORDS = re.compile(
+LIFE_WORDS = re.compile(
     r"""(?ix) \b(?:нарадзі|народи|родил|урад?жэн|урожен|родам\b|родом\b|нараджэння|рождения
                   |naissance|originaire|nati(?:f|ve)\ (?:de|of)|geboren|gebürtig|urodz
                   |birth\ ?(?:date|place)|of\ birth|пражыва|прожива|жыхар|житель|мешкає|mieszka
@@ -56,20 +42,12 @@ _LIFE_WORDS = re.compile(
     | \b(?:жыве|жив[её]т?|lives|resides|vit|habite|réside|lebt)\ (?:[уўвà]|in|en|на)\b"""
 ).search
 
-
-def is_private_address(uri: str) -> bool:
-    """Tells by its spelling alone whether an address is outside the public web."""
-    host = _HOST(uri)
-    return bool(host and _is_private_host(host[1] or host[2] or ""))
-
-
-@lru_cache(maxsize=1024)
-def _is_private_host(host: str) -> bool:
-    host = host.lower().removesuffix(".")
-    try:
-        return not ip_address(host).is_global
-    except ValueError:
-        return "." not in host or host.endswith(_PRIVATE_ENDINGS)
+_HOST = re.compile(r"[^/]*//(?:[^/?#]*@)?(?:\[([^]]*)]|([^/?#:]*))").match
+# RFC 6761, 6762 and 8375, and the endings that RFC 6762, appendix G, finds in private use.
+_PRIVATE_ENDINGS = (
+    *(".localhost", ".localdomain", ".local", ".home.arpa"),
+    *(".intranet", ".internal", ".private", ".corp", ".home", ".lan"),
+)
 
 
 def is_local(tag: str) -> bool:
@@ -109,55 +87,12 @@ class Format(NamedTuple):
 
         Only the record's own heading is one, with its variants, and links that have an id.
         """
-        tag = linked_tag(field)
+        tag = marc21_subfields.linked_tag(field)
         if self.knows(tag) or is_local(tag) or tag[0] not in self.heading_block + "457":
             return tag
         headings = [one.tag for one in record.fields if one.tag[0] == self.heading_block]
         is_own = self.heading_block + tag[1:] in headings and not any(map(self.knows, headings))
         return tag[0] + "XX" if is_own or (tag[0] == "5" and field.first("3")) else tag
-
-    def withheld_of(self, about: About) -> str:
-        """Lists what a record loses whatever it says, for being about a person who may be alive."""
-        if about is About.LIVING:
-            return f"{self.quotes} {self.personal}"
-        return self.quotes if about is About.WORK_OF_LIVING else ""
-
-    def depends_on_text(self, tag: str, code: str, about: About) -> bool:
-        """Tells whether `judge_text` may withhold or cut such a subfield."""
-        names = f"{self.name_dates} {self.notes} {self.sources} {self.coded_dates} 120 640"
-        return about is not About.ANYONE and is_among(names, tag, code)
-
-    def judge_text(
-        self, field: Field, tag: str, code: str, value: str, about: About
-    ) -> tuple[Fate, str]:
-        """Gives the fate of a subfield that no list withholds, and its value as it may be shown."""
-        is_note, is_source = is_among(self.notes, tag, code), is_among(self.sources, tag, code)
-        if tag == "856" and (
-            field.indicators[0] in "03" or _CONTACT_LINK(" ".join(field.values("u")))
-        ):
-            return CONTACT, value  # the indicator says e-mail or dial-up
-        if is_source and is_private_address(value.strip()):
-            return PRIVATE, value
-        if about is About.DEAD and field.tag[0] != "5":
-            return PUBLISHED, value
-        if (is_note or is_source) and (_CONTACT_LINK(value) or _CONTACT_TEXT(value)):
-            return CONTACT, value
-        if is_among(self.name_dates, tag, code):
-            return PUBLISHED, without_day(value)
-        if about in (About.LIVING, About.WORK_OF_LIVING) and is_among(self.coded_dates, tag, code):
-            year = coded_year(value, keeps_length=tag != "046")
-            if year is None:
-                return NO_DATE, value
-            value = year
-        if about not in (About.LIVING, About.WORK_OF_LIVING):
-            return PUBLISHED, value
-        if tag == "120":  # its second position says whether several persons share the name
-            return (PUBLISHED, "|b") if value[1:2] == "b" else (OF_THE_LIVING, value)
-        has_day = is_note and about is About.LIVING and FULL_DATE.search(value)
-        tells_of_life = has_day or ((is_note or is_source) and _LIFE_WORDS(value))
-        if tells_of_life or (tag == "640" and field.indicators[0] not in "13"):  # birth, activity
-            return OF_THE_LIVING, value
-        return PUBLISHED, value
 
 
 FORMATS = {
@@ -179,9 +114,7 @@ FORMATS = {
     "marc21": Format(
         marc21_subfields.rule_of,
         heading_block="1",
-        understands=lambda tag, code, value: (
-            code == "9" and marc21_reader.is_understood(tag, value)
-        ),
+        understands=lambda tag, code, text: code == "9" and marc21_reader.is_understood(tag, text),
         # 361 says who has owned a copy, 371 is an address, and 675 tells who was asked in vain.
         private="361 371 667 675 046$x 856$[bhklmx] 857$x 885$x ???$9",
         name_dates="[1457]00$[cd] 548$a",
@@ -196,3 +129,18 @@ FORMATS = {
         bibliographic_fields.rule_of, name_dates="60[04]$f 70[012]$f", private="830"
     ),
 }
+
+
+def is_private_address(uri: str) -> bool:
+    """Tells by its spelling alone whether an address is outside the public web."""
+    host = _HOST(uri)
+    return bool(host and _is_private_host(host[1] or host[2] or ""))
+
+
+@lru_cache(maxsize=1024)
+def _is_private_host(host: str) -> bool:
+    host = host.lower().removesuffix(".")
+    try:
+        return not ip_address(host).is_global
+    except ValueError:
+        return "." not in host or host.endswith(_PRIVATE_ENDINGS)
