@@ -1,12 +1,12 @@
 """Turns a bibliographic record into a light resource that cites headings."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from urllib.parse import quote
 
-from belmarc_ld.mapping.bibliographic_fields import ACCESS_POINTS as ACCESS_POINTS
 from belmarc_ld.mapping.bibliographic_fields import (
+    ACCESS_POINTS,
     LIGHT,
     OF_A_COPY,
     OF_THE_CITATION,
@@ -89,11 +89,10 @@ def _read(
 ) -> BibRecord:
     bib = BibRecord(identifier, deleted=record.leader[5] == "d")
     bib.modified = iso_time(record.control("005"))
-    general = record.field("100")
-    coded = general.first("a") if general else ""
+    coded = record.first("100", "a")
     cataloguing = language_tag(coded[22:25]) or default_language
     bib.title, bib.filing = _title(record)
-    bib.year = _year(record, coded)
+    bib.year = _year(record, record.field("463"))
     seen = set()
     for index, one in enumerate(record.fields):
         tag = one.tag
@@ -107,8 +106,6 @@ def _read(
             ledger.mark(index, REPEATS if bib.year else LIGHT)
         elif tag in _HOSTS:
             _add_host(bib, record, one, index, ledger)
-        elif tag in ACCESS_POINTS and _of_a_copy(one):
-            ledger.mark(index, OF_A_COPY)
         elif tag in ACCESS_POINTS:
             _add_access_point(bib, one, index, cataloguing, is_koha, ledger)
         if bib.deleted and tag not in ("001", "200"):
@@ -122,7 +119,8 @@ def _each(field: Field, index: int, ledger: Ledger, read: Callable[[str], list[s
     found = []
     for position, (code, value) in enumerate(field.subfields):
         if code == "a" and value:
-            found += (values := read(value))
+            values = read(value)
+            found += values
             if not values and language_tag(value) == "":
                 ledger.mark_at(index, position, SAYS_NOTHING)
             elif not values:
@@ -144,7 +142,7 @@ def _add_host(bib: BibRecord, record: Record, field: Field, index: int, ledger: 
     own = record.field("200")
     is_set = field.tag == "461" and field is record.field("461")
     needs_title = is_set and own is not None and own.indicators[0] == "0"
-    gives_year = bool(bib.year) and field is record.field("463") and not _has_own_year(record)
+    gives_year = bool(bib.year) and field is record.field("463") and not _year(record, None)
     inner, target = "", plain(field.first("0"))
     for position, (code, value) in enumerate(field.subfields):
         inner = value[:3] if code == "1" else inner
@@ -162,9 +160,8 @@ def _add_host(bib: BibRecord, record: Record, field: Field, index: int, ledger: 
         bib.links.append(Link(Relation.PART_OF, target, label, "", "", field.tag, index))
 
 
-def _in_hosts(record: Record, hosts: tuple[str, ...], tag: str) -> Iterator[Field]:
-    for host in filter(None, map(record.field, hosts)):
-        yield from (inner for inner in embedded_fields(host) if inner.tag == tag)
+def _embedded(host: Field | None, tag: str) -> list[Field]:
+    return [inner for inner in embedded_fields(host) if inner.tag == tag] if host else []
 
 
 def _title(record: Record) -> tuple[str, str]:
@@ -174,40 +171,33 @@ def _title(record: Record) -> tuple[str, str]:
     parts = [pair for pair in own.subfields if pair[0] in "ahi"]
     # "Вып. 13" tells a reader nothing without the title of its set.
     if own.indicators[0] == "0" and (host := record.field("461")):
-        whole = next(_in_hosts(record, ("461",), "200"), None)
-        parts.insert(0, ("a", whole.first("a") if whole else host.first("t")))
+        titles = _embedded(host, "200")
+        parts.insert(0, ("a", titles[0].first("a") if titles else host.first("t")))
     title = heading_of(Field("200", "  ", tuple(parts)), usual_tag("title"), "")
     return (title.label, title.filing) if title else ("", "")
 
 
-def _year(record: Record, coded: str) -> str:
+def _year(record: Record, issue: Field | None) -> str:
+    """Finds the year in the coded data or an imprint, or else in the link to the `issue`."""
+    coded = record.first("100", "a")
     first, second = coded[9:13], coded[13:17].strip()
     if coded[8:9] == "f" and second not in ("", first):
         return ""  # the bounds of a guess
     if _YEAR.fullmatch(first):
         return first
     imprints = [one for one in record.fields if one.tag in ("210", "214")]
-    dates = [one.first("d") for one in (*imprints, *_in_hosts(record, ("463",), "210"))]
-    dates += [one.first("v")[:5] for one in _in_hosts(record, ("463",), "200")]
+    dates = [one.first("d") for one in (*imprints, *_embedded(issue, "210"))]
+    dates += [one.first("v")[:5] for one in _embedded(issue, "200")]
     return next((year[0] for year in map(_YEAR.search, dates) if year), "")
-
-
-def _has_own_year(record: Record) -> bool:
-    """Tells whether a record gives a year without the help of its issue."""
-    general = record.field("100")
-    alone = record._replace(fields=tuple(one for one in record.fields if one.tag != "463"))
-    return bool(_year(alone, general.first("a") if general else ""))
-
-
-def _of_a_copy(field: Field) -> bool:
-    """Tells whether a name is of a donor or owner, who belongs to a copy and not to the work."""
-    roles = field.values("4")
-    return bool(roles) and _OWNERS.issuperset(roles)
 
 
 def _add_access_point(
     bib: BibRecord, field: Field, index: int, language: str, is_koha: bool, ledger: Ledger
 ) -> None:
+    roles = field.values("4")
+    if roles and _OWNERS.issuperset(roles):
+        ledger.mark(index, OF_A_COPY)
+        return
     relation, entity_type = ACCESS_POINTS[field.tag]
     vocabulary, local_id = plain(field.first("2")), plain(field.first("9"))
     if local_id and not (local_id.isdigit() and local_id.strip("0")):

@@ -1,17 +1,11 @@
 """Lists the fields of a catalogue record, and what becomes of their subfields."""
 
 from functools import cache
-from typing import NamedTuple
 
 from belmarc_ld.mapping.coverage import PUBLISHED, FieldRule, left_out
 from belmarc_ld.mapping.model import Relation
+from belmarc_ld.mapping.unimarc import heading_tags
 from belmarc_ld.mapping.unimarc.fields import PAIRING, SCRIPT
-from belmarc_ld.mapping.unimarc.heading_tags import (
-    OCCASIONS,
-    PLACE_LEVELS,
-    SUBDIVISIONS,
-    usual_tag,
-)
 from belmarc_ld.translations import Message
 
 LIGHT = left_out(
@@ -27,36 +21,29 @@ _HOST = left_out(
     Message("coverage", "It describes the set or issue, which is linked if the input has it.")
 )
 
-
-class AccessPoint(NamedTuple):
-    """Says what a field that cites a heading means."""
-
-    relation: Relation
-    entity_type: str  # of the heading that it must cite
-
-
+# The fields that cite a heading: how it relates to the work, and of which type it must be.
 ACCESS_POINTS = {
-    "600": AccessPoint(Relation.SUBJECT, "person"),
-    "601": AccessPoint(Relation.SUBJECT, "body"),
-    "602": AccessPoint(Relation.SUBJECT, "family"),
-    "604": AccessPoint(Relation.SUBJECT, "name-title"),
-    "605": AccessPoint(Relation.SUBJECT, "title"),
-    "606": AccessPoint(Relation.SUBJECT, "topic"),
-    "607": AccessPoint(Relation.SUBJECT, "place"),
-    "608": AccessPoint(Relation.GENRE, "genre"),
-    "615": AccessPoint(Relation.SUBJECT, "topic"),
-    "616": AccessPoint(Relation.SUBJECT, "trademark"),
-    "620": AccessPoint(Relation.PLACE, "imprint-place"),
-    "700": AccessPoint(Relation.CREATOR, "person"),
-    "701": AccessPoint(Relation.CREATOR, "person"),
-    "702": AccessPoint(Relation.CONTRIBUTOR, "person"),
-    "710": AccessPoint(Relation.CREATOR, "body"),
-    "711": AccessPoint(Relation.CREATOR, "body"),
-    "712": AccessPoint(Relation.CONTRIBUTOR, "body"),
-    "716": AccessPoint(Relation.CONTRIBUTOR, "trademark"),
-    "720": AccessPoint(Relation.CREATOR, "family"),
-    "721": AccessPoint(Relation.CREATOR, "family"),
-    "722": AccessPoint(Relation.CONTRIBUTOR, "family"),
+    "600": (Relation.SUBJECT, "person"),
+    "601": (Relation.SUBJECT, "body"),
+    "602": (Relation.SUBJECT, "family"),
+    "604": (Relation.SUBJECT, "name-title"),
+    "605": (Relation.SUBJECT, "title"),
+    "606": (Relation.SUBJECT, "topic"),
+    "607": (Relation.SUBJECT, "place"),
+    "608": (Relation.GENRE, "genre"),
+    "615": (Relation.SUBJECT, "topic"),
+    "616": (Relation.SUBJECT, "trademark"),
+    "620": (Relation.PLACE, "imprint-place"),
+    "700": (Relation.CREATOR, "person"),
+    "701": (Relation.CREATOR, "person"),
+    "702": (Relation.CONTRIBUTOR, "person"),
+    "710": (Relation.CREATOR, "body"),
+    "711": (Relation.CREATOR, "body"),
+    "712": (Relation.CONTRIBUTOR, "body"),
+    "716": (Relation.CONTRIBUTOR, "trademark"),
+    "720": (Relation.CREATOR, "family"),
+    "721": (Relation.CREATOR, "family"),
+    "722": (Relation.CONTRIBUTOR, "family"),
 }
 
 # The other tags that UNIMARC, RUSMARC or BELMARC define for a bibliographic record.
@@ -88,15 +75,12 @@ FIELDS = {
 @cache
 def rule_of(tag: str) -> FieldRule | None:
     """Gives the rule of a tag; None if the tag is undefined."""
-    if tag in ACCESS_POINTS:
-        return _access_point_rule(ACCESS_POINTS[tag].entity_type)
-    return FIELDS.get(tag)
-
-
-def _access_point_rule(entity_type: str) -> FieldRule:
-    text = "".join([*usual_tag(entity_type).parts, *SUBDIVISIONS])
+    if tag not in ACCESS_POINTS:
+        return FIELDS.get(tag)
+    _, entity_type = ACCESS_POINTS[tag]
+    text = "".join([*heading_tags.usual_tag(entity_type).parts, *heading_tags.SUBDIVISIONS])
     if entity_type == "imprint-place":
-        text += "".join([*PLACE_LEVELS, *OCCASIONS])
+        text += "".join([*heading_tags.PLACE_LEVELS, *heading_tags.OCCASIONS])
     elif entity_type == "name-title":
         text += "1abcdefghiklmnqrstuvw"
     others = {"5": OF_A_COPY, "6": PAIRING, "7": SCRIPT, **dict.fromkeys("248opr", LIGHT)}

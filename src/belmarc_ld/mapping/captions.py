@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
 
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.mapping.text.normalising import plain
@@ -25,7 +24,7 @@ def read_captions(file: str) -> dict[str, dict[str, str]]:
     if not file:
         return {}
     text = read_text(file)
-    rows = max((list(_rows(file, text, separator)) for separator in _SEPARATORS), key=_numbered)
+    rows = max((_rows(file, text, separator) for separator in _SEPARATORS), key=_numbered)
     number_at, languages, has_header = 0, {"ru": 1}, False
     captions: dict[str, dict[str, str]] = {}
     for line, cells in rows:
@@ -38,9 +37,8 @@ def read_captions(file: str) -> dict[str, dict[str, str]]:
                     "holds the separator, or add a header row such as number,be,ru,en"
                 )
             row = dict(enumerate(cells))
-            captions[number.rstrip(".")] = {
-                k: row[at] for k, at in languages.items() if row.get(at)
-            }
+            texts = {language: row[at] for language, at in languages.items() if row.get(at)}
+            captions[number.rstrip(".")] = texts
         elif captions or _SPOILT_NUMBER.fullmatch(number):
             raise SettingsError(
                 f"{file}, line {line}: {number!r} is not a GRNTI number such as 03 or 17.07.41; "
@@ -56,14 +54,13 @@ def read_captions(file: str) -> dict[str, dict[str, str]]:
     return captions
 
 
-def _rows(file: str, text: str, separator: str) -> Iterator[_NumberedLine]:
+def _rows(file: str, text: str, separator: str) -> list[_NumberedLine]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
-        for row in reader:
-            if any(cells := [*map(plain, row)]):
-                yield reader.line_num, cells
+        rows = [(reader.line_num, [*map(plain, row)]) for row in reader]
     except csv.Error as error:
         raise SettingsError(f"{file}, line {reader.line_num}: {error}") from error
+    return [(line, cells) for line, cells in rows if any(cells)]
 
 
 def _numbered(rows: list[_NumberedLine]) -> int:

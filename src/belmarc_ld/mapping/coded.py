@@ -63,15 +63,14 @@ def add_meeting(entity: Entity, field: Field, codes: str, language: str) -> None
     numbers, dates, places = (
         [text for value in field.values(code) if (text := _bare(value))] for code in codes
     )
-    said = [Statement("rdaa:P50019", PlainText(number)) for number in numbers]
-    # Of "1995-96" only the first year is read.
-    if years := sorted(set(_YEAR.findall(" ".join(dates)))):
+    said = entity.statements
+    said += [Statement("rdaa:P50019", PlainText(number)) for number in numbers]
+    years = sorted(set(_YEAR.findall(" ".join(dates))))  # of "1995-96" only the first is read
+    if years:
         said.append(Statement("schema:startDate", TypedText(years[0], "xsd:gYear")))
-        said += [
-            Statement("schema:endDate", TypedText(year, "xsd:gYear")) for year in years[1:][-1:]
-        ]
+    if len(years) > 1:
+        said.append(Statement("schema:endDate", TypedText(years[-1], "xsd:gYear")))
     said += [Statement("schema:location", PlainText(place, language)) for place in places]
-    entity.statements += said
 
 
 def _bare(text: str) -> str:
@@ -96,10 +95,10 @@ def add_life(person: Entity, text: str) -> str:
 
 def geometry(field: Field) -> str:
     """Gives a 123 as WKT; empty if its coordinates are incomplete or out of range."""
-    corners = [_angle(field.first(code), "we" if code in "de" else "ns") for code in "defg"]
-    if None in corners:
-        corners = [_decimal(field.first(code)) for code in "qrst"]
-    known = [corner for corner in corners if corner is not None]
+    angles = (_angle(field.first(code), "we" if code in "de" else "ns") for code in "defg")
+    known = [angle for angle in angles if angle is not None]
+    if len(known) < 4:
+        known = [float(text) for text in map(field.first, "qrst") if _DECIMAL.fullmatch(text)]
     if len(known) < 4 or max(map(abs, known[:2])) > 180 or max(map(abs, known[2:])) > 90:
         return ""
     west, east = known[:2]
@@ -117,10 +116,6 @@ def _angle(text: str, hemispheres: str) -> float | None:
         return None
     degrees = int(match[2]) + int(match[3]) / 60 + int(match[4]) / 3600
     return -degrees if match[1] in "ws" and degrees else degrees
-
-
-def _decimal(text: str) -> float | None:
-    return float(text) if _DECIMAL.fullmatch(text) else None
 
 
 def _box(west: float, east: float, south: float, north: float) -> str:

@@ -12,8 +12,6 @@ from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.translations import Message
 
-FateKind = Literal["published", "private", "left-out", "finding"]
-
 LOST_TEXT = "lost-heading-text"
 UNDEFINED_FIELD = "undefined-field"
 UNDEFINED_SUBFIELD = "undefined-subfield"
@@ -23,7 +21,7 @@ REPEATED_SUBFIELD = "surplus-subfield"
 class Fate(NamedTuple):
     """Says what became of a subfield."""
 
-    outcome: FateKind
+    outcome: Literal["published", "private", "left-out", "finding"]
     reason: str = ""  # a rule's code, or the English text of a message in the context "coverage"
 
 
@@ -65,9 +63,8 @@ class FieldRule(NamedTuple):
 
     def knows(self, code: str) -> bool:
         """Tells whether the rule has a fate for a code."""
-        return bool(
-            code in self.others or self.rest or (code and code in self.once + self.repeated)
-        )
+        is_published = code and code in self.once + self.repeated
+        return bool(is_published or code in self.others or self.rest)
 
 
 class FieldAccount(NamedTuple):
@@ -84,8 +81,8 @@ class CoverageRow(NamedTuple):
     format: str  # a dialect's name, or "catalogue"
     tag: str
     code: str  # empty for a control field
-    outcome: str  # "published", "private", "left-out" or "finding"
-    reason: str  # a rule's code, or the English text of a message in the context "coverage"
+    outcome: str  # as in a Fate
+    reason: str
     count: int  # type: ignore[assignment]
 
 
@@ -105,8 +102,6 @@ _Marks = tuple[tuple[str | int, Fate], ...]  # each with some codes, or one posi
 
 class Ledger:
     """Gathers the fates of one record's subfields while a dialect maps it."""
-
-    __slots__ = ("_marks", "accounts", "format", "notices")
 
     def __init__(self) -> None:
         self.format = ""
@@ -181,10 +176,10 @@ def _account(
     """
     rule = rule_of(tag)
     bare = tuple([code.removesuffix(" ") for code in codes]) or ("",)
-    fates = []
-    for position, code in enumerate(bare):
-        fate = _fate(rule, code, code in bare[:position])
-        fates.append(EMPTY if codes and code != codes[position] else fate)
+    fates = [
+        EMPTY if code.endswith(" ") else _fate(rule, code, code in bare[:position])
+        for position, code in enumerate(codes or bare)
+    ]
     for where, fate in marks:
         if isinstance(where, int):
             fates[where] = fate
@@ -192,7 +187,7 @@ def _account(
         for position, code in enumerate(bare):
             if fates[position] == PUBLISHED and (not where or code in where):
                 fates[position] = fate
-    return FieldAccount(tag, bare, tuple(fates)), any(fate[0] == "finding" for fate in fates)
+    return FieldAccount(tag, bare, tuple(fates)), any(one.outcome == "finding" for one in fates)
 
 
 def _fate(rule: FieldRule | None, code: str, is_repeat: bool) -> Fate:
@@ -200,9 +195,8 @@ def _fate(rule: FieldRule | None, code: str, is_repeat: bool) -> Fate:
         return UNMAPPED
     if code in rule.others:
         return rule.others[code]
-    once = bool(code) and code in rule.once
-    if (code and code in rule.repeated) or (once and not is_repeat):
-        return PUBLISHED
-    if not once:
+    if not code or code not in rule.once + rule.repeated:
         return rule.rest or UNMAPPED
+    if code in rule.repeated or not is_repeat:
+        return PUBLISHED
     return reported(LOST_TEXT if rule.text and code.isalpha() else REPEATED_SUBFIELD)

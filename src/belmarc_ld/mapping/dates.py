@@ -6,19 +6,17 @@ certainty gives nothing, since a wrong year is worse than none.
 
 import re
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
 from belmarc_ld.translations import Message
 
 EDTF = "http://id.loc.gov/datatypes/edtf/EDTF"
+LONGEST_LIFE = 125  # years
+YEAR = re.compile(r"(?<![0-9])[0-9]{4}(?![0-9])")
 
-
-def _words(pattern: str) -> re.Pattern[str]:
-    return re.compile(pattern, re.IGNORECASE)
-
-
+_words = partial(re.compile, flags=re.IGNORECASE)
 _DASH = re.compile(r"\s*[-‐‑‒–—―−]+\s*")
 _PLAIN_YEARS = re.compile(r"[0-9]{4}[-–—](?:[0-9.]{4})?")
 _BC = _words(
@@ -90,7 +88,6 @@ _RESPELLINGS = (
     (_words(r"(?<![^\s–—-])(?:XX\.XX|XX)?\.(?=[0-9]+\.[0-9]{4}|[0-9]{4})"), ""),  # an unknown day
     (re.compile(r"\bv([0-9]+)"), r"\1 B.C."),  # as in the GND
 )
-_LONGEST_LIFE = 125  # years
 _CODED = re.compile(
     r"(?P<era>-?) ?(?P<year>[0-9][0-9.?Xx ]{0,3})"
     r"(?:-?(?P<month>[0-9]{2}|[.Xx]{2})(?:-?(?P<day>[0-9]{2}|[.Xx]{2}))?)? *(?P<doubt>[?~%]?)-?"
@@ -276,7 +273,7 @@ def latest_year(edtf: str) -> int:
 
 def is_future(edtf: str) -> bool:
     """Tells whether a date can only be in a year that has not begun."""
-    return _bounds(edtf)[0][0] > date.today().year
+    return earliest_year(edtf) > date.today().year
 
 
 def is_in_order(start: str, end: str) -> bool:
@@ -287,7 +284,7 @@ def is_in_order(start: str, end: str) -> bool:
 def is_possible_life(start: str, end: str) -> bool:
     """Tells whether a person can have these dates. A mistyped digit often makes them absurd."""
     is_rough = any(mark in start + end for mark in "?~%")
-    is_too_long = _bounds(end)[0][0] - latest_year(start) > _LONGEST_LIFE and not is_rough
+    is_too_long = earliest_year(end) - latest_year(start) > LONGEST_LIFE and not is_rough
     return is_in_order(start, end) and not (is_too_long or is_future(start) or is_future(end))
 
 

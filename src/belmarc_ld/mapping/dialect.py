@@ -1,18 +1,15 @@
-"""Defines what a MARC format gives to the rest of the program, and tells each record's format."""
+"""Defines what a MARC format gives to the rest of the program."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 from belmarc_ld.mapping.marc21 import authority as marc21
-from belmarc_ld.mapping.marc21 import recognition
 from belmarc_ld.mapping.marc21 import repair as marc21_repair
 from belmarc_ld.mapping.model import Authority
 from belmarc_ld.mapping.unimarc import authority as unimarc
 from belmarc_ld.mapping.unimarc import repair as unimarc_repair
 from belmarc_ld.records.decoding import Repair
-from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Record
-from belmarc_ld.records.raw import ParsedRecord, UnreadableError
 
 
 class TagNames(NamedTuple):
@@ -31,7 +28,6 @@ class Dialect(NamedTuple):
     """Gathers all that depends on a record's MARC format."""
 
     name: str  # as --dialect spells it
-    title: str  # as a reader knows it
     repair: Repair
     # (record, findings, *, default_language, ledger)
     to_authority: Callable[..., Authority | None]
@@ -40,39 +36,17 @@ class Dialect(NamedTuple):
 
 UNIMARC = Dialect(
     unimarc_repair.NAME,
-    "UNIMARC",
     unimarc_repair.repair_record,
     unimarc.to_authority,
     TagNames("2XX", "4XX", "5XX", "$3", "$5", "835", "152 $b"),
 )
 MARC21 = Dialect(
     marc21_repair.NAME,
-    "MARC 21",
     marc21_repair.repair_record,
     marc21.to_authority,
     TagNames("1XX", "4XX", "5XX", "$0", "$w", "682", "040 $f"),
 )
 DIALECTS = {dialect.name: dialect for dialect in (UNIMARC, MARC21)}
-
-
-def recognise_dialect(parsed: ParsedRecord, findings: list[RawFinding], named: str = "") -> Dialect:
-    """Tells the dialect of a record that is being read, unless the user has `named` it."""
-    kind = recognition.marc21_kind(parsed)
-    if named == UNIMARC.name:
-        if kind:
-            findings.append(_doubt(UNIMARC, MARC21))
-        return UNIMARC
-    if named and not kind:
-        kind = recognition.kind_by_leader((parsed.leader or "").ljust(24))
-        if recognition.has_unimarc_100(parsed):
-            findings.append(_doubt(MARC21, UNIMARC))
-    if kind and kind != recognition.AUTHORITY:
-        raise UnreadableError(kind)
-    return MARC21 if kind else UNIMARC
-
-
-def _doubt(named: Dialect, seen: Dialect) -> RawFinding:
-    return RawFinding("dialect-doubtful", {"named": named.title, "seen": seen.title})
 
 
 def dialect_of(record: Record) -> Dialect:

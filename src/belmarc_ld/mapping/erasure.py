@@ -4,7 +4,7 @@ A site must know an erased name without keeping it, so it keeps only marks: shor
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from hashlib import blake2b
 from itertools import product
@@ -53,11 +53,10 @@ class Erasures:
     """Knows the erased records and fields of a site. A path with no fields is erased whole."""
 
     def __init__(self, fields: Mapping[str, Sequence[str]] = {}, marks: Iterable[int] = ()) -> None:
-        self.fields, self.marks = fields, frozenset(marks)
+        self.fields = fields
         self.paths = {path for path, some in fields.items() if not some}
-        self.marks |= {
-            _id_mark(id_in(one), library_in(one)) for one in self.paths if one.startswith(AUTH)
-        }
+        ids = (_id_mark(id_in(one), library_in(one)) for one in self.paths if one.startswith(AUTH))
+        self.marks = frozenset([*marks, *ids])
 
     def __bool__(self) -> bool:
         return bool(self.fields)
@@ -91,15 +90,10 @@ class Erasures:
 
     def may_touch(self, path: str, record: Record) -> bool:
         """Tells quickly that most records have nothing to lose."""
-        return path in self.fields or any(
-            self._is_link(path, field, record)
-            or any(
-                _mark("first", *_words(value[:60])[:1]) in self.marks
-                for code, value in field.subfields
-                if code in "ab"
-            )
-            for field in record.fields
-        )
+        if path in self.fields or any(self._is_link(path, one, record) for one in record.fields):
+            return True
+        names = (text for one in record.fields for code, text in one.subfields if code in "ab")
+        return any(_mark("first", *_words(name[:60])[:1]) in self.marks for name in names)
 
     def scrub(self, path: str, record: Record, links: Iterable[Link]) -> Record:
         """Takes out a record's erased fields, and its links to an erased heading.
@@ -110,13 +104,10 @@ class Erasures:
             return hidden_stub(path)
         own = "200" if record.is_bibliographic else dialect_of(record).tags.heading[0]
         gone = {link.field_index for link in links if self._is_named(link)}
-        gone |= {
-            index for index, field in enumerate(record.fields) if self._is_link(path, field, record)
-        }
+        gone |= {at for at, one in enumerate(record.fields) if self._is_link(path, one, record)}
         headings = [one for one in record.fields if one.tag.startswith(own)]
-        is_kin = not record.is_bibliographic and any(
-            any(self._surnames(text)) for one in headings[:1] for _, text in one.subfields[:1]
-        )
+        name = headings[0].subfields[0][1] if headings and headings[0].subfields else ""
+        is_kin = not record.is_bibliographic and self._has_surname(name)
         kept = []
         for index, field in enumerate(record.fields):
             if index in gone and field not in headings:
@@ -172,12 +163,11 @@ class Erasures:
         """Spares names and titles, and what is said of another person of the same surname."""
         if not (code in "fg" if field.tag[0] in "012457" else code.isalpha()):
             return False
-        return self.is_named_in(value) or (not is_kin and any(self._surnames(value)))
+        return self.is_named_in(value) or (not is_kin and self._has_surname(value))
 
-    def _surnames(self, text: str) -> Iterator[bool]:
-        for word in _words(text):
-            stems = (word[: len(word) - cut] for cut in range(_ENDING + 1))
-            yield any(_mark("surname", stem) in self.marks for stem in stems)
+    def _has_surname(self, text: str) -> bool:
+        stems = (word[: len(word) - cut] for word in _words(text) for cut in range(_ENDING + 1))
+        return any(_mark("surname", stem) in self.marks for stem in stems)
 
 
 def _id_mark(text: str, library: str) -> int:

@@ -6,14 +6,14 @@ from datetime import date
 from enum import Enum, auto
 from functools import lru_cache
 
-from belmarc_ld.mapping.dates import Life, is_future, latest_year, read_coded, read_iso, read_life
+from belmarc_ld.mapping import dates
+from belmarc_ld.mapping.dates import YEAR, Life, latest_year, read_coded, read_iso
 from belmarc_ld.mapping.marc21.tables import LIFE_DATES
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.records.model import Field, Record
 
 _OLDEST = 110  # years, beyond which a person counts as dead
 _UNKNOWN_DEATH = "XXXX"
-_YEAR = re.compile(r"(?<![0-9])[0-9]{4}(?![0-9])")
 _CODED_DAY = re.compile(r"(?<![0-9])([0-9]{4})-?[0-9X.]{2}(?:-?[0-9X.]{2})?")
 FULL_DATE = re.compile(
     r"""(?x) \b\d\d?[./-]\d\d?[./-]\d{4}\b | \b\d{4}[./-]\d\d[./-]\d\d\b
@@ -41,9 +41,9 @@ def whom_about(record: Record) -> About:
     heading = next((field for field in record.fields if field.tag[0] == block), Field(""))
     is_name = heading.tag == block + "00" and not (is_marc21 and heading.indicators[0] == "3")
     if heading.tag in _NAME_TITLES or (is_name and heading.first("t")):
-        dates = [written_life(text) for text in heading.values("d" if is_marc21 else "f")]
-        dates += [written_life(text) for text in re.findall(r"\(([^;)]*)", heading.first("a"))]
-        is_recent = any(life.born and may_be_alive([life]) for life in dates)
+        texts = heading.values("d" if is_marc21 else "f")
+        texts += re.findall(r"\(([^;)]*)", heading.first("a"))
+        is_recent = any(life.born and may_be_alive([life]) for life in map(written_life, texts))
         return About.WORK_OF_LIVING if is_recent else About.OTHER
     if not is_name:
         return About.OTHER
@@ -53,7 +53,7 @@ def whom_about(record: Record) -> About:
 
 def may_be_alive(lives: list[Life]) -> bool:
     """Tells that no date is a death, and that not all put the birth over 110 years ago."""
-    if any(life.died and not is_future(life.died) for life in lives):  # 9999 stands for none
+    if any(life.died and not dates.is_future(life.died) for life in lives):  # 9999 stands for none
         return False
     years = [latest_year(life.born) for life in lives if life.born]
     if not years:
@@ -65,7 +65,7 @@ def may_be_alive(lives: list[Life]) -> bool:
 @lru_cache(maxsize=1 << 14)
 def written_life(text: str) -> Life:
     """Reads the dates of a name. Of unclear ones, the last year is still one of the life."""
-    return read_life(plain(text)) or Life(active_from=max(_YEAR.findall(text), default=""))
+    return dates.read_life(plain(text)) or Life(active_from=max(YEAR.findall(text), default=""))
 
 
 def _unimarc_lives(record: Record) -> Iterator[Life]:
@@ -79,11 +79,11 @@ def _unimarc_lives(record: Record) -> Iterator[Life]:
             yield Life(*(read_coded(text) or "" for text in (born, died, *active)))
         elif field.tag == "640":
             day = read_coded(field.first("f")) or ""
-            has_place = any(_is_name(field.first(code)) for code in "abcd")
-            died = day or (_UNKNOWN_DEATH if has_place else "")
-            yield {"1": Life(born=day), "2": Life(died=died)}.get(
-                field.indicators[0], Life(active_from=day)
-            )
+            if field.indicators[0] == "2":
+                has_place = any(_is_name(field.first(code)) for code in "abcd")
+                yield Life(died=day or (_UNKNOWN_DEATH if has_place else ""))
+            else:
+                yield Life(born=day) if field.indicators[0] == "1" else Life(active_from=day)
 
 
 def _is_name(text: str) -> bool:
@@ -107,10 +107,10 @@ def _marc21_lives(record: Record) -> Iterator[Life]:
 def without_day(text: str) -> str:
     """Cuts the dates of a name that may be a living person's: "1958 May 21-" gives "1958-"."""
     life = written_life(text)
-    years: list[str] = _YEAR.findall(text)
+    years: list[str] = YEAR.findall(text)
     if not years or not may_be_alive([life]) or not may_be_alive([Life(born=min(years))]):
         return text
-    text = FULL_DATE.sub(lambda day: _YEAR.findall(day[0])[0], text)
+    text = FULL_DATE.sub(lambda day: YEAR.findall(day[0])[0], text)
     if re.match("[0-9]{4}-[0-9]", written_life(text).born):  # the month follows the year
         return years[0] + (re.findall("[–—]", text) or "-")[-1]
     return text

@@ -17,6 +17,40 @@ RecordType = Literal["authority", "reference", "explanatory", "cited", "work"]
 Element = tuple[str, str]  # a MADS element class, and its text
 
 
+class EntityType(NamedTuple):
+    """Says how the headings of one type are published."""
+
+    mads_class: str
+    scheme: str  # where a heading goes when its record names no vocabulary
+    classes: tuple[str, ...] = ()  # of the real thing; with none, the heading has no entity
+    label: Message | None = None  # where the name of its MADS class would mislead a reader
+
+
+ENTITY_TYPES = {
+    "person": EntityType("PersonalName", "persons", ("schema:Person",)),
+    "body": EntityType("CorporateName", "bodies", ("schema:Organization",)),
+    "meeting": EntityType("ConferenceName", "bodies", ("schema:Event",)),
+    "place": EntityType("Geographic", "places", ("schema:Place",)),
+    "trademark": EntityType("Name", "trademarks"),
+    "family": EntityType("FamilyName", "families", ("schema:Organization", "foaf:Group")),
+    "title": EntityType("Title", "titles"),
+    "name-title": EntityType("NameTitle", "name-titles"),
+    "topic": EntityType("Topic", "topics"),
+    "imprint-place": EntityType("HierarchicalGeographic", "imprint-places", ("schema:Place",)),
+    "genre": EntityType("GenreForm", "genres"),
+    "device": EntityType("Name", "devices", (), Message("type", "Printer’s or publisher’s device")),
+    "character": EntityType("PersonalName", "characters", (), Message("type", "Character")),
+    "temporal": EntityType("Temporal", "periods", (), Message("type", "Period")),
+    "event": EntityType("Topic", "events", ("schema:Event",), Message("type", "Event")),
+    "medium": EntityType("Medium", "mediums", (), Message("type", "Medium of performance")),
+    "other": EntityType("SimpleType", "others"),  # under a tag that we do not know
+}
+
+ORGANISATIONS = frozenset({"body", "meeting", "family"})  # which can have members
+AGENTS = ORGANISATIONS | {"person"}
+WORKS = frozenset({"title", "name-title"})
+
+
 class Relation(IntEnum):
     """Says what the target is to the source.
 
@@ -89,16 +123,16 @@ class Relation(IntEnum):
     EXACT_MATCH = 64  # a heading of another source, with the same outside id
 
 
-INVERSES = {
-    Relation.BROADER: Relation.NARROWER,
-    Relation.NARROWER: Relation.BROADER,
-    Relation.PARALLEL: Relation.PARALLEL,
-    Relation.EARLIER: Relation.LATER,
-    Relation.LATER: Relation.EARLIER,
-    Relation.RELATED: Relation.RELATED,
-}
+def _both_ways(*pairs: tuple[Relation, Relation]) -> dict[Relation, Relation]:
+    return {**dict(pairs), **{second: first for first, second in pairs}}
 
 
+INVERSES = _both_ways(
+    (Relation.BROADER, Relation.NARROWER),
+    (Relation.PARALLEL, Relation.PARALLEL),
+    (Relation.EARLIER, Relation.LATER),
+    (Relation.RELATED, Relation.RELATED),
+)
 SEMANTIC_RELATIONS = frozenset(INVERSES)  # between concepts, and published in both directions
 ASSOCIATIVE_RELATIONS = frozenset({Relation.EARLIER, Relation.LATER, Relation.RELATED})
 MATCH_RELATIONS = frozenset(
@@ -115,10 +149,6 @@ PLACE_RELATIONS = {
 ACCESS_POINT_RELATIONS = frozenset(  # from a catalogue record to a heading
     {Relation.SUBJECT, Relation.CREATOR, Relation.CONTRIBUTOR, Relation.GENRE, Relation.PLACE}
 )
-
-
-def _both_ways(*pairs: tuple[Relation, Relation]) -> dict[Relation, Relation]:
-    return {**dict(pairs), **{second: first for first, second in pairs}}
 
 
 # The kinds of link whose other direction follows for certain, and is published too.
@@ -365,37 +395,3 @@ def initial_forms(authority: Authority) -> list[Heading]:
         for one in preferred
         if one.initials and one.initials not in taken
     ]
-
-
-class EntityType(NamedTuple):
-    """Says how the headings of one type are published."""
-
-    mads_class: str
-    scheme: str  # where a heading goes when its record names no vocabulary
-    classes: tuple[str, ...] = ()  # of the real thing; with none, the heading has no entity
-    label: Message | None = None  # where the name of its MADS class would mislead a reader
-
-
-ENTITY_TYPES = {
-    "person": EntityType("PersonalName", "persons", ("schema:Person",)),
-    "body": EntityType("CorporateName", "bodies", ("schema:Organization",)),
-    "meeting": EntityType("ConferenceName", "bodies", ("schema:Event",)),
-    "place": EntityType("Geographic", "places", ("schema:Place",)),
-    "trademark": EntityType("Name", "trademarks"),
-    "family": EntityType("FamilyName", "families", ("schema:Organization", "foaf:Group")),
-    "title": EntityType("Title", "titles"),
-    "name-title": EntityType("NameTitle", "name-titles"),
-    "topic": EntityType("Topic", "topics"),
-    "imprint-place": EntityType("HierarchicalGeographic", "imprint-places", ("schema:Place",)),
-    "genre": EntityType("GenreForm", "genres"),
-    "device": EntityType("Name", "devices", (), Message("type", "Printer’s or publisher’s device")),
-    "character": EntityType("PersonalName", "characters", (), Message("type", "Character")),
-    "temporal": EntityType("Temporal", "periods", (), Message("type", "Period")),
-    "event": EntityType("Topic", "events", ("schema:Event",), Message("type", "Event")),
-    "medium": EntityType("Medium", "mediums", (), Message("type", "Medium of performance")),
-    "other": EntityType("SimpleType", "others"),  # under a tag that we do not know
-}
-
-ORGANISATIONS = frozenset({"body", "meeting", "family"})  # which can have members
-AGENTS = ORGANISATIONS | {"person"}
-WORKS = frozenset({"title", "name-title"})

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 
 from belmarc_ld.errors import InputError
-from belmarc_ld.mapping.dialect import DIALECTS, recognise_dialect
+from belmarc_ld.mapping.dialect import DIALECTS, MARC21, UNIMARC
 from belmarc_ld.mapping.marc21 import recognition
 from belmarc_ld.mapping.marc21.identifiers import compact_id
 from belmarc_ld.records.decoding import decode
@@ -79,10 +79,20 @@ def read(
 
 
 def _repair(parsed: ParsedRecord, findings: list[RawFinding], named: str = "") -> Record:
-    other = recognition.other_format(parsed)
-    if other:
+    """Has a record repaired by the dialect that the user has `named`, or else by its own."""
+    if other := recognition.other_format(parsed):
         raise UnreadableError("other-format", format=other)
-    return recognise_dialect(parsed, findings, named).repair(parsed, findings)
+    kind = recognition.marc21_kind(parsed)
+    if named == UNIMARC.name and kind:
+        kind = ""
+        findings.append(RawFinding("dialect-doubtful", {"named": "UNIMARC", "seen": "MARC 21"}))
+    elif named == MARC21.name and not kind:
+        kind = recognition.kind_by_leader((parsed.leader or "").ljust(24))
+        if recognition.has_unimarc_100(parsed):
+            findings.append(RawFinding("dialect-doubtful", {"named": "MARC 21", "seen": "UNIMARC"}))
+    if kind and kind != recognition.AUTHORITY:
+        raise UnreadableError(kind)
+    return (MARC21 if kind else UNIMARC).repair(parsed, findings)
 
 
 def _probe(items: Iterator[RawRecord | RawFinding]) -> list[RawRecord | RawFinding]:

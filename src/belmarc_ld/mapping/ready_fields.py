@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from belmarc_ld.mapping.marc21.identifiers import agency_of
 from belmarc_ld.mapping.marc21.tables import GND_RULES
-from belmarc_ld.records.model import Field, Record, Subfields
+from belmarc_ld.records.model import Field, Record
 
 
 class ReadyField(NamedTuple):
@@ -60,59 +60,53 @@ def ready_fields(record: Record, uri: str, system: str) -> list[ReadyField]:
 
     `system` is the $2 of a UNIMARC subject field, or empty if there is none.
     """
-    if record.dialect == "marc21":
-        return _marc21_fields(record, uri)
-    heading = next((field for field in record.fields if field.tag.startswith("2")), None)
-    citing = _UNIMARC.get(heading.tag) if heading else None
-    if not heading or not citing:
+    is_marc21 = record.dialect == "marc21"
+    block, table = ("1", _MARC21) if is_marc21 else ("2", _UNIMARC)
+    heading = next((field for field in record.fields if field.tag.startswith(block)), None)
+    if not heading or heading.tag not in table:
         return []
+    if is_marc21:
+        return _marc21_fields(record, heading, table[heading.tag], uri)
+    citing = table[heading.tag]
     first, second = heading.indicators[:1] or " ", heading.indicators[1:2] or " "
     if heading.tag == "200" and second not in citing.second:
         second = "1" if heading.first("b") or heading.first("g") else "0"
     indicators = _allowed(first, citing.first) + _allowed(second, citing.second)
-    subfields = (
-        ("3", record.control("001")),
-        *(
-            (code, _retagged(text) if code == "1" else text)
-            for code, text in heading.subfields
-            if code.islower() or code == "1"
-        ),
-    )
-    use = (record.field("106") or Field("106")).first("a")[:1]
+    subfields = [("3", record.control("001"))]
+    for code, text in heading.subfields:
+        if code.islower() or code == "1":
+            subfields.append((code, _retagged(text) if code == "1" else text))
+    use = record.first("106", "a")[:1]
     fields = []
     if use != "1" or citing.subject == "620":
-        named = (("2", system),) if system and citing.subject != "620" else ()
+        named = [("2", system)] if system and citing.subject != "620" else []
         fields.append(_written(citing.subject, indicators, subfields + named))
     if citing.name and use != "2" and not _is_subdivided(heading, "jxyz"):
         fields.append(_written(citing.name, indicators, subfields))
     return fields
 
 
-def _marc21_fields(record: Record, uri: str) -> list[ReadyField]:
-    heading = next((field for field in record.fields if field.tag.startswith("1")), None)
-    citing = _MARC21.get(heading.tag) if heading else None
-    if not heading or not citing:
-        return []
+def _marc21_fields(record: Record, heading: Field, citing: _Citing, uri: str) -> list[ReadyField]:
     # An authority record counts a title's non-filing characters in its second indicator.
     first = _allowed(heading.indicators.ljust(2)[heading.tag == "130"], citing.first)
     agency, coded = agency_of(record), record.control("008").ljust(16)
     link = ("0", f"({agency}){record.control('001').strip()}" if agency else uri)
-    text = tuple(pair for pair in heading.subfields if pair[0].islower())
+    text = [pair for pair in heading.subfields if pair[0].islower()]
     fields = []
     if coded[15] != "b":
         second = _THESAURI.get(coded[11], "")
         source = _NAMED_THESAURI.get(coded[11]) or _source(record)
-        named = (("2", source),) if source and not second else ()
+        named = [("2", source)] if source and not second else []
         indicators = first + (second or ("7" if named else "4"))
-        fields.append(_written(citing.subject, indicators, (*text, *named, link)))
+        fields.append(_written(citing.subject, indicators, [*text, *named, link]))
     if citing.name and coded[14] != "b" and not _is_subdivided(heading, "vxyz"):
-        fields.append(_written(citing.name, first + " ", (*text, link)))
+        fields.append(_written(citing.name, first + " ", [*text, link]))
     return fields
 
 
 def _source(record: Record) -> str:
     """Gives the $2 of a subject. The GND's 040 $f names its rules, and catalogues write "gnd"."""
-    named = (record.field("040") or Field("040")).first("f")
+    named = record.first("040", "f")
     return "gnd" if named == GND_RULES or record.control("003").strip() in _GND else named
 
 
@@ -130,6 +124,6 @@ def _retagged(embedded: str) -> str:
     return (start + embedded[len(start) :]).ljust(5).replace(" ", "#")
 
 
-def _written(tag: str, indicators: str, subfields: Subfields) -> ReadyField:
+def _written(tag: str, indicators: str, subfields: list[tuple[str, str]]) -> ReadyField:
     body = "".join(f"${code}{text.replace('$', '{dollar}')}" for code, text in subfields)
     return ReadyField(tag, f"{tag} {indicators.replace(' ', '#')}{body}")

@@ -6,7 +6,7 @@ A path is the resource's URI under the base, unless a template says otherwise. I
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Self
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 from pyoxigraph import NamedNode
 
@@ -37,9 +37,7 @@ def _escaped(run: re.Match[str]) -> str:
 
 def decode_segment(segment: str) -> str:
     """Gives back the name that `encode_segment` encoded."""
-    return _ESCAPED.sub(
-        lambda run: bytes.fromhex(run[0].replace("~", "")).decode(errors="replace"), segment
-    )
+    return _ESCAPED.sub(lambda run: unquote(run[0].replace("~", "%")), segment)
 
 
 def path_of(space: str, *names: str) -> str:

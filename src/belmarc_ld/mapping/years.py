@@ -4,13 +4,11 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from belmarc_ld.mapping.dates import read_coded, read_span
+from belmarc_ld.mapping.dates import LONGEST_LIFE, YEAR, read_coded, read_span
 
 _SLACK = 10  # years by which a rough or doubtful date may be out
-_LONGEST_LIFE = 125
 _EDTF_YEAR = re.compile(r"(?<![0-9X])-?[0-9X]{4}")
 _NUMBER = re.compile(r"([+-]?[0-9]{1,4})(?:\.0)?").fullmatch
-_YEAR_IN_TEXT = re.compile(r"(?<![0-9])[0-9]{4}(?![0-9])")
 _SEGMENT = re.compile(r"[^,;()]+")
 _WORD_START = re.compile(r"(?<![^\s,;(])\S")
 _LONGEST_DATES = 60
@@ -38,8 +36,8 @@ def from_edtf(edtf: str | None) -> tuple[Year, ...]:
         return ()
     bounds = [int(year.replace("X", digit)) for year in years for digit in "09"]
     slack = _SLACK if edtf.endswith(("?", "~", "%")) else 0
-    earliest = min(bounds) - (_LONGEST_LIFE if edtf.startswith("[..") else slack)
-    latest = max(bounds) + (_LONGEST_LIFE if edtf.endswith("..]") else slack)
+    earliest = min(bounds) - (LONGEST_LIFE if edtf.startswith("[..") else slack)
+    latest = max(bounds) + (LONGEST_LIFE if edtf.endswith("..]") else slack)
     return (Year(frozenset(int(year) for year in years if "X" not in year), earliest, latest),)
 
 
@@ -52,7 +50,7 @@ def from_cell(text: str) -> tuple[Year, ...]:
         return (Year(frozenset(years), min(years), max(years)),)
     span = read_span(text + "-")
     found = from_edtf(read_coded(text)) or from_edtf(span and span[0])
-    if not found and len(written := _YEAR_IN_TEXT.findall(text)) == 1:
+    if not found and len(written := YEAR.findall(text)) == 1:
         return from_edtf(written[0])
     return found
 
@@ -104,9 +102,9 @@ def compare_lives(asked: LifeYears, held: LifeYears) -> list[bool | None]:
     born = held.born + held.either
     verdicts = []
     if asked.born:
-        verdicts.append(_compare_event(asked.born, born, held.died, -_LONGEST_LIFE, 0))
+        verdicts.append(_compare_event(asked.born, born, held.died, -LONGEST_LIFE, 0))
     if asked.died:
-        verdicts.append(_compare_event(asked.died, held.died, born, 0, _LONGEST_LIFE))
+        verdicts.append(_compare_event(asked.died, held.died, born, 0, LONGEST_LIFE))
     if asked.either:
         verdicts.append(compare_years(asked.either, born + held.died))
     return verdicts

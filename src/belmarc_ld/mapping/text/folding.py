@@ -59,10 +59,10 @@ class _Folding(dict[int, str]):
             folded = simpler.translate(self)
         elif category[0] in "LN" or category == "Mc":
             folded = character
-        elif category[0] == "M" or not (plain(character) or character.isspace()):
+        elif category[0] == "M" or category == "Cf":
             folded = ""
         else:
-            folded = "" if category == "Cf" else " "
+            folded = " " if plain(character) or character.isspace() else ""
         if point < 0x3000:  # so that queries cannot fill memory with all of Unicode
             self[point] = folded
         return folded

@@ -37,7 +37,6 @@ _ALL_CYRILLIC = re.compile(r"[ -@«“]*+[\u0400-\u0481][\u0400-\u0481 -@«»“
 _ROMAN_NUMERAL = re.compile(r"\b[IVXLCDM]+\b")
 _NO_LANGUAGE = ("und", "zxx")
 _WITHDRAWN = {"scc": "sr", "scr": "hr", "mol": "ro"}  # codes that older records still have
-_NAME = re.compile(r"[^,(]*")
 
 # Any language may be romanised. These have also been written in another script than their usual.
 _OTHER_SCRIPTS = {
@@ -85,8 +84,7 @@ def is_written_in(language: str, script: str) -> bool:
 
 def script_of_name(label: str) -> str:
     """Gives the script of what stands before a label's qualifiers."""
-    name = _NAME.match(label)
-    return script_of(name[0] if name else "") or script_of(label)
+    return script_of(label.partition(",")[0].partition("(")[0]) or script_of(label)
 
 
 def setting_language(value: str) -> str | None:

@@ -6,14 +6,6 @@ tables are no part of a release: a better row improves old releases too.
 
 Readings = dict[str, tuple[str, ...]]
 
-# The same keys in the standard layouts, without and then with Shift.
-_ENGLISH = "`qwertyuiop[]asdfghjkl;'zxcvbnm,./" + '~QWERTYUIOP{}ASDFGHJKL:"ZXCVBNM<>?'
-_RUSSIAN = "ёйцукенгшщзхъфывапролджэячсмитьбю.ЁЙЦУКЕНГШЩЗХЪФЫВАПРОЛДЖЭЯЧСМИТЬБЮ,"
-_BELARUSIAN = "ёйцукенгшўзх'фывапролджэячсмітьбю.ЁЙЦУКЕНГШЎЗХ'ФЫВАПРОЛДЖЭЯЧСМІТЬБЮ,"
-
-_TO_CYRILLIC = [str.maketrans(_ENGLISH + "@", keys + '"') for keys in (_RUSSIAN, _BELARUSIAN)]
-_TO_LATIN = str.maketrans(_BELARUSIAN + _RUSSIAN, _ENGLISH * 2)
-
 
 def _table(rows: dict[str, str]) -> Readings:
     return {key: tuple(letters.split()) for keys, letters in rows.items() for key in keys.split()}
@@ -117,6 +109,14 @@ BY_EAR = _table(
 )
 
 CYRILLIC_LETTERS = "абвгдежзиійклмнопрстуфхцчшщыьэюя"
+
+# The same keys in the standard layouts, without and then with Shift.
+_ENGLISH = "`qwertyuiop[]asdfghjkl;'zxcvbnm,./" + '~QWERTYUIOP{}ASDFGHJKL:"ZXCVBNM<>?'
+_RUSSIAN = "ёйцукенгшщзхъфывапролджэячсмитьбю.ЁЙЦУКЕНГШЩЗХЪФЫВАПРОЛДЖЭЯЧСМИТЬБЮ,"
+_BELARUSIAN = "ёйцукенгшўзх'фывапролджэячсмітьбю.ЁЙЦУКЕНГШЎЗХ'ФЫВАПРОЛДЖЭЯЧСМІТЬБЮ,"
+
+_TO_CYRILLIC = [str.maketrans(_ENGLISH + "@", keys + '"') for keys in (_RUSSIAN, _BELARUSIAN)]
+_TO_LATIN = str.maketrans(_BELARUSIAN + _RUSSIAN, _ENGLISH * 2)
 
 
 def retype(text: str) -> list[str]:
