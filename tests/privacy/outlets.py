@@ -25,7 +25,7 @@ def everything_served(site, words=()):
     app = belmarc_ld.create_app(site)
     client, adapter = app.test_client(), app.url_map.bind("localhost")
     values, answers, answered = _values(site, words), {}, set()
-    queries = _queries(site, words)
+    queries = _queries(site, client, words)
     last = Site(site).current().number  # of a long history, about ten releases are asked for
     releases = [f"release={n + 1}" for n in range(0, last, max(1, last // 10))]
     for rule in app.url_map.iter_rules():
@@ -35,6 +35,8 @@ def everything_served(site, words=()):
             takes_queries = not names or names[0] == "identifier"
             past = releases if path.startswith(("/doc/", "/changes")) else []
             for query in [*(queries if takes_queries else [""]), *past]:
+                if (path, query, ACCEPTS[0]) in answers:
+                    continue
                 for accept in ACCEPTS:
                     with client.get(f"{path}?{query}", headers={"Accept": accept}) as response:
                         answers[path, query, accept] = _text_of(response)
@@ -105,11 +107,11 @@ def _candidates(rule, name, values):
     return [one for one in values[name] if isinstance(one, int) == is_number]
 
 
-def _queries(site, words):
+def _queries(site, client, words):
     uris = Site(site).current().uris
     paths = [path for path in _paths(site) if path.startswith("auth/")]
     ids = [path.partition("/")[2] for path in paths]
-    properties = belmarc_ld.create_app(site).test_client().get("/reconcile/properties").json
+    properties = client.get("/reconcile/properties").json
     extension = {"ids": ids, "properties": [{"id": p["id"]} for p in properties["properties"]]}
     asked = [
         {},

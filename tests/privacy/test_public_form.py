@@ -4,15 +4,17 @@ import json
 import stat
 from datetime import date
 
+import pyoxigraph
 import pytest
+from click.testing import CliRunner
 from rdflib import SKOS, Literal
 
 import belmarc_ld
+from belmarc_ld.cli import main
 from belmarc_ld.mapping.privacy import Privacy, public_form
 from belmarc_ld.mapping.reading import read
 from tests.examples import AUTH, SCHEMA, converted, graph_of, record, saved
 from tests.needs import shared
-from tests.running import command
 
 LIVING = "200 #1$aПрыкладная$gАлеся$f1984-"
 DEAD = "200 #1$aПрыкладная$gАлеся$f1884-1950"
@@ -222,7 +224,7 @@ def test_a_finding_says_how_to_publish_what_we_do_not_know():
 def test_the_coverage_table_agrees_with_what_leaves(tmp_path, name):
     path, report = shared(f"data/{name}"), tmp_path / "report.json"
     report.touch(0o644)
-    command("check", path, "--report", report)
+    CliRunner().invoke(main, ["check", str(path), "--report", str(report)], catch_exceptions=False)
     assert stat.S_IMODE(report.stat().st_mode) == 0o600
     rows = json.loads(report.read_text())["coverage"]
     sources = [one.record for one in read([path]) if one.record]
@@ -237,18 +239,22 @@ def test_the_coverage_table_agrees_with_what_leaves(tmp_path, name):
         assert sum(row["count"] for row in rows if is_counted(row)) == subfields
 
 
-def test_no_living_person_in_the_idref_sample_has_a_day_of_birth_or_a_gender():
-    graph = belmarc_ld.convert(shared("data/idref/sample-859.xml"))
+def test_no_living_person_in_the_idref_sample_has_a_day_of_birth_or_a_gender(tmp_path):
+    belmarc_ld.convert_to_file(shared("data/idref/sample-859.xml"), tmp_path / "all.nt")
+    triples = list(pyoxigraph.parse(path=tmp_path / "all.nt"))
+    births, deaths, genders = (
+        {one.subject: one.object.value for one in triples if one.predicate.value == str(name)}
+        for name in (SCHEMA.birthDate, SCHEMA.deathDate, SCHEMA.gender)
+    )
     living = [
         person
-        for person, born in graph.subject_objects(SCHEMA.birthDate)
-        if born[:4].isdigit() and int(born[:4]) >= THIS_YEAR - 110
-        if not graph.value(person, SCHEMA.deathDate)
+        for person, born in births.items()
+        if born[:4].isdigit() and int(born[:4]) >= THIS_YEAR - 110 and person not in deaths
     ]
     assert len(living) > 70
-    assert {len(graph.value(person, SCHEMA.birthDate)) for person in living} == {4}
-    assert not any(graph.value(person, SCHEMA.gender) for person in living)
-    assert len(set(graph.subjects(SCHEMA.gender))) > 100
+    assert {len(births[person]) for person in living} == {4}
+    assert not any(person in genders for person in living)
+    assert len(genders) > 100
 
 
 @pytest.mark.parametrize(

@@ -25,16 +25,21 @@ def citing(*fields):
     return record("c", "250 ##$aТЭМА", "500 #1$3p$aСакрэтны$f1884-1950", *fields)
 
 
+def answers(site, *paths):
+    client = belmarc_ld.create_app(site).test_client()
+    return [client.get(path) for path in paths]
+
+
 def is_served(site, text):
     """Looks at the current release alone."""
-    answers = [answer(site, f"/doc/{name}.{end}") for name in "pc1" for end in ("html", "marcxml")]
-    found = answer(site, "/search?q=Сакрэт").text
-    return text in "".join([dumped(site).decode(), found, *(one.text for one in answers)])
+    paths = [f"/doc/{name}.{end}" for name in "pc1" for end in ("html", "marcxml")]
+    texts = [one.text for one in answers(site, *paths, "/search?q=Сакрэт")]
+    return text in "".join([dumped(site).decode(), *texts])
 
 
 def old_dumps(site):
-    names = Site(site).names()[:-1]
-    return [answer(site, f"/dumps/{name}/records.mrc.gz").status_code for name in names]
+    paths = [f"/dumps/{name}/records.mrc.gz" for name in Site(site).names()[:-1]]
+    return [one.status_code for one in answers(site, *paths)]
 
 
 @pytest.mark.parametrize(
@@ -124,8 +129,8 @@ def test_hiding_many_records_is_no_accident(tmp_path):
 def test_a_file_of_hidden_records_makes_a_site_with_nothing_in_it(tmp_path):
     done = command("build", shared("cases/private/koha-suppressed.txt"), "--site", tmp_path)
     assert (done.returncode, "1 hidden" in done.stderr) == (0, True)
-    for path in ("/", "/health", "/dumps/", "/changes", "/search?q=a", "/oai?verb=Identify"):
-        assert answer(tmp_path, path).status_code == 200
+    paths = ("/", "/health", "/dumps/", "/changes", "/search?q=a", "/oai?verb=Identify")
+    assert [one.status_code for one in answers(tmp_path, *paths)] == [200] * len(paths)
 
 
 def test_only_the_dumps_that_hold_what_became_private_are_withdrawn(tmp_path, caplog):
