@@ -75,22 +75,19 @@ LABELS: dict[str, Message] = {
     "code/subject-use/allowed": Message("code", "May be used as a subject"),
     "code/subject-use/not-allowed": Message("code", "May not be used as a subject"),
     "code/subject-use/only": Message("code", "Used only as a subject"),
-    **{
-        f"code/government-level/{name}": labels
-        for name, labels in {
-            "national": Message("code", "National level"),
-            "state": Message("code", "State level"),
-            "regional": Message("code", "Regional level"),
-            "local": Message("code", "Local level"),
-            "interterritorial": Message("code", "Interterritorial level"),
-            "intergovernmental": Message("code", "Intergovernmental body"),
-            "in-exile": Message("code", "Clandestine government or government in exile"),
-            "undetermined": Message("code", "Level undetermined"),
-            "unknown": Message("code", "Not known whether governmental"),
-            "non-governmental": Message("code", "Non-governmental body"),
-            "other": Message("code", "Other level of government"),
-        }.items()
-    },
+    "code/government-level/national": Message("code", "National level"),
+    "code/government-level/state": Message("code", "State level"),
+    "code/government-level/regional": Message("code", "Regional level"),
+    "code/government-level/local": Message("code", "Local level"),
+    "code/government-level/interterritorial": Message("code", "Interterritorial level"),
+    "code/government-level/intergovernmental": Message("code", "Intergovernmental body"),
+    "code/government-level/in-exile": Message(
+        "code", "Clandestine government or government in exile"
+    ),
+    "code/government-level/undetermined": Message("code", "Level undetermined"),
+    "code/government-level/unknown": Message("code", "Not known whether governmental"),
+    "code/government-level/non-governmental": Message("code", "Non-governmental body"),
+    "code/government-level/other": Message("code", "Other level of government"),
     "code/agency-function/original": Message("code", "Created"),
     "code/agency-function/transcribing": Message("code", "Transcribed"),
     "code/agency-function/modifying": Message("code", "Modified"),

@@ -1,9 +1,7 @@
 """Registers each published property, and what each relation between headings is published as.
 
-JSON-LD, the pages and data extension all follow these tables. A property with no row is still
-published and shown, in a plain way.
-
-Linking, the pages and data extension all follow this table, so they agree on each link.
+JSON-LD, linking, the pages and data extension all follow these tables, so they agree. A property
+with no row is still published and shown, in a plain way.
 """
 
 from enum import Enum, auto
@@ -13,6 +11,8 @@ from belmarc_ld.mapping.dates import EDTF
 from belmarc_ld.mapping.model import PLACE_RELATIONS, Relation
 from belmarc_ld.mapping.rdf.turtle import expand
 from belmarc_ld.translations import Message
+
+_Classes = tuple[str, ...]  # of MADS
 
 
 class Shape(Enum):
@@ -46,7 +46,7 @@ class Property(NamedTuple):
     label: Message | None = None
     section: Section | None = None  # None if the page places it by hand, or it repeats another
     column: str = ""  # its id in data extension; empty if it is not offered from this row
-    mads_classes: tuple[str, ...] = ()  # for which the column is proposed; none means all
+    mads_classes: _Classes = ()  # for which the column is proposed; none means all
 
     @property
     def iri(self) -> str:
@@ -60,19 +60,29 @@ def _plain(prefix: str, shape: Shape, names: str, datatype: str = "") -> list[Pr
 
 
 def _shown(
-    name: str,
-    shape: Shape,
-    label: Message,
-    section: Section = Section.FACTS,
-    *,
-    datatype: str = "",
-    key: str = "",
-    column: bool = False,
-    of: tuple[str, ...] = (),
+    name: str, shape: Shape, label: Message, section: Section, datatype: str = ""
 ) -> Property:
-    """Makes the row of a property that pages list, and with `column` data extension too."""
+    """Makes the row of a property that pages list."""
+    return Property(name, name.partition(":")[2], shape, datatype, label, section)
+
+
+def _note(name: str, label: Message) -> Property:
+    """Makes the row of a kind of note."""
+    return _shown(name, Shape.NAMES, label, Section.NOTES)
+
+
+def _fact(
+    name: str, shape: Shape, label: Message, of: _Classes = (), datatype: str = "", key: str = ""
+) -> Property:
+    """Makes the row of a fact that pages list, and data extension proposes for the classes `of`."""
     key = key or name.partition(":")[2]
-    return Property(name, key, shape, datatype, label, section, key if column else "", of)
+    return Property(name, key, shape, datatype, label, Section.FACTS, key, of)
+
+
+def _date(name: str, shape: Shape, label: Message, of: _Classes) -> Property:
+    """Makes the row of a date in EDTF. Two need another key than schema.org's plain years."""
+    keys = {"madsrdf:birthDate": "birthDateEdtf", "madsrdf:deathDate": "deathDateEdtf"}
+    return _fact(name, shape, label, of, EDTF, keys.get(name, ""))
 
 
 _PERSONS = ("PersonalName",)
@@ -97,15 +107,13 @@ _ROWS = [
     Property("madsrdf:hasEarlierEstablishedForm", "earlier", Shape.NODES),
     Property("madsrdf:hasLaterEstablishedForm", "later", Shape.NODES),
     *_plain("rdfs", Shape.NODES, "seeAlso"),
-    _shown("skos:definition", Shape.NAMES, Message("property", "Definition"), Section.NOTES),
-    _shown("skos:scopeNote", Shape.NAMES, Message("property", "Scope"), Section.NOTES),
-    _shown("skos:note", Shape.NAMES, Message("property", "Notes"), Section.NOTES),
-    _shown("skos:historyNote", Shape.NAMES, Message("property", "History"), Section.NOTES),
-    _shown("skos:example", Shape.NAMES, Message("property", "Examples"), Section.NOTES),
-    _shown("skos:changeNote", Shape.NAMES, Message("property", "Changes"), Section.NOTES),
-    _shown(
-        "skos:editorialNote", Shape.NAMES, Message("property", "Editorial notes"), Section.NOTES
-    ),
+    _note("skos:definition", Message("property", "Definition")),
+    _note("skos:scopeNote", Message("property", "Scope")),
+    _note("skos:note", Message("property", "Notes")),
+    _note("skos:historyNote", Message("property", "History")),
+    _note("skos:example", Message("property", "Examples")),
+    _note("skos:changeNote", Message("property", "Changes")),
+    _note("skos:editorialNote", Message("property", "Editorial notes")),
     *_plain("madsrdf", Shape.NAMES, "deletionNote"),
     *_plain("skos", Shape.NODES, "inScheme hasTopConcept"),
     *_plain("skos", Shape.URIS, "topConceptOf"),
@@ -113,179 +121,52 @@ _ROWS = [
     Property("dct:type", "code", Shape.NODES),
     Property("foaf:focus", "entity", Shape.NODES),
     *_plain("schema", Shape.NODES, "nationality locationCreated"),
-    _shown(
-        "schema:birthDate",
-        Shape.TEXT,
-        Message("property", "Year of birth"),
-        datatype=_YEAR,
-        column=True,
-        of=_PERSONS,
+    _fact("schema:birthDate", Shape.TEXT, Message("property", "Year of birth"), _PERSONS, _YEAR),
+    _fact("schema:deathDate", Shape.TEXT, Message("property", "Year of death"), _PERSONS, _YEAR),
+    _date("madsrdf:birthDate", Shape.TEXT, Message("property", "Date of birth"), _PERSONS),
+    _date("madsrdf:deathDate", Shape.TEXT, Message("property", "Date of death"), _PERSONS),
+    _fact("schema:birthPlace", Shape.NAMES, Message("property", "Place of birth"), _PERSONS),
+    _fact("schema:deathPlace", Shape.NAMES, Message("property", "Place of death"), _PERSONS),
+    _date("madsrdf:establishDate", Shape.TEXT, Message("property", "Established"), _BODIES),
+    _date("madsrdf:terminateDate", Shape.TEXT, Message("property", "Ended"), _BODIES),
+    _fact(
+        "schema:foundingLocation", Shape.NAMES, Message("property", "Place of founding"), _BODIES
     ),
-    _shown(
-        "schema:deathDate",
-        Shape.TEXT,
-        Message("property", "Year of death"),
-        datatype=_YEAR,
-        column=True,
-        of=_PERSONS,
-    ),
-    _shown(
-        "madsrdf:birthDate",
-        Shape.TEXT,
-        Message("property", "Date of birth"),
-        column=True,
-        datatype=EDTF,
-        of=_PERSONS,
-        key="birthDateEdtf",
-    ),
-    _shown(
-        "madsrdf:deathDate",
-        Shape.TEXT,
-        Message("property", "Date of death"),
-        column=True,
-        datatype=EDTF,
-        of=_PERSONS,
-        key="deathDateEdtf",
-    ),
-    _shown(
-        "schema:birthPlace",
-        Shape.NAMES,
-        Message("property", "Place of birth"),
-        column=True,
-        of=_PERSONS,
-    ),
-    _shown(
-        "schema:deathPlace",
-        Shape.NAMES,
-        Message("property", "Place of death"),
-        column=True,
-        of=_PERSONS,
-    ),
-    _shown(
-        "madsrdf:establishDate",
-        Shape.TEXT,
-        Message("property", "Established"),
-        column=True,
-        datatype=EDTF,
-        of=_BODIES,
-    ),
-    _shown(
-        "madsrdf:terminateDate",
-        Shape.TEXT,
-        Message("property", "Ended"),
-        column=True,
-        datatype=EDTF,
-        of=_BODIES,
-    ),
-    _shown(
-        "schema:foundingLocation",
-        Shape.NAMES,
-        Message("property", "Place of founding"),
-        column=True,
-        of=_BODIES,
-    ),
-    _shown("rdaa:P50019", Shape.TEXTS, Message("property", "Number"), key="meetingNumber"),
-    _shown(
-        "schema:startDate",
-        Shape.TEXT,
-        Message("property", "Held in"),
-        datatype=_YEAR,
-        column=True,
-        of=_MEETINGS,
-    ),
-    _shown("schema:endDate", Shape.TEXT, Message("property", "Held until"), datatype=_YEAR),
-    _shown("schema:location", Shape.NAMES, Message("property", "Place"), column=True, of=_MEETINGS),
-    _shown(
-        "madsrdf:activityStartDate",
+    Property(
+        "rdaa:P50019",
+        "meetingNumber",
         Shape.TEXTS,
-        Message("property", "Active from"),
-        column=True,
-        datatype=EDTF,
-        of=_PERSONS,
+        "",
+        Message("property", "Number"),
+        Section.FACTS,
     ),
-    _shown(
-        "madsrdf:activityEndDate",
-        Shape.TEXTS,
-        Message("property", "Active until"),
-        column=True,
-        datatype=EDTF,
-        of=_PERSONS,
+    _fact("schema:startDate", Shape.TEXT, Message("property", "Held in"), _MEETINGS, _YEAR),
+    _shown("schema:endDate", Shape.TEXT, Message("property", "Held until"), Section.FACTS, _YEAR),
+    _fact("schema:location", Shape.NAMES, Message("property", "Place"), _MEETINGS),
+    _date("madsrdf:activityStartDate", Shape.TEXTS, Message("property", "Active from"), _PERSONS),
+    _date("madsrdf:activityEndDate", Shape.TEXTS, Message("property", "Active until"), _PERSONS),
+    _date(
+        "madsrdf:creationDateStart", Shape.TEXTS, Message("property", "Date of the work"), _WORKS
     ),
-    _shown(
-        "madsrdf:creationDateStart",
-        Shape.TEXTS,
-        Message("property", "Date of the work"),
-        column=True,
-        datatype=EDTF,
-        of=_WORKS,
-    ),
-    _shown(
-        "madsrdf:creationDateEnd",
-        Shape.TEXTS,
-        Message("property", "Work completed"),
-        column=True,
-        datatype=EDTF,
-        of=_WORKS,
-    ),
-    _shown(
-        "schema:familyName",
-        Shape.NAMES,
-        Message("property", "Family name"),
-        column=True,
-        of=_PERSONS,
-    ),
-    _shown(
-        "schema:givenName", Shape.NAMES, Message("property", "Given name"), column=True, of=_PERSONS
-    ),
-    _shown(
-        "schema:alternateName",
-        Shape.NAMES,
-        Message("property", "Fuller name"),
-        column=True,
-        of=_PERSONS,
-    ),
-    _shown("schema:gender", Shape.NODES, Message("property", "Gender"), column=True, of=_PERSONS),
-    _shown(
-        "schema:hasOccupation",
-        Shape.NAMES,
-        Message("property", "Occupation"),
-        column=True,
-        of=_PERSONS,
-    ),
-    _shown(
-        "schema:jobTitle", Shape.NAMES, Message("property", "Position"), column=True, of=_PERSONS
-    ),
-    _shown(
-        "schema:affiliation",
-        Shape.NAMES,
-        Message("property", "Affiliation"),
-        column=True,
-        of=_PERSONS,
-    ),
-    _shown(
+    _date("madsrdf:creationDateEnd", Shape.TEXTS, Message("property", "Work completed"), _WORKS),
+    _fact("schema:familyName", Shape.NAMES, Message("property", "Family name"), _PERSONS),
+    _fact("schema:givenName", Shape.NAMES, Message("property", "Given name"), _PERSONS),
+    _fact("schema:alternateName", Shape.NAMES, Message("property", "Fuller name"), _PERSONS),
+    _fact("schema:gender", Shape.NODES, Message("property", "Gender"), _PERSONS),
+    _fact("schema:hasOccupation", Shape.NAMES, Message("property", "Occupation"), _PERSONS),
+    _fact("schema:jobTitle", Shape.NAMES, Message("property", "Position"), _PERSONS),
+    _fact("schema:affiliation", Shape.NAMES, Message("property", "Affiliation"), _PERSONS),
+    _fact(
         "schema:knowsAbout",
         Shape.NAMES,
         Message("property", "Field of activity"),
-        column=True,
-        of=_PERSONS + _BODIES,
+        _PERSONS + _BODIES,
     ),
-    _shown(
-        "schema:workLocation",
-        Shape.NAMES,
-        Message("property", "Place of activity"),
-        column=True,
-        of=_PERSONS,
-    ),
-    _shown(
-        "dct:coverage", Shape.NAMES, Message("property", "Associated places and dates"), column=True
-    ),
-    _shown("schema:keywords", Shape.NAMES, Message("property", "Keywords"), column=True, of=_WORKS),
-    _shown(
-        "schema:identifier",
-        Shape.TEXTS,
-        Message("property", "Other ids"),
-        column=True,
-        key="otherIdentifier",
+    _fact("schema:workLocation", Shape.NAMES, Message("property", "Place of activity"), _PERSONS),
+    _fact("dct:coverage", Shape.NAMES, Message("property", "Associated places and dates")),
+    _fact("schema:keywords", Shape.NAMES, Message("property", "Keywords"), _WORKS),
+    _fact(
+        "schema:identifier", Shape.TEXTS, Message("property", "Other ids"), key="otherIdentifier"
     ),
     *_plain("schema", Shape.URIS, "spouse parent children sibling memberOf member founder"),
     *_plain("schema", Shape.URIS, "parentOrganization subOrganization owns"),
@@ -295,27 +176,17 @@ _ROWS = [
     *_plain("rdfs", Shape.NAMES, "comment"),
     *_plain("dct", Shape.NODES, "publisher"),
     *_plain("dct", Shape.URIS, "license"),
-    _shown("dct:issued", Shape.TEXT, Message("property", "Year"), datatype=_YEAR),
+    _shown("dct:issued", Shape.TEXT, Message("property", "Year"), Section.FACTS, _YEAR),
     *_plain("schema", Shape.TEXTS, "isbn"),
     *_plain("foaf", Shape.URIS, "isPrimaryTopicOf"),
     *_plain("owl", Shape.URIS, "sameAs"),
     *_plain("geo", Shape.NODES, "hasGeometry"),
     *_plain("geo", Shape.TEXT, "asWKT", "geo:wktLiteral"),
     _shown("schema:provider", Shape.NODES, Message("property", "Record of"), Section.RECORD),
-    _shown(
-        "dct:created",
-        Shape.TEXT,
-        Message("property", "Created"),
-        Section.RECORD,
-        datatype="xsd:date",
-    ),
+    _shown("dct:created", Shape.TEXT, Message("property", "Created"), Section.RECORD, "xsd:date"),
     *_plain("dct", Shape.TEXT, "date", "xsd:date"),
     _shown(
-        "dct:modified",
-        Shape.TEXT,
-        Message("property", "Changed"),
-        Section.RECORD,
-        datatype="xsd:dateTime",
+        "dct:modified", Shape.TEXT, Message("property", "Changed"), Section.RECORD, "xsd:dateTime"
     ),
     *_plain("madsrdf", Shape.NAME, "authoritativeLabel deprecatedLabel variantLabel elementValue"),
     Property("madsrdf:hiddenLabel", "hiddenVariantLabel", Shape.NAME),
@@ -379,10 +250,20 @@ class LinkProperties(NamedTuple):
 
 
 def _kind(
-    view: str, label: Message, column: str, *, entity: str = "", common: str = ""
+    view: str, label: Message, column: str = "", *, entity: str = "", common: str = ""
 ) -> LinkProperties:
     """Makes the row of a relation that SKOS and MADS have no property for."""
     return LinkProperties(common=common, entity=entity, label=label, view=view, column=column)
+
+
+def _semantic(name: str, label: Message, skos: str, mads: str) -> LinkProperties:
+    """Makes the row of a relation between concepts, whose list and column have one name."""
+    return LinkProperties(skos, mads, label=label, view=name, column=name)
+
+
+def _match(view: str, label: Message, skos: str) -> LinkProperties:
+    """Makes the row of a mapping to a heading of the input."""
+    return LinkProperties(skos, MATCH_PROPERTIES[skos], label=label, view=view)
 
 
 def _place(name: str) -> LinkProperties:
@@ -400,41 +281,30 @@ LINK_PROPERTIES: dict[int, LinkProperties] = {
         view="successors",
         column="isReplacedBy",
     ),
-    Relation.PARALLEL: LinkProperties(
+    Relation.PARALLEL: _semantic(
+        "parallel",
+        Message("property", "In other languages"),
         "skos:exactMatch",
         "madsrdf:hasExactExternalAuthority",
-        label=Message("property", "In other languages"),
-        view="parallel",
-        column="parallel",
     ),
     Relation.SAME_ENTITY: LinkProperties(entity="owl:sameAs"),
-    Relation.BROADER: LinkProperties(
-        "skos:broader",
-        "madsrdf:hasBroaderAuthority",
-        label=Message("property", "Broader"),
-        view="broader",
-        column="broader",
+    Relation.BROADER: _semantic(
+        "broader", Message("property", "Broader"), "skos:broader", "madsrdf:hasBroaderAuthority"
     ),
-    Relation.NARROWER: LinkProperties(
-        "skos:narrower",
-        "madsrdf:hasNarrowerAuthority",
-        label=Message("property", "Narrower"),
-        view="narrower",
-        column="narrower",
+    Relation.NARROWER: _semantic(
+        "narrower", Message("property", "Narrower"), "skos:narrower", "madsrdf:hasNarrowerAuthority"
     ),
-    Relation.EARLIER: LinkProperties(
+    Relation.EARLIER: _semantic(
+        "earlier",
+        Message("property", "Earlier names"),
         "skos:related",
         "madsrdf:hasEarlierEstablishedForm",
-        label=Message("property", "Earlier names"),
-        view="earlier",
-        column="earlier",
     ),
-    Relation.LATER: LinkProperties(
+    Relation.LATER: _semantic(
+        "later",
+        Message("property", "Later names"),
         "skos:related",
         "madsrdf:hasLaterEstablishedForm",
-        label=Message("property", "Later names"),
-        view="later",
-        column="later",
     ),
     Relation.REAL_NAME: _kind("real-name", Message("property", "Real name"), "realName"),
     Relation.PSEUDONYM: _kind("pseudonyms", Message("property", "Pseudonyms"), "pseudonym"),
@@ -522,66 +392,36 @@ LINK_PROPERTIES: dict[int, LinkProperties] = {
     Relation.EXPRESSION: _kind(
         "expressions", Message("property", "Expressions"), "hasVersion", common="dct:hasVersion"
     ),
-    Relation.PART_OF: _kind("part-of", Message("property", "Part of"), "", common="dct:isPartOf"),
-    Relation.HAS_PART: _kind("parts", Message("property", "Parts"), "", common="dct:hasPart"),
-    Relation.RELATED: LinkProperties(
-        "skos:related",
-        "madsrdf:hasReciprocalAuthority",
-        label=Message("property", "Related"),
-        view="related",
-        column="related",
+    Relation.PART_OF: _kind("part-of", Message("property", "Part of"), common="dct:isPartOf"),
+    Relation.HAS_PART: _kind("parts", Message("property", "Parts"), common="dct:hasPart"),
+    Relation.RELATED: _semantic(
+        "related", Message("property", "Related"), "skos:related", "madsrdf:hasReciprocalAuthority"
     ),
-    Relation.EXACT_MATCH: LinkProperties(
-        "skos:exactMatch",
-        "madsrdf:hasExactExternalAuthority",
-        label=Message("property", "At other libraries"),
-        view="exact-matches",
+    Relation.EXACT_MATCH: _match(
+        "exact-matches", Message("property", "At other libraries"), "skos:exactMatch"
     ),
-    Relation.CLOSE_MATCH: LinkProperties(
-        "skos:closeMatch",
-        "madsrdf:hasCloseExternalAuthority",
-        label=Message("property", "Close equivalents"),
-        view="close-matches",
+    Relation.CLOSE_MATCH: _match(
+        "close-matches", Message("property", "Close equivalents"), "skos:closeMatch"
     ),
-    Relation.BROAD_MATCH: LinkProperties(
-        "skos:broadMatch",
-        "madsrdf:hasBroaderExternalAuthority",
-        label=Message("property", "Broader equivalents"),
-        view="broad-matches",
+    Relation.BROAD_MATCH: _match(
+        "broad-matches", Message("property", "Broader equivalents"), "skos:broadMatch"
     ),
-    Relation.NARROW_MATCH: LinkProperties(
-        "skos:narrowMatch",
-        "madsrdf:hasNarrowerExternalAuthority",
-        label=Message("property", "Narrower equivalents"),
-        view="narrow-matches",
+    Relation.NARROW_MATCH: _match(
+        "narrow-matches", Message("property", "Narrower equivalents"), "skos:narrowMatch"
     ),
-    Relation.RELATED_MATCH: LinkProperties(
-        "skos:relatedMatch",
-        "madsrdf:hasReciprocalExternalAuthority",
-        label=Message("property", "Related equivalents"),
-        view="related-matches",
+    Relation.RELATED_MATCH: _match(
+        "related-matches", Message("property", "Related equivalents"), "skos:relatedMatch"
     ),
-    Relation.CREATOR: LinkProperties(
-        common="dct:creator", label=Message("property", "Authors"), view="creators"
+    Relation.CREATOR: _kind("creators", Message("property", "Authors"), common="dct:creator"),
+    Relation.CONTRIBUTOR: _kind(
+        "contributors", Message("property", "Contributors"), common="dct:contributor"
     ),
-    Relation.CONTRIBUTOR: LinkProperties(
-        common="dct:contributor", label=Message("property", "Contributors"), view="contributors"
+    Relation.SUBJECT: _kind("subjects", Message("property", "Subjects"), common="dct:subject"),
+    Relation.GENRE: _kind("genres", Message("property", "Form or genre"), common="dct:type"),
+    Relation.PLACE: _kind(
+        "places", Message("property", "Place of publication"), common="schema:locationCreated"
     ),
-    Relation.SUBJECT: LinkProperties(
-        common="dct:subject", label=Message("property", "Subjects"), view="subjects"
-    ),
-    Relation.GENRE: LinkProperties(
-        common="dct:type", label=Message("property", "Form or genre"), view="genres"
-    ),
-    Relation.PLACE: LinkProperties(
-        common="schema:locationCreated",
-        label=Message("property", "Place of publication"),
-        view="places",
-    ),
-    Relation.SEE_ALSO: LinkProperties(
-        common="rdfs:seeAlso",
-        label=Message("property", "See also"),
-        view="see-also",
-        column="seeAlso",
+    Relation.SEE_ALSO: _kind(
+        "see-also", Message("property", "See also"), "seeAlso", common="rdfs:seeAlso"
     ),
 }
