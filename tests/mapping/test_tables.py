@@ -322,7 +322,7 @@ def test_each_field_that_cites_a_heading_from_a_work():
         **dict.fromkeys(("502", "512", "522"), DCTERMS.contributor),
         **dict.fromkeys(("600", "601", "602", "606", "607", "616", "623"), DCTERMS.subject),
     }
-    assert expected.keys() == tables.RESPONSIBILITIES.keys() | tables.SUBJECTS.keys()
+    assert expected.keys() == tables.CITATIONS.keys()
     graph = graph_of(record("w", "231 ##$aТвор", *(f"{t} 02$3{t}$aА$bБэ" for t in expected)))
     assert {tag: graph.value(AUTH.w, None, AUTH[tag]) for tag in expected} == expected
     labels = {tag: str(graph.value(AUTH[tag], RDFS.label)) for tag in ("501", "511", "521", "607")}

@@ -14,8 +14,10 @@ from rdflib import SKOS
 import belmarc_ld
 from belmarc_ld.api import rollback
 from belmarc_ld.mapping.coverage import Ledger
-from belmarc_ld.mapping.marc21.authority import published_id, to_authority
+from belmarc_ld.mapping.marc21.authority import to_authority
+from belmarc_ld.mapping.marc21.identifiers import compact_id
 from belmarc_ld.mapping.reading import read
+from belmarc_ld.mapping.text.normalising import plain
 from tests import needs
 from tests.examples import AUTH, BASE, built, published, topic
 from tests.marc21.examples import marc21, real_files, subject
@@ -56,7 +58,8 @@ def test_the_only_findings_are_true_ones(site):
 def test_each_record_is_served(site):
     client = belmarc_ld.create_app(site[0]).test_client()
     for reading in read(sources()):
-        record, path = reading.record, f"/doc/{published_id(reading.record)}"
+        record = reading.record
+        path = "/doc/" + compact_id(plain(record.control("001")))
         for suffix in (".html", ".jsonld", ".ttl"):
             answer = client.get(path + suffix)
             assert answer.status_code == 200, path + suffix

@@ -17,7 +17,6 @@ from belmarc_ld.records.model import Field, Record
 
 Pairs = list[tuple[str, str]]
 
-SUBDIVISION_JOINT = "--"
 _BRACKETS = "()"
 
 
@@ -181,7 +180,7 @@ def _compose(entity_type: str, pairs: Pairs, punctuated: bool) -> tuple[list[Com
     label = ""
     for component in components:
         label = _joined(label, " " if punctuated else ". ", component.label)
-    label = SUBDIVISION_JOINT.join(filter(None, [label, *(one.label for one in subdivisions)]))
+    label = "--".join(filter(None, [label, *(one.label for one in subdivisions)]))
     return components + subdivisions, label, bool(name and title)
 
 

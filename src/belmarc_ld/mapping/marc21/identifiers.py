@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from belmarc_ld.mapping.coverage import REPEATS
 from belmarc_ld.mapping.marc21.reader import Handler, Marc21Reader
-from belmarc_ld.mapping.marc21.subfields import CANCELLED_ELSEWHERE, FORMER_ID
 from belmarc_ld.mapping.model import PlainText, Statement
 from belmarc_ld.mapping.outside_ids import OutsideId, identify
+from belmarc_ld.mapping.record_reader import CANCELLED_ID, FORMER_ID, Numbered, numbered
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.records.model import Field, Record
 
@@ -120,23 +120,21 @@ class Target(NamedTuple):
     uris: list[tuple[int, str]]  # with the position of each in the field
 
 
-def read_target(reader: Marc21Reader, field: Field, index: int, source: str = "") -> Target:
-    """Reads each $0 and $1. `source` is the vocabulary that a bare number may belong to."""
+def read_target(reader: Marc21Reader, index: int, ids: list[Numbered], source: str = "") -> Target:
+    """Reads some $0 and $1. `source` is the vocabulary that a bare number may belong to."""
     own_id = other_id = ""
     uris: list[tuple[int, str]] = []
     numbers: list[int] = []  # the positions of the subfields that give no new address
     decisive = -1
-    for position, (code, value) in enumerate(field.subfields):
-        if code not in "01":
-            continue
+    for position, code, value in ids:
         found = _recognise_in(reader, value, source)
         agency, number = split_id(value)
         if found and found.uri in reader.cancelled:
-            reader.mark(index, position, CANCELLED_ELSEWHERE)
+            reader.mark(index, CANCELLED_ID, position)
             continue
         must_be_outside = code == "1" or (found and (agency or "/" in number))
         if must_be_outside and not (found and found.uri):
-            reader.report("bad-outside-id", field, index, position, value=plain(value))
+            reader.report("bad-outside-id", index, position, value=plain(value))
             continue
         if found and found.uri and all(found.uri != uri for _, uri in uris):
             uris.append((position, found.uri))
@@ -151,7 +149,7 @@ def read_target(reader: Marc21Reader, field: Field, index: int, source: str = ""
             other_id, decisive = f"({agency}){number}", decisive if own_id else position
     for position in numbers:  # beside an address, or beside the number that decides
         if uris or position != decisive:
-            reader.mark(index, position, REPEATS)
+            reader.mark(index, REPEATS, position)
     return Target(own_id, other_id, uris)
 
 
@@ -171,15 +169,15 @@ def _add(reader: Marc21Reader, field: Field, index: int, position: int, source: 
     found = _recognise_in(reader, value, source)
     agency, number = split_id(value)
     if found and not found.uri:
-        reader.report("bad-outside-id", field, index, position, value=value)
+        reader.report("bad-outside-id", index, position, value=value)
     elif found and found.uri in reader.cancelled:
-        reader.mark(index, position, CANCELLED_ELSEWHERE)
+        reader.mark(index, CANCELLED_ID, position)
     elif found:
         found = found._replace(names_thing=found.names_thing or source == "rwo")
         authority.add_outside_id(found, field.tag, index)
     elif number == authority.id and agency in ("", reader.agency):
-        reader.mark(index, position, REPEATS)
-        reader.mark(index, "2", REPEATS)
+        reader.mark(index, REPEATS, position)
+        reader.mark(index, REPEATS, "2")
     else:
         agency = agency or ("" if source in ("lccn", "uri", "rwo") else source)
         text = f"({agency}){number}" if agency else number
@@ -191,36 +189,34 @@ def _national_number(reader: Marc21Reader, field: Field, index: int) -> None:
     """010 and 016. Links cite such a number bare, also where the 001 is a local one."""
     authority = reader.authority
     source = "lccn" if field.tag == "010" and reader.from_lc else _source(field)
-    for position, (code, value) in enumerate(field.subfields):
-        number = compact_id(plain(value))
+    for position, code, value in numbered(field, "az"):
         if code == "a":
             _add(reader, field, index, position, source)
-            authority.other_ids += [number] * (number != authority.id)
-        elif code == "z":
-            authority.former_ids += [number] * (number != authority.id)
-            reader.mark(index, position, FORMER_ID)
+        else:
+            reader.mark(index, FORMER_ID, position)
+        if (number := compact_id(plain(value))) != authority.id:
+            (authority.other_ids if code == "a" else authority.former_ids).append(number)
 
 
 def _standard_identifier(reader: Marc21Reader, field: Field, index: int) -> None:
     source = _STANDARD_NUMBERS.get(field.tag) or plain(field.first("2"))
     if "://" in field.first("a") or not field.first("a"):
-        reader.mark(index, "2", REPEATS)
-    for position, (code, _) in enumerate(field.subfields):
-        if code == "a" or (field.tag == "024" and code in "01"):
-            _add(reader, field, index, position, {"0": "uri", "1": "rwo"}.get(code, source))
+        reader.mark(index, REPEATS, "2")
+    for position, code, _ in numbered(field, "a01" if field.tag == "024" else "a"):
+        _add(reader, field, index, position, {"0": "uri", "1": "rwo"}.get(code, source))
 
 
 def _system_number(reader: Marc21Reader, field: Field, index: int) -> None:
     """Only the record's own agency can cancel a number that was one of our ids."""
-    for position, (code, value) in enumerate(field.subfields):
+    for position, code, value in numbered(field, "az"):
         agency, number = split_id(value)
         if code == "a":
             _add(reader, field, index, position, "")
-        elif code == "z" and agency in ("", reader.agency) and number != reader.authority.id:
+        elif agency in ("", reader.agency) and number != reader.authority.id:
             reader.authority.former_ids.append(number)
-            reader.mark(index, position, FORMER_ID)
-        elif code == "z":
-            reader.mark(index, position, CANCELLED_ELSEWHERE)
+            reader.mark(index, FORMER_ID, position)
+        else:
+            reader.mark(index, CANCELLED_ID, position)
 
 
 HANDLERS: dict[str, Handler] = {

@@ -6,6 +6,7 @@ from belmarc_ld.mapping.marc21 import tables
 from belmarc_ld.mapping.marc21.identifiers import compact_id, read_target, recognise, split_id
 from belmarc_ld.mapping.marc21.reader import Handler, Marc21Reader
 from belmarc_ld.mapping.model import Action, Link, Note, Relation, Source
+from belmarc_ld.mapping.record_reader import Numbered, numbered, running_text, text_of, texts_of
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import web_address
 from belmarc_ld.records.model import Field
@@ -15,54 +16,39 @@ _NUMBER_IN_PROSE = re.compile(r"(?<![\w-])((?:n[bors]?|s[hj]|gf|mp|dg) *(?:[0-9]
 _HEADING_IN_PROSE = re.compile(r"\{([^{}]+)\}")
 
 
-def _text(field: Field, codes: str) -> str:
-    return plain(" ".join([value for code, value in field.subfields if code in codes]))
-
-
 def _note(reader: Marc21Reader, field: Field, index: int) -> None:
     role, codes = tables.NOTES[field.tag]
-    reader.authority.notes.append(Note(role, _text(field, codes)))
+    reader.authority.notes.append(Note(role, text_of(field, codes)))
     if field.tag in ("677", "678"):
-        reader.authority.sources += [_address(value, "") for value in field.values("u")]
+        reader.add_web_sources(texts_of(field, "u"))
 
 
 def _reference_note(reader: Marc21Reader, field: Field, index: int) -> None:
     """A heading in such a note may be only an example, so one that fits no record is no fault."""
-    authority = reader.authority
     words, heading = tables.REFERENCE_NOTES[field.tag]
-    text, last = "", ""
+    reader.authority.notes.append(Note("general", running_text(field, words, heading + "t")))
     labels: list[str] = []
     for code, value in field.subfields:
-        if code not in (words, heading, "t") or not (value := plain(value)):
-            continue
-        listed = code == heading and last in (heading, "t") and not text.endswith((",", ";"))
-        text, last = text + ("; " if listed else " ") + value, code
-        if code == heading:
-            labels.append(value)
-        elif code == "t" and labels:
-            labels[-1] += " " + value
-    authority.notes.append(Note("general", text.strip()))
+        if code == heading and (text := plain(value)):
+            labels.append(text)
+        elif code == "t" and labels and (text := plain(value)):
+            labels[-1] += " " + text
     for label in labels:
-        link = Link(Relation.SEE_ALSO, "", label, authority.language, "", field.tag, index)
-        authority.links.append(link._replace(optional=True))
+        link = reader.mention(Relation.SEE_ALSO, index, label)
+        reader.authority.links.append(link._replace(optional=True))
 
 
 def _deletion(reader: Marc21Reader, field: Field, index: int) -> None:
     """682 names the successors by $0, by a number in its prose, or else by their headings."""
-    authority, text = reader.authority, _text(field, "ai")
+    authority, text = reader.authority, text_of(field, "ai")
     authority.notes.append(Note("deletion" if authority.deleted else "change", text))
     if not authority.deleted:
         return
-    blank = Link(Relation.SUCCESSOR, "", "", authority.language, "", field.tag, index)
+    blank = reader.mention(Relation.SUCCESSOR, index, "")
     labels = [plain(one) for one in field.values("a") or _HEADING_IN_PROSE.findall(text)]
     links = []
-    for positions in _cited_together(field):
-        subfields = (
-            one if at in positions else ("?", "") for at, one in enumerate(field.subfields)
-        )
-        own_id, other_id, uris = read_target(
-            reader, field._replace(subfields=tuple(subfields)), index
-        )
+    for ids in _cited_together(field):
+        own_id, other_id, uris = read_target(reader, index, ids)
         if own_id or other_id or uris:
             links.append(_successor(blank, own_id, other_id, uris[0][1] if uris else ""))
     numbers = _NUMBER_IN_PROSE.findall(text) if reader.from_lc and not links else []
@@ -78,16 +64,15 @@ def _deletion(reader: Marc21Reader, field: Field, index: int) -> None:
     authority.links += links
 
 
-def _cited_together(field: Field) -> list[list[int]]:
-    """The positions of the $0, by successor. The GND gives several ids of one in a row."""
-    groups: list[dict[str, int]] = []
-    for position, (code, value) in enumerate(field.subfields):
-        if code == "0":
-            agency = "://" if "://" in value else split_id(value)[0]
-            follows = groups and position - 1 in groups[-1].values() and agency not in groups[-1]
-            if not follows or len(field.values("a")) != 1:
-                groups.append({})
-            groups[-1][agency] = position
+def _cited_together(field: Field) -> list[list[Numbered]]:
+    """Groups the $0 by successor. The GND gives several ids of one in a row."""
+    groups: list[dict[str, Numbered]] = []
+    for position, code, value in numbered(field, "0"):
+        agency = "://" if "://" in value else split_id(value)[0]
+        follows = groups and field.subfields[position - 1][0] == "0" and agency not in groups[-1]
+        if not follows or len(field.values("a")) != 1:
+            groups.append({})
+        groups[-1][agency] = position, code, value
     return [list(group.values()) for group in groups]
 
 
@@ -98,19 +83,13 @@ def _successor(blank: Link, own_id: str, other_id: str, uri: str) -> Link:
     return blank._replace(target_id="" if uri else other_id, target_uri=uri)
 
 
-def _address(address: str, note: str) -> Source:
-    return Source(plain(address), note, True, web_address(plain(address)))
-
-
 def _source(reader: Marc21Reader, field: Field, index: int) -> None:
-    citation, note = _text(field, "a"), _text(field, "bf")
-    first, *others = field.values("u") or [""]
-    address = web_address(plain(first))
-    if first and not address:
-        others.insert(0, first)
+    citation, note = text_of(field, "a"), text_of(field, "bf")
+    addresses = texts_of(field, "u")
+    address = web_address(addresses[0]) if addresses else ""
     if citation or note or address:
         reader.authority.sources.append(Source(citation or address, note, True, address))
-    reader.authority.sources += [_address(one, "") for one in others]
+    reader.add_web_sources(addresses[1:] if address else addresses)
 
 
 def _source_without_result(reader: Marc21Reader, field: Field, index: int) -> None:
@@ -119,9 +98,7 @@ def _source_without_result(reader: Marc21Reader, field: Field, index: int) -> No
 
 
 def _web_source(reader: Marc21Reader, field: Field, index: int) -> None:
-    note = _text(field, "3yz")
-    for address in field.values("u") or [""] * bool(note):
-        reader.authority.sources.append(_address(address, note))
+    reader.add_web_sources(texts_of(field, "u"), text_of(field, "3yz"))
 
 
 def _class(reader: Marc21Reader, field: Field, index: int) -> None:

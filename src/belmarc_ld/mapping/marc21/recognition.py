@@ -66,11 +66,7 @@ def marc21_kind(parsed: ParsedRecord) -> str:
         return ""
     leader = (parsed.leader or "").ljust(24)
     fixed = "040" in tags or ("008" in tags and len(bodies[tags.index("008")]) >= 30)
-    has_heading = any(
-        tag in _HEADINGS and _is_heading(body, leader[6] == "z", fixed)
-        for tag, body in zip(tags, bodies, strict=True)
-    )
-    if leader[6] == "z" and fixed and has_heading:
+    if leader[6] == "z" and fixed and not _HEADINGS.isdisjoint(tags):
         return AUTHORITY
     if leader[6] in "wq":
         return kind_by_leader(leader)
@@ -78,6 +74,9 @@ def marc21_kind(parsed: ParsedRecord) -> str:
         return BIBLIOGRAPHIC if fixed or leader[6].isalpha() else ""
     if not _UNIMARC_HEADINGS.isdisjoint(tags):
         return ""
+    # UNIMARC has short codes in 1XX, so a short or plain text needs other signs beside it.
+    texts = [body for tag, body in zip(tags, bodies, strict=True) if tag in _HEADINGS]
+    has_heading = any(fixed or not _CODES_ONLY.fullmatch(one) for one in texts if _TEXT.search(one))
     if not has_heading and leader[6] in "uvxy " and not _HOLDINGS_TAGS.isdisjoint(tags):
         return HOLDINGS
     if has_heading or (fixed and leader[6] not in "xy" and "260" not in tags):
@@ -86,19 +85,11 @@ def marc21_kind(parsed: ParsedRecord) -> str:
     return AUTHORITY if leader[6] == "z" and leader[20:] == "4500" and "260" not in tags else ""
 
 
-def _is_heading(body: str, is_authority: bool, has_fixed_fields: bool) -> bool:
-    """UNIMARC has short codes in 1XX, so a short or plain text needs other signs beside it."""
-    if is_authority and has_fixed_fields:
-        return True
-    return bool(_TEXT.search(body)) and (has_fixed_fields or not _CODES_ONLY.fullmatch(body))
-
-
 def kind_by_leader(leader: str) -> str:
     """Returns the kind of a MARC 21 record that has no other sign of being holdings."""
     if leader[10:12] != "22":  # it is shifted, so its position 6 says nothing
         return AUTHORITY
     if leader[6] in "acdefgijkmoprt":
         return BIBLIOGRAPHIC
-    return {"w": CLASSIFICATION, "q": COMMUNITY, "u": HOLDINGS, "v": HOLDINGS}.get(
-        leader[6], AUTHORITY
-    )
+    kinds = {"w": CLASSIFICATION, "q": COMMUNITY, "u": HOLDINGS, "v": HOLDINGS}
+    return kinds.get(leader[6], AUTHORITY)

@@ -8,26 +8,24 @@ from belmarc_ld.mapping.marc21 import tables
 from belmarc_ld.mapping.marc21.facts import read_life_dates
 from belmarc_ld.mapping.marc21.headings import entity_type_of, text_codes
 from belmarc_ld.mapping.marc21.identifiers import read_target, split_id
-from belmarc_ld.mapping.marc21.reader import Handler, Marc21Reader, local_data, stated_language
+from belmarc_ld.mapping.marc21.reader import Handler, Marc21Reader, remarks_and_id, stated_language
 from belmarc_ld.mapping.marc21.subfields import OF_THE_TARGET, QUALIFIES, relator_code
 from belmarc_ld.mapping.model import (
-    ENTITY_TYPES,
     PLACE_RELATIONS,
     SEMANTIC_RELATIONS,
     WORKS,
     Address,
     Code,
     Heading,
-    Link,
     PlainText,
     Relation,
     Source,
     Statement,
     Variant,
 )
+from belmarc_ld.mapping.record_reader import numbered
 from belmarc_ld.mapping.text.languages import setting_language
 from belmarc_ld.mapping.text.normalising import plain
-from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field
 
 _WORK_KINDS = frozenset({Relation.WORK_CREATOR, Relation.WORK_CONTRIBUTOR})
@@ -51,9 +49,9 @@ def _control(reader: Marc21Reader, field: Field, index: int) -> str:
     pairs = zip(given, tables.CONTROL_CODES, strict=False)
     control = "".join(code if code in known else "n" for code, known in pairs)
     if control != given:
-        reader.report("unknown-code", field, index, "w", value=typed)
+        reader.report("unknown-code", index, "w", value=typed)
     elif control == "nnnn":
-        reader.mark(index, "w", SAYS_NOTHING)
+        reader.mark(index, SAYS_NOTHING, "w")
     return control
 
 
@@ -67,7 +65,7 @@ def _relationship(reader: Marc21Reader, field: Field, index: int) -> tuple[list[
     has_code = any("/" not in value for value in field.values("4"))
     for position, (code, value) in enumerate(field.subfields):
         if code == "4" and has_code and "/" in value:
-            reader.mark(index, position, REPEATS)
+            reader.mark(index, REPEATS, position)
         elif code == "4":
             codes.append(_last_part(value))
         elif code in relator:
@@ -94,7 +92,7 @@ def _names(field: Field, words: list[str]) -> list[str]:
 def _variant(reader: Marc21Reader, field: Field, index: int) -> None:
     heading = reader.heading(field, index)
     if heading is None:
-        reader.report("empty-tracing", field, index, "")
+        reader.report("empty-tracing", index)
         return
     control = _control(reader, field, index)
     codes, words = _relationship(reader, field, index)
@@ -108,52 +106,45 @@ def _variant(reader: Marc21Reader, field: Field, index: int) -> None:
 
 
 def _link(reader: Marc21Reader, field: Field, index: int) -> None:
-    authority, local = reader.authority, local_data(field)
+    authority = reader.authority
+    remarks, koha_id = remarks_and_id(field)
     codes, words = _relationship(reader, field, index)
     if field.tag == "548" and not field.first("0") and any(code[:3] == "dat" for code in codes):
         read_life_dates(reader, field, index, codes[0])
         return
     heading = reader.heading(field, index)
-    own_id, other_id, uris = read_target(reader, field, index)
-    if heading is None and not (own_id or other_id or uris or local.target_id):
-        reader.report("empty-tracing", field, index, "")
+    own_id, other_id, uris = read_target(reader, index, numbered(field, "01"))
+    if heading is None and not (own_id or other_id or uris or koha_id):
+        reader.report("empty-tracing", index)
         return
     for position, _ in uris[1:]:
-        reader.mark(index, position, OF_THE_TARGET)
-    words += local.remarks
+        reader.mark(index, OF_THE_TARGET, position)
+    words += remarks
     names = _names(field, words)
     relation, kind = _relation(reader, _control(reader, field, index), names)
     only_uris = codes and all("/" in value for value in field.values("4"))
     if only_uris and relation is Relation.RELATED and not kind and "related" not in names:
-        reader.ledger.notice("undefined-code", field.tag, index, "4", field.first("4"))
+        reader.notice("undefined-code", index, "4", field.first("4"))
     fact = next(filter(None, map(tables.FACTS_IN_LINKS.get, (*codes, *names))), "")
     if fact and heading:
         period = "".join(f" ({value[2:]})" for value in field.values("9") if value[:2] == "Z:")
-        reader.state(Statement(fact, PlainText(heading.label + period, heading.language)))
+        reader.state(fact, PlainText(heading.label + period, heading.language))
     uri = uris[0][1] if uris else ""
-    vocabulary = "" if uri or own_id or other_id else plain(field.first("2"))
-    authority.links.append(
-        Link(
-            relation,
-            # A target that has an address of its own gets none of ours while it is absent.
-            "" if uri else own_id or other_id,
-            heading.label if heading else "",
-            heading.language if heading else "",
-            heading.entity_type if heading else entity_type_of(field),
-            field.tag,
-            index,
-            kind=kind,
-            words="; ".join(words),
-            roles=tuple(Code("relator", code) for code in codes if _is_role(code, relation)),
-            vocabulary=vocabulary,
-            target_uri=uri,
-            local_id=(own_id if uri else "") or local.target_id,
-            optional=bool(fact),
-        )
+    # A target that has an address of its own gets none of ours while it is absent.
+    target_id = "" if uri else own_id or other_id
+    link = reader.link(relation, index, target_id, heading, entity_type_of(field))._replace(
+        kind=kind,
+        words="; ".join(words),
+        roles=tuple([Code("relator", code) for code in codes if _is_role(code, relation)]),
+        vocabulary="" if uri or target_id else plain(field.first("2")),
+        target_uri=uri,
+        local_id=(own_id if uri else "") or koha_id,
+        optional=bool(fact),
     )
+    authority.links.append(link)
     place = "schema:location" if tables.SEATS.intersection(codes) else fact
     if place in PLACE_RELATIONS and authority.entity:
-        link = authority.links[-1]._replace(kind=None, words="", roles=(), optional=True)
+        link = link._replace(kind=None, words="", roles=(), optional=True)
         authority.links.append(link._replace(relation=PLACE_RELATIONS[place]))
 
 
@@ -170,7 +161,7 @@ def _relation(
         return tables.RELATIONS[control[0]]
     for name in names:
         named = tables.DESIGNATORS.get(name)
-        if named in SEMANTIC_RELATIONS and named:
+        if named and named in SEMANTIC_RELATIONS:
             return named, None
         if named and (named not in _WORK_KINDS or reader.entity_type in WORKS):
             return Relation.RELATED, named
@@ -193,28 +184,26 @@ def _equivalent(reader: Marc21Reader, field: Field, index: int) -> None:
     is_ours = vocabulary == authority.scheme.lower().partition("/")[0]
     is_own = is_ours or field.indicators[1] in " 4"
     heading = reader.heading(field, index, language)
-    target = read_target(reader, field, index, vocabulary)
+    target = read_target(reader, index, numbered(field, "01"), vocabulary)
     if heading is None and not any(target):
-        reader.report("empty-tracing", field, index, "")
+        reader.report("empty-tracing", index)
         return
     if field.indicators[1] in tables.THESAURI_BY_INDICATOR:
-        reader.mark(index, "2", REPEATS)
+        reader.mark(index, REPEATS, "2")
     name, relation = _MATCHES[_match(reader, field, index)]
     # The record's own address says that this is the same heading in another language.
     own = authority.matches if relation is Relation.PARALLEL else []
     uris = [(position, uri) for position, uri in target.uris if uri not in own]
     is_itself = uris != target.uris
     # A bare number is one of the vocabulary that the field names.
-    is_prefixed = reader.agency and (reader.agency, target.own_id) in map(
-        split_id, field.values("0")
-    )
+    numbers = map(split_id, field.values("0"))
+    is_prefixed = reader.agency and (reader.agency, target.own_id) in numbers
     local_id = target.own_id if is_own or (is_prefixed and not uris) else ""
     uri = uris[0][1] if uris and (is_own or relation is not Relation.PARALLEL) else ""
     label, tag = (heading.label, heading.language) if heading else ("", "")
     if uri or target.other_id or local_id:  # the target may be a record of the input
-        entity_type = heading.entity_type if heading else entity_type_of(field)
         number = "" if uri else target.other_id
-        link = Link(relation, number, label, tag, entity_type, field.tag, index)
+        link = reader.link(relation, index, number, heading, entity_type_of(field))
         authority.links.append(link._replace(local_id=local_id, target_uri=uri, optional=True))
     for position, one in uris:
         authority.id_fields.setdefault(one, (field.tag, index))
@@ -224,34 +213,27 @@ def _equivalent(reader: Marc21Reader, field: Field, index: int) -> None:
         else:
             authority.statements.append(Statement(name, Address(one)))
 
-    in_language = bool(
-        stated_language(field)
-        or (language and (not uris or (is_own and tag != authority.language)))
-    )
-    is_translation = (
-        is_itself
-        or (is_own and (in_language or not any(target)))
-        or (in_language and tag != authority.language)
-    )
-    if heading and relation is Relation.PARALLEL and is_translation:
-        if not (in_language or is_ours) and tag == authority.language:
-            # The record's language says nothing about a heading of another file.
-            authority.variants.append(
-                Variant(heading._replace(language=""), "", False, field.tag, index)
-            )
-        else:
+    is_other_language = tag != authority.language
+    fits_vocabulary = language and (not uris or (is_own and is_other_language))
+    in_language = stated_language(field) or fits_vocabulary
+    is_translation = (is_own or is_other_language) if in_language else (is_own and not any(target))
+    if heading and relation is Relation.PARALLEL and (is_itself or is_translation):
+        if in_language or is_ours or is_other_language:
             add_other_heading(reader, heading, field, index)
+        else:  # the record's language says nothing about a heading of another file
+            untagged = heading._replace(language="")
+            authority.variants.append(Variant(untagged, "", False, field.tag, index))
     elif target.uris:
-        reader.mark(index, text_codes(field.tag[1:]), OF_THE_TARGET)
+        reader.mark(index, OF_THE_TARGET, text_codes(field.tag[1:]))
     else:
         number = target.other_id or target.own_id
         note = " ".join(filter(None, (label, number and f"[{number}]")))
         authority.sources.append(Source(vocabulary, note))
         return
     is_linked = is_own or target.other_id or local_id
-    for position, (code, _) in enumerate(field.subfields):
-        if code == "0" and not is_linked and position not in dict(uris):
-            reader.mark(index, position, OF_THE_TARGET)
+    for position, _, _ in numbered(field, "0"):
+        if not is_linked and position not in dict(uris):
+            reader.mark(index, OF_THE_TARGET, position)
 
 
 def _match(reader: Marc21Reader, field: Field, index: int) -> str:
@@ -263,13 +245,13 @@ def _match(reader: Marc21Reader, field: Field, index: int) -> str:
     limited = "related" if control[0] == "b" else "close" if control[1] == "b" else ""
     if limited and not codes and not match:
         return limited
-    reader.mark(index, "w", QUALIFIES)
+    reader.mark(index, QUALIFIES, "w")
     if codes and not match:
-        reader.report("unknown-code", field, index, "4", value=codes[0])
+        reader.report("unknown-code", index, "4", value=codes[0])
         return "related"
-    for position, (code, _) in enumerate(field.subfields):
-        if code == "i" and match and not codes:
-            reader.mark(index, position, PUBLISHED)
+    if match and not codes:
+        for position, _, _ in numbered(field, "i"):
+            reader.mark(index, PUBLISHED, position)
     return match or "equivalent"
 
 
@@ -282,24 +264,11 @@ def add_other_heading(reader: Marc21Reader, heading: Heading, field: Field, inde
     else:
         authority.variants.append(Variant(heading, "", False, field.tag, index))
         if field.tag[0] == "1" and not field.first("6"):
-            details = {"tag": "1XX", "heading": preferred[0].label}
-            reader.findings.append(RawFinding("repeated-field", details, field.tag, index))
-
-
-def names_a_thing(heading: Heading) -> bool:
-    """Tells whether a heading names a person, a body, a family, a place or an event, and no more.
-
-    A place within a place, such as FAST's "England--Oxford", is a place.
-    """
-    own = ENTITY_TYPES[heading.entity_type]
-    is_place = {part.mads_class for part in heading.components} == {"Geographic"}
-    return bool(own.classes) and (heading.mads_class == own.mads_class or is_place)
+            reader.add_finding("repeated-field", index, tag="1XX", heading=preferred[0].label)
 
 
 HANDLERS: dict[str, Handler] = {
     **{f"4{digits}": _variant for digits in tables.HEADING_TAGS},
     **{f"5{digits}": _link for digits in tables.HEADING_TAGS},
-    **{
-        f"7{digits}": _equivalent for digits in tables.HEADING_TAGS.keys() - tables.SUBDIVISION_TAGS
-    },
+    **{f"7{one}": _equivalent for one in tables.HEADING_TAGS.keys() - tables.SUBDIVISION_TAGS},
 }

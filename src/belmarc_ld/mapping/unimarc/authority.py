@@ -1,25 +1,24 @@
 """Turns a BELMARC or UNIMARC authority record into an Authority."""
 
-from belmarc_ld.mapping.coded import add_meeting, iso_date, iso_time
+from belmarc_ld.mapping.coded import add_meeting, iso_date
 from belmarc_ld.mapping.coverage import (
     LOST_TEXT,
     NOT_IN_USE,
     REPEATED_SUBFIELD,
-    REPEATS,
     SAYS_NOTHING,
     Ledger,
     reported,
 )
-from belmarc_ld.mapping.model import ENTITY_TYPES, Authority, Entity, Heading, code_of
+from belmarc_ld.mapping.model import ENTITY_TYPES, Authority, Entity, code_of
 from belmarc_ld.mapping.rdf.codes import LABELS
 from belmarc_ld.mapping.text.languages import is_written_in, language_tag, script_of_name
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc import tables
-from belmarc_ld.mapping.unimarc.facts import read_person
 from belmarc_ld.mapping.unimarc.fields import FIELDS, FieldRow, rule_of, unknown_row
 from belmarc_ld.mapping.unimarc.heading_tags import HEADING_TAGS, row_of
+from belmarc_ld.mapping.unimarc.headings import personal_names
 from belmarc_ld.mapping.unimarc.identifiers import withhold_cancelled
-from belmarc_ld.mapping.unimarc.reader import FILL, RecordReader
+from belmarc_ld.mapping.unimarc.reader import FILL, UnimarcReader
 from belmarc_ld.mapping.unimarc.tracings import add_other_heading, read_heading_links
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
@@ -50,8 +49,8 @@ def to_authority(
     if identifier := record_id(record, findings):
         record_type = tables.RECORD_TYPES_BY_LEADER.get(record.leader[6], "authority")
         authority = Authority(identifier, record_type, None, record.leader[5] == "d")
-        reader = RecordReader(record, authority, findings, ledger)
-        _read_general_data(reader, default_language)
+        reader = UnimarcReader(record, authority, findings, ledger)
+        _read_general_data(reader)
         _read_headings(reader, default_language)
         if authority.heading or authority.deleted:
             _read_fields(reader)
@@ -62,87 +61,44 @@ def to_authority(
     return authority
 
 
-def _read_fields(reader: RecordReader) -> None:
-    authority, heading = reader.authority, reader.authority.heading
-    if authority.record_type != "authority":
-        authority.codes.append(f"record/{authority.record_type}")
-    if reader.record.leader[17] == "3":
-        authority.codes.append("record/incomplete")
-    unmet: tuple[str, ...] = ("record", "concept") if authority.deleted else ()
-    if authority.record_type != "authority":
-        unmet += ("concept",)
-    for index, field in enumerate(reader.record.fields):
-        row = FIELDS.get(field.tag) or _row_if_heading(reader, field, index)
-        if row and row.handler:
-            row.handler(reader, field, index)
-            if row.needs in unmet or (field.tag == "801" and not _has_record_info(authority)):
-                reader.ledger.mark(index, NOT_IN_USE)
-    withhold_cancelled(reader)
-    if heading:
-        authority.scheme = authority.scheme or ENTITY_TYPES[heading.entity_type].scheme
-        _settle_variants(reader, heading)
-
-
-def _row_if_heading(reader: RecordReader, field: Field, index: int) -> FieldRow | None:
-    """Gives a row to a field of unknown tag, if it holds a heading and is no local note.
-
-    It does if it ends in the digits of the record's own heading, or links to a record by id.
-    """
-    row = unknown_row(field.tag)
-    is_own = reader.entity_type == "other" and reader.record.field("2" + field.tag[1:])
-    if row and not is_own and not (field.tag[0] == "5" and field.first("3")):
-        reader.ledger.mark(index, reported(LOST_TEXT))
-        return None
-    return row
-
-
-def _has_record_info(authority: Authority) -> bool:
-    """Tells whether the record has one of the MADS classes that can have adminMetadata."""
-    is_variant = authority.record_type == "reference" and not authority.deleted
-    return bool(authority.heading) and (authority.record_type == "authority" or is_variant)
-
-
-def _read_general_data(reader: RecordReader, default_language: str) -> None:
-    authority, seen = reader.authority, set()
+def _read_general_data(reader: UnimarcReader) -> None:
+    seen = set()
     for index, field in enumerate(reader.record.fields):
         if field.tag not in ("001", "005", "100"):
             continue
         if field.tag in seen:
-            reader.ledger.mark(index, reported(REPEATED_SUBFIELD))
+            reader.mark(index, reported(REPEATED_SUBFIELD))
         elif field.tag == "005":
-            authority.modified = iso_time(field.data)
-            if not authority.modified:
-                reader.report("bad-date", field, index, value=field.data)
+            reader.read_modified(field, index)
         elif field.tag == "100":
             _read_100(reader, field, index)
         seen.add(field.tag)
-    authority.language = authority.language or default_language
 
 
-def _read_100(reader: RecordReader, field: Field, index: int) -> None:
+def _read_100(reader: UnimarcReader, field: Field, index: int) -> None:
     authority, data = reader.authority, field.first("a")
     authority.created = iso_date(data[:8])
     if data[:8].strip() and not authority.created:
-        reader.report("bad-date", field, index, value=data[:8])
+        reader.report("bad-date", index, value=data[:8])
     # Koha writes the bibliographic layout, which has dates where the language belongs.
     bibliographic = not data[9:12].isalpha() and data[22:25].isalpha()
     code = data[22:25] if bibliographic else data[9:12]
     language = language_tag(code) if code.strip(FILL) else ""
     if language is None:
-        reader.report("unknown-code", field, index, value=code)
+        reader.report("unknown-code", index, value=code)
     authority.language = language or ""
     if data[8:9] == "c" and not bibliographic:
         authority.codes.append("status/provisional")
 
 
-def _read_headings(reader: RecordReader, default_language: str) -> None:
+def _read_headings(reader: UnimarcReader, default_language: str) -> None:
     """Reads the 2XX. Of several, the heading is the one in its language's usual script."""
     authority = reader.authority
     block = [(one, index) for index, one in enumerate(reader.record.fields) if one.tag[0] == "2"]
     fields = [(field, index) for field, index in block if field.tag[1:] in HEADING_TAGS]
     if not fields:
         fields = [(field, index) for field, index in block if unknown_row(field.tag)]
-    if default_language and _is_miscoded(authority.language, default_language, fields):
+    if not authority.language or _is_miscoded(authority.language, default_language, fields):
         authority.language = default_language
     found = []
     for field, index in fields:
@@ -151,7 +107,7 @@ def _read_headings(reader: RecordReader, default_language: str) -> None:
             if field.first("5"):
                 _read_kind_of_name(reader, field, index)
         else:
-            reader.ledger.mark(index, reported(LOST_TEXT))
+            reader.mark(index, reported(LOST_TEXT))
     if not found:
         return
     found.sort(key=lambda candidate: "-" in candidate[0].language)
@@ -159,26 +115,24 @@ def _read_headings(reader: RecordReader, default_language: str) -> None:
     authority.heading = heading
     for other in found[1:]:
         add_other_heading(reader, *other)
-    if heading.entity_type == "other":
-        reader.ledger.notice("unknown-heading-tag", field.tag, index, "", heading.label)
-    if not heading.language and not authority.deleted:
-        reader.ledger.notice("no-language", field.tag, index, "", heading.label)
+    reader.check_heading(heading, index)
     if f"code/heading/{heading.entity_type}" in LABELS:  # a type that its MADS class does not tell
         authority.codes.append(f"heading/{heading.entity_type}")
-    if authority.record_type != "authority" or authority.deleted:
+    if not reader.is_in_use:
         return
     read_heading_links(reader, field, index)
     if ENTITY_TYPES[heading.entity_type].classes and heading.mads_class != "ComplexSubject":
         authority.entity = Entity()
         if heading.entity_type == "person":
-            read_person(reader, authority.entity, heading, field, index)
+            reader.add_names(*personal_names(field), heading.language)
+            reader.add_life(index, "f", field.first("f"))
         elif field.tag == "210":
             add_meeting(authority.entity, field, "dfe", heading.language)
 
 
 def _is_miscoded(language: str, default: str, fields: list[tuple[Field, int]]) -> bool:
     """Tells whether 100 has a system's preset language, which the headings cannot be in."""
-    if language == default or any(field.first("8") for field, _ in fields):
+    if default in ("", language) or any(field.first("8") for field, _ in fields):
         return False
     scripts = {script_of_name(field.first("a") or field.first("d")) for field, _ in fields} - {""}
     return bool(scripts) and all(
@@ -186,31 +140,49 @@ def _is_miscoded(language: str, default: str, fields: list[tuple[Field, int]]) -
     )
 
 
-def _read_kind_of_name(reader: RecordReader, field: Field, index: int) -> None:
+def _read_kind_of_name(reader: UnimarcReader, field: Field, index: int) -> None:
     """Reads the $5 by which the Sudoc says that a heading is a pseudonym or the like."""
     control = field.first("5")
     if control[0] in tables.NAME_KINDS and not control[1:].strip(FILL + "x"):
         reader.authority.codes.append(f"heading/{code_of(tables.NAME_KINDS[control[0]])}")
     elif control.strip(FILL + "xz"):
-        reader.undefined_code(field, index, "5", control)
+        reader.withhold("undefined-code", index, "5", control, at="5")
     else:
-        reader.ledger.mark(index, SAYS_NOTHING, "5")
+        reader.mark(index, SAYS_NOTHING, "5")
 
 
-def _settle_variants(reader: RecordReader, heading: Heading) -> None:
-    """Gives one literal one role: preferred before shown before hidden."""
-    authority = reader.authority
-    preferred = {(h.label, h.language) for h in (heading, *authority.other_headings)}
-    taken = set(preferred)
-    variants = []
-    for variant in sorted(authority.variants, key=lambda variant: variant.hidden):
-        literal = variant.heading.label, variant.heading.language
-        if literal not in taken:
-            taken.add(literal)
-            variants.append(variant)
-        elif literal in preferred and variant.tag[0] == "4":
-            field = reader.record.fields[variant.field_index]
-            reader.report("variant-equals-heading", field, variant.field_index, heading=literal[0])
-        elif variant.tag != "836":  # which is also a note
-            reader.ledger.mark(variant.field_index, REPEATS)
-    authority.variants = variants
+def _read_fields(reader: UnimarcReader) -> None:
+    authority, heading = reader.authority, reader.authority.heading
+    if authority.record_type != "authority":
+        authority.codes.append(f"record/{authority.record_type}")
+    if reader.record.leader[17] == "3":
+        authority.codes.append("record/incomplete")
+    is_variant = authority.record_type == "reference" and not authority.deleted
+    meets = {
+        "record": not authority.deleted,
+        "concept": reader.is_in_use,
+        "mads-class": bool(heading) and (authority.record_type == "authority" or is_variant),
+    }
+    for index, field in enumerate(reader.record.fields):
+        row = FIELDS.get(field.tag) or _row_if_heading(reader, field, index)
+        if row and row.handler:
+            row.handler(reader, field, index)
+            if row.needs and not meets[row.needs]:
+                reader.mark(index, NOT_IN_USE)
+    withhold_cancelled(reader)
+    if heading:
+        authority.scheme = authority.scheme or ENTITY_TYPES[heading.entity_type].scheme
+        reader.settle_variants(heading)
+
+
+def _row_if_heading(reader: UnimarcReader, field: Field, index: int) -> FieldRow | None:
+    """Gives a row to a field of unknown tag, if it holds a heading and is no local note.
+
+    It does if it ends in the digits of the record's own heading, or links to a record by id.
+    """
+    row = unknown_row(field.tag)
+    is_own = reader.entity_type == "other" and reader.record.field("2" + field.tag[1:])
+    if row and not is_own and not (field.tag[0] == "5" and field.first("3")):
+        reader.mark(index, reported(LOST_TEXT))
+        return None
+    return row

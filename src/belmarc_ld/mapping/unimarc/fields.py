@@ -7,8 +7,8 @@ import re
 from typing import Literal, NamedTuple
 
 from belmarc_ld.mapping.coverage import PUBLISHED, Fate, FieldRule, left_out
+from belmarc_ld.mapping.record_reader import CANCELLED_ID
 from belmarc_ld.mapping.unimarc import facts, identifiers, notes, tables, tracings
-from belmarc_ld.mapping.unimarc.facts import Handler
 from belmarc_ld.mapping.unimarc.heading_tags import (
     HEADING_TAGS,
     OCCASIONS,
@@ -16,9 +16,9 @@ from belmarc_ld.mapping.unimarc.heading_tags import (
     SUBDIVISIONS,
     UNKNOWN_TAG,
     HeadingTag,
+    row_of,
 )
-from belmarc_ld.mapping.unimarc.identifiers import CANCELLED_ID
-from belmarc_ld.mapping.unimarc.reader import PART_ID
+from belmarc_ld.mapping.unimarc.reader import PART_ID, Handler
 from belmarc_ld.mapping.unimarc.tracings import LOCAL, VOCABULARY_OF_A_LABEL
 from belmarc_ld.translations import Message
 
@@ -43,7 +43,8 @@ class FieldRow(NamedTuple):
     handler: Handler | None  # None if the field is read with the leader, or not at all
     rule: FieldRule
     # "concept": only a heading in use publishes it; "record": any record but a deleted one.
-    needs: Literal["", "record", "concept"] = ""
+    # "mads-class": only a record of one of the MADS classes that can have adminMetadata.
+    needs: Literal["", "record", "concept", "mads-class"] = ""
 
 
 _SUDOC_TYPE = re.compile("T[a-z][0-9a-z]").fullmatch
@@ -51,8 +52,9 @@ _CONTROL = {"6": PAIRING, "7": SCRIPT}
 _CONTROL_FIELD = FieldRule(others={"": PUBLISHED})
 _NOTE = FieldRule("8", "a", _CONTROL)
 _ID = {"z": CANCELLED_ID, "y": CANCELLED_ID, **dict.fromkeys("bdC", HOUSEKEEPING)}
-_CLASS = {**dict.fromkeys("cvz", _OF_THE_CLASS), "3": _OF_THE_CLASS}
+_CLASS = dict.fromkeys("cvz3", _OF_THE_CLASS)
 _SOURCE = {**_CONTROL, "8": _UNTAGGED}
+_ACTIVITY = {**_CONTROL, "2": HOUSEKEEPING}
 
 
 def _unused(codes: str) -> FieldRow:
@@ -72,20 +74,18 @@ def _heading_rule(row: HeadingTag, once: str, repeated: str, **others: Fate) -> 
     return FieldRule("8" + once, text + repeated, unused, text=True)
 
 
-def _link_rule(row: HeadingTag, once: str = "", words: str = "p") -> FieldRule:
-    return _heading_rule(row, "29" + once, "034" + words, o=_OF_THE_TARGET, Q=_OF_THE_TARGET)
+def _link_row(handler: Handler, row: HeadingTag, once: str, repeated: str) -> FieldRow:
+    rule = _heading_rule(row, "29" + once, "034" + repeated, o=_OF_THE_TARGET, Q=_OF_THE_TARGET)
+    return FieldRow(handler, rule, "record")
 
 
 def _heading_rows(row: HeadingTag) -> dict[str, FieldRow]:
+    linking = _heading_rule(row, "239", "", **{"5": NO_TERM})
     return {
         f"2{row.digits}": FieldRow(None, _heading_rule(row, "5", "")),
         f"4{row.digits}": FieldRow(tracings.read_variant, _heading_rule(row, "35", "0"), "concept"),
-        f"5{row.digits}": FieldRow(tracings.read_link, _link_rule(row, "5"), "record"),
-        f"7{row.digits}": FieldRow(
-            tracings.read_linking_heading,
-            _heading_rule(row, "239", "", **{"5": NO_TERM}),
-            "concept",
-        ),
+        f"5{row.digits}": _link_row(tracings.read_link, row, "5", "p"),
+        f"7{row.digits}": FieldRow(tracings.read_linking_heading, linking, "concept"),
     }
 
 
@@ -133,31 +133,26 @@ FIELDS: dict[str, FieldRow] = {
     **{tag: one for row in HEADING_TAGS.values() for tag, one in _heading_rows(row).items()},
     **dict.fromkeys(tables.NOTE_ROLES, FieldRow(notes.read_note, _NOTE)),
     **dict.fromkeys(("305", "310"), FieldRow(notes.read_see_note, FieldRule("8", "ab", _CONTROL))),
-    "340": FieldRow(facts.read_activity, FieldRule("8", "abcdp", {**_CONTROL, "2": HOUSEKEEPING})),
+    "340": FieldRow(facts.read_activity, FieldRule("8", "abcdp", _ACTIVITY)),
     **{
-        tag: FieldRow(tracings.read_responsibility, _link_rule(row), "record")
-        for tag, (_, row) in tables.RESPONSIBILITIES.items()
-    },
-    **{
-        tag: FieldRow(tracings.read_subject, _link_rule(row, words=""), "record")
-        for tag, row in tables.SUBJECTS.items()
+        tag: _link_row(tracings.read_citation, row_of(cited), "", "p" if tag[0] == "5" else "")
+        for tag, (_, cited) in tables.CITATIONS.items()
     },
     "610": FieldRow(facts.texts_as("schema:keywords"), _NOTE, "record"),
     "640": FieldRow(
         facts.read_place_and_date,
-        FieldRule(
-            "8", "".join(PLACE_LEVELS) + "fghi0", {**_CONTROL, "2": HOUSEKEEPING, "3": PART_ID}
-        ),
+        FieldRule("8", "".join(PLACE_LEVELS) + "fghi0", {**_ACTIVITY, "3": PART_ID}),
         "record",
     ),
     **dict.fromkeys(
         tables.CLASS_SYSTEMS, FieldRow(notes.read_class, FieldRule("b", "a", _CLASS), "record")
     ),
     "686": FieldRow(notes.read_class, FieldRule("b2", "a", _CLASS), "record"),
-    "801": FieldRow(notes.read_action, FieldRule("abc", "", dict.fromkeys("g2", HOUSEKEEPING))),
+    "801": FieldRow(
+        notes.read_action, FieldRule("abc", "", dict.fromkeys("g2", HOUSEKEEPING)), "mads-class"
+    ),
     "810": FieldRow(notes.read_source, FieldRule("", "abuz", _SOURCE)),
     "815": FieldRow(notes.read_source_without_result, FieldRule("", "a", _SOURCE)),
-    **dict.fromkeys(("820", "825", "830"), FieldRow(notes.read_editorial_note, _NOTE)),
     "822": FieldRow(
         identifiers.read_equivalent, FieldRule("", "a2vu3", {"d": HOUSEKEEPING}), "concept"
     ),

@@ -26,16 +26,6 @@ class HeadingTag(NamedTuple):
     leader_code: str  # what leader/9 should be; empty where the format gives no code
     parts: Mapping[str, HeadingPart]  # by subfield code
 
-    @property
-    def mads_class(self) -> str:
-        """Gives the MADS class of a heading that has no subdivisions."""
-        return ENTITY_TYPES[self.entity_type].mads_class
-
-    @property
-    def scheme(self) -> str:
-        """Gives the scheme of a heading whose record names no vocabulary."""
-        return ENTITY_TYPES[self.entity_type].scheme
-
 
 _NAME = HeadingPart(". ", "NameElement")
 _NAME_QUALIFIER = HeadingPart(QUALIFIER, "NameElement")
@@ -82,6 +72,10 @@ _CHARACTER = {
     **dict.fromkeys("ab", HeadingPart(", ", "NameElement")),
     "c": HeadingPart(QUALIFIER, "TermsOfAddressNameElement"),
 }
+_UNKNOWN = {
+    "a": HeadingPart(". ", "Element"),
+    **dict.fromkeys("bcdefghiklmnqrstuvw", HeadingPart(QUALIFIER, "Element")),
+}
 _COMPOSED: Mapping[str, HeadingPart] = {}  # the label is made of components, not of elements
 
 # The first row of each entity type is its usual tag.
@@ -112,15 +106,7 @@ HEADING_TAGS = {
 }
 
 # Stands for every tag that has no row, such as the 225 of a national extension.
-UNKNOWN_TAG = HeadingTag(
-    "XX",
-    "other",
-    "",
-    {
-        "a": HeadingPart(". ", "Element"),
-        **dict.fromkeys("bcdefghiklmnqrstuvw", HeadingPart(QUALIFIER, "Element")),
-    },
-)
+UNKNOWN_TAG = HeadingTag("XX", "other", "", _UNKNOWN)
 
 # By entity type, the last two digits of its usual tag.
 DIGITS = {row.entity_type: row.digits for row in reversed(HEADING_TAGS.values())}

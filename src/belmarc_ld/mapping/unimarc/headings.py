@@ -1,4 +1,7 @@
-"""Turns the subfields of a heading into its label and its MADS parts."""
+"""Turns the subfields of a heading into its label and its MADS parts.
+
+UNIMARC stores no punctuation, so it is supplied here, and never doubled where a system stores it.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -32,43 +35,106 @@ _NON_SORT = re.compile(
     rf"|^(\W*?(?:(?:{_ARTICLES})[\s'’-]\W*?)?)@(?=\S)",
     re.IGNORECASE,
 )
-may_be_marked = re.compile(r"[\x88\x98@<]").search
+_may_be_marked = re.compile(r"[\x88\x98@<]").search
 _INITIAL = re.compile(r"(?<!\w)\w{1,2}\.|^\w$")
 _WORD = re.compile(r"[^\s.,\-‐–]+\.?")
 _ENDS_SENTENCE = (".", "?", "!", "…", ",", ";", ":")
-_BODIES = ("body", "meeting")
-
 _ISNI = re.compile(r"ISNI|[0-9]{4} ?[0-9]{4} ?[0-9]{4}").match
 
 
-def shown_subfields(subfields: Iterable[tuple[str, str]]) -> Pairs:
+def heading_of(
+    field: Field, row: HeadingTag, language: str, script: str = "", *, stated: bool = False
+) -> Heading | None:
+    """Reads a field as a heading of the row's tag; None if it has no text.
+
+    `script` is the declared one, which the letters overrule. `stated` says that the field itself
+    gives the language.
+    """
+    entity_type = _entity_type_of(row, field.indicators)
+    subfields = field.subfields
+    text = [pair for pair in subfields if pair[0] > "9"]
+    if len(text) == 1 and text[0][0] == "a" and row.parts and entity_type != "person":
+        value = text[0][1]
+        if not _may_be_marked(value) and (label := plain(value)):  # most headings, so kept short
+            elements: tuple[Element, ...] = ((row.parts["a"].element, label),)
+            tag = label_language(language, label, stated=stated, declared=script)
+            mads_class = ENTITY_TYPES[entity_type].mads_class
+            return Heading(entity_type, mads_class, label, tag, label, elements)
+
+    shown = _shown(subfields)
+    mads_class, label, components = _compose(row, shown, field.indicators)
+    if not label:
+        return None
+    filing = label
+    if any(_may_be_marked(value) for _, value in text):
+        filed = _shown((code, _NON_SORT.sub("", value)) for code, value in subfields)
+        filing = _compose(row, filed, field.indicators)[1] or label
+    name = label if entity_type == "imprint-place" else components[0].elements[0][1]
+    tag = label_language(language, name, stated=stated, declared=script)
+    if mads_class != components[0].mads_class:
+        return Heading(entity_type, mads_class, label, tag, filing, (), tuple(components))
+    parts = dict(shown) if entity_type == "person" else {}
+    elements, initials = components[0].elements, ""
+    if "a" in parts and "g" in parts and _INITIAL.search(parts.get("b", "")):  # the label has $g
+        initials = _joined(parts["a"], ", ", parts["b"].rstrip(", "))
+    return Heading(entity_type, mads_class, label, tag, filing, elements, (), initials)
+
+
+def _shown(subfields: Iterable[tuple[str, str]]) -> Pairs:
     """Gives the subfields that have text, without the marks of non-sorting words."""
-
-    def unmarked(mark: re.Match[str]) -> str:
-        return mark[1] or mark[2] or mark[3] or ""
-
     return [
         (code, shown)
         for code, value in subfields
-        if (shown := plain(_NON_SORT.sub(unmarked, value) if may_be_marked(value) else value))
+        if (shown := plain(_NON_SORT.sub(r"\1\2\3", value) if _may_be_marked(value) else value))
     ]
 
 
-def filed_subfields(subfields: Iterable[tuple[str, str]]) -> Pairs:
-    """Gives the subfields that have text, without their non-sorting words."""
-    return shown_subfields((code, _NON_SORT.sub("", value)) for code, value in subfields)
-
-
-def entity_type_of(row: HeadingTag, indicators: str) -> str:
+def _entity_type_of(row: HeadingTag, indicators: str) -> str:
     """Gives a heading's type, which for X10 and X19 depends on the first indicator."""
-    if indicators[0] != "1":
-        return row.entity_type
-    return "topic" if row.digits == "19" else "meeting" if row.digits == "10" else row.entity_type
+    if indicators[0] == "1":
+        return {"10": "meeting", "19": "topic"}.get(row.digits, row.entity_type)
+    return row.entity_type
 
 
-def simple_component(row: HeadingTag, pairs: Pairs, indicators: str) -> Component:
+def _compose(row: HeadingTag, pairs: Pairs, indicators: str) -> tuple[str, str, list[Component]]:
+    """Gives the MADS class, the label and the components of a heading."""
+    entity_type, subdivisions = _entity_type_of(row, indicators), SUBDIVISIONS
+    if entity_type == "imprint-place":
+        subdivisions = SUBDIVISIONS | OCCASIONS
+        label = place_label([name for one in PLACE_LEVELS for code, name in pairs if code == one])
+        components = [
+            Component(PLACE_LEVELS[code], value, (("GeographicElement", value),))
+            for wanted in BROAD_TO_NARROW
+            for code, value in pairs
+            if code == wanted
+        ]
+    elif entity_type == "name-title":
+        parts = [_component(pairs, group) for group in _groups(pairs, row)]
+        components, label = [part for part in parts if part.label], ""
+        for part in components:
+            label = _joined(label, ". " if part.mads_class == "Title" else "; ", part.label)
+    else:
+        part = _simple_component(row, pairs, indicators)
+        label = part.label
+        components = [part] if label else []
+
+    mads_class = ENTITY_TYPES[entity_type].mads_class
+    for code, value in pairs:
+        if subdivision := subdivisions.get(code):
+            mads_class = "ComplexSubject"
+            components.append(Component(subdivision, value, ((f"{subdivision}Element", value),)))
+            label = f"{label} -- {value.removeprefix('-- ')}" if label else value
+    return mads_class, label, components
+
+
+def place_label(names: list[str]) -> str:
+    """Gives the narrowest place, with the broader ones in brackets."""
+    return f"{names[0]} ({' ; '.join(names[1:])})" if len(names) > 1 else "".join(names)
+
+
+def _simple_component(row: HeadingTag, pairs: Pairs, indicators: str) -> Component:
     """Builds a name or a title from its subfields, supplying the punctuation."""
-    entity_type, table = entity_type_of(row, indicators), row.parts
+    entity_type, table = _entity_type_of(row, indicators), row.parts
     pairs = [pair for pair in pairs if pair[0] in table]
     if entity_type == "person":
         pairs = _person_order(row, pairs)
@@ -76,77 +142,25 @@ def simple_component(row: HeadingTag, pairs: Pairs, indicators: str) -> Componen
     elements: list[Element] = []
     for code, value in pairs:
         separator, element = table[code]
-        if separator == QUALIFIER and label:
-            value = _bare_qualifier(value)
+        if separator != QUALIFIER or not label:
+            label = _joined(label, separator, value)
+        elif value := _bare_qualifier(value):
+            label = label.rstrip(",;: ")
             # Brackets at the end of a body's name are a part of that name.
-            label = _qualified(label, value, after_qualifier or entity_type not in _BODIES)
-        else:
-            label = joined(label, separator, value)
+            if label.endswith(")") and (after_qualifier or entity_type not in ("body", "meeting")):
+                label = f"{label[:-1]}; {value})"
+            else:
+                label = f"{label} ({value})"
         after_qualifier = separator == QUALIFIER and (after_qualifier or bool(value))
         if value:
             elements.append((element, value))
-    surname = indicators[1] == "1" or any(code in "bg" for code, _ in pairs)
-    if entity_type == "person" and elements and pairs[0][0] == "a" and not surname:
-        elements[0] = ("FullNameElement", elements[0][1])
+    begins_with_name = entity_type == "person" and elements and pairs[0][0] == "a"
+    if begins_with_name and indicators[1] != "1" and not any(code in "bg" for code, _ in pairs):
+        elements[0] = ("FullNameElement", elements[0][1])  # since nothing shows it to be a surname
     return Component(ENTITY_TYPES[entity_type].mads_class, label, tuple(elements))
 
 
-def _person_order(row: HeadingTag, pairs: Pairs) -> Pairs:
-    """Puts names before qualifiers. Initials give way to the forenames that spell them out."""
-    if any(code == "g" for code, _ in pairs):
-        spelt_out = any(code == "b" and _INITIAL.search(value) for code, value in pairs)
-        if spelt_out:
-            initials = " ".join(value for code, value in pairs if code == "b")
-            pairs = [(c, _forenames(initials, v) if c == "g" else v) for c, v in pairs if c != "b"]
-        elif any(code == "b" for code, _ in pairs):
-            pairs = [("c" if code == "g" else code, value) for code, value in pairs]
-    return sorted(pairs, key=lambda pair: row.parts[pair[0]].separator == QUALIFIER)
-
-
-def with_initials(parts: dict[str, str]) -> str:
-    """Gives a surname with its initials, where the label has the full names instead."""
-    if "a" in parts and "g" in parts and _INITIAL.search(parts.get("b", "")):
-        return joined(parts["a"], ", ", parts["b"].rstrip(", "))
-    return ""
-
-
-def personal_names(field: Field) -> tuple[str, str]:
-    """Gives a person's family name and given names, where the heading tells them apart."""
-    parts = {
-        code: value.strip(",;: ") for code, value in reversed(shown_subfields(field.subfields))
-    }
-    given = parts.get("b", "")
-    if field.indicators[1] == "0" or not (field.indicators[1] == "1" or given or "g" in parts):
-        return "", ""
-    if "g" in parts and (not given or _is_initials(given, parts["g"])):
-        given = _bare_qualifier(parts["g"])
-    elif all(len(word) == 1 or word.endswith(".") for word in _WORD.findall(given)):
-        given = ""
-    return parts.get("a", ""), given
-
-
-def _is_initials(short: str, full: str) -> bool:
-    return bool(_INITIAL.search(short)) or not _unspelt(short, full)
-
-
-def _unspelt(initials: str, names: str) -> list[str]:
-    """Lists the initials and particles that the full names do not spell out."""
-    words = [word.lower() for word in _WORD.findall(names)]
-    return [
-        one
-        for one in _WORD.findall(initials)
-        if not any(id_key(word).startswith(id_key(one.lower().rstrip("."))) for word in words)
-    ]
-
-
-def _forenames(initials: str, names: str) -> str:
-    """Gives the names in $g, with what $b has beyond them: a further initial, or a particle."""
-    names = _bare_qualifier(names)
-    more = _WORD.findall(initials)[len(_WORD.findall(names)) :]
-    return " ".join([names, *(one for one in more if one in _unspelt(initials, names))])
-
-
-def joined(label: str, separator: str, value: str) -> str:
+def _joined(label: str, separator: str, value: str) -> str:
     """Adds a part to a label, and never doubles the punctuation between them."""
     if not label:
         return value
@@ -171,11 +185,46 @@ def _bare_qualifier(value: str) -> str:
     return value
 
 
-def _qualified(label: str, value: str, may_join: bool) -> str:
-    if not value:
-        return label
-    label = label.rstrip(",;: ")
-    return f"{label[:-1]}; {value})" if may_join and label.endswith(")") else f"{label} ({value})"
+def _person_order(row: HeadingTag, pairs: Pairs) -> Pairs:
+    """Puts names before qualifiers. Initials give way to the forenames that spell them out."""
+    codes = [code for code, _ in pairs]
+    if "b" in codes and "g" in codes:
+        if any(code == "b" and _INITIAL.search(value) for code, value in pairs):
+            initials = " ".join(value for code, value in pairs if code == "b")
+            pairs = [(c, _forenames(initials, v) if c == "g" else v) for c, v in pairs if c != "b"]
+        else:
+            pairs = [("c" if code == "g" else code, value) for code, value in pairs]
+    return sorted(pairs, key=lambda pair: row.parts[pair[0]].separator == QUALIFIER)
+
+
+def personal_names(field: Field) -> tuple[str, str]:
+    """Gives a person's family name and given names, where the heading tells them apart."""
+    parts = {code: value.strip(",;: ") for code, value in reversed(_shown(field.subfields))}
+    given = parts.get("b", "")
+    if field.indicators[1] == "0" or not (field.indicators[1] == "1" or given or "g" in parts):
+        return "", ""
+    if "g" in parts and (_INITIAL.search(given) or not _unspelt(given, parts["g"])):
+        given = _bare_qualifier(parts["g"])
+    elif all(len(word) == 1 or word.endswith(".") for word in _WORD.findall(given)):
+        given = ""
+    return parts.get("a", ""), given
+
+
+def _unspelt(initials: str, names: str) -> list[str]:
+    """Lists the initials and particles that the full names do not spell out."""
+    words = [word.lower() for word in _WORD.findall(names)]
+    return [
+        one
+        for one in _WORD.findall(initials)
+        if not any(id_key(word).startswith(id_key(one.lower().rstrip("."))) for word in words)
+    ]
+
+
+def _forenames(initials: str, names: str) -> str:
+    """Gives the names in $g, with what $b has beyond them: a further initial, or a particle."""
+    names = _bare_qualifier(names)
+    more = _WORD.findall(initials)[len(_WORD.findall(names)) :]
+    return " ".join([names, *(one for one in more if one in _unspelt(initials, names))])
 
 
 class _Group(NamedTuple):
@@ -187,16 +236,11 @@ class _Group(NamedTuple):
     id: str = ""
 
 
-def name_title_components(pairs: Pairs, row: HeadingTag) -> list[Component]:
-    """Gives the names and the title of a name-title heading."""
-    return [part for group in _groups(pairs, row) if (part := _component(pairs, group)).label]
-
-
 def authors_of(field: Field, row: HeadingTag) -> Iterator[tuple[str, str, str]]:
     """Yields the id, the label and the entity type of each name in a name-title heading."""
-    pairs = shown_subfields(field.subfields)
+    pairs = _shown(field.subfields)
     for group in _groups(pairs, row):
-        entity_type = entity_type_of(group.row, group.indicators) if group.row else ""
+        entity_type = _entity_type_of(group.row, group.indicators) if group.row else ""
         if entity_type in ("", *AGENTS) and (label := _component(pairs, group).label):
             yield group.id, label, entity_type
 
@@ -213,16 +257,20 @@ def unread_positions(field: Field, row: HeadingTag) -> list[int]:
     return [
         position
         for position, (code, value) in enumerate(pairs)
-        if position not in read and value and (code == "1" or code.islower())
-        if code not in SUBDIVISIONS and code != "p"
+        if position not in read and value and (code == "1" or _is_text(code))
     ]
+
+
+def _is_text(code: str) -> bool:
+    """Tells the subfields of a name or a title from subdivisions, and from an affiliation in $p."""
+    return code.islower() and code not in SUBDIVISIONS and code != "p"
 
 
 def _groups(pairs: Pairs, row: HeadingTag) -> list[_Group]:
     """Splits a name-title heading into its names and its title."""
-    if any(code == "1" for code, _ in pairs):
-        return _embedded_groups(pairs)
     codes = [code for code, _ in pairs]
+    if "1" in codes:
+        return _embedded_groups(pairs)
     title_at = codes.index("t") if "t" in codes else 0
     names: list[_Group] = []
     title, waiting_id = _Group(usual_tag("title"), "  ", []), ""
@@ -232,12 +280,7 @@ def _groups(pairs: Pairs, row: HeadingTag) -> list[_Group]:
             waiting_id = ""
         elif code == "3":
             waiting_id = value
-        elif (
-            not code.islower()
-            or code in SUBDIVISIONS
-            or code == "p"
-            or (code == "o" and (position < title_at or _ISNI(value)))
-        ):
+        elif not _is_text(code) or (code == "o" and (position < title_at or _ISNI(value))):
             continue
         elif position < title_at and names:
             name_row = usual_tag("body" if row.digits == "43" else "person")
@@ -267,44 +310,8 @@ def _embedded_groups(pairs: Pairs) -> list[_Group]:
 def _component(pairs: Pairs, group: _Group) -> Component:
     own = [pairs[position] for position in group.positions]
     if group.row:
-        return simple_component(group.row, own, group.indicators)
+        return _simple_component(group.row, own, group.indicators)
     return Component("Name", own[0][1], (("FullNameElement", own[0][1]),))
-
-
-def heading_of(
-    field: Field, row: HeadingTag, language: str, script: str = "", *, stated: bool = False
-) -> Heading | None:
-    """Reads a field as a heading of the row's tag; None if it has no text.
-
-    `script` is the declared one, which the letters overrule. `stated` says that the field itself
-    gives the language.
-    """
-    entity_type = entity_type_of(row, field.indicators)
-    subfields = field.subfields
-    text = [pair for pair in subfields if pair[0] > "9"]
-    if len(text) == 1 and text[0][0] == "a" and row.parts and entity_type != "person":
-        value = text[0][1]
-        if not may_be_marked(value) and (label := plain(value)):  # most headings, so kept short
-            elements = ((row.parts["a"].element, label),)
-            tag = label_language(language, label, stated=stated, declared=script)
-            mads_class = ENTITY_TYPES[entity_type].mads_class
-            return Heading(entity_type, mads_class, label, tag, label, elements)
-
-    shown = shown_subfields(subfields)
-    mads_class, label, components = _compose(row, shown, field.indicators)
-    if not label:
-        return None
-    filing = label
-    if any(may_be_marked(value) for _, value in text):
-        filing = _compose(row, filed_subfields(subfields), field.indicators)[1] or label
-    name = label if entity_type == "imprint-place" else components[0].elements[0][1]
-    tag = label_language(language, name, stated=stated, declared=script)
-    if mads_class != components[0].mads_class:
-        return Heading(entity_type, mads_class, label, tag, filing, (), tuple(components))
-    initials = with_initials(dict(shown)) if entity_type == "person" else ""
-    return Heading(
-        entity_type, mads_class, label, tag, filing, components[0].elements, (), initials
-    )
 
 
 def embedded_fields(field: Field) -> list[Field]:
@@ -321,32 +328,3 @@ def embedded_fields(field: Field) -> list[Field]:
         else Field(head[:3], head[3:5].ljust(2), tuple(pairs))
         for head, pairs in opened
     ]
-
-
-def _compose(row: HeadingTag, pairs: Pairs, indicators: str) -> tuple[str, str, list[Component]]:
-    entity_type, subdivisions = entity_type_of(row, indicators), SUBDIVISIONS
-    if entity_type == "imprint-place":
-        subdivisions = SUBDIVISIONS | OCCASIONS
-        names = [value for wanted in PLACE_LEVELS for code, value in pairs if code == wanted]
-        label = "".join(names[:1]) + (f" ({' ; '.join(names[1:])})" if names[1:] else "")
-        components = [
-            Component(PLACE_LEVELS[code], value, (("GeographicElement", value),))
-            for wanted in BROAD_TO_NARROW
-            for code, value in pairs
-            if code == wanted
-        ]
-    elif entity_type == "name-title":
-        components, label = name_title_components(pairs, row), ""
-        for part in components:
-            label = joined(label, ". " if part.mads_class == "Title" else "; ", part.label)
-    else:
-        components = [c for c in [simple_component(row, pairs, indicators)] if c.label]
-        label = components[0].label if components else ""
-
-    mads_class = ENTITY_TYPES[entity_type].mads_class
-    for code, value in pairs:
-        if subdivision := subdivisions.get(code):
-            mads_class = "ComplexSubject"
-            components.append(Component(subdivision, value, ((f"{subdivision}Element", value),)))
-            label = f"{label} -- {value.removeprefix('-- ')}" if label else value
-    return mads_class, label, components

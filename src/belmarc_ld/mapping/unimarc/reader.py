@@ -1,16 +1,16 @@
-"""Holds an Authority while its record is being read, with what every field's handler needs."""
+"""Reads what any UNIMARC field may have: a language in $8, a script in $7, and a heading."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
 
-from belmarc_ld.mapping.coverage import LOST_TEXT, REPEATS, Ledger, left_out, reported
-from belmarc_ld.mapping.model import Authority, Heading, Link, Relation
+from belmarc_ld.mapping.coverage import LOST_TEXT, REPEATS, left_out, reported
+from belmarc_ld.mapping.model import Heading
+from belmarc_ld.mapping.record_reader import RecordReader
 from belmarc_ld.mapping.text.languages import language_tag
 from belmarc_ld.mapping.text.normalising import id_key
 from belmarc_ld.mapping.unimarc import tables
 from belmarc_ld.mapping.unimarc.heading_tags import HeadingTag
 from belmarc_ld.mapping.unimarc.headings import heading_of, unread_positions
-from belmarc_ld.records.findings import RawFinding
-from belmarc_ld.records.model import Field, Record
+from belmarc_ld.records.model import Field
 from belmarc_ld.translations import Message
 
 PART_ID = left_out(Message("coverage", "It identifies only a part of the heading."))
@@ -22,45 +22,13 @@ def given_indicators(field: Field) -> str:
     return field.indicators.replace(" ", "#") if field.indicators.strip(FILL) else ""
 
 
-@dataclass(slots=True)
-class RecordReader:
-    """Gives handlers the Authority to fill, and the ways to say what they could not use."""
-
-    record: Record
-    authority: Authority
-    findings: list[RawFinding]
-    ledger: Ledger
-
-    @property
-    def entity_type(self) -> str:
-        """Gives the type of the record's heading; empty for a bare deletion."""
-        return self.authority.heading.entity_type if self.authority.heading else ""
+class UnimarcReader(RecordReader):
+    """Holds an Authority while a UNIMARC record is read into it."""
 
     @property
     def is_idref(self) -> bool:
         """Tells whether the record is from the Sudoc, which has uses of its own for $9."""
         return "idref.fr" in self.record.control("003") or self.record.control("008")[:1] == "T"
-
-    def report(self, code: str, field: Field, index: int, codes: str = "", **details: str) -> None:
-        """Reports a field, whose subfields with these codes, or else all, were not published."""
-        self.findings.append(RawFinding(code, details, field.tag, index))
-        self.ledger.mark(index, reported(code), codes)
-
-    def report_at(self, code: str, field: Field, index: int, position: int) -> None:
-        """Reports the value of one subfield, which was not published."""
-        details = {"value": field.subfields[position][1]}
-        self.findings.append(RawFinding(code, details, field.tag, index))
-        self.ledger.mark_at(index, position, reported(code))
-
-    def undefined_code(self, field: Field, index: int, subfield: str, value: str) -> None:
-        """Counts a code that has no row, where the rest of the field is published without it."""
-        self.ledger.notice("undefined-code", field.tag, index, subfield, value)
-        self.ledger.mark(index, reported("undefined-code"), subfield)
-
-    def withhold(self, field: Field, index: int, what: str, codes: str = "") -> None:
-        """Counts a field that is left out, since `what` gives it a meaning that we cannot state."""
-        self.ledger.notice("changed-meaning", field.tag, index, "", what)
-        self.ledger.mark(index, reported("changed-meaning"), codes)
 
     def stated_language(self, field: Field, index: int) -> str | None:
         """Gives the language in a field's $8: its second code, or else its first."""
@@ -70,7 +38,7 @@ class RecordReader:
             return None
         tag = language_tag(code)
         if tag is None:
-            self.report("unknown-code", field, index, "8", value=code)
+            self.report("unknown-code", index, "8", value=code)
         return tag
 
     def heading(
@@ -91,15 +59,13 @@ class RecordReader:
         if row.entity_type == "name-title":
             for position in unread_positions(field, row):
                 is_id = field.subfields[position][0] in "1o"
-                self.ledger.mark_at(index, position, PART_ID if is_id else reported(LOST_TEXT))
+                self.mark(index, PART_ID if is_id else reported(LOST_TEXT), position)
         if heading and heading.initials and field.tag[0] not in "27":
             agree = id_key(field.first("b")[:1].upper()) in id_key(field.first("g").upper())
-            self.ledger.mark(index, REPEATS if agree else reported(LOST_TEXT), "b")
+            self.mark(index, REPEATS if agree else reported(LOST_TEXT), "b")
         if heading and heading.language.startswith("und-") and field.tag[0] in "247":
-            self.ledger.notice("script-without-language", field.tag, index, "", heading.label)
+            self.notice("script-without-language", index, "", heading.label)
         return heading
 
-    def mention(self, relation: Relation, label: str, field: Field, index: int) -> None:
-        """Links to a heading that a note names, whatever its type."""
-        link = Link(relation, "", label, self.authority.language, "", field.tag, index)
-        self.authority.links.append(link)
+
+Handler = Callable[[UnimarcReader, Field, int], None]

@@ -1,7 +1,6 @@
 """Lists what BELMARC's codes mean. The heading tags have a table of their own."""
 
 from belmarc_ld.mapping.model import RecordType, Relation, code_of
-from belmarc_ld.mapping.unimarc.heading_tags import HEADING_TAGS
 
 # Leader/6.
 RECORD_TYPES_BY_LEADER: dict[str, RecordType] = {
@@ -68,25 +67,26 @@ KIND_CODES = {
     Relation.CONTRIBUTOR_TO: "xxxxb",
 }
 
-# The fields that cite a heading under a tag of their own, with the heading's row.
-RESPONSIBILITIES = {
-    f"5{first}{last}": (relation, HEADING_TAGS[f"{first}0"])
-    for first in "012"
-    for last, relation in (("1", Relation.WORK_CREATOR), ("2", Relation.WORK_CONTRIBUTOR))
-}
-SUBJECTS = {
-    "600": HEADING_TAGS["00"],
-    "601": HEADING_TAGS["10"],
-    "602": HEADING_TAGS["20"],
-    "606": HEADING_TAGS["50"],
-    "607": HEADING_TAGS["15"],
-    "616": HEADING_TAGS["16"],
-    "623": HEADING_TAGS["23"],
+# The fields that cite a heading under a tag of their own, with the tag of that heading.
+CITATIONS = {
+    **{f"5{digit}1": (Relation.WORK_CREATOR, f"2{digit}0") for digit in "012"},
+    **{f"5{digit}2": (Relation.WORK_CONTRIBUTOR, f"2{digit}0") for digit in "012"},
+    "600": (Relation.WORK_SUBJECT, "200"),
+    "601": (Relation.WORK_SUBJECT, "210"),
+    "602": (Relation.WORK_SUBJECT, "220"),
+    "606": (Relation.WORK_SUBJECT, "250"),
+    "607": (Relation.WORK_SUBJECT, "215"),
+    "616": (Relation.WORK_SUBJECT, "216"),
+    "623": (Relation.WORK_SUBJECT, "223"),
 }
 
 NATIONAL_VOCABULARIES = ("DVNLB", "BYGNR", "BYVTM", "BY-auth")  # in 152 $b and in $2
 
-NOTE_ROLES = {"300": "general", "320": "general", "356": "general", "330": "scope"}
+NOTE_ROLES = {
+    **dict.fromkeys(("300", "320", "356"), "general"),
+    "330": "scope",
+    **dict.fromkeys(("820", "825", "830"), "editorial"),  # where the library publishes those
+}
 CLASS_SYSTEMS = {"675": "udc", "676": "ddc", "680": "lcc"}  # 686 names its own in $2
 
 GENDERS = {"a": "female", "b": "male", "c": "changed"}  # 120 $a/0
