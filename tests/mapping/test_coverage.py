@@ -4,6 +4,7 @@ import random
 import re
 import sqlite3
 from collections import Counter, defaultdict
+from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
@@ -75,6 +76,7 @@ def mutations(records, chance):
 
 
 def silent_losses(records, seed):
+    unchanged = cache(outcome)
     for one, changed, index, position in mutations(records, random.Random(seed)):
         fate = fate_of(changed, index, position)
         if fate.outcome == "left-out":
@@ -87,7 +89,7 @@ def silent_losses(records, seed):
             kept = fate.reason in {finding.code for finding in findings} | {"not-marked-deleted"}
         else:
             withheld = any((f.code, f.field_index) == ("unresolved-link", index) for f in findings)
-            kept = MARK in graph or withheld or (graph, findings) != outcome(one)
+            kept = MARK in graph or withheld or (graph, findings) != unchanged(one)
         if not kept:
             yield fate, changed.fields[index]
 
@@ -179,8 +181,11 @@ def test_what_linking_withholds_is_not_counted_as_published():
 )
 def test_an_unexplained_kind_is_reported_for_every_record(field, code, monkeypatch):
     records = [record(str(n), f"250 ##$aТ{n}", field) for n in range(1, 6)]
-    monkeypatch.setattr("belmarc_ld.publish.run.CHUNK", 2)  # several batches
-    found = [(one.severity, one.record, one.field) for one in converted(*records)[1][code]]
+    # Several batches. `convert` is first, or importing it would copy the small size for good.
+    for module in ("convert", "run"):
+        monkeypatch.setattr(f"belmarc_ld.publish.{module}.CHUNK", 2)
+    _, findings = converted(*records, settings=Settings(workers=1))
+    found = [(one.severity, one.record, one.field) for one in findings[code]]
     assert found == [("info", str(n), field[:3]) for n in range(1, 6)]
 
 

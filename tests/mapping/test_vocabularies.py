@@ -1,6 +1,7 @@
 """Our graphs against the SKOS and MADS/RDF ontologies themselves."""
 
 from collections import defaultdict
+from functools import cache
 
 import pytest
 from rdflib import OWL, RDF, RDFS, SKOS, BNode, Graph, Literal, URIRef
@@ -23,11 +24,18 @@ def ontologies():
     return graph
 
 
+@pytest.fixture(scope="module")
+def demo():
+    return belmarc_ld.convert(DEMO_FILE, base=BASE)
+
+
 @pytest.fixture(
     scope="module",
     params=["demo", "synthetic", "awkward", "belmarc/places.txt", "belmarc/organisations.txt"],
 )
 def graph(request, tmp_path_factory):
+    if request.param == "demo":
+        return request.getfixturevalue("demo")
     if request.param == "awkward":
         return graph_of(
             topic("x", "А", "g y", "h z", "c d", "w y", "a d"),
@@ -36,10 +44,9 @@ def graph(request, tmp_path_factory):
             record("d", "215 ##$aГ", "415 ##$aг", "835 ##$9y", "801 #0$aBY$bX", kind="dx"),
             record("e", "250 ##$aд", "835 ##$9x", kind="dy"),
         )
-    path = DEMO_FILE
     if request.param == "synthetic":
         write_iso2709(records(300, faults=0.2), path := tmp_path_factory.mktemp("in") / "in.mrc")
-    elif request.param != "demo":
+    else:
         path = shared(f"data/{request.param}")
     return belmarc_ld.convert(path, base=BASE)
 
@@ -64,17 +71,26 @@ def test_every_term_in_the_tables_exists(ontologies):
 
 def clashes(graph, ontologies):
     """Resources in two disjoint classes, by their types and by domains and ranges."""
+
+    @cache
+    def implied(name, end):
+        general = ontologies.transitive_objects(name, RDFS.subPropertyOf)
+        return {one for above in general for one in ontologies.objects(above, end)}
+
+    @cache
+    def superclasses(name):
+        return set(ontologies.transitive_objects(name, RDFS.subClassOf))
+
     classes = defaultdict(set)
     for subject, name, value in graph:
         if name == RDF.type:
             classes[subject].add(value)
-        for general in ontologies.transitive_objects(name, RDFS.subPropertyOf):
-            classes[subject].update(ontologies.objects(general, RDFS.domain))
-            if not isinstance(value, Literal):
-                classes[value].update(ontologies.objects(general, RDFS.range))
+        classes[subject] |= implied(name, RDFS.domain)
+        if not isinstance(value, Literal):
+            classes[value] |= implied(name, RDFS.range)
     disjoint = list(ontologies.subject_objects(OWL.disjointWith))
     for resource, direct in classes.items():
-        every = {c for one in direct for c in ontologies.transitive_objects(one, RDFS.subClassOf)}
+        every = {c for one in direct for c in superclasses(one)}
         yield from ((resource, a, b) for a, b in disjoint if a in every and b in every)
 
 
@@ -84,15 +100,13 @@ def test_no_resource_falls_in_two_disjoint_classes(graph, ontologies):
     assert list(clashes(spoilt.add((URIRef("a:b"), RDF.type, MADS.Variant)), ontologies))
 
 
-def test_each_vocabulary_can_be_had_alone_and_the_two_make_the_whole():
-    skos, mads, both = (
-        belmarc_ld.convert(DEMO_FILE, vocab=vocab) for vocab in ("skos", "mads", "both")
-    )
+def test_each_vocabulary_can_be_had_alone_and_the_two_make_the_whole(demo):
+    skos, mads = (belmarc_ld.convert(DEMO_FILE, base=BASE, vocab=one) for one in ("skos", "mads"))
+    joined = skos + mads
     for part, other in ((skos, MADS), (mads, SKOS)):
         assert not [term for triple in part for term in triple if term.startswith(str(other))]
     named = [
-        {t for t in g if not any(isinstance(term, BNode) for term in t)}
-        for g in (skos + mads, both)
+        {t for t in g if not any(isinstance(term, BNode) for term in t)} for g in (joined, demo)
     ]
     assert named[0] == named[1]
-    assert len(skos + mads) == len(both)
+    assert len(joined) == len(demo)
