@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from functools import cache
 from textwrap import dedent
 from urllib.parse import parse_qs, urlsplit
 
@@ -12,9 +13,11 @@ from click.testing import CliRunner
 from belmarc_ld import InputError, Settings, SettingsError
 from belmarc_ld.cli import main
 from belmarc_ld.links.outside.http_client import HttpClient, HttpError
+from belmarc_ld.links.outside.proposals import endpoint as collecting
 from belmarc_ld.links.outside.proposals.endpoint import link_by_endpoint
 from belmarc_ld.links.outside.proposals.reconciling import link_by_reconciling
 from belmarc_ld.links.outside.proposals.service import mads_classes_of
+from belmarc_ld.records.progress import Progress
 from belmarc_ld.store.site import Site
 from benchmarks.linking import measure, served
 from tests import needs
@@ -91,7 +94,14 @@ def endpoint(*statements, prop=PROPERTY):
 
 def collect(site, peer, out, prop=PROPERTY, **options):
     release = Site(site).current()
-    return link_by_endpoint(release, peer.url, prop, out, HttpClient("test"), **options)
+    return link_by_endpoint(
+        release, peer.url, prop, out, HttpClient("test"), progress=Progress(), **options
+    )
+
+
+@pytest.fixture
+def small_pages(monkeypatch):
+    monkeypatch.setattr(collecting, "PAGE_SIZE", 2)
 
 
 STATEMENTS = (
@@ -108,9 +118,9 @@ STATEMENTS = (
 SURE = {"1#entity owl:sameAs wd:Q1", "4 skos:exactMatch wd:Q4"}
 
 
-def test_an_endpoints_ids_become_mappings_unless_they_are_in_doubt(site, peer, out):
+def test_an_endpoints_ids_become_mappings_unless_they_are_in_doubt(site, peer, out, small_pages):
     peer.reply = endpoint(*STATEMENTS)
-    assert collect(site, peer, out, page_size=2)[:3] == (9, 2, 6)
+    assert collect(site, peer, out)[:3] == (9, 2, 6)
     assert links_in(out) == SURE
     doubts = {
         (row["object_id"], row["comment"].rpartition("; ")[2]) for row in rows_of(review(out))
@@ -133,14 +143,14 @@ def test_a_mapping_property_is_turned_round(site, peer, out):
     assert links_in(out) == {"4 skos:narrowMatch ex:a", "4 skos:narrowMatch ex:b"}
 
 
-def test_collecting_resumes_where_it_stopped(site, peer, out):
+def test_collecting_resumes_where_it_stopped(site, peer, out, small_pages):
     peer.reply = failing_once(endpoint(*STATEMENTS), at=4)
     with pytest.raises(HttpError):
-        collect(site, peer, out, page_size=2)
+        collect(site, peer, out)
     assert not out.exists()
     with pytest.raises(SettingsError, match="unfinished run with other arguments"):
         collect(site, peer, out, PROPERTY + "2")
-    collect(site, peer, out, page_size=2)
+    collect(site, peer, out)
     assert len(peer.received) == 4 + 5  # the count, the last three pages and the empty one
     assert links_in(out) == SURE
     assert {path.name for path in out.parent.iterdir()} == {out.name, review(out).name}
@@ -291,6 +301,19 @@ def test_a_name_that_many_things_have_is_not_sure(tmp_path, peer, out):
     assert {field: n in sure for n, field in enumerate(NAMESAKES)} == NAMESAKES
 
 
+@pytest.fixture(scope="module")
+def site_with(tmp_path_factory):
+    """Builds a site of one heading, once for each."""
+
+    @cache
+    def build(field):
+        folder = tmp_path_factory.mktemp("one") / "site"
+        built(folder, record("1", field))
+        return folder
+
+    return build
+
+
 @pytest.mark.parametrize(
     ("field", "name", "born", "sure"),
     [
@@ -305,15 +328,13 @@ def test_a_name_that_many_things_have_is_not_sure(tmp_path, peer, out):
         ("200 #1$aГай$gЯн$f7 ліпеня 1882—", "Гай, Ян", "1882-01-01", True),  # a bare year
     ],
 )
-def test_a_letter_or_a_date_that_differs_is_not_sure(tmp_path, peer, out, field, name, born, sure):
-    built(tmp_path / "site", record("1", field))
-
+def test_a_letter_or_a_date_that_differs_is_not_sure(site_with, peer, out, field, name, born, sure):
     class Always(dict):
         def get(self, *_):
             return [candidate("a", name, "P" if "Гай" in name else "T", match=True)]
 
     peer.reply = service(Always(), {"a": {"b": [{"date": born}] if born else []}})
-    reconcile(tmp_path / "site", peer, out)
+    reconcile(site_with(field), peer, out)
     assert (len(rows_of(out)), len(rows_of(review(out)))) == (sure, not sure)
 
 
@@ -448,7 +469,15 @@ def test_a_second_site_of_ours_links_back(site, tmp_path, out):
         link_by_reconciling(release, url + "reconcile", out, HttpClient("test"))
         assert links_in(out) == {f"1 {far}a", f"2 {far}b", f"7 {far}c"}
         exact = "http://www.w3.org/2004/02/skos/core#exactMatch"
-        link_by_endpoint(release, url + "sparql", exact, out, HttpClient("test"), restart=True)
+        link_by_endpoint(
+            release,
+            url + "sparql",
+            exact,
+            out,
+            HttpClient("test"),
+            progress=Progress(),
+            restart=True,
+        )
         assert links_in(out) == {f"7 {far}c"}
 
 

@@ -1,5 +1,6 @@
 """`belmarc-ld link`: find the current release's headings in another dataset."""
 
+from functools import partial
 from pathlib import Path
 
 import click
@@ -63,6 +64,7 @@ def command(
     """
     from belmarc_ld.links.outside.http_client import HttpClient, user_agent
     from belmarc_ld.links.outside.proposals.endpoint import link_by_endpoint
+    from belmarc_ld.links.outside.proposals.output import Review
     from belmarc_ld.links.outside.proposals.reconciling import link_by_reconciling
     from belmarc_ld.publish.opening import open_site
     from belmarc_ld.search.duplicates import list_duplicates
@@ -78,6 +80,7 @@ def command(
         raise SettingsError("--term needs OURS=THEIRS, as in birthDate=P569")
     check_writable(output)
     release = open_site(settings.site).current()
+    Review(output, release.uris)  # so that a broken one stops the run before it has cost anything
     client = HttpClient(
         user_agent(settings.contact, release.base),
         on_wait=lambda seconds, reason: say(f"Waiting {seconds:.0f} s: {reason}"),
@@ -85,29 +88,13 @@ def command(
     with showing_progress() as progress:
         if duplicates:
             outcome = list_duplicates(release, output, progress, restart=restart)
-        elif endpoint and iri:
-            outcome = link_by_endpoint(
-                release,
-                endpoint,
-                iri,
-                output,
-                client,
-                progress=progress,
-                pause=pause,
-                restart=restart,
-            )
         else:
-            outcome = link_by_reconciling(
-                release,
-                reconcile or "",
-                output,
-                client,
-                schemes=schemes,
-                aliases=aliases,
-                progress=progress,
-                pause=pause,
-                restart=restart,
-            )
+            if endpoint and iri:
+                link = partial(link_by_endpoint, release, endpoint, iri)
+            else:
+                url = reconcile or ""
+                link = partial(link_by_reconciling, release, url, schemes=schemes, aliases=aliases)
+            outcome = link(output, client, progress=progress, pause=pause, restart=restart)
     say(f"{'Rows received' if endpoint else 'Headings asked about'}: {outcome.asked:,}")
     say(f"Sure links: {outcome.sure:,}, in {output}")
     say(f"For review: {outcome.for_review:,}, in {outcome.review_file}")

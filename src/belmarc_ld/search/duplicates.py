@@ -12,7 +12,6 @@ from belmarc_ld.links.outside.proposals.output import (
     check_replaceable,
     open_journal,
     set_id,
-    write_results,
 )
 from belmarc_ld.links.outside.proposals.service import BORN, DIED, SAME, VARIANTS, RemoteCandidate
 from belmarc_ld.links.outside.sssom.terms import EXACT
@@ -36,13 +35,15 @@ def list_duplicates(
     identifier = set_id(release, "duplicates")
     check_replaceable(output, identifier, restart=restart)
     progress.stage("Comparing")
-    with open_journal(output, [identifier, release.name], restart=True) as journal:
+    with open_journal(
+        release, output, identifier, [identifier, release.name], restart=True
+    ) as journal:
         in_use = "heading h WHERE record_type = 'authority' AND NOT deleted ORDER BY path"
         for row in release.index().select(in_use):
             if others := sources[: sources.index(row.library)]:
                 journal.save(list(_proposals(release, row, others)), row.path, 1)
                 progress.advance(1)
-        return write_results(journal, release, output, "Duplicates between sources", identifier)
+        return journal.write_results("Duplicates between sources")
 
 
 def _proposals(release: Release, row: IndexedHeading, sources: list[str]) -> Iterator[Proposal]:
@@ -81,6 +82,6 @@ def _queries(row: IndexedHeading, name: str) -> set[str]:
 
 
 def _as_candidate(release: Release, heading: OwnHeading) -> RemoteCandidate:
-    row, (born, died) = heading.row, ([date] if date else [] for date in heading.dates)
-    facts = {BORN: born, DIED: died, SAME: sorted(heading.ids), VARIANTS: list(heading.variants)}
+    row, (born, died) = heading.row, heading.dates
+    facts = {BORN: born, DIED: died, SAME: sorted(heading.ids), VARIANTS: heading.variants}
     return RemoteCandidate(row.id, release.uris.of(row.path), row.label, facts=facts)

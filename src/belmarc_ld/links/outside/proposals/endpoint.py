@@ -12,15 +12,7 @@ from belmarc_ld.errors import InputError, SettingsError
 from belmarc_ld.links.outside.endpoints import service_name
 from belmarc_ld.links.outside.http_client import HttpClient, HttpError, redact
 from belmarc_ld.links.outside.proposals.headings import heading_in_use, own_heading
-from belmarc_ld.links.outside.proposals.output import (
-    LinkCounts,
-    Proposal,
-    Review,
-    check_replaceable,
-    open_journal,
-    set_id,
-    write_results,
-)
+from belmarc_ld.links.outside.proposals.output import LinkCounts, Proposal, open_journal, set_id
 from belmarc_ld.links.outside.sssom.terms import EXACT, INVERSES, SAME_AS, outside_uri
 from belmarc_ld.mapping.rdf.turtle import compact
 from belmarc_ld.mapping.text.normalising import plain
@@ -54,23 +46,20 @@ def link_by_endpoint(
     output: Path,
     client: HttpClient,
     *,
-    progress: Progress | None = None,
+    progress: Progress,
     pause: float = 0,
     restart: bool = False,
-    page_size: int = PAGE_SIZE,
 ) -> LinkCounts:
     """Writes a mapping for each resource whose `property_iri` is an id or a URI of ours."""
     if web_address(property_iri) != property_iri or not property_iri:
         raise SettingsError(f"--property must be a full http or https IRI, not {property_iri!r}")
-    progress = progress or Progress()
-    Review(output, release.uris)  # so that a broken one stops the run before it has cost anything
     own = Literal(release.base.partition(":")[2])
     pattern = f"""?item <{property_iri}> ?value .
         FILTER (isIRI(?item) && (isLiteral(?value) || CONTAINS(STR(?value), {own})))"""
     source = f"{property_iri} at {redact(url)}"
     identifier = set_id(release, f"{property_iri} at {service_name(url)}")
-    with open_journal(output, [url, property_iri, release.base], restart=restart) as journal:
-        check_replaceable(output, identifier, restart=restart or bool(journal.done))
+    task = [url, property_iri, release.base]
+    with open_journal(release, output, identifier, task, restart=restart) as journal:
         total = _count(client, url, pattern)
         progress.stage("Collecting links", total)
         progress.advance(journal.done)
@@ -78,7 +67,7 @@ def link_by_endpoint(
         while True:
             time.sleep(pause)
             last = json.loads(journal.place or "null")
-            page = _page(client, url, pattern, last, page_size)
+            page = _page(client, url, pattern, last)
             if not page:
                 break
             if any([one.item, one.value] == last for one in page):
@@ -91,7 +80,7 @@ def link_by_endpoint(
                 f"{redact(url)} counts {total} links but sent {journal.done}; "
                 "try again with --restart"
             )
-        return write_results(journal, release, output, source, identifier)
+        return journal.write_results(source)
 
 
 def _count(client: HttpClient, url: str, pattern: str) -> int | None:
@@ -107,23 +96,17 @@ def _count(client: HttpClient, url: str, pattern: str) -> int | None:
     return None
 
 
-def _page(
-    client: HttpClient, url: str, pattern: str, last: list[str] | None, size: int
-) -> list[_Statement]:
+def _page(client: HttpClient, url: str, pattern: str, last: list[str] | None) -> list[_Statement]:
     """Fetches the rows after the last one. OFFSET would skip some if the data changed meanwhile."""
     if last:
         item, value = map(Literal, last)
         pattern += f"""
         FILTER (STR(?item) > {item} || (STR(?item) = {item} && STR(?value) > {value}))"""
-    order = f"ORDER BY STR(?item) STR(?value) LIMIT {size}"
+    order = f"ORDER BY STR(?item) STR(?value) LIMIT {PAGE_SIZE}"
     rows = _select(client, url, f"SELECT ?item ?value WHERE {{ {pattern} }} {order}")
     try:
-        return [
-            _Statement(
-                str(r["item"]["value"]), str(r["value"]["value"]), r["value"]["type"] != "uri"
-            )
-            for r in rows
-        ]
+        pairs = ((row["item"], row["value"]) for row in rows)
+        return [_Statement(str(s["value"]), str(o["value"]), o["type"] != "uri") for s, o in pairs]
     except (KeyError, TypeError) as error:
         raise InputError(f"{redact(url)} sent rows without ?item and ?value") from error
 
@@ -140,32 +123,25 @@ def _select(client: HttpClient, url: str, query: str) -> list[Any]:
 
 def _proposal(release: Release, property_iri: str, statement: _Statement) -> Proposal | None:
     value, uri = plain(statement.value), outside_uri(statement.item)
-    path = release.uris.heading_in(value)
-    is_id = statement.is_literal and not path and not web_address(value)
-    path = release.uris.owner(value) or path_of(AUTH, value) if is_id and value else path
+    uris, name = release.uris, compact(property_iri)
+    path = uris.heading_in(value)
+    if not path and value and statement.is_literal and not web_address(value):
+        path = uris.owner(value) or path_of(AUTH, value)
     if not path or not uri or uri.startswith(release.base):
         return None
-    evidence = f"its {compact(property_iri)} is {value}"
+    evidence = f"its {name} is {value}"
     # An id may be written as it stands in our URIs.
-    row = heading_in_use(release, path) or heading_in_use(
-        release, release.uris.path_of_short_name(value)
-    )
+    row = heading_in_use(release, path) or heading_in_use(release, uris.path_of_short_name(value))
     if row is None:
         return Proposal(path, uri, EXACT, evidence=f"{evidence}; no heading in use has this id")
     heading = own_heading(release, row)
-    name, is_sure = heading.identity_with(uri), True
-    if compact(property_iri) == SAME_AS:
-        name = SAME_AS if heading.has_entity and value.endswith("#entity") else name
-    elif compact(property_iri) in INVERSES:
-        name = INVERSES[compact(property_iri)]
+    match, is_sure = heading.identity_with(uri), True
+    if name == SAME_AS:
+        match = SAME_AS if heading.has_entity and value.endswith("#entity") else match
+    elif name in INVERSES:
+        match = INVERSES[name]
     elif not statement.is_literal and not property_iri.startswith(_SAME_THING):
         is_sure, evidence = False, f"{evidence}; that property may not mean the same thing"
     return Proposal(
-        path=row.path,
-        uri=uri,
-        property=name,
-        label=row.label,
-        thing=heading.thing,
-        sure=int(is_sure),
-        evidence=evidence,
+        row.path, uri, match, row.label, thing=heading.thing, sure=int(is_sure), evidence=evidence
     )

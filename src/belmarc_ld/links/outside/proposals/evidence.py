@@ -5,12 +5,13 @@ A service's own verdict is never enough: it may say "match" of the only namesake
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from difflib import SequenceMatcher
 from enum import IntEnum
 from typing import NamedTuple
 
-from belmarc_ld.links.outside.proposals.headings import OwnHeading, years
+from belmarc_ld.links.outside.proposals.headings import Dates, OwnHeading, years
 from belmarc_ld.links.outside.proposals.service import (
     BORN,
     DIED,
@@ -26,8 +27,6 @@ from belmarc_ld.mapping.text.folding import fold, twin
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.years import LifeYears, compare_lives, from_edtf
 
-Dates = tuple[Sequence[str], Sequence[str]]  # of birth and of death, in ISO 8601 or EDTF
-
 _DAY = re.compile(r"\+?(\d{4}-\d\d-\d\d)(?:T.*)?", re.ASCII)
 _CALENDARS_APART = 13  # days between the Julian and the Gregorian calendar, at most
 
@@ -40,38 +39,6 @@ _SIGNS = re.compile(r"(?<=\w)[+#]+")  # all that tells C++ from C#, and folding 
 _LONE_LETTER = re.compile(r"(?<![^\W\d_]|['’])[^\W\d_](?![^\W\d_]|['’])")
 _RESPELT = 0.75  # how alike two spellings of one name are, at least
 _TERMS = ("Topic", "GenreForm", "ComplexSubject")
-
-
-def contradictions(ours: Dates, theirs: Dates) -> Iterator[str]:
-    """Words what speaks against one life: other days, or years that even rough dates rule out."""
-    for word, here, there in zip(("born", "died"), ours, theirs, strict=True):
-        pairs = [(one, other) for one in _days(here) for other in _days(there)]
-        if pairs and all(abs((one - other).days) > _CALENDARS_APART for one, other in pairs):
-            yield f"{word} {pairs[0][0]} here but {pairs[0][1]} there"
-            return
-    if False in compare_lives(_life(ours), _life(theirs)):
-        yield f"the life {_span(ours)} here cannot be {_span(theirs)} there"
-
-
-def _days(texts: Sequence[str]) -> Iterator[date]:
-    """Yields the exact days. Services write a bare year or month as its first day."""
-    for match in map(_DAY.fullmatch, texts):
-        if match and not match[1].endswith("-01"):
-            try:
-                yield date.fromisoformat(match[1])
-            except ValueError:
-                continue
-
-
-def _life(dates: Dates) -> LifeYears:
-    born, died = (
-        tuple(year for text in texts for year in from_edtf(text.lstrip("+"))) for texts in dates
-    )
-    return LifeYears(born, died)
-
-
-def _span(dates: Dates) -> str:
-    return "–".join(min(texts, default="") for texts in dates)
 
 
 class Likeness(IntEnum):
@@ -115,14 +82,12 @@ class Weighed(NamedTuple):
     def in_words(self) -> str:
         """Gives the reasons with the service's own verdict."""
         candidate = self.candidate
-        verdict = "a match" if candidate.match else "no match"
-        parts = [
-            *self.reasons(),
-            f"the service says {verdict}"
-            + (f" with score {candidate.score}" * bool(candidate.score)),
-            *([f"it is described as: {candidate.description}"] if candidate.description else []),
-        ]
-        return "; ".join(parts)
+        verdict = f"the service says {'a match' if candidate.match else 'no match'}"
+        if candidate.score:
+            verdict += f" with score {candidate.score}"
+        if candidate.description:
+            verdict += f"; it is described as: {candidate.description}"
+        return "; ".join([*self.reasons(), verdict])
 
 
 def bare_name(label: str) -> str:
@@ -130,18 +95,15 @@ def bare_name(label: str) -> str:
     return _QUALIFIERS.sub("", label).strip() or label
 
 
+def is_latin(name: str) -> bool:
+    """Tells whether a name begins in the Latin script."""
+    return fold(name)[:1].isascii()
+
+
 def weigh(heading: OwnHeading, candidate: RemoteCandidate) -> Weighed:
     """Compares a candidate's names, years, ids and type with the heading's."""
     facts, mads_class = candidate.facts, heading.row.mads_class
-    agreeing, against = [], []
-    for word, ours, theirs in zip(
-        ("born", "died"), (heading.born, heading.died), _years_of(candidate), strict=True
-    ):
-        if ours & theirs:
-            agreeing.append(f"both {word} {min(ours & theirs)}")
-        elif ours and theirs:
-            against.append(f"{word} {min(ours)} here but {min(theirs)} there")
-    against = against or _other_lives(heading, candidate)
+    agreeing, against = _compare_years(heading, candidate)
 
     ids = {canonical_uri(outside_uri(one)) for one in (candidate.uri, *facts.get(SAME, ()))}
     ids |= {canonical_uri(one, role) for role in REGISTRY_ROLES for one in facts.get(role, ())}
@@ -156,13 +118,108 @@ def weigh(heading: OwnHeading, candidate: RemoteCandidate) -> Weighed:
     languages = facts.get(LANGUAGE)
     return Weighed(
         candidate=candidate,
-        likeness=likeness(heading, candidate),
+        likeness=_likeness(heading, candidate),
         years=tuple(agreeing),
         shared_ids=tuple(sorted(shared)),
         against=tuple(against),
         same_type=mads_class in candidate.mads_classes,
         same_language=primary(heading.row.language) in languages if languages else None,
     )
+
+
+def _likeness(heading: OwnHeading, candidate: RemoteCandidate) -> Likeness:
+    """Tells how well the best pair of their names agrees."""
+    is_person = heading.row.mads_class == "PersonalName"
+    words = _person_words if is_person else _term_words
+    ours = [words(label) for label in (heading.row.label, *heading.variants)]
+    theirs = [words(label) for label in (candidate.name, *candidate.facts.get(VARIANTS, ()))]
+    if ours[0] and ours[0] == theirs[0]:
+        return Likeness.HEADING
+    if any(name and name in theirs for name in ours):
+        return Likeness.VARIANT
+    if is_person:
+        is_part = _abridges(ours[0], theirs[0]) or _abridges(theirs[0], ours[0])
+    else:
+        is_part = fold(bare_name(heading.row.label)) == fold(bare_name(candidate.name))
+    return Likeness.PART if is_part else Likeness.NONE
+
+
+def _person_words(label: str) -> list[str]:
+    return sorted(fold(bare_name(label)).split())
+
+
+def _term_words(label: str) -> list[str]:
+    """Lists the folded words, and then what folding hides: signs, and the scripts of lone letters.
+
+    Those tell "Вітамін B" from "Вітамін В". I and X are left out, since Roman numerals and the
+    Belarusian І are typed in either script.
+    """
+    letters = map(fold, _LONE_LETTER.findall(label))
+    telling = [letter for letter in letters if twin(letter) and letter not in "iіxх"]
+    return fold(label).split() + _SIGNS.findall(label) + telling
+
+
+def _abridges(short: list[str], full: list[str]) -> bool:
+    """Tells whether each word of one name is a word of the other, or the initial of one."""
+    rest = list(full)
+    for word in sorted(short, key=len, reverse=True):
+        fitting = [one for one in rest if one == word or (len(word) == 1 and one[0] == word)]
+        if not fitting:
+            return False
+        rest.remove(fitting[0])
+    return len(short) > 1 and any(len(word) > 1 for word in short)
+
+
+def _compare_years(heading: OwnHeading, candidate: RemoteCandidate) -> tuple[list[str], list[str]]:
+    """Words the years of life that agree, and what speaks against one life."""
+    stated = candidate.facts.get(BORN, []), candidate.facts.get(DIED, [])
+    written = _life_in(candidate.name) or _life_in(candidate.description) or ([], [])
+    agreeing, against = [], []
+    for n, (word, ours) in enumerate((("born", heading.born), ("died", heading.died))):
+        theirs = years(stated[n]) or years(written[n])
+        if ours & theirs:
+            agreeing.append(f"both {word} {min(ours & theirs)}")
+        elif ours and theirs:
+            against.append(f"{word} {min(ours)} here but {min(theirs)} there")
+    if against:
+        return agreeing, against
+    if any(stated):  # then the years in a description may be those of an office
+        written = _life_in(candidate.name) or ([], [])
+    # One statement of theirs may agree, and another not.
+    words = _contradiction(heading.dates, stated) or _contradiction(heading.dates, written)
+    return agreeing, [words] if words else []
+
+
+def _life_in(text: str) -> tuple[list[str], list[str]] | None:
+    found = _LIFE.search(text)
+    return ([found[1] or ""], [found[2] or ""]) if found else None
+
+
+def _contradiction(ours: Dates, theirs: Dates) -> str:
+    """Words what speaks against one life: other days, or years that even rough dates rule out."""
+    for word, here, there in zip(("born", "died"), ours, theirs, strict=True):
+        pairs = [(one, other) for one in _days(here) for other in _days(there)]
+        if pairs and all(abs((one - other).days) > _CALENDARS_APART for one, other in pairs):
+            return f"{word} {pairs[0][0]} here but {pairs[0][1]} there"
+    if False not in compare_lives(_life(ours), _life(theirs)):
+        return ""
+    spans = ["–".join(min(texts, default="") for texts in dates) for dates in (ours, theirs)]
+    return f"the life {spans[0]} here cannot be {spans[1]} there"
+
+
+def _days(texts: Sequence[str]) -> Iterator[date]:
+    """Yields the exact days. Services write a bare year or month as its first day."""
+    for match in map(_DAY.fullmatch, texts):
+        if match and not match[1].endswith("-01"):
+            with suppress(ValueError):
+                yield date.fromisoformat(match[1])
+
+
+def _life(dates: Dates) -> LifeYears:
+    born, died = (
+        tuple(year for text in texts for year in from_edtf(text.lstrip("+"))) for texts in dates
+    )
+    return LifeYears(born, died)
 
 
 def sure_match(heading: OwnHeading, weighed: Sequence[Weighed]) -> Weighed | None:
@@ -182,28 +239,6 @@ def sure_match(heading: OwnHeading, weighed: Sequence[Weighed]) -> Weighed | Non
     if any(one.shared_ids or (one.candidate.match and one not in rivals) for one in weighed):
         return None  # an id, or the service, points at somebody else
     return best if _is_enough(heading, best) else None
-
-
-def likeness(heading: OwnHeading, candidate: RemoteCandidate) -> Likeness:
-    """Tells how well the best pair of their names agrees."""
-    is_person = heading.row.mads_class == "PersonalName"
-
-    def words(label: str) -> list[str]:
-        if is_person:
-            return sorted(fold(bare_name(label)).split())
-        return fold(label).split() + _SIGNS.findall(label) + _lone_letters(label)
-
-    ours = [words(label) for label in (heading.row.label, *heading.variants)]
-    theirs = [words(label) for label in (candidate.name, *candidate.facts.get(VARIANTS, ()))]
-    if ours[0] and ours[0] == theirs[0]:
-        return Likeness.HEADING
-    if any(name and name in theirs for name in ours):
-        return Likeness.VARIANT
-    if is_person:
-        is_part = _abridges(ours[0], theirs[0]) or _abridges(theirs[0], ours[0])
-    else:
-        is_part = fold(bare_name(heading.row.label)) == fold(bare_name(candidate.name))
-    return Likeness.PART if is_part else Likeness.NONE
 
 
 def _outweighs(best: Weighed, other: Weighed) -> bool:
@@ -233,6 +268,30 @@ def _is_enough(heading: OwnHeading, best: Weighed) -> bool:
     return is_confirmed and best.same_type and (is_term or _is_distinctive(label))
 
 
+def _is_respelt(one: str, other: str) -> bool:
+    """Tells whether two names can be one name in two spellings or two scripts."""
+    first, second = " ".join(_person_words(one)), " ".join(_person_words(other))
+    is_alike = SequenceMatcher(None, first, second).ratio() >= _RESPELT
+    return is_alike or is_latin(one) != is_latin(other)
+
+
+def _has_forenames_turned(label: str, other: str) -> bool:
+    """Tells "Ліс, А. С." from "Ліс, С. А.", whichever end the other name has its surname at."""
+    surname, _, forenames = bare_name(label).partition(",")
+    ours = [word[0] for word in fold(forenames).split()]
+    theirs = [w[0] for w in fold(bare_name(other)).split() if w not in fold(surname).split()]
+    first, second = (
+        [*dict.fromkeys(initial for initial in one if initial in two)]
+        for one, two in ((ours, theirs), (theirs, ours))
+    )
+    return first != second
+
+
+def _qualifying_words(label: str) -> set[str]:
+    words = fold(" ".join(_QUALIFIERS.findall(label))).split()
+    return {word for word in words if word.isalpha() and len(word) > 3}
+
+
 def _is_distinctive(label: str) -> bool:
     """Tells whether a heading has a year or a proper name that sets it apart from its like.
 
@@ -248,73 +307,3 @@ def _is_distinctive(label: str) -> bool:
     words = _WORD.findall(name if comma and kind.islower() else name + comma + kind)
     telling = qualifiers + (words[1:] if len(words) > 2 else [])
     return any(not word.islower() for word in telling)
-
-
-def _has_forenames_turned(label: str, other: str) -> bool:
-    """Tells "Ліс, А. С." from "Ліс, С. А.", whichever end the other name has its surname at."""
-    surname, _, forenames = bare_name(label).partition(",")
-    ours = [word[0] for word in fold(forenames).split()]
-    theirs = [w[0] for w in fold(bare_name(other)).split() if w not in fold(surname).split()]
-    first, second = (
-        [*dict.fromkeys(initial for initial in one if initial in two)]
-        for one, two in ((ours, theirs), (theirs, ours))
-    )
-    return first != second
-
-
-def _lone_letters(label: str) -> list[str]:
-    """Lists the letters that stand alone, each in its own script, which folding a name hides.
-
-    They tell "Вітамін B" from "Вітамін В". I and X are left out, since Roman numerals and the
-    Belarusian І are typed in either script.
-    """
-    letters = map(fold, _LONE_LETTER.findall(label))
-    return [letter for letter in letters if twin(letter) and letter not in "iіxх"]
-
-
-def _other_lives(heading: OwnHeading, candidate: RemoteCandidate) -> list[str]:
-    """Holds our dates against each statement of theirs, since one may agree and another not."""
-    born, died = ([date] if date else [] for date in heading.dates)
-    stated = [(candidate.facts.get(BORN, []), candidate.facts.get(DIED, []))]
-    # Beside dates of life, the years in a description may be those of an office.
-    description = "" if any(stated[0]) else candidate.description
-    if found := _LIFE.search(candidate.name) or _LIFE.search(description):
-        stated.append(([found[1] or ""], [found[2] or ""]))
-    return [words for theirs in stated for words in contradictions((born, died), theirs)][:1]
-
-
-def _qualifying_words(label: str) -> set[str]:
-    words = fold(" ".join(_QUALIFIERS.findall(label))).split()
-    return {word for word in words if word.isalpha() and len(word) > 3}
-
-
-def is_latin(name: str) -> bool:
-    """Tells whether a name begins in the Latin script."""
-    return fold(name)[:1].isascii()
-
-
-def _is_respelt(one: str, other: str) -> bool:
-    """Tells whether two names can be one name in two spellings or two scripts."""
-    first, second = (" ".join(sorted(fold(bare_name(name)).split())) for name in (one, other))
-    is_alike = SequenceMatcher(None, first, second).ratio() >= _RESPELT
-    return is_alike or is_latin(one) != is_latin(other)
-
-
-def _abridges(short: list[str], full: list[str]) -> bool:
-    """Tells whether each word of one name is a word of the other, or the initial of one."""
-    rest = list(full)
-    for word in sorted(short, key=len, reverse=True):
-        fitting = [one for one in rest if one == word or (len(word) == 1 and one[0] == word)]
-        if not fitting:
-            return False
-        rest.remove(fitting[0])
-    return len(short) > 1 and any(len(word) > 1 for word in short)
-
-
-def _years_of(candidate: RemoteCandidate) -> tuple[frozenset[int], frozenset[int]]:
-    """Reads a candidate's years from its properties, or else from its name or description."""
-    born, died = (years(candidate.facts.get(role, [])) for role in (BORN, DIED))
-    found = _LIFE.search(candidate.name) or _LIFE.search(candidate.description)
-    if found:
-        return born or years([found[1] or ""]), died or years([found[2] or ""])
-    return born, died

@@ -1,7 +1,7 @@
 """Reads from a release what `link` needs to know of our own headings."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from belmarc_ld.links.outside.sssom.terms import EXACT, SAME_AS, source_of
@@ -12,6 +12,8 @@ from belmarc_ld.mapping.uris import beside, id_in
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 
+Dates = tuple[Sequence[str], Sequence[str]]  # of birth and of death, in ISO 8601 or EDTF
+
 _YEAR = re.compile(r"\+?(\d{3,4})(?:$|-\d\d)", re.ASCII)
 
 
@@ -20,12 +22,12 @@ class OwnHeading(NamedTuple):
 
     row: IndexedHeading
     thing: str  # the same for a heading and its parallels
-    variants: tuple[str, ...] = ()
-    born: frozenset[int] = frozenset()
-    died: frozenset[int] = frozenset()
-    ids: frozenset[str] = frozenset()  # its canonical URIs elsewhere
-    has_entity: bool = False
-    dates: tuple[str, str] = ("", "")  # of birth and death, as fully or as roughly as known
+    variants: tuple[str, ...]
+    born: frozenset[int]
+    died: frozenset[int]
+    ids: frozenset[str]  # its canonical URIs elsewhere
+    has_entity: bool
+    dates: Dates  # as fully or as roughly as known
 
     def identity_with(self, uri: str) -> str:
         """Chooses the property that says "the same". Only two things can be owl:sameAs."""
@@ -33,7 +35,7 @@ class OwnHeading(NamedTuple):
         return SAME_AS if self.has_entity and is_thing else EXACT
 
 
-def years(texts: list[str]) -> frozenset[int]:
+def years(texts: Sequence[str]) -> frozenset[int]:
     """Reads the year of each date that is certain of it."""
     return frozenset(int(match[1]) for match in map(_YEAR.match, texts) if match)
 
@@ -60,8 +62,9 @@ def own_heading(release: Release, row: IndexedHeading, but_in: str = "") -> OwnH
     )
 
 
-def _date(entity: Mapping[str, Any], key: str) -> str:
-    return str(entity.get(f"{key}Edtf") or entity.get(key, ""))
+def _date(entity: Mapping[str, Any], key: str) -> tuple[str, ...]:
+    date = entity.get(f"{key}Edtf") or entity.get(key)
+    return (str(date),) if date else ()
 
 
 def heading_in_use(release: Release, path: str) -> IndexedHeading | None:

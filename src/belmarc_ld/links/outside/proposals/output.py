@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from datetime import date
 from hashlib import sha256
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from belmarc_ld.links.outside.sssom.terms import (
     ACCEPTED,
     DECISIONS,
     IDENTITIES,
+    IS_IDENTITY,
     NEEDS_REVIEW,
     SAME_AS,
     loose_address,
@@ -61,24 +63,25 @@ class Proposal(NamedTuple):
     evidence: str = ""
 
 
-_PROPOSALS = TableSchema(Proposal, ("path", "uri"))
+class LinkCounts(NamedTuple):
+    """Counts the rows that a run of `link` has written."""
+
+    asked: int  # headings, or the rows of an endpoint
+    sure: int
+    for_review: int
+    decided: int  # rows of an earlier review, which were kept
+    review_file: Path
 
 
 class Journal:
-    """Stores proposals together with the place that the run has reached."""
+    """Stores proposals with the place that the run has reached, and at last writes them out."""
 
-    def __init__(self, db: sqlite3.Connection) -> None:
-        self._db = db
-
-    @property
-    def place(self) -> str:
-        """Returns what the last `save` gave as its place, or nothing in a new run."""
-        return str(self._db.execute("SELECT place FROM run").fetchone()[0])
-
-    @property
-    def done(self) -> int:
-        """Counts the headings or rows that are behind that place."""
-        return int(self._db.execute("SELECT done FROM run").fetchone()[0])
+    def __init__(
+        self, db: sqlite3.Connection, release: Release, output: Path, identifier: str
+    ) -> None:
+        self._db, self._release, self._output, self._identifier = db, release, output, identifier
+        # What the last `save` gave as its place, and the headings or rows that are behind that.
+        self.place, self.done = db.execute("SELECT place, done FROM run").fetchone()
 
     def save(self, proposals: Iterable[Proposal], place: str, count: int) -> None:
         """Stores the outcome of `count` more headings or rows: all of it, or none."""
@@ -86,35 +89,70 @@ class Journal:
             marks = ", ".join("?" * len(Proposal._fields))
             self._db.executemany(f"INSERT OR IGNORE INTO proposal VALUES ({marks})", proposals)
             self._db.execute("UPDATE run SET place = ?, done = done + ?", (place, count))
+        self.place, self.done = place, self.done + count
 
-    def doubt_rivals(self) -> None:
+    def write_results(self, title: str) -> LinkCounts:
+        """Writes both files, less the links that a person or a published mapping has denied."""
+        release, output, identifier = self._release, self._output, self._identifier
+        review = Review(output, release.uris)
+        refused = [pair for pair, accepted in review.accepted.items() if not accepted]
+        for row in release.stored_mappings():
+            if row.denied and row.property in IDENTITIES:
+                refused.append((row.path, row.uri))
+        denied = {(path, loose_address(uri)) for path, uri in refused}
+        self._doubt_rivals()
+        prefixes = _Prefixes(review.prefixes)
+
+        def rows(*, sure: bool) -> Iterator[Cells]:
+            query = "SELECT * FROM proposal WHERE sure = ? ORDER BY path, uri"
+            for one in map(Proposal._make, self._db.execute(query, (sure,))):
+                is_open = sure or (one.path, one.uri) not in review.accepted
+                if is_open and (one.path, loose_address(one.uri)) not in denied:
+                    yield _cells(one, release.uris, prefixes)
+
+        # The header needs every prefix, so the rows are gone through twice.
+        sure, waiting = (sum(1 for _ in rows(sure=sure)) for sure in (True, False))
+        metadata: dict[str, object] = {
+            "curie_map": dict(sorted(prefixes.items())),
+            "mapping_set_id": identifier,
+            "mapping_set_title": title,
+            "license": release.manifest["licence"] or _NO_LICENCE,
+            "mapping_tool": _TOOL,
+            "mapping_date": date.today().isoformat(),
+        }
+        added = (column for row in review.rows for column in row)
+        columns = [*dict.fromkeys([*_REVIEW_COLUMNS, *added])]
+        of_review = {
+            "mapping_set_id": f"{identifier}-review",
+            "extension_definitions": [{"slot_name": ACCEPTED}],
+        }
+        undecided = (row | {"curation_rule_text": NEEDS_REVIEW} for row in rows(sure=False))
+        _write(review.path, metadata | of_review, columns, chain(review.rows, undecided))
+        _write(output, metadata, _COLUMNS, rows(sure=True))
+        return LinkCounts(self.done, sure, waiting, len(review.rows), review.path)
+
+    def _doubt_rivals(self) -> None:
         """Sends to review the sure links that would make two things one, here or there."""
-        same = "sure AND property IN ('owl:sameAs', 'skos:exactMatch')"
+        same = f"sure AND {IS_IDENTITY}"
+        shared = f"SELECT uri FROM proposal WHERE {same} GROUP BY 1 HAVING min(thing) != max(thing)"
+        doubled = f"SELECT path FROM proposal WHERE {same} GROUP BY 1 HAVING count(*) > 1"
         with self._db:
             self._db.execute(
-                f"""UPDATE proposal SET sure = 0, evidence = evidence || iif(
-                        uri IN (SELECT uri FROM proposal WHERE {same}
-                                GROUP BY uri HAVING min(thing) != max(thing)),
+                f"""UPDATE proposal SET sure = 0, evidence = evidence || iif(uri IN ({shared}),
                         '; another of our headings matches it too',
                         '; the heading has another match too')
-                    WHERE {same} AND (
-                        uri IN (SELECT uri FROM proposal WHERE {same}
-                                GROUP BY uri HAVING min(thing) != max(thing))
-                        OR path IN (SELECT path FROM proposal WHERE {same}
-                                    GROUP BY path HAVING count(*) > 1))"""
+                    WHERE {same} AND (uri IN ({shared}) OR path IN ({doubled}))"""
             )
-
-    def proposals(self) -> Iterator[Proposal]:
-        """Yields all that was found, by heading."""
-        rows = self._db.execute(f"SELECT {_PROPOSALS.columns} FROM proposal ORDER BY path, uri")
-        return map(Proposal._make, rows)
 
 
 @contextmanager
-def open_journal(output: Path, task: Iterable[str], *, restart: bool) -> Iterator[Journal]:
+def open_journal(
+    release: Release, output: Path, identifier: str, task: Iterable[str], *, restart: bool
+) -> Iterator[Journal]:
     """Opens the journal beside an output file, and deletes it once the block has succeeded.
 
-    `task` is all that decides the answers. It is stored as a hash, since a URL may hold a key.
+    `identifier` names the mappings to be written. `task` is all that decides the answers, and is
+    stored as a hash, since a URL may hold a key.
     """
     path = output.with_name(output.name + ".progress")
     digest = sha256("\n".join(task).encode(errors="replace")).hexdigest()
@@ -125,11 +163,11 @@ def open_journal(output: Path, task: Iterable[str], *, restart: bool) -> Iterato
             db.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;")
             if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
                 db.executescript(
-                    f"""BEGIN; {_PROPOSALS.definition("proposal")};
+                    f"""BEGIN; {TableSchema(Proposal, ("path", "uri")).definition("proposal")};
                         CREATE TABLE run (task TEXT, place TEXT, done INTEGER);
                         INSERT INTO run VALUES ('{digest}', '', 0); COMMIT;"""
                 )
-            journal = Journal(db)
+            journal = Journal(db, release, output, identifier)
             if db.execute("SELECT task FROM run").fetchone()[0] != digest:
                 if journal.done:
                     raise SettingsError(
@@ -141,6 +179,7 @@ def open_journal(output: Path, task: Iterable[str], *, restart: bool) -> Iterato
             if journal.done:
                 log.warning("Going on from %s, with %d done", path, journal.done)
             try:
+                check_replaceable(output, identifier, restart=restart or bool(journal.done))
                 yield journal
             except BaseException:
                 if journal.done:
@@ -153,28 +192,6 @@ def open_journal(output: Path, task: Iterable[str], *, restart: bool) -> Iterato
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
             raise SettingsError(f"another run of link is writing {output}") from error
         raise ResourceError(f"cannot use {path}: {error}; --restart makes it anew") from error
-
-
-class LinkCounts(NamedTuple):
-    """Counts the rows that a run of `link` has written."""
-
-    asked: int  # headings, or the rows of an endpoint
-    sure: int
-    for_review: int
-    decided: int  # rows of an earlier review, which were kept
-    review_file: Path
-
-
-class _Prefixes(dict[str, str]):
-    """Holds a CURIE map, and adds a prefix for each new namespace."""
-
-    def curie(self, name: str, namespace: str, uri: str) -> str:
-        """Contracts a URI. A site whose URIs lie in many folders gets one more prefix for all."""
-        if self.get(name, namespace) != namespace and (site := _SITE.match(uri)):
-            namespace = site[0]
-        while self.setdefault(name, namespace) != namespace:
-            name = f"{name}_{fingerprint(namespace, 2)}"
-        return f"{name}:{uri.removeprefix(namespace)}"
 
 
 class Review:
@@ -193,11 +210,9 @@ class Review:
             for line, cells in file.rows():
                 if decision := cells.get(ACCEPTED, "").lower():
                     self.rows.append({column: text for column, text in cells.items() if column})
-                    ours, theirs = (
-                        file.expand(cells[c], line) for c in ("subject_id", "object_id")
-                    )
-                    pair = uris.heading_in(ours), _as_published(theirs, uris)
-                    self.accepted[pair] = DECISIONS.get(decision, False)
+                    ours = uris.heading_in(file.expand(cells["subject_id"], line))
+                    theirs = _as_published(file.expand(cells["object_id"], line), uris)
+                    self.accepted[ours, theirs] = DECISIONS.get(decision, False)
 
 
 def _as_published(uri: str, uris: Uris) -> str:
@@ -229,77 +244,38 @@ def check_replaceable(output: Path, identifier: str, *, restart: bool) -> None:
         )
 
 
-def write_results(
-    journal: Journal, release: Release, output: Path, source: str, identifier: str
-) -> LinkCounts:
-    """Writes both files. A link that a person or a published mapping has denied is in neither."""
-    review = Review(output, release.uris)
-    refused = [pair for pair, accepted in review.accepted.items() if not accepted] + [
-        (row.path, row.uri)
-        for row in release.stored_mappings()
-        if row.denied and row.property in IDENTITIES
-    ]
-    denied = {(path, loose_address(uri)) for path, uri in refused}
-    journal.doubt_rivals()
-    prefixes = _Prefixes(review.prefixes)
+class _Prefixes(dict[str, str]):
+    """Holds a CURIE map, and adds a prefix for each new namespace."""
 
-    def rows(*, sure: bool) -> Iterator[Cells]:
-        for one in journal.proposals():
-            is_open = sure or (one.path, one.uri) not in review.accepted
-            if one.sure == sure and is_open and (one.path, loose_address(one.uri)) not in denied:
-                yield _cells(one, release.uris, prefixes) | ({} if sure else _FOR_REVIEW)
-
-    def for_review() -> Iterator[Cells]:
-        yield from review.rows
-        yield from rows(sure=False)
-
-    # The header needs every prefix, so the rows are gone through twice.
-    sure, waiting = (sum(1 for _ in rows(sure=sure)) for sure in (True, False))
-    metadata = _metadata(release, source, identifier, prefixes)
-    added = (column for row in review.rows for column in row)
-    columns = [*dict.fromkeys([*_REVIEW_COLUMNS, *added])]
-    of_review = {
-        "mapping_set_id": f"{identifier}-review",
-        "extension_definitions": [{"slot_name": ACCEPTED}],
-    }
-    _write(review.path, metadata | of_review, columns, for_review())
-    _write(output, metadata, _COLUMNS, rows(sure=True))
-    return LinkCounts(journal.done, sure, waiting, len(review.rows), review.path)
-
-
-_FOR_REVIEW = {"curation_rule_text": NEEDS_REVIEW}
+    def curie(self, name: str, namespace: str, uri: str) -> str:
+        """Contracts a URI. A site whose URIs lie in many folders gets one more prefix for all."""
+        if self.get(name, namespace) != namespace and (site := _SITE.match(uri)):
+            namespace = site[0]
+        while self.setdefault(name, namespace) != namespace:
+            name = f"{name}_{fingerprint(namespace, 2)}"
+        return f"{name}:{uri.removeprefix(namespace)}"
 
 
 def _cells(proposal: Proposal, uris: Uris, prefixes: _Prefixes) -> Cells:
-    source = source_of(proposal.uri)
-    name = source.name.replace("-", "_").replace(".", "_")
     own = uris.of(proposal.path) + ("#entity" if proposal.property == SAME_AS else "")
     return {
         "subject_id": prefixes.curie("heading", uris.space, own),
         "subject_label": as_text(proposal.label),
         "predicate_id": proposal.property,
-        "object_id": prefixes.curie("heading", uris.space, proposal.uri)
-        if uris.heading_in(proposal.uri)
-        else prefixes.curie(
-            name if name[0].isalpha() else f"site_{name}", source.prefix, proposal.uri
-        ),
+        "object_id": prefixes.curie(*_namespace(proposal.uri, uris), proposal.uri),
         "object_label": as_text(proposal.other_label),
         "mapping_justification": proposal.justification,
         "comment": as_text(proposal.evidence),
     }
 
 
-def _metadata(
-    release: Release, source: str, identifier: str, prefixes: _Prefixes
-) -> dict[str, object]:
-    return {
-        "curie_map": dict(sorted(prefixes.items())),
-        "mapping_set_id": identifier,
-        "mapping_set_title": source,
-        "license": release.manifest["licence"] or _NO_LICENCE,
-        "mapping_tool": _TOOL,
-        "mapping_date": date.today().isoformat(),
-    }
+def _namespace(uri: str, uris: Uris) -> tuple[str, str]:
+    """Gives the name of a prefix for a URI, and what that stands for."""
+    if uris.heading_in(uri):
+        return "heading", uris.space
+    source = source_of(uri)
+    name = source.name.replace("-", "_").replace(".", "_")
+    return (name if name[0].isalpha() else f"site_{name}"), source.prefix
 
 
 def _write(

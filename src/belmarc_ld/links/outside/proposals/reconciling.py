@@ -14,15 +14,7 @@ from belmarc_ld.links.outside.proposals.evidence import (
     weigh,
 )
 from belmarc_ld.links.outside.proposals.headings import OwnHeading, own_heading
-from belmarc_ld.links.outside.proposals.output import (
-    LinkCounts,
-    Proposal,
-    Review,
-    check_replaceable,
-    open_journal,
-    set_id,
-    write_results,
-)
+from belmarc_ld.links.outside.proposals.output import LinkCounts, Proposal, open_journal, set_id
 from belmarc_ld.links.outside.proposals.service import (
     BORN,
     DIED,
@@ -30,7 +22,6 @@ from belmarc_ld.links.outside.proposals.service import (
     SAME,
     TYPE_NAMES,
     Json,
-    RemoteCandidate,
     Service,
 )
 from belmarc_ld.links.outside.sssom.terms import source_of
@@ -50,24 +41,22 @@ def link_by_reconciling(
     client: HttpClient,
     *,
     schemes: Collection[str] = (),
-    aliases: Mapping[str, str] | None = None,
+    aliases: Mapping[str, str] = {},
     progress: Progress | None = None,
     pause: float = 0,
     restart: bool = False,
 ) -> LinkCounts:
     """Writes the sure matches of the headings in use as mappings, and the rest for review."""
-    progress, aliases = progress or Progress(), aliases or {}
+    progress = progress or Progress()
     sizes = {scheme["code"]: scheme["headings"] for scheme in release.manifest["schemes"]}
     _check_names("--scheme", schemes, sizes)
     _check_names("--term", aliases, [*TYPE_NAMES, *PROPERTY_NAMES])
-    Review(output, release.uris)  # so that a broken one stops the run before it has cost anything
     service = Service(url, client, pause, aliases)
     if service.uri_of("1").startswith(release.base):
         raise SettingsError(f"that service is this site itself: its URIs are under {release.base}")
     task = [url, release.base, *sorted(schemes), *map("=".join, sorted(aliases.items()))]
     identifier = set_id(release, service.source, *sorted(set(schemes)))
-    with open_journal(output, task, restart=restart) as journal:
-        check_replaceable(output, identifier, restart=restart or bool(journal.done))
+    with open_journal(release, output, identifier, task, restart=restart) as journal:
         progress.stage("Reconciling", sum(sizes[code] for code in set(schemes) or sizes))
         progress.advance(journal.done)
         rows = _headings_after(release, journal.place, schemes)
@@ -75,7 +64,7 @@ def link_by_reconciling(
             headings = [own_heading(release, row, but_in=service.source) for row in batch]
             journal.save(list(_link(service, headings)), batch[-1].path, len(batch))
             progress.advance(len(batch))
-        return write_results(journal, release, output, service.name, identifier)
+        return journal.write_results(service.name)
 
 
 def _check_names(flag: str, given: Collection[str], known: Collection[str]) -> None:
@@ -105,7 +94,7 @@ def _link(service: Service, headings: list[OwnHeading]) -> Iterator[Proposal]:
         likely = [one for one in weighed if one.likeness or one.shared_ids or one.candidate.match]
         likely.sort(key=lambda one: (not one.shared_ids, len(one.against), -one.likeness))
         for one in [best] if best else (likely or weighed[:1])[:FOR_REVIEW]:
-            is_lexical = not (one.years or one.shared_ids)
+            matching = "Composite" if one.years or one.shared_ids else "Lexical"
             yield Proposal(
                 path=heading.row.path,
                 uri=one.candidate.uri,
@@ -114,9 +103,7 @@ def _link(service: Service, headings: list[OwnHeading]) -> Iterator[Proposal]:
                 other_label=one.candidate.name,
                 thing=heading.thing,
                 sure=int(one is best),
-                justification="semapv:LexicalMatching"
-                if is_lexical
-                else "semapv:CompositeMatching",
+                justification=f"semapv:{matching}Matching",
                 evidence=one.in_words(),
             )
 
@@ -128,7 +115,7 @@ def _ask(
 ) -> None:
     """Adds the candidates of some queries to `found`. A heading's first answer on a URI stands."""
     answers = service.reconcile([query for _, query in queries])
-    new: list[tuple[OwnHeading, RemoteCandidate]] = [
+    new = [
         # That a variant is matched is no verdict on the heading.
         (heading, one._replace(match=False) if found[heading] else one)
         for (heading, _), candidates in zip(queries, answers, strict=True)

@@ -14,6 +14,7 @@ from belmarc_ld.links.outside.sssom.terms import outside_uri, source_of
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import web_address
+from belmarc_ld.store.databases import batches
 
 BORN, DIED, SAME, VARIANTS, LANGUAGE = "birthDate", "deathDate", "sameAs", "altLabel", "language"
 REGISTRY_ROLES = ("viaf", "isni", "orcid", "wikidata")  # properties that hold a bare id
@@ -65,21 +66,6 @@ _USUAL_BATCH, _LARGEST_BATCH = 10, 50
 _IDS_AT_ONCE = 100
 
 
-def mads_classes_of(identifier: str, name: str) -> set[str]:
-    """Returns the MADS classes that a service's type can stand for."""
-    return _listed(TYPE_NAMES, identifier) or _listed(TYPE_NAMES, name)
-
-
-def role_of(identifier: str, name: str) -> str:
-    """Returns the key of PROPERTY_NAMES that a service's property stands for, or nothing."""
-    return min(_listed(PROPERTY_NAMES, identifier) or _listed(PROPERTY_NAMES, name), default="")
-
-
-def _listed(table: dict[str, str], text: str) -> set[str]:
-    word = re.sub(r"[\W_]", "", re.split("[/#:]", text)[-1]).lower()
-    return {ours for ours, names in table.items() if word in names.split()}
-
-
 class RemoteCandidate(NamedTuple):
     """Holds one answer of a service, and what data extension has told of it, by role."""
 
@@ -90,7 +76,7 @@ class RemoteCandidate(NamedTuple):
     mads_classes: frozenset[str] = frozenset()  # those of ours that its types correspond to
     score: str = ""
     match: bool = False
-    facts: Mapping[str, list[str]] = {}
+    facts: Mapping[str, Sequence[str]] = {}
 
 
 class Service:
@@ -169,15 +155,12 @@ class Service:
 
     def _ask_less(self, error: HttpError, queries: list[Json]) -> bool:
         """Gives up one thing that a service need not take, and tells whether there was one."""
+        is_refused, are_guessed = error.status in (400, 422), not self.properties
         if error.status == 413 and len(queries) > 1:
             self.batch_size = len(queries) // 2
-        elif error.status in (400, 422) and any("query" not in query for query in queries):
+        elif is_refused and any("query" not in query for query in queries):
             self._takes_ids_alone = False
-        elif (
-            error.status in (400, 422)
-            and not self.properties  # so they were our own guess
-            and any("properties" in query for query in queries)
-        ):
+        elif is_refused and are_guessed and any("properties" in query for query in queries):
             self._takes_properties = False
         else:
             return False
@@ -189,11 +172,8 @@ class Service:
         ids = sorted(set(identifiers)) if self._can_extend and self.properties else []
         wanted = [{"id": pid} for pid in dict.fromkeys(self.properties.values())]
         found: dict[str, dict[str, list[str]]] = {}
-        for start in range(0, len(ids), _IDS_AT_ONCE):
-            answer = self._post(
-                "extend", {"ids": ids[start : start + _IDS_AT_ONCE], "properties": wanted}
-            )
-            rows = _member(answer, "rows")
+        for batch in batches(ids, _IDS_AT_ONCE):
+            rows = _member(self._post("extend", {"ids": batch, "properties": wanted}), "rows")
             for identifier in rows:
                 found[identifier] = {
                     role: [*filter(None, map(_cell, _objects(_member(rows, identifier).get(pid))))]
@@ -219,10 +199,11 @@ class Service:
                 log.warning("The service proposes no properties for %s: %s", type_id, error)
                 continue
             for one in _objects(answer.get("properties")):
-                role = role_of(_text(one.get("id")), _text(one.get("name")))
+                pid, name = _text(one.get("id")), _text(one.get("name"))
+                role = min(_listed(PROPERTY_NAMES, pid, name), default="")
                 # Elsewhere, "language" may be that of a work and not of its name.
                 if role and (role != "language" or self._is_like_ours):
-                    found.setdefault(role, _text(one.get("id")))
+                    found.setdefault(role, pid)
         return found
 
     def _classes(self, given: Json) -> frozenset[str]:
@@ -233,12 +214,8 @@ class Service:
         return frozenset(named | mads_classes_of(type_id, _text(given.get("name"))))
 
     def _candidate(self, given: Json) -> RemoteCandidate:
-        identifier, types = _text(given.get("id")), given.get("type")
-        types = (
-            [t if isinstance(t, dict) else {"id": t} for t in types]
-            if isinstance(types, list)
-            else []
-        )
+        identifier = _text(given.get("id"))
+        types = [t if isinstance(t, dict) else {"id": t} for t in _list(given.get("type"))]
         return RemoteCandidate(
             id=identifier,
             uri=outside_uri(self.uri_of(identifier)) if identifier else "",
@@ -264,12 +241,30 @@ class Service:
         return answer
 
 
+def mads_classes_of(identifier: str, name: str) -> set[str]:
+    """Returns the MADS classes that a service's type can stand for."""
+    return _listed(TYPE_NAMES, identifier, name)
+
+
+def _listed(table: dict[str, str], *texts: str) -> set[str]:
+    """Finds the keys under which a table lists the first of these texts that it has."""
+    for text in texts:
+        word = re.sub(r"[\W_]", "", re.split("[/#:]", text)[-1]).lower()
+        if found := {ours for ours, names in table.items() if word in names.split()}:
+            return found
+    return set()
+
+
 def _member(given: Json, key: str) -> Json:
     return member if isinstance(member := given.get(key), dict) else {}
 
 
+def _list(given: Any) -> list[Any]:
+    return given if isinstance(given, list) else []
+
+
 def _objects(given: Any) -> list[Json]:
-    return [one for one in given if isinstance(one, dict)] if isinstance(given, list) else []
+    return [one for one in _list(given) if isinstance(one, dict)]
 
 
 def _text(given: Any) -> str:
