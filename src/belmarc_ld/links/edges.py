@@ -4,15 +4,23 @@ Each such link is also a dcat:Relationship, which names the target with dct:rela
 is known by its name alone gets no URI, so its link has only a dct:title and the roles.
 """
 
-from array import array
+import json
 from collections.abc import Iterable, Iterator
 from itertools import permutations, product
 
 from belmarc_ld.links.agreement import may_be_one_kind
-from belmarc_ld.links.hierarchy import Hierarchy
+from belmarc_ld.links.hierarchy import Hierarchy, groups
 from belmarc_ld.links.matches import settle_outside_links
+from belmarc_ld.links.queries import (
+    ACCESS_POINT,
+    ANSWERED,
+    LINKS,
+    QUOTED_LINKS,
+    SEMANTIC,
+    sql_case,
+    sql_pairs,
+)
 from belmarc_ld.links.successors import add_successors
-from belmarc_ld.links.targets import ACCESS_POINT, ANSWERED, QUOTED_LINKS, sql_case
 from belmarc_ld.links.top_concepts import mark_top_concepts
 from belmarc_ld.mapping.model import (
     AGENTS,
@@ -25,7 +33,6 @@ from belmarc_ld.mapping.model import (
     NAME_KINDS,
     ORGANISATIONS,
     PLACE_RELATIONS,
-    SEMANTIC_RELATIONS,
     WORKS,
     Relation,
 )
@@ -60,16 +67,10 @@ _ENDS |= {
     if kind in KIND_INVERSES
 }
 _BETWEEN_ENTITIES = sql_list([kind for kind in _ENDS if LINK_PROPERTIES[kind].entity])
-_INVERSE_KIND = sql_case("kind", KIND_INVERSES)
 _SAME_THING = sql_list((Relation.PARALLEL, Relation.EARLIER, Relation.LATER))
 
-_ENDS_OF_LINK = """FROM link l CROSS JOIN heading s ON s.row_id = l.source
-                   CROSS JOIN heading t ON t.row_id = l.target"""
 _HAVE_ENTITIES = "s.has_entity AND (t.has_entity OR t.record_type = 'cited')"
 
-# SQL for a row of `link` or `edge`.
-SEMANTIC = f"relation IN {sql_list(SEMANTIC_RELATIONS)}"
-_INVERSE = sql_case("relation", INVERSES)
 _ASSOCIATIVE = sql_list(ASSOCIATIVE_RELATIONS)
 _USABLE = f"""FROM link l WHERE {SEMANTIC} AND target != source
               AND source NOT IN no_concept AND target NOT IN no_concept"""
@@ -81,113 +82,41 @@ _RIVAL_RELATIONS = [
 ]
 
 
-def add_details(work_db: WorkDatabase) -> None:
-    """Fills `detail`, for the links that are published. The table `found` must be there."""
-    work_db.db.execute(
-        f"""INSERT OR IGNORE INTO detail ({TABLES["detail"].columns})
-            SELECT source, coalesce(t.path, ''), iif(target IS NULL, target_uri, ''), relation,
-                   iif(kind = relation, 0, kind), words, s.cataloguing, roles,
-                   iif(target IS NULL, l.label, ''), iif(target IS NULL, l.language, '')
-            FROM link l CROSS JOIN heading s ON s.row_id = source
-                        LEFT JOIN heading t ON t.row_id = target
-            WHERE l.rowid IN (SELECT link FROM found WHERE finding = 'outside-link')
-               OR relation = {Relation.SUCCESSOR} AND s.deleted AND target IS NULL AND l.label != ''
-               OR (words != '' OR roles != '' OR kind NOT IN (0, relation) OR target_uri != '')
-              AND iif(target IS NULL,
-                      target_uri != '' AND relation != {Relation.COVERED_BY}
-                      AND relation NOT IN {sql_list([*MATCH_RELATIONS, *PLACE_RELATIONS.values()])}
-                      AND s.deleted = (relation = {Relation.SUCCESSOR}),
-                      target != source AND NOT s.deleted)"""
-    )
-
-
-def _among(column: str, entity_types: frozenset[str]) -> str:
-    return f"{column} IN ({', '.join(map(repr, sorted(entity_types)))})"
-
-
-def _hierarchical(lower: frozenset[str], upper: frozenset[str]) -> str:
-    """Writes the SQL condition that a link puts an entity of some types under one of others."""
-    up = f"{_among('s.entity_type', lower)} AND {_among('t.entity_type', upper)}"
-    down = f"{_among('t.entity_type', lower)} AND {_among('s.entity_type', upper)}"
-    return f"""{_among("l.entity_type", AGENTS)} AND {_HAVE_ENTITIES}
-               AND (relation = {Relation.BROADER} AND {up}
-                    OR relation = {Relation.NARROWER} AND {down})"""
-
-
-def settle_kinds(work_db: WorkDatabase) -> None:
-    """Turns a person under a body into its member, and drops kinds that do not fit their ends.
-
-    What loses its kind stays a related link. The table `no_concept` must be there.
-    """
+def complete_edges(work_db: WorkDatabase) -> Hierarchy:
+    """Fills the tables of what is published about links, and returns the hierarchy."""
     db = work_db.db
+    # Only concepts in use can have semantic links: MADS would infer that anything else is one.
+    db.execute("CREATE TEMP TABLE no_concept (row_id INTEGER PRIMARY KEY)")
     db.execute(
-        f"""UPDATE link SET relation = {Relation.RELATED}, kind = coalesce(nullif(kind, 0),
-                iif(relation = {Relation.BROADER}, {Relation.MEMBER_OF}, {Relation.MEMBER}))
-            WHERE rowid IN (
-                SELECT l.rowid {_ENDS_OF_LINK} WHERE {_hierarchical(_PERSONS, ORGANISATIONS)})"""
+        """INSERT INTO no_concept
+           SELECT row_id FROM heading
+           WHERE deleted OR record_type IN ('reference', 'explanatory')"""
     )
-    # A parallel, an earlier name and a later name are all of the thing that the heading names.
-    db.create_function("may_be_one_kind", 2, may_be_one_kind, deterministic=True)
-    unlike = f"""l.rowid IN (
-        SELECT l.rowid {_ENDS_OF_LINK} WHERE relation IN {_SAME_THING} AND t.record_type != 'cited'
-        AND s.entity_type != t.entity_type AND NOT may_be_one_kind(s.entity_type, t.entity_type))"""
-    work_db.report("unfit-relation", f"{QUOTED_LINKS} WHERE {unlike}")
-    db.execute(f"UPDATE link AS l SET relation = {Relation.RELATED} WHERE {unlike}")
-    kinds = [kind for (kind,) in db.execute("SELECT DISTINCT kind FROM link WHERE kind")]
-    if not kinds:
-        return
-    db.execute("CREATE TEMP TABLE fit (kind, source, target, PRIMARY KEY (kind, source, target))")
-    db.executemany(
-        "INSERT INTO fit VALUES (?, ?, ?)",
-        (
-            (int(kind), *ends)
-            for kind, (sources, targets) in _ENDS.items()
-            if kind in kinds
-            for ends in product(sources, (*targets, ""))  # a cited heading may have no type
-        ),
-    )
+    _name_volumes(work_db)
+    _settle_kinds(work_db)
+    _drop_outvoted(work_db)
     db.execute(
-        f"""CREATE TEMP TABLE unfit AS
-            SELECT l.rowid AS link,
-                   l.source NOT IN no_concept AND l.target NOT IN no_concept
-                   AND l.source != l.target AND NOT optional AS is_new
-            {_ENDS_OF_LINK} WHERE kind AND kind != {Relation.PART_OF} AND (
-                (kind, s.entity_type, t.entity_type) NOT IN fit OR l.source = l.target
-                OR kind IN {_BETWEEN_ENTITIES} AND NOT ({_HAVE_ENTITIES})
-                OR l.source IN no_concept OR l.target IN no_concept)"""
+        f"""INSERT OR IGNORE INTO edge (source, relation, target)
+            SELECT source, relation, target {_USABLE}
+            UNION ALL SELECT target, {sql_case("relation", INVERSES)}, source {_USABLE}"""
     )
-    # The others get the findings of any link to itself, or to what is no concept.
-    reported = "l.rowid IN (SELECT link FROM unfit WHERE is_new)"
-    work_db.report("unfit-relation", f"{QUOTED_LINKS} WHERE {reported}")
-    db.execute(
-        f"""UPDATE link SET kind = 0, target = iif(optional, NULL, target), relation =
-                iif(relation IN {sql_list(SEMANTIC_RELATIONS)}, relation, {Relation.RELATED})
-            WHERE rowid IN (SELECT link FROM unfit)"""
-    )
+    _report_unusable(work_db)
+    hierarchy = _withhold_conflicts(work_db)
+    _add_other_edges(work_db)
+    _add_kinds(work_db)
+    _add_details(work_db)
+    settle_outside_links(work_db)
+    add_successors(work_db)
+    _add_edges_of_works(work_db)
+    _move_edges_of_cited(work_db)
+    mark_top_concepts(db)
+    return hierarchy
 
 
-def add_kinds(work_db: WorkDatabase) -> None:
-    """Adds the edges of the kinds of link, and of a body to the body above it."""
-    work_db.db.execute(
-        f"""WITH said (source, kind, target) AS (
-                SELECT source, kind, target {_ENDS_OF_LINK}
-                WHERE kind AND source != target AND NOT (s.deleted OR t.deleted)
-                UNION ALL
-                SELECT source, iif(relation = {Relation.BROADER}, {Relation.PARENT_BODY},
-                                   {Relation.SUBORDINATE_BODY}), target {_ENDS_OF_LINK}
-                WHERE {_hierarchical(_BODIES, frozenset({"body"}))}
-                  AND (source, relation, target) IN (SELECT source, relation, target FROM edge))
-            INSERT OR IGNORE INTO edge (source, relation, target)
-            SELECT source, kind, target FROM said
-            UNION ALL SELECT target, {_INVERSE_KIND}, source FROM said
-                      WHERE kind IN {sql_list(KIND_INVERSES)}"""
-    )
-
-
-def name_volumes(work_db: WorkDatabase) -> None:
+def _name_volumes(work_db: WorkDatabase) -> None:
     """Puts the title of its set before that of a volume whose record does not quote it."""
     volumes = work_db.db.execute(
-        f"""SELECT source, t.label, l.label {_ENDS_OF_LINK}
+        f"""SELECT source, t.label, l.label {LINKS}
             WHERE relation = {Relation.PART_OF} AND l.label != '' AND t.label != ''
               AND source != target"""
     ).fetchall()
@@ -202,35 +131,63 @@ def name_volumes(work_db: WorkDatabase) -> None:
         work_db.update_heading(row_id, label=title, title_sort=sort_key(title, ""))
 
 
-def complete_edges(work_db: WorkDatabase) -> Hierarchy:
-    """Fills the tables of what is published about links, and returns the hierarchy."""
+def _settle_kinds(work_db: WorkDatabase) -> None:
+    """Turns a person under a body into its member, and drops kinds that do not fit their ends.
+
+    What loses its kind stays a related link.
+    """
     db = work_db.db
-    # Only concepts in use can have semantic links: MADS would infer that anything else is one.
-    db.execute("CREATE TEMP TABLE no_concept (row_id INTEGER PRIMARY KEY)")
     db.execute(
-        """INSERT INTO no_concept
-           SELECT row_id FROM heading
-           WHERE deleted OR record_type IN ('reference', 'explanatory')"""
+        f"""UPDATE link SET relation = {Relation.RELATED}, kind = coalesce(nullif(kind, 0),
+                iif(relation = {Relation.BROADER}, {Relation.MEMBER_OF}, {Relation.MEMBER}))
+            WHERE rowid IN (
+                SELECT l.rowid {LINKS} WHERE {_hierarchical(_PERSONS, ORGANISATIONS)})"""
     )
-    name_volumes(work_db)
-    settle_kinds(work_db)
-    _drop_outvoted(work_db)
+    # A parallel, an earlier name and a later name are all of the thing that the heading names.
+    db.create_function("may_be_one_kind", 2, may_be_one_kind, deterministic=True)
+    unlike = f"""l.rowid IN (
+        SELECT l.rowid {LINKS} WHERE relation IN {_SAME_THING} AND t.record_type != 'cited'
+        AND s.entity_type != t.entity_type AND NOT may_be_one_kind(s.entity_type, t.entity_type))"""
+    work_db.report("unfit-relation", f"{QUOTED_LINKS} WHERE {unlike}")
+    db.execute(f"UPDATE link AS l SET relation = {Relation.RELATED} WHERE {unlike}")
+    db.create_function("fits", 3, _fits, deterministic=True)
     db.execute(
-        f"""INSERT OR IGNORE INTO edge (source, relation, target)
-            SELECT source, relation, target {_USABLE}
-            UNION ALL SELECT target, {_INVERSE}, source {_USABLE}"""
+        f"""CREATE TEMP TABLE unfit AS
+            SELECT l.rowid AS link,
+                   l.source NOT IN no_concept AND l.target NOT IN no_concept
+                   AND l.source != l.target AND NOT optional AS is_new
+            {LINKS} WHERE kind AND kind != {Relation.PART_OF} AND (
+                NOT fits(kind, s.entity_type, t.entity_type) OR l.source = l.target
+                OR kind IN {_BETWEEN_ENTITIES} AND NOT ({_HAVE_ENTITIES})
+                OR l.source IN no_concept OR l.target IN no_concept)"""
     )
-    _report_unusable(work_db)
-    hierarchy = _withhold_conflicts(work_db)
-    _add_other_edges(work_db)
-    add_kinds(work_db)
-    add_details(work_db)
-    settle_outside_links(work_db)
-    add_successors(work_db)
-    _add_edges_of_works(work_db)
-    _turn_to_cited(work_db)
-    mark_top_concepts(db)
-    return hierarchy
+    # The others get the findings of any link to itself, or to what is no concept.
+    reported = "l.rowid IN (SELECT link FROM unfit WHERE is_new)"
+    work_db.report("unfit-relation", f"{QUOTED_LINKS} WHERE {reported}")
+    db.execute(
+        f"""UPDATE link SET kind = 0, target = iif(optional, NULL, target),
+                relation = iif({SEMANTIC}, relation, {Relation.RELATED})
+            WHERE rowid IN (SELECT link FROM unfit)"""
+    )
+
+
+def _fits(kind: Relation, source_type: str, target_type: str) -> bool:
+    """Tells whether a kind of link can join two entity types. A cited heading may have none."""
+    sources, targets = _ENDS.get(kind, ((), ()))
+    return source_type in sources and (not target_type or target_type in targets)
+
+
+def _hierarchical(lower: frozenset[str], upper: frozenset[str]) -> str:
+    """Writes the SQL condition that a link puts an entity of some types under one of others."""
+    up = f"{_among('s.entity_type', lower)} AND {_among('t.entity_type', upper)}"
+    down = f"{_among('t.entity_type', lower)} AND {_among('s.entity_type', upper)}"
+    return f"""{_among("l.entity_type", AGENTS)} AND {_HAVE_ENTITIES}
+               AND (relation = {Relation.BROADER} AND {up}
+                    OR relation = {Relation.NARROWER} AND {down})"""
+
+
+def _among(column: str, entity_types: frozenset[str]) -> str:
+    return f"{column} IN ({', '.join(map(repr, sorted(entity_types)))})"
 
 
 def _drop_outvoted(work_db: WorkDatabase) -> None:
@@ -241,8 +198,8 @@ def _drop_outvoted(work_db: WorkDatabase) -> None:
         f"""INSERT OR IGNORE INTO outvoted
             SELECT weak.rowid, l.rowid FROM link weak CROSS JOIN link l USING (source, target)
             WHERE l.rowid != weak.rowid AND source != target AND (
-                    (weak.relation, l.relation) IN {_sql_pairs(_RIVAL_RELATIONS)}
-                    OR (weak.kind, l.kind) IN {_sql_pairs(EXCLUSIVE_KINDS)})
+                    (weak.relation, l.relation) IN {sql_pairs(_RIVAL_RELATIONS)}
+                    OR (weak.kind, l.kind) IN {sql_pairs(EXCLUSIVE_KINDS)})
               AND source NOT IN no_concept AND target NOT IN no_concept AND {ANSWERED}
               AND NOT (SELECT {ANSWERED} FROM link l WHERE l.rowid = weak.rowid)"""
     )
@@ -268,8 +225,8 @@ def _outvoted_parallels(work_db: WorkDatabase) -> list[tuple[int, int]]:
     ).fetchall()
     if not one_way:
         return []
-    root = _groups(work_db.size, db.execute(parallels))
-    sure_root = _groups(work_db.size, db.execute(f"{parallels} AND {ANSWERED}"))
+    root = groups(work_db.size, db.execute(parallels))
+    sure_root = groups(work_db.size, db.execute(f"{parallels} AND {ANSWERED}"))
     others = f"SELECT rowid, source, target {_USABLE} AND relation != {Relation.PARALLEL}"
     winners = {
         root[source]: link
@@ -278,23 +235,6 @@ def _outvoted_parallels(work_db: WorkDatabase) -> list[tuple[int, int]]:
         if work_db.value(f"SELECT {ANSWERED} FROM link l WHERE rowid = ?", link)
     }
     return [(link, winners[root[source]]) for link, source in one_way if root[source] in winners]
-
-
-def _sql_pairs(pairs: Iterable[tuple[Relation, ...]]) -> str:
-    return f"(VALUES {', '.join(f'({one}, {other})' for one, other in sorted(pairs))})"
-
-
-def _turn_to_cited(work_db: WorkDatabase) -> None:
-    """Takes away the edges of cited headings, which say nothing, and notes who cites them."""
-    # They were added last, so no heading of another origin follows the first.
-    first = work_db.value(f"SELECT min(row_id) FROM heading WHERE origin = {Origin.CITED}")
-    if first is not None:
-        work_db.db.execute("DELETE FROM edge WHERE source >= ?", (first,))
-        work_db.db.execute(
-            """INSERT INTO incoming (target, relation, source, skos)
-               SELECT target, relation, source, skos FROM edge WHERE target >= ?""",
-            (first,),
-        )
 
 
 def _report_unusable(work_db: WorkDatabase) -> None:
@@ -306,84 +246,64 @@ def _report_unusable(work_db: WorkDatabase) -> None:
 
 
 def _withhold_conflicts(work_db: WorkDatabase) -> Hierarchy:
+    """Groups the parallels, withholds the edges that SKOS forbids, and returns the hierarchy."""
     db = work_db.db
-    parallels = f"FROM edge WHERE relation = {Relation.PARALLEL}"
-    root = _groups(work_db.size, db.execute(f"SELECT source, target {parallels}"))
-    members = db.execute(f"SELECT DISTINCT source {parallels}")
+    edges = "SELECT source, target FROM edge WHERE relation"
+    root = groups(work_db.size, db.execute(f"{edges} = {Relation.PARALLEL}"))
+    members = db.execute(f"SELECT DISTINCT source FROM edge WHERE relation = {Relation.PARALLEL}")
     insert(db, "parallel", ((row_id, root[row_id]) for (row_id,) in members))
-    withheld: list[tuple[int, int, str]] = []
+    in_one_group: list[tuple[int, int]] = []
 
     def apart(pairs: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int]]:
         for one, other in pairs:
             if root[one] == root[other]:  # exactMatch is transitive, so S46 holds for the group
-                withheld.append((one, other, "link-between-parallels"))
+                in_one_group.append((one, other))
             else:
                 yield one, other
 
-    pairs = "SELECT source, target FROM edge WHERE relation"
-    hierarchy = Hierarchy(apart(db.execute(f"{pairs} = {Relation.BROADER}")))
-    for one, other in apart(db.execute(f"{pairs} IN {_ASSOCIATIVE} AND source < target")):
-        if hierarchy.is_ancestor(one, other) or hierarchy.is_ancestor(other, one):
-            withheld.append((one, other, "related-in-hierarchy"))
-
-    db.execute(
-        "CREATE TEMP TABLE withheld (source, target, code, PRIMARY KEY (source, target, code))"
-    )
-    for row in ("?1, ?2, ?3", "?2, ?1, ?3"):
-        db.executemany(f"INSERT OR IGNORE INTO withheld VALUES ({row})", withheld)
-    for code, relations in (
-        ("link-between-parallels", f"{SEMANTIC} AND relation != {Relation.PARALLEL}"),
-        ("related-in-hierarchy", f"relation IN {_ASSOCIATIVE}"),
-    ):
-        if any(reason == code for _, _, reason in withheld):
-            hit = f"""{relations} AND (source, target) IN
-                      (SELECT source, target FROM withheld WHERE code = '{code}')"""
-            work_db.report(
-                code, f"{QUOTED_LINKS} WHERE l.rowid IN (SELECT rowid FROM link WHERE {hit})"
-            )
-            # Earlier and later forms are not SKOS relations in MADS, so they can stay there.
-            succession = f"relation IN ({Relation.EARLIER}, {Relation.LATER})"
-            db.execute(f"UPDATE edge SET skos = 0 WHERE {hit} AND {succession}")
-            db.execute(f"DELETE FROM edge WHERE {hit} AND NOT {succession}")
+    hierarchy = Hierarchy(apart(db.execute(f"{edges} = {Relation.BROADER}")))
+    in_one_line = [
+        (one, other)
+        for one, other in apart(db.execute(f"{edges} IN {_ASSOCIATIVE} AND source < target"))
+        if hierarchy.is_ancestor(one, other) or hierarchy.is_ancestor(other, one)
+    ]
+    not_parallel = f"{SEMANTIC} AND relation != {Relation.PARALLEL}"
+    _withhold(work_db, "link-between-parallels", not_parallel, in_one_group)
+    _withhold(work_db, "related-in-hierarchy", f"relation IN {_ASSOCIATIVE}", in_one_line)
     return hierarchy
 
 
-def _groups(size: int, pairs: Iterable[tuple[int, int]]) -> "array[int]":
-    """Joins the pairs by union-find, and returns the lowest row id in each heading's group."""
-    root = array("q", range(size + 1))
-
-    def find(row_id: int) -> int:
-        while root[row_id] != row_id:
-            root[row_id] = root[root[row_id]]
-            row_id = root[row_id]
-        return row_id
-
-    for one, other in pairs:
-        one, other = find(one), find(other)
-        root[max(one, other)] = min(one, other)
-    for row_id in range(len(root)):  # a root is lower than its members, so it is already final
-        root[row_id] = root[root[row_id]]
-    return root
+def _withhold(work_db: WorkDatabase, code: str, which: str, pairs: list[tuple[int, int]]) -> None:
+    """Reports and withholds the links between these pairs that meet the SQL condition `which`."""
+    if not pairs:
+        return
+    listed = json.dumps(pairs + [(other, one) for one, other in pairs])
+    hit = f"{which} AND (source, target) IN (SELECT value ->> 0, value ->> 1 FROM json_each(?))"
+    links = f"{QUOTED_LINKS} WHERE l.rowid IN (SELECT rowid FROM link WHERE {hit})"
+    work_db.report(code, links, listed)
+    # Earlier and later forms are not SKOS relations in MADS, so they can stay there.
+    succession = f"relation IN ({Relation.EARLIER}, {Relation.LATER})"
+    work_db.db.execute(f"UPDATE edge SET skos = 0 WHERE {hit} AND {succession}", (listed,))
+    work_db.db.execute(f"DELETE FROM edge WHERE {hit} AND NOT {succession}", (listed,))
 
 
 def _add_other_edges(work_db: WorkDatabase) -> None:
-    links = """FROM link l CROSS JOIN heading s ON s.row_id = l.source
-               JOIN heading t ON t.row_id = l.target"""
+    """Adds the edges that are no semantic links: references, mappings and same entities."""
     add = "INSERT OR IGNORE INTO edge (source, relation, target)"
     # A note's heading, or a link that could not be a semantic one.
     work_db.db.execute(
-        f"""{add} SELECT l.source, {Relation.SEE_ALSO}, l.target {links}
+        f"""{add} SELECT l.source, {Relation.SEE_ALSO}, l.target {LINKS}
             WHERE l.target != l.source AND NOT s.deleted AND (relation = {Relation.SEE_ALSO}
                   OR {SEMANTIC} AND (l.source IN no_concept OR l.target IN no_concept))"""
     )
     work_db.db.execute(
-        f"""{add} SELECT l.target, {Relation.SEE_ALSO}, l.source {links}
+        f"""{add} SELECT l.target, {Relation.SEE_ALSO}, l.source {LINKS}
             WHERE relation = {Relation.COVERED_BY} AND t.record_type = 'reference'
               AND NOT (t.deleted OR s.deleted) AND l.target != l.source"""
     )
     # SKOS allows no mapping beside a closer link (S27, S46).
     work_db.db.execute(
-        f"""{add} SELECT l.source, min(l.relation), l.target {links}
+        f"""{add} SELECT l.source, min(l.relation), l.target {LINKS}
             WHERE relation IN {sql_list(MATCH_RELATIONS)} AND l.target != l.source
               AND l.target NOT IN no_concept AND NOT EXISTS (
                   SELECT 1 FROM edge e WHERE e.source = l.source AND e.target = l.target)
@@ -392,7 +312,7 @@ def _add_other_edges(work_db: WorkDatabase) -> None:
     # Only parallels that confirm each other name one thing.
     work_db.db.execute(
         f"""WITH confirmed (a, b) AS (
-                SELECT min(l.source, l.target), max(l.source, l.target) {links}
+                SELECT min(l.source, l.target), max(l.source, l.target) {LINKS}
                 WHERE relation = {Relation.PARALLEL} AND s.has_entity AND t.has_entity
                   AND s.entity_type = t.entity_type
                 GROUP BY 1, 2 HAVING count(DISTINCT l.source) = 2)
@@ -401,8 +321,46 @@ def _add_other_edges(work_db: WorkDatabase) -> None:
     )
 
 
+def _add_kinds(work_db: WorkDatabase) -> None:
+    """Adds the edges of the kinds of link, and of a body to the body above it."""
+    work_db.db.execute(
+        f"""WITH said (source, kind, target) AS (
+                SELECT source, kind, target {LINKS}
+                WHERE kind AND source != target AND NOT (s.deleted OR t.deleted)
+                UNION ALL
+                SELECT source, iif(relation = {Relation.BROADER}, {Relation.PARENT_BODY},
+                                   {Relation.SUBORDINATE_BODY}), target {LINKS}
+                WHERE {_hierarchical(_BODIES, frozenset({"body"}))}
+                  AND (source, relation, target) IN (SELECT source, relation, target FROM edge))
+            INSERT OR IGNORE INTO edge (source, relation, target)
+            SELECT source, kind, target FROM said
+            UNION ALL SELECT target, {sql_case("kind", KIND_INVERSES)}, source FROM said
+                      WHERE kind IN {sql_list(KIND_INVERSES)}"""
+    )
+
+
+def _add_details(work_db: WorkDatabase) -> None:
+    """Fills `detail`, for the links that are published."""
+    work_db.db.execute(
+        f"""INSERT OR IGNORE INTO detail ({TABLES["detail"].columns})
+            SELECT source, coalesce(t.path, ''), iif(target IS NULL, target_uri, ''), relation,
+                   iif(kind = relation, 0, kind), words, s.cataloguing, roles,
+                   iif(target IS NULL, l.label, ''), iif(target IS NULL, l.language, '')
+            FROM link l CROSS JOIN heading s ON s.row_id = source
+                        LEFT JOIN heading t ON t.row_id = target
+            WHERE l.rowid IN (SELECT link FROM found WHERE finding = 'outside-link')
+               OR relation = {Relation.SUCCESSOR} AND s.deleted AND target IS NULL AND l.label != ''
+               OR (words != '' OR roles != '' OR kind NOT IN (0, relation) OR target_uri != '')
+              AND iif(target IS NULL,
+                      target_uri != '' AND relation != {Relation.COVERED_BY}
+                      AND relation NOT IN {sql_list([*MATCH_RELATIONS, *PLACE_RELATIONS.values()])}
+                      AND s.deleted = (relation = {Relation.SUCCESSOR}),
+                      target != source AND NOT s.deleted)"""
+    )
+
+
 def _add_edges_of_works(work_db: WorkDatabase) -> None:
-    """Link works to headings, and to the successor of a deleted one if it has just one."""
+    """Links works to headings, and to the successor of a deleted one if it has just one."""
     work_db.db.execute(
         f"""INSERT OR IGNORE INTO edge (source, relation, target)
             SELECT l.source, l.relation, t.row_id
@@ -416,3 +374,16 @@ def _add_edges_of_works(work_db: WorkDatabase) -> None:
               AND (l.relation = {Relation.SUBJECT} OR t.record_type = 'cited'
                    OR replace(t.entity_type, 'meeting', 'body') = l.entity_type)"""
     )
+
+
+def _move_edges_of_cited(work_db: WorkDatabase) -> None:
+    """Takes away the edges of cited headings, which say nothing, and notes who cites them."""
+    # They were added last, so no heading of another origin follows the first.
+    first = work_db.value(f"SELECT min(row_id) FROM heading WHERE origin = {Origin.CITED}")
+    if first is not None:
+        work_db.db.execute("DELETE FROM edge WHERE source >= ?", (first,))
+        work_db.db.execute(
+            """INSERT INTO incoming (target, relation, source, skos)
+               SELECT target, relation, source, skos FROM edge WHERE target >= ?""",
+            (first,),
+        )

@@ -1,7 +1,8 @@
-"""Finds cycles and ancestors in a hierarchy of numbered headings, in time linear in its links."""
+"""Finds cycles, ancestors and groups among numbered headings, in time linear in their links."""
 
+from array import array
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 
 class Hierarchy:
@@ -109,3 +110,34 @@ class Hierarchy:
                 self._lowest[own] = min(self._lowest[own], self._lowest[self._number[child]])
         if len(members) > 1:
             self._components[own] = members
+
+
+def groups(size: int, pairs: Iterable[tuple[int, int]]) -> "array[int]":
+    """Joins the pairs by union-find, and returns the lowest row id in each heading's group."""
+    root = array("q", range(size + 1))
+
+    def find(row_id: int) -> int:
+        while root[row_id] != row_id:
+            root[row_id] = root[root[row_id]]
+            row_id = root[row_id]
+        return row_id
+
+    for one, other in pairs:
+        one, other = find(one), find(other)
+        root[max(one, other)] = min(one, other)
+    for row_id in range(len(root)):  # a root is lower than its members, so it is already final
+        root[row_id] = root[root[row_id]]
+    return root
+
+
+def reached(starts: Iterable[int], steps: Mapping[int, list[int]]) -> dict[int, int]:
+    """Finds all that one or more steps lead to, each with the first start that leads there."""
+    found: dict[int, int] = {}
+    for start in starts:
+        waiting = [start]
+        while waiting:
+            for node in steps.get(waiting.pop(), ()):
+                if node not in found:
+                    found[node] = start
+                    waiting.append(node)
+    return found

@@ -1,14 +1,17 @@
 """Settles the links to other sites, and withholds those that would make two things one."""
 
-import sqlite3
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import groupby
-from operator import itemgetter
+from operator import attrgetter
 from typing import NamedTuple
 
 from belmarc_ld.links.agreement import may_be_one_kind
-from belmarc_ld.mapping.model import NAME_KINDS, SEMANTIC_RELATIONS, Relation
+from belmarc_ld.links.hierarchy import groups
+from belmarc_ld.links.outside.sssom.terms import BROAD, CLOSE, IS_IDENTITY, NARROW, RELATED
+from belmarc_ld.links.queries import SEMANTIC
+from belmarc_ld.mapping.model import NAME_KINDS, Relation
 from belmarc_ld.mapping.outside_ids import SOURCES, comparable_uri, names_concept, thing_uri
 from belmarc_ld.mapping.private_fields import is_private_address
 from belmarc_ld.records.findings import RawFinding
@@ -20,93 +23,11 @@ _TO_FIRST_NAME = (Relation.REAL_NAME, Relation.SECULAR_NAME, Relation.BIRTH_NAME
 _CACHED_HEADINGS = 4096
 
 _MATCHES = {
-    Relation.BROADER: "skos:broadMatch",
-    Relation.NARROWER: "skos:narrowMatch",
-    Relation.PARALLEL: "skos:closeMatch",
-    **dict.fromkeys((Relation.EARLIER, Relation.LATER, Relation.RELATED), "skos:relatedMatch"),
+    Relation.BROADER: BROAD,
+    Relation.NARROWER: NARROW,
+    Relation.PARALLEL: CLOSE,
+    **dict.fromkeys((Relation.EARLIER, Relation.LATER, Relation.RELATED), RELATED),
 }
-_IDENTITY = "property IN ('owl:sameAs', 'skos:exactMatch')"
-
-
-class _Heading(NamedTuple):
-    """Holds what tells whether a heading can be the same as another."""
-
-    root: int  # stands for the heading and its parallels
-    has_entity: int
-    entity_type: str
-    vocabulary: tuple[str, str]  # its scheme and its language of cataloguing
-    library: str
-
-
-class Sharing:
-    """Compares the headings of a work database whose `parallel` and `edge` are filled."""
-
-    def __init__(self, db: sqlite3.Connection) -> None:
-        self._db = db
-        self._heading = lru_cache(_CACHED_HEADINGS)(self._read_heading)
-
-    def may_be_one(self, row_id: int, other_row_id: int) -> bool:
-        """Tells parallels, names of one person, and one term in two vocabularies or sources."""
-        one, other = self._heading(row_id), self._heading(other_row_id)
-        if one.root == other.root:
-            return True
-        if one.library != other.library:
-            return may_be_one_kind(one.entity_type, other.entity_type)
-        if one.entity_type != other.entity_type:
-            return False
-        if one.has_entity or other.has_entity:
-            return self._bearers.get(one.root, one.root) == self._bearers.get(
-                other.root, other.root
-            )
-        return one.vocabulary != other.vocabulary and not self._are_linked(row_id, other_row_id)
-
-    def _read_heading(self, row_id: int) -> _Heading:
-        root, has_entity, entity_type, scheme, cataloguing, library = self._db.execute(
-            """SELECT coalesce(root, row_id), has_entity, entity_type, scheme, cataloguing, library
-               FROM heading LEFT JOIN parallel USING (row_id) WHERE row_id = ?""",
-            (row_id,),
-        ).fetchone()
-        return _Heading(root, has_entity, entity_type, (scheme, cataloguing), library)
-
-    def _are_linked(self, one: int, other: int) -> bool:
-        query = """SELECT 1 FROM edge
-                   WHERE source = ?1 AND target = ?2 OR source = ?2 AND target = ?1"""
-        return bool(self._db.execute(query, (one, other)).fetchone())
-
-    @cached_property
-    def _bearers(self) -> dict[int, int]:
-        """Gives all the linked names of one person one number, by their roots.
-
-        A name that several people bear, such as a joint pseudonym, is none of them.
-        """
-        links = self._db.execute(
-            f"""SELECT coalesce(s.root, source), relation, coalesce(t.root, target)
-                FROM edge LEFT JOIN parallel s ON s.row_id = source
-                          LEFT JOIN parallel t ON t.row_id = target
-                WHERE relation IN {sql_list(NAME_KINDS)}"""
-        ).fetchall()
-        first_names: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
-        for source, relation, target in links:
-            if relation in _TO_FIRST_NAME:
-                first_names[source, relation].add(target)
-            elif NAME_KINDS[relation] in _TO_FIRST_NAME:
-                first_names[target, NAME_KINDS[relation]].add(source)
-        joint = {name for (name, _), people in first_names.items() if len(people) > 1}
-        joint |= {target for _, kind, target in links if kind == Relation.SHARED_PSEUDONYM}
-
-        neighbours = defaultdict(list)
-        for source, _, target in links:
-            if source not in joint and target not in joint:
-                neighbours[source].append(target)
-                neighbours[target].append(source)
-        bearers: dict[int, int] = {}
-        for start in neighbours:
-            waiting = [start]
-            while waiting:
-                if (name := waiting.pop()) not in bearers:
-                    bearers[name] = start
-                    waiting += neighbours[name]
-        return bearers
 
 
 class _Claim(NamedTuple):
@@ -123,7 +44,7 @@ _CLAIMS = f"""
     SELECT uri, o.row_id, coalesce(root, o.row_id), tag, field_index
     FROM outside o CROSS JOIN heading h ON h.row_id = o.row_id
                    LEFT JOIN parallel p ON p.row_id = o.row_id
-    WHERE {_IDENTITY}"""
+    WHERE {IS_IDENTITY}"""
 
 
 def settle_outside_links(work_db: WorkDatabase) -> None:
@@ -135,8 +56,7 @@ def settle_outside_links(work_db: WorkDatabase) -> None:
     db.execute(
         f"""INSERT OR IGNORE INTO outside (row_id, property, uri, tag, field_index)
             SELECT source, CASE relation {name} END, target_uri, tag, field_index FROM link
-            WHERE target_uri != '' AND target IS NULL AND relation IN {sql_list(SEMANTIC_RELATIONS)}
-              AND source NOT IN no_concept"""
+            WHERE target_uri != '' AND target IS NULL AND {SEMANTIC} AND source NOT IN no_concept"""
     )
     db.create_function("names_concept", 1, names_concept, deterministic=True)
     db.execute(
@@ -144,44 +64,18 @@ def settle_outside_links(work_db: WorkDatabase) -> None:
            WHERE property = 'owl:sameAs' AND names_concept(uri)"""
     )
     _withhold_clashing_matches(work_db)
-    withheld = _shared_ids(work_db) + _second_items(work_db)
+    withheld = [*_shared_ids(work_db), *_second_items(work_db)]
     for claim, code, details in withheld:
         heading = work_db.heading(claim.row_id)
         if heading.origin == Origin.RECORD:
             details = {"heading": heading.label, "value": claim.uri, **details}
             work_db.add_finding(heading, RawFinding(code, details, claim.tag, claim.field_index))
     pairs = [(claim.row_id, claim.uri) for claim, _, _ in withheld]
-    db.executemany(f"DELETE FROM outside WHERE row_id = ? AND uri = ? AND {_IDENTITY}", pairs)
+    db.executemany(f"DELETE FROM outside WHERE row_id = ? AND uri = ? AND {IS_IDENTITY}", pairs)
     db.executemany(
         f"DELETE FROM alias WHERE row_id = ? AND id = ? AND rank = {AliasRank.OUTSIDE}", pairs
     )
     _link_things(work_db)
-
-
-def match_sources(work_db: WorkDatabase) -> None:
-    """Matches the headings of different sources that are the same as one outside thing.
-
-    Two that their records link in another way are left as they are.
-    """
-    db = work_db.db
-    if not db.execute("SELECT 1 FROM heading WHERE library != '' LIMIT 1").fetchone():
-        return
-    db.create_function("comparable_uri", 1, comparable_uri, deterministic=True)
-    db.executescript(
-        f"""CREATE TEMP TABLE claim AS
-                SELECT DISTINCT comparable_uri(uri) AS uri, row_id, library, has_entity
-                FROM outside CROSS JOIN heading USING (row_id)
-                WHERE {_IDENTITY} AND record_type = 'authority' AND NOT deleted;
-            CREATE INDEX temp.claim_uri ON claim (uri);
-            CREATE TEMP TABLE same AS
-                SELECT a.row_id AS one, b.row_id AS other, a.has_entity AND b.has_entity AS things
-                FROM claim a JOIN claim b USING (uri) WHERE a.library != b.library AND NOT EXISTS (
-                    SELECT 1 FROM edge WHERE source = a.row_id AND target = b.row_id
-                                          OR source = b.row_id AND target = a.row_id);
-            INSERT OR IGNORE INTO edge (source, relation, target)
-                SELECT one, {Relation.EXACT_MATCH}, other FROM same
-                UNION SELECT one, {Relation.SAME_ENTITY}, other FROM same WHERE things;"""
-    )
 
 
 def _link_things(work_db: WorkDatabase) -> None:
@@ -241,11 +135,12 @@ def _withhold_clashing_matches(work_db: WorkDatabase) -> None:
     work_db.db.execute(f"DELETE FROM outside AS o WHERE {clashes}")
 
 
-def _shared_ids(work_db: WorkDatabase) -> list[tuple[_Claim, str, dict[str, str]]]:
-    shared = f"SELECT uri FROM outside WHERE {_IDENTITY} GROUP BY uri HAVING count(*) > 1"
+def _shared_ids(work_db: WorkDatabase) -> Iterator[tuple[_Claim, str, dict[str, str]]]:
+    """Finds the outside ids that headings of different things have."""
+    shared = f"SELECT uri FROM outside WHERE {IS_IDENTITY} GROUP BY uri HAVING count(*) > 1"
     rows = work_db.db.execute(f"{_CLAIMS} AND uri IN ({shared}) ORDER BY uri, path")
-    sharing, withheld = Sharing(work_db.db), []
-    for _, group in groupby(map(_Claim._make, rows), itemgetter(0)):
+    sharing = Sharing(work_db)
+    for _, group in groupby(map(_Claim._make, rows), attrgetter("uri")):
         claims = list(group)
         rivals = (
             (one, other)
@@ -255,24 +150,111 @@ def _shared_ids(work_db: WorkDatabase) -> list[tuple[_Claim, str, dict[str, str]
         )
         if pair := next(rivals, None):
             for claim in claims:
-                other = work_db.heading(
-                    (pair[0] if claim.group == pair[1].group else pair[1]).row_id
-                )
-                details = {"other": other.label, "other_id": other.id}
-                withheld.append((claim, "shared-outside-id", details))
-    return withheld
+                rival = pair[0] if claim.group == pair[1].group else pair[1]
+                other = work_db.heading(rival.row_id)
+                yield claim, "shared-outside-id", {"other": other.label, "other_id": other.id}
 
 
-def _second_items(work_db: WorkDatabase) -> list[tuple[_Claim, str, dict[str, str]]]:
+def _second_items(work_db: WorkDatabase) -> Iterator[tuple[_Claim, str, dict[str, str]]]:
     """Finds things said to be two Wikidata items. VIAF and ISNI do split one thing at times."""
     items = f"{_CLAIMS} AND has_entity AND uri LIKE '{SOURCES['wikidata'].prefix}%'"
     rows = work_db.db.execute(f"{items} ORDER BY 3, uri, path")
-    withheld = []
-    for _, group in groupby(map(_Claim._make, rows), itemgetter(2)):
+    for _, group in groupby(map(_Claim._make, rows), attrgetter("group")):
         claims = list(group)
         first, last = claims[0].uri, claims[-1].uri
         if first != last:
             for claim in claims:
-                other = last if claim.uri == first else first
-                withheld.append((claim, "two-outside-ids", {"other": other}))
-    return withheld
+                yield claim, "two-outside-ids", {"other": last if claim.uri == first else first}
+
+
+def match_sources(work_db: WorkDatabase) -> None:
+    """Matches the headings of different sources that are the same as one outside thing.
+
+    Two that their records link in another way are left as they are.
+    """
+    db = work_db.db
+    if not db.execute("SELECT 1 FROM heading WHERE library != '' LIMIT 1").fetchone():
+        return
+    db.create_function("comparable_uri", 1, comparable_uri, deterministic=True)
+    db.executescript(
+        f"""CREATE TEMP TABLE claim AS
+                SELECT DISTINCT comparable_uri(uri) AS uri, row_id, library, has_entity
+                FROM outside CROSS JOIN heading USING (row_id)
+                WHERE {IS_IDENTITY} AND record_type = 'authority' AND NOT deleted;
+            CREATE INDEX temp.claim_uri ON claim (uri);
+            CREATE TEMP TABLE same AS
+                SELECT a.row_id AS one, b.row_id AS other, a.has_entity AND b.has_entity AS things
+                FROM claim a JOIN claim b USING (uri) WHERE a.library != b.library AND NOT EXISTS (
+                    SELECT 1 FROM edge WHERE source = a.row_id AND target = b.row_id
+                                          OR source = b.row_id AND target = a.row_id);
+            INSERT OR IGNORE INTO edge (source, relation, target)
+                SELECT one, {Relation.EXACT_MATCH}, other FROM same
+                UNION SELECT one, {Relation.SAME_ENTITY}, other FROM same WHERE things;"""
+    )
+
+
+class _Heading(NamedTuple):
+    """Holds what tells whether a heading can be the same as another."""
+
+    root: int  # stands for the heading and its parallels
+    has_entity: int
+    entity_type: str
+    vocabulary: tuple[str, str]  # its scheme and its language of cataloguing
+    library: str
+
+
+class Sharing:
+    """Compares the headings of a work database whose `parallel` and `edge` are filled."""
+
+    def __init__(self, work_db: WorkDatabase) -> None:
+        self._db, self._size = work_db.db, work_db.size
+        self._heading = lru_cache(_CACHED_HEADINGS)(self._read_heading)
+
+    def may_be_one(self, row_id: int, other_row_id: int) -> bool:
+        """Tells parallels, names of one person, and one term in two vocabularies or sources."""
+        one, other = self._heading(row_id), self._heading(other_row_id)
+        if one.root == other.root:
+            return True
+        if one.library != other.library:
+            return may_be_one_kind(one.entity_type, other.entity_type)
+        if one.entity_type != other.entity_type:
+            return False
+        if one.has_entity or other.has_entity:
+            return self._bearers[one.root] == self._bearers[other.root]
+        return one.vocabulary != other.vocabulary and not self._are_linked(row_id, other_row_id)
+
+    def _read_heading(self, row_id: int) -> _Heading:
+        root, has_entity, entity_type, scheme, cataloguing, library = self._db.execute(
+            """SELECT coalesce(root, row_id), has_entity, entity_type, scheme, cataloguing, library
+               FROM heading LEFT JOIN parallel USING (row_id) WHERE row_id = ?""",
+            (row_id,),
+        ).fetchone()
+        return _Heading(root, has_entity, entity_type, (scheme, cataloguing), library)
+
+    def _are_linked(self, one: int, other: int) -> bool:
+        query = """SELECT 1 FROM edge
+                   WHERE source = ?1 AND target = ?2 OR source = ?2 AND target = ?1"""
+        return bool(self._db.execute(query, (one, other)).fetchone())
+
+    @cached_property
+    def _bearers(self) -> Sequence[int]:
+        """Gives all the linked names of one person one number, by their roots.
+
+        A name that several people bear, such as a joint pseudonym, is none of them.
+        """
+        links = self._db.execute(
+            f"""SELECT coalesce(s.root, source), relation, coalesce(t.root, target)
+                FROM edge LEFT JOIN parallel s ON s.row_id = source
+                          LEFT JOIN parallel t ON t.row_id = target
+                WHERE relation IN {sql_list(NAME_KINDS)}"""
+        ).fetchall()
+        first_names: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
+        for source, relation, target in links:
+            if relation in _TO_FIRST_NAME:
+                first_names[source, relation].add(target)
+            elif NAME_KINDS[relation] in _TO_FIRST_NAME:
+                first_names[target, NAME_KINDS[relation]].add(source)
+        joint = {name for (name, _), people in first_names.items() if len(people) > 1}
+        joint |= {target for _, kind, target in links if kind == Relation.SHARED_PSEUDONYM}
+        pairs = ((source, target) for source, _, target in links)
+        return groups(self._size, filter(joint.isdisjoint, pairs))

@@ -1,7 +1,7 @@
 """Leads each deleted heading to the headings that replace it."""
 
 from belmarc_ld.links.agreement import are_other_kinds
-from belmarc_ld.links.hierarchy import Hierarchy
+from belmarc_ld.links.hierarchy import Hierarchy, reached
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.uris import beside
 from belmarc_ld.records.findings import RawFinding
@@ -65,14 +65,7 @@ def add_successors(work_db: WorkDatabase) -> None:
         before.setdefault(target, []).append(source)
         if not deleted:
             in_use.add(target)
-    edges: list[tuple[int, int, int]] = []
-    for end in in_use:
-        reached, waiting = set(), [end]
-        while waiting:
-            earlier = [row_id for row_id in before.get(waiting.pop(), ()) if row_id not in reached]
-            reached.update(earlier)
-            waiting += earlier
-        edges += ((row_id, Relation.SUCCESSOR, end) for row_id in reached)
+    edges = [(gone, Relation.SUCCESSOR, end) for end in in_use for gone in reached([end], before)]
     for row_id in direct.keys() - {source for source, _, _ in edges}:  # a dead end or a loop
         edges += ((row_id, Relation.SEE_ALSO, target) for target in direct[row_id])
     db.executemany("INSERT OR IGNORE INTO edge (source, relation, target) VALUES (?, ?, ?)", edges)

@@ -1,21 +1,13 @@
 """Finds the heading that each link means, and never guesses between two."""
 
 import re
-from collections import defaultdict
 from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
 from belmarc_ld.links.agreement import Agreement, agreement, may_be_one_kind
-from belmarc_ld.mapping.model import (
-    ACCESS_POINT_RELATIONS,
-    AGENTS,
-    ENTITY_TYPES,
-    INVERSES,
-    KIND_ANSWERS,
-    MATCH_RELATIONS,
-    Relation,
-)
+from belmarc_ld.links.queries import ACCESS_POINT, ANSWERED, QUOTED_LINKS
+from belmarc_ld.mapping.model import AGENTS, ENTITY_TYPES, MATCH_RELATIONS, Relation
 from belmarc_ld.mapping.outside_ids import canonical_uri, is_source
 from belmarc_ld.mapping.private_fields import is_private_address
 from belmarc_ld.mapping.text.languages import primary
@@ -33,81 +25,14 @@ from belmarc_ld.mapping.uris import (
     record_path,
 )
 from belmarc_ld.records.findings import RawFinding
-from belmarc_ld.store.databases import column, sql_list
-from belmarc_ld.store.tables import LINKING_RANKS, AliasRank, HeadingRow, Origin, Rows
+from belmarc_ld.store.databases import column, insert, sql_list
+from belmarc_ld.store.tables import LINKING_RANKS, AliasRank, HeadingRow, Origin
 from belmarc_ld.store.work_database import WorkDatabase
-
-_NATIONAL = {name.lower(): name for name in NATIONAL_VOCABULARIES}
 
 _SUBDIVISIONS = "subdivisions"
 # Names, and headings whose record names no vocabulary, serve every vocabulary.
 _SHARED = frozenset({"", *(entity_type.scheme for entity_type in ENTITY_TYPES.values())})
 _EXTENDS = {"lcshac": "lcsh"}  # LC's children's headings are used together with LCSH
-
-# SQL: the link `l`, whose source is `s`, is an access point of a catalogue record.
-ACCESS_POINT = f"(l.relation IN {sql_list(ACCESS_POINT_RELATIONS)} AND s.record_type = 'work')"
-
-# A link with what its findings quote; `l` is the link, `s` its source and `t` its target.
-QUOTED_LINKS = """
-    SELECT l.source AS row_id, l.tag, l.field_index, s.label AS heading, t.id AS target_id,
-           coalesce(nullif(t.label, ''), l.label) AS target
-    FROM link l CROSS JOIN heading t ON t.row_id = l.target
-                CROSS JOIN heading s ON s.row_id = l.source"""
-
-
-def unify_schemes(work_db: WorkDatabase) -> set[str]:
-    """Gives each scheme its official or commonest spelling, and returns them in lower case."""
-    spellings: defaultdict[str, list[str]] = defaultdict(list)
-    counts = work_db.schemes_with("spelling", "1")
-    for scheme in sorted(counts, key=lambda scheme: (-counts[scheme], scheme)):
-        spellings[scheme.lower()].append(scheme)
-    for folded, names in spellings.items():
-        right = _NATIONAL.get(folded, names[0])
-        for name in names:
-            if name != right:
-                _rename(work_db, name, right)
-    return set(spellings)
-
-
-def _rename(work_db: WorkDatabase, old: str, new: str) -> None:
-    paths = path_of(SCHEME, old), path_of(SCHEME, new)
-    row_ids = work_db.db.execute("SELECT row_id FROM heading WHERE scheme = ?", (old,)).fetchall()
-    for (row_id,) in row_ids:
-        work_db.set_description(row_id, work_db.description(row_id).with_term_renamed(*paths))
-        work_db.update_heading(row_id, scheme=new)
-        if (heading := work_db.heading(row_id)).origin == Origin.RECORD:
-            details = {"value": old, "expected": new}
-            tag = "152" if heading.dialect == "unimarc" else "040"
-            work_db.add_finding(heading, RawFinding("scheme-spelling", details, tag))
-
-
-def may_mean(tag: str, own_scheme: str, other_scheme: str) -> bool:
-    """Tells whether a field of a heading in one scheme may name, by text, a heading in another.
-
-    MeSH and LCSH have many words in common, and so have headings and subdivisions. A link across
-    them would be a guess.
-    """
-    if tag[0] == "5" and (tag[1] == "8") != other_scheme.endswith(_SUBDIVISIONS):
-        return False
-    own, other = _vocabulary(own_scheme), _vocabulary(other_scheme)
-    return own in _SHARED or other in _SHARED or other in (own, _EXTENDS.get(own))
-
-
-def _vocabulary(scheme: str) -> str:
-    return scheme.lower().removesuffix(_SUBDIVISIONS).removesuffix("-")
-
-
-def sql_case(column: str, values: dict[Relation, Relation]) -> str:
-    """Writes the SQL that looks a column's value up in a dict."""
-    return f"CASE {column} {' '.join(f'WHEN {a} THEN {b}' for a, b in values.items())} END"
-
-
-_ANSWERS = INVERSES | {Relation.COVERED_BY: Relation.SEE_ALSO}
-# SQL: the target of the link `l` states the same link from its side.
-ANSWERED = f"""EXISTS (
-    SELECT 1 FROM link back WHERE (back.source, back.target) = (l.target, l.source)
-    AND back.relation = {sql_case("l.relation", _ANSWERS)}
-    AND (l.kind = 0 OR back.kind = {sql_case("l.kind", KIND_ANSWERS)}))"""
 
 _PREFIXED = re.compile(r"\(([^()]+)\)\s*(.+)")
 _STEM = re.compile(r"\D{3,}")  # what the ids of one file begin with
@@ -163,7 +88,7 @@ def resolve_targets(work_db: WorkDatabase) -> None:
     db.execute("CREATE INDEX alias_id ON alias (id)")
     db.execute("CREATE INDEX heading_key ON heading (key)")
     db.execute("CREATE INDEX deleted_key ON heading (key) WHERE deleted")
-    ours = unify_schemes(work_db) | {name.lower() for name in NATIONAL_VOCABULARIES}
+    ours = _unify_schemes(work_db)
     db.execute("CREATE TEMP TABLE foreign_system (name TEXT PRIMARY KEY)")
     systems = db.execute("SELECT DISTINCT system FROM link WHERE system != ''").fetchall()
     foreign = [row for row in systems if row[0].lower() not in ours]
@@ -180,13 +105,8 @@ def resolve_targets(work_db: WorkDatabase) -> None:
     open_links = db.execute(
         f"{_OPEN_LINKS} WHERE target IS NULL AND relation != {Relation.PART_OF} ORDER BY l.label"
     )
-    db.executemany(
-        "INSERT INTO found VALUES (?, ?, ?, ?, ?)",
-        (
-            (link.rowid, *_resolve(work_db, names, link))
-            for link in map(_OpenLink._make, open_links)
-        ),
-    )
+    links = map(_OpenLink._make, open_links)
+    insert(db, "found", ((link.rowid, *_resolve(work_db, names, link)) for link in links))
     db.create_function("is_private_address", 1, is_private_address, deterministic=True)
     work_db.report(
         "private-address",
@@ -225,9 +145,8 @@ def _resolve(work_db: WorkDatabase, names: "_Names", link: _OpenLink) -> _Resolu
         return _Resolution(uri=uri)
     if prefixed:
         agency, number = prefixed.groups()
-        is_ours = not is_foreign and (
-            number.startswith(agency) or link.source_id.startswith(agency)
-        )
+        has_own_agency = number.startswith(agency) or link.source_id.startswith(agency)
+        is_ours = has_own_agency and not is_foreign
         if found := _by_id(work_db, link, number, must_agree=not is_ours):
             return found._replace(path=beside(link.path, number))
         if is_ours:
@@ -313,9 +232,8 @@ def _by_number(work_db: WorkDatabase, link: _OpenLink, identifier: str) -> _Reso
     if not identifier.isascii() or not identifier.isdigit():
         return None
     number = identifier.lstrip("0")
-    paths = [
-        beside(link.path, number.zfill(size)) for size in range(len(number), _LONGEST_NUMBER + 1)
-    ]
+    sizes = range(len(number), _LONGEST_NUMBER + 1)
+    paths = [beside(link.path, number.zfill(size)) for size in sizes]
     rows = work_db.headings(f"path IN ({', '.join('?' * len(paths))})", *paths)
     target = _only([row.row_id for row in rows if not link.label or _reads_alike(row, link)])
     return _Resolution(target, link.path, finding="inexact-id") if target else None
@@ -335,10 +253,9 @@ class _Names:
 
     def only(self, link: _OpenLink) -> int | None:
         """Gives the record in use that fits the text better than any other."""
-        found = [
-            (fit, row) for fit, row in self._namesakes(link) if row.row_id != link.source and fit[0]
-        ]
-        return _only([row.row_id for fit, row in found if fit == found[0][0]])
+        fits = {row.row_id: fit for fit, row in self._namesakes(link) if fit[0]}
+        fits.pop(link.source, None)
+        return _only([row_id for row_id, fit in fits.items() if fit == max(fits.values())])
 
     def only_deleted(self, link: _OpenLink) -> int | None:
         """Gives the one other record with the text, if it has been deleted in its turn."""
@@ -408,9 +325,7 @@ def _check_ids(work_db: WorkDatabase, names: _Names) -> None:
     for link in map(_OpenLink._make, doubtful):
         link = link._replace(label=link.cited_as or link.label)
         if (target := _believed_target(work_db, names, link)) != link.target:
-            db.execute(
-                "INSERT INTO disbelieved VALUES (?, ?, ?)", (link.rowid, link.target, target)
-            )
+            insert(db, "disbelieved", [(link.rowid, link.target, target)])
     quoted = f"""
         SELECT l.source AS row_id, l.tag, l.field_index, s.label AS heading, l.tag AS link_tag,
                coalesce(nullif(l.label, ''), cited_as) AS text, t.id AS target_id,
@@ -494,27 +409,23 @@ def _add_cited(work_db: WorkDatabase) -> None:
               AND NOT (s.deleted AND relation != {Relation.SUCCESSOR})
             GROUP BY target_path"""
     )
-    while batch := tracings.fetchmany(1000):
-        rows = Rows()
-        for row_id, (path, label, language, entity_type, _) in enumerate(
-            batch, work_db.reserve(len(batch))
-        ):
-            rows.heading.append(
-                HeadingRow(
-                    row_id=row_id,
-                    path=path,
-                    id=id_in(path),
-                    library=library_in(path),
-                    record_type="cited",
-                    entity_type=entity_type,
-                    mads_class=ENTITY_TYPES[entity_type].mads_class if entity_type else "",
-                    label=label,
-                    language=language if label else "",
-                    key=heading_key(label),
-                    origin=Origin.CITED,
-                )
-            )
-        work_db.add(rows)
+    rows = (
+        HeadingRow(
+            row_id=work_db.reserve(1),
+            path=path,
+            id=id_in(path),
+            library=library_in(path),
+            record_type="cited",
+            entity_type=entity_type,
+            mads_class=ENTITY_TYPES[entity_type].mads_class if entity_type else "",
+            label=label,
+            language=language if label else "",
+            key=heading_key(label),
+            origin=Origin.CITED,
+        )
+        for path, label, language, entity_type, _ in tracings
+    )
+    insert(work_db.db, "heading", rows)
     work_db.db.execute(
         f"""UPDATE link SET target = (SELECT row_id FROM heading WHERE path = target_path)
             WHERE rowid IN (SELECT link FROM found WHERE target IS NULL)
@@ -541,11 +452,52 @@ def _report(work_db: WorkDatabase) -> None:
     work_db.report("outside-link", f"{unresolved} AND {opened('outside-link')}")
     unresolved += f" AND {opened()} AND NOT {opened('outside-link')} AND {of_headings}"
     work_db.report("unresolved-reference", f"{unresolved} AND l.tag = '310'")
-    stale = f"{QUOTED_LINKS} WHERE {opened('stale-reference')}"
-    work_db.report("unresolved-reference", stale)
+    work_db.report("unresolved-reference", f"{QUOTED_LINKS} WHERE {opened('stale-reference')}")
     work_db.report("absent-reference", f"{unresolved} AND l.relation = {Relation.COVERED_BY}")
     others = sql_list((Relation.SEE_ALSO, Relation.COVERED_BY))
     unresolved += f" AND l.relation NOT IN {others}"
     in_9 = "(tag = '835' OR is_kohas)"  # UNIMARC's 835 has the id there too
     work_db.report("unresolved-link", f"SELECT * FROM ({unresolved}) WHERE NOT {in_9}")
     work_db.report("unresolved-link", f"SELECT *, '$9' AS link_id FROM ({unresolved}) WHERE {in_9}")
+
+
+def may_mean(tag: str, own_scheme: str, other_scheme: str) -> bool:
+    """Tells whether a field of a heading in one scheme may name, by text, a heading in another.
+
+    MeSH and LCSH have many words in common, and so have headings and subdivisions. A link across
+    them would be a guess.
+    """
+    if tag[0] == "5" and (tag[1] == "8") != other_scheme.endswith(_SUBDIVISIONS):
+        return False
+    own, other = _vocabulary(own_scheme), _vocabulary(other_scheme)
+    return own in _SHARED or other in _SHARED or other in (own, _EXTENDS.get(own))
+
+
+def _vocabulary(scheme: str) -> str:
+    return scheme.lower().removesuffix(_SUBDIVISIONS).removesuffix("-")
+
+
+def _unify_schemes(work_db: WorkDatabase) -> set[str]:
+    """Gives each scheme its official or commonest spelling.
+
+    Returns the names of our schemes and of the national ones, in lower case.
+    """
+    spellings = {name.lower(): name for name in NATIONAL_VOCABULARIES}
+    counts = work_db.schemes_with("spelling", "1")
+    for scheme in sorted(counts, key=lambda scheme: (-counts[scheme], scheme)):
+        right = spellings.setdefault(scheme.lower(), scheme)
+        if scheme != right:
+            _rename(work_db, scheme, right)
+    return set(spellings)
+
+
+def _rename(work_db: WorkDatabase, old: str, new: str) -> None:
+    paths = path_of(SCHEME, old), path_of(SCHEME, new)
+    row_ids = work_db.db.execute("SELECT row_id FROM heading WHERE scheme = ?", (old,)).fetchall()
+    for (row_id,) in row_ids:
+        work_db.set_description(row_id, work_db.description(row_id).with_term_renamed(*paths))
+        work_db.update_heading(row_id, scheme=new)
+        if (heading := work_db.heading(row_id)).origin == Origin.RECORD:
+            details = {"value": old, "expected": new}
+            tag = "152" if heading.dialect == "unimarc" else "040"
+            work_db.add_finding(heading, RawFinding("scheme-spelling", details, tag))

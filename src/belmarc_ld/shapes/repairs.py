@@ -2,17 +2,17 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from difflib import SequenceMatcher
 from functools import cached_property
 from typing import NamedTuple
 
-from belmarc_ld.links.edges import SEMANTIC
+from belmarc_ld.links.queries import LINKS, SEMANTIC, in_use
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.text.folding import fold
 from belmarc_ld.mapping.uris import beside
 from belmarc_ld.records.findings import RawFinding
-from belmarc_ld.records.model import Field, Record, Subfields
+from belmarc_ld.records.model import Field, Record
 from belmarc_ld.shapes.rules.authority.letters import mixed_words
 from belmarc_ld.store.tables import HeadingRow
 from belmarc_ld.store.work_database import WorkDatabase
@@ -67,11 +67,10 @@ class Repairer:
     def without_ids(self) -> Iterator[Repair]:
         """Yields an id for each UNIMARC link whose text is the heading of exactly one record."""
         rows = self._work_db.db.execute(
-            f"""SELECT s.row_id, s.path, l.field_index, t.id FROM link l
-                CROSS JOIN heading s ON s.row_id = source CROSS JOIN heading t ON t.row_id = target
+            f"""SELECT s.row_id, s.path, l.field_index, t.id {LINKS}
                 WHERE {SEMANTIC} AND l.tag GLOB '5*' AND l.target_path = '' AND l.local_path = ''
                   AND l.label = t.label AND l.entity_type = t.entity_type AND s.row_id != t.row_id
-                  AND s.dialect = 'unimarc' AND t.record_type = 'authority' AND NOT t.deleted
+                  AND s.dialect = 'unimarc' AND {in_use("t")}
                   AND NOT EXISTS (SELECT 1 FROM heading n
                                   WHERE n.key = t.key AND n.row_id != t.row_id)"""
         )
@@ -85,17 +84,15 @@ class Repairer:
     def _of_link(
         self, path: str, record: Record, index: int, found: RawFinding
     ) -> Iterator[Repair]:
-        field, target = (
-            record.fields[index],
-            self._work_db.heading_at(beside(path, found.details["target_id"])),
-        )
+        field = record.fields[index]
+        target = self._work_db.heading_at(beside(path, found.details["target_id"]))
         if found.code == "link-to-deprecated" and target:
             target = self._only_successor(target)
         other = self._work_db.record(target.row_id) if target else None
         if not target or not other or target.path == path or other.dialect != record.dialect:
             return
         if found.code == "one-way-link":
-            if back := _link_back(record, field, other, found.details):
+            if back := _link_back(record, field, other, found.details["tag"]):
                 yield Repair(target.path, found.code, None, back, record.control("001"))
             return
         if found.code == "stale-tracing" and self._may_be_right(found.details["tracing"], target):
@@ -165,13 +162,11 @@ def _is_text(code: str, heading: Field) -> bool:
 def _with_heading(link: Field, heading: Field) -> Field | None:
     """Gives a link the text of a heading, unless that would take a subdivision from it."""
     text = [pair for pair in heading.subfields if _is_text(pair[0], heading) and pair[0] != "p"]
-    lost = {code for code, _ in link.subfields} - {code for code, _ in text}
+    codes = [code for code, _ in link.subfields]
+    lost = set(codes) - {code for code, _ in text}
     if link.tag[1:] != heading.tag[1:] or heading.first("1") or not text or lost & _SUBDIVISIONS:
         return None
-    start = next(
-        (n for n, (code, _) in enumerate(link.subfields) if _is_text(code, heading)),
-        len(link.subfields),
-    )
+    start = next((n for n, code in enumerate(codes) if _is_text(code, heading)), len(codes))
     rest = [pair for pair in link.subfields[start:] if not _is_text(pair[0], heading)]
     return link._replace(subfields=(*link.subfields[:start], *text, *rest))
 
@@ -186,34 +181,23 @@ def _with_id(link: Field, identifier: str) -> Field | None:
     return link._replace(subfields=tuple(new if pair is old else pair for pair in link.subfields))
 
 
-def _link_back(
-    source: Record, link: Field, target: Record, details: Mapping[str, str]
-) -> Field | None:
+def _link_back(source: Record, link: Field, target: Record, tag: str) -> Field | None:
     """Mirrors a link whose relation has one inverse. Words and roles have none."""
-    heading, relation = _heading_of(source), "w" if source.dialect == "marc21" else "5"
+    heading = _heading_of(source)
+    relation, ids = ("w", "0") if source.dialect == "marc21" else ("5", "39")
     said = [pair for pair in link.subfields if not _is_text(pair[0], heading)]
-    ids = "0" if relation == "w" else "39"
     is_plain = all(code in (relation, *ids, "8") for code, _ in said)
-    if (
-        not is_plain
-        or link.first(relation) not in _ANSWERS
-        or "X" in details["tag"]
-        or link.tag[0] != "5"
-    ):
+    if not is_plain or link.first(relation) not in _ANSWERS or "X" in tag or link.tag[0] != "5":
         return None
-    languages = [(one.field("100") or Field("")).first("a")[9:12] for one in (target, source)]
-    if (
-        relation == "5"
-        and (link.first("8") or len({*languages}) > 1)
-        and not all(map(str.isalpha, languages))
-    ):
+    theirs, own = ((one.field("100") or Field("")).first("a")[9:12] for one in (target, source))
+    needs_languages = relation == "5" and (link.first("8") or theirs != own)
+    if needs_languages and not (theirs.isalpha() and own.isalpha()):
         return None
-    control: Subfields = tuple(
+    control = [
         (code, _ANSWERS[text] if code == relation else text) for code, text in said if code != "8"
-    )
-    if relation == "5" and (link.first("8") or len({*languages}) > 1):
-        control += (("8", languages[0] + (heading.first("8")[3:6] or languages[1])),)
-    back: Field | None = Field(details["tag"], heading.indicators, control)
-    if back and any(map(back.first, ids)):
-        back = _with_id(back, source.control("001").strip())
-    return _with_heading(back, heading) if back else None
+    ]
+    if needs_languages:
+        control.append(("8", theirs + (heading.first("8")[3:6] or own)))
+    back = Field(tag, heading.indicators, tuple(control))
+    cited = _with_id(back, source.control("001").strip()) if any(map(back.first, ids)) else back
+    return _with_heading(cited, heading) if cited else None

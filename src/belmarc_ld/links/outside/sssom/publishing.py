@@ -9,12 +9,12 @@ import logging
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import chain, groupby, islice
+from itertools import chain, groupby
 from typing import NamedTuple
 
 from belmarc_ld.links.hierarchy import Hierarchy
 from belmarc_ld.links.matches import Sharing
-from belmarc_ld.links.outside.sssom.reading import mapping_set, open_sssom, read_mappings
+from belmarc_ld.links.outside.sssom.reading import open_sssom, read_mappings
 from belmarc_ld.links.outside.sssom.terms import (
     BROAD,
     EXACT,
@@ -39,16 +39,14 @@ from belmarc_ld.store.work_database import WorkDatabase
 # Every outside link of a heading in use. A record's own has no set_id. `root` stands for the
 # heading and its parallels, and `weakened` marks an owl:sameAs that became skos:exactMatch. `uri`
 # is canonical, so that a registry's concept and its thing count as one entry.
-LINK_TABLE = """CREATE TEMP TABLE outside_link (
-    link INTEGER PRIMARY KEY, row_id INTEGER, root INTEGER, entity_type TEXT, property TEXT,
-    uri TEXT, set_id INTEGER, line INTEGER, denied INTEGER, moved INTEGER, weakened INTEGER,
-    other TEXT)"""
-_UNEQUAL = (BROAD, NARROW, RELATED)
+_LINK_TABLE = """CREATE TEMP TABLE outside_link (
+    link INTEGER PRIMARY KEY, row_id INTEGER, root INTEGER, property TEXT, uri TEXT,
+    set_id INTEGER, line INTEGER, denied INTEGER, moved INTEGER, weakened INTEGER, other TEXT)"""
+_UNEQUAL = f"""SELECT link, root, property, uri FROM outside_link
+               WHERE property IN {(BROAD, NARROW, RELATED)}"""
 _EXACT_URIS = f"SELECT uri FROM outside_link WHERE {IS_IDENTITY}"
 
 log = logging.getLogger(__name__)
-
-_BATCH = 5000
 
 
 class _Claim(NamedTuple):
@@ -67,20 +65,131 @@ _CLAIMS = f"""SELECT link, row_id, root, uri, property, (set_id NOT NULL) + move
               FROM outside_link l CROSS JOIN heading USING (row_id) WHERE {IS_IDENTITY}"""
 
 
-def withhold_conflicts(work_db: WorkDatabase) -> None:
+def check_mapping_files(files: Iterable[str]) -> None:
+    """Reads the head of each file, so that a wrong one stops a run before the records are read."""
+    for name in files:
+        with open_sssom(name):
+            pass
+
+
+def read_mapping_files(
+    files: Iterable[str], uris: Uris
+) -> Iterator[MappingSetRow | MappingRow | RawFinding]:
+    """Yields what is known of each file, and then its rows and their faults."""
+    for set_id, name in enumerate(dict.fromkeys(files), 1):
+        log.info("Reading the mappings in %s", name)
+        with open_sssom(name) as file:
+            yield file.mapping_set(set_id)
+            yield from read_mappings(file, set_id, uris)
+
+
+def publish_mappings(work_db: WorkDatabase) -> None:
+    """Adds the loaded mappings to the outside links, once links and successors are settled."""
+    db = work_db.db
+    if not db.execute("SELECT 1 FROM mapping LIMIT 1").fetchone():
+        return
+    db.create_function("canonical_uri", 1, comparable_uri, deterministic=True)
+    db.create_function("names_concept", 1, names_concept, deterministic=True)
+    db.execute(_LINK_TABLE)
+    _resolve(work_db)
+    _withhold_conflicts(work_db)
+    _report(work_db, "mapping-moved", "moved")
+    _report(work_db, "mapping-no-entity", "weakened")
+    db.execute(
+        """INSERT OR IGNORE INTO outside (row_id, property, uri)
+           SELECT row_id, l.property, m.uri
+           FROM outside_link l JOIN mapping m USING (set_id, line)"""
+    )
+    db.execute(
+        f"""INSERT INTO alias (row_id, rank, id)
+            SELECT row_id, iif({IS_IDENTITY}, {AliasRank.OUTSIDE}, {AliasRank.MAPPED}), uri
+            FROM outside_link WHERE set_id NOT NULL
+            EXCEPT SELECT row_id, rank, id FROM alias WHERE rank = {AliasRank.OUTSIDE}"""
+    )
+    db.execute(
+        """INSERT OR IGNORE INTO mapped
+           SELECT row_id, l.property, m.uri, m.label, title, url, m.date
+           FROM outside_link l JOIN mapping m USING (set_id, line) JOIN mapping_set USING (set_id)
+           ORDER BY moved, set_id, line"""
+    )
+    db.execute("DROP TABLE outside_link")
+
+
+def _resolve(work_db: WorkDatabase) -> None:
+    """Fills `outside_link` with the records' own links, and the mappings that have a heading."""
+    db = work_db.db
+    db.execute("CREATE TEMP TABLE mapped_path (path TEXT PRIMARY KEY, row_id, moved) WITHOUT ROWID")
+    db.execute(
+        """INSERT OR IGNORE INTO mapped_path SELECT path, row_id, 0
+           FROM mapping CROSS JOIN heading USING (path)
+           WHERE record_type = 'authority' AND NOT deleted"""
+    )
+    rest = db.execute(
+        """SELECT file, line, path, uri, denied FROM mapping JOIN mapping_set USING (set_id)
+           WHERE path NOT IN (SELECT path FROM mapped_path) ORDER BY set_id, line"""
+    )
+    moved = {}
+    for file, line, path, uri, denied in rest:
+        old = work_db.heading_at(path)
+        deleted = old if old and old.deleted else None
+        if heir := _heir(work_db, path, deleted):
+            moved[path] = heir.row_id
+        elif not denied:
+            code = "mapping-deleted-heading" if deleted else "mapping-unknown-heading"
+            finding = RawFinding(code, {"uri": uri}, file=file, position=line, record=id_in(path))
+            work_db.add_finding(None, finding, path)
+    db.executemany("INSERT INTO mapped_path VALUES (?, ?, 1)", moved.items())
+    weakened = f"property = '{SAME_AS}' AND (NOT has_entity OR names_concept(uri))"
+    db.execute(
+        f"""INSERT INTO outside_link
+                (row_id, root, property, uri, set_id, line, denied, moved, weakened)
+            SELECT row_id, coalesce(root, row_id), property, canonical_uri(uri), NULL, NULL, 0, 0, 0
+                FROM outside CROSS JOIN heading USING (row_id) LEFT JOIN parallel USING (row_id)
+                WHERE NOT deleted
+            UNION ALL
+            SELECT row_id, coalesce(root, row_id), iif({weakened}, '{EXACT}', property),
+                   canonical_uri(uri), set_id, line, denied, moved, {weakened}
+                FROM mapping CROSS JOIN mapped_path USING (path) CROSS JOIN heading USING (row_id)
+                LEFT JOIN parallel USING (row_id)"""
+    )
+    db.execute("DROP TABLE mapped_path")
+
+
+def _heir(work_db: WorkDatabase, path: str, deleted: HeadingRow | None) -> HeadingRow | None:
+    """Finds the heading in use that has taken the place of a deleted heading, or else of a path."""
+    if deleted:
+        ends = f"SELECT target FROM edge WHERE source = ? AND relation = {Relation.SUCCESSOR}"
+        heirs = work_db.headings(f"row_id IN ({ends})", deleted.row_id)
+    else:
+        heirs = work_db.headings(
+            f"""NOT deleted AND library = ? AND row_id IN (
+                    SELECT row_id FROM heading WHERE path = ?
+                    UNION SELECT row_id FROM alias
+                    WHERE id = ? AND rank IN ({AliasRank.FORMER}, {AliasRank.LOOK_ALIKE}))""",
+            library_in(path),
+            beside(path, id_key(id_in(path))),
+            id_in(path),
+        )
+    found = [heir for heir in heirs if heir.record_type != "cited"]
+    if len(found) != 1 or found[0].record_type != "authority":
+        return None
+    return None if deleted and deleted.entity_type not in ("", found[0].entity_type) else found[0]
+
+
+def _withhold_conflicts(work_db: WorkDatabase) -> None:
     """Deletes from `outside_link` what must not be published, with a finding for each."""
     db = work_db.db
     db.execute("CREATE INDEX temp.outside_link_uri ON outside_link (uri, root)")
     db.execute("CREATE INDEX temp.outside_link_root ON outside_link (root)")
     _apply_denials(work_db)
     # Both kinds are found before either is withheld, so that neither hides the other.
-    shared, doubled = list(_shared_uris(db)), list(_two_in_one_registry(db))
+    shared, doubled = list(_shared_uris(work_db)), list(_two_in_one_registry(db))
     _withhold(work_db, "mapping-shared-uri", shared)
     _withhold(work_db, "mapping-two-identities", doubled)
     _withhold(work_db, "mapping-breaks-skos", [*_exact_clashes(db), *_hierarchy_clashes(db)])
 
 
-def report_links(work_db: WorkDatabase, code: str, condition: str) -> None:
+def _report(work_db: WorkDatabase, code: str, condition: str) -> None:
     """Adds a finding, at its line of its file, for each mapping that meets an SQL condition."""
     work_db.db.execute(
         f"""INSERT INTO finding (row_id, code, file, position, record, path, details)
@@ -103,7 +212,7 @@ def _withhold(work_db: WorkDatabase, code: str, links: Iterable[tuple[int, str]]
                WHERE (row_id, property, canonical_uri(uri)) = (l.row_id, l.property, l.uri))""",
         links,
     )
-    report_links(work_db, code, "other NOT NULL")
+    _report(work_db, code, "other NOT NULL")
     work_db.db.execute("DELETE FROM outside_link WHERE other NOT NULL")
 
 
@@ -116,30 +225,25 @@ def _apply_denials(work_db: WorkDatabase) -> None:
                  WHERE d.denied AND NOT l.denied AND loose_address(l.uri) = loose_address(d.uri)
                    AND (l.property = d.property OR l.{IS_IDENTITY} AND d.{IS_IDENTITY})"""
     own = f"{denied} AND l.set_id IS NULL"
-    report_links(work_db, "mapping-overrules-record", f"link IN (SELECT d.link {own})")
+    _report(work_db, "mapping-overrules-record", f"link IN (SELECT d.link {own})")
     for row_id, name, uri in db.execute(f"SELECT l.row_id, l.property, l.uri {own}").fetchall():
         db.execute(
             "DELETE FROM outside WHERE (row_id, property, canonical_uri(uri)) = (?, ?, ?)",
             (row_id, name, uri),
         )
-        db.execute(
-            f"DELETE FROM alias WHERE id = ? AND row_id = ? AND rank = "
-            f"{AliasRank.OUTSIDE if name in IDENTITIES else AliasRank.MAPPED}",
-            (uri, row_id),
-        )
+        rank = AliasRank.OUTSIDE if name in IDENTITIES else AliasRank.MAPPED
+        db.execute("DELETE FROM alias WHERE (id, row_id, rank) = (?, ?, ?)", (uri, row_id, rank))
     links = db.execute(f"SELECT l.link, s.file || ':' || d.line {denied}").fetchall()
     db.execute(f"DELETE FROM outside_link WHERE link IN (SELECT l.link {own})")
     db.execute("DELETE FROM outside_link WHERE denied")
     _withhold(work_db, "mapping-denied", links)
 
 
-def _shared_uris(db: sqlite3.Connection) -> Iterator[tuple[int, str]]:
+def _shared_uris(work_db: WorkDatabase) -> Iterator[tuple[int, str]]:
     """Yields the claims that one outside resource is two different things of ours."""
-    rows = db.execute(
-        f"""{_CLAIMS} AND uri IN (SELECT uri FROM outside_link WHERE {IS_IDENTITY}
-                                  GROUP BY uri HAVING count(*) > 1) ORDER BY uri"""
-    )
-    sharing = Sharing(db)
+    shared = f"{_EXACT_URIS} GROUP BY uri HAVING count(*) > 1"
+    rows = work_db.db.execute(f"{_CLAIMS} AND uri IN ({shared}) ORDER BY uri")
+    sharing = Sharing(work_db)
     for _, group in groupby(map(_Claim._make, rows), lambda claim: claim.uri):
         claims = sorted(group, key=lambda claim: (claim.doubt, claim.id))
         for claim in claims:
@@ -171,8 +275,7 @@ def _two_in_one_registry(db: sqlite3.Connection) -> Iterator[tuple[int, str]]:
 
 def _exact_clashes(db: sqlite3.Connection) -> Iterator[tuple[int, str]]:
     """Yields both sides where an exact match is also a broad, narrow or related one (S46)."""
-    unequal = f"SELECT link, root, property, uri FROM outside_link WHERE property IN {_UNEQUAL}"
-    for link, root, name, uri in db.execute(f"{unequal} AND uri IN ({_EXACT_URIS})").fetchall():
+    for link, root, name, uri in db.execute(f"{_UNEQUAL} AND uri IN ({_EXACT_URIS})").fetchall():
         same = db.execute(
             f"""WITH RECURSIVE same (root) AS (
                     SELECT ? UNION
@@ -196,9 +299,7 @@ def _hierarchy_clashes(db: sqlite3.Connection) -> Iterator[tuple[int, str]]:
     """
     nodes: dict[str, int] = {}
     links: defaultdict[str, list[tuple[int, int, int]]] = defaultdict(list)
-    for link, root, name, uri in db.execute(
-        f"SELECT link, root, property, uri FROM outside_link WHERE property IN {_UNEQUAL}"
-    ):
+    for link, root, name, uri in db.execute(_UNEQUAL):
         links[name].append((link, root, nodes.setdefault(uri, -1 - len(nodes))))
     if not links[BROAD] and not links[NARROW]:
         return
@@ -244,123 +345,3 @@ def _own_pairs(db: sqlite3.Connection, relations: Iterable[int]) -> Iterator[tup
                       LEFT JOIN parallel t ON t.row_id = target
             WHERE skos AND relation IN {sql_list(relations)}"""
     )
-
-
-def check_mapping_files(files: Iterable[str]) -> None:
-    """Reads the head of each file, so that a wrong one stops a run before the records are read."""
-    for name in files:
-        with open_sssom(name):
-            pass
-
-
-def read_mapping_files(
-    files: Iterable[str], uris: Uris
-) -> Iterator[MappingSetRow | MappingRow | RawFinding]:
-    """Yields what is known of each file, and then its rows and their faults."""
-    for set_id, name in enumerate(dict.fromkeys(files), 1):
-        log.info("Reading the mappings in %s", name)
-        with open_sssom(name) as file:
-            yield mapping_set(file, set_id)
-            yield from read_mappings(file, set_id, uris)
-
-
-def publish_mappings(work_db: WorkDatabase) -> None:
-    """Adds the loaded mappings to the outside links, once links and successors are settled."""
-    db = work_db.db
-    if not db.execute("SELECT 1 FROM mapping LIMIT 1").fetchone():
-        return
-    db.create_function("canonical_uri", 1, comparable_uri, deterministic=True)
-    db.create_function("names_concept", 1, names_concept, deterministic=True)
-    db.execute(LINK_TABLE)
-    _resolve(work_db)
-    withhold_conflicts(work_db)
-    report_links(work_db, "mapping-moved", "moved")
-    report_links(work_db, "mapping-no-entity", "weakened")
-    db.execute(
-        """INSERT OR IGNORE INTO outside (row_id, property, uri)
-           SELECT row_id, l.property, m.uri
-           FROM outside_link l JOIN mapping m USING (set_id, line)"""
-    )
-    db.execute(
-        f"""INSERT INTO alias (row_id, rank, id)
-            SELECT row_id, iif({IS_IDENTITY}, {AliasRank.OUTSIDE}, {AliasRank.MAPPED}), uri
-            FROM outside_link WHERE set_id NOT NULL
-            EXCEPT SELECT row_id, rank, id FROM alias WHERE rank = {AliasRank.OUTSIDE}"""
-    )
-    db.execute(
-        """INSERT OR IGNORE INTO mapped
-           SELECT row_id, l.property, m.uri, m.label, title, url, m.date
-           FROM outside_link l JOIN mapping m USING (set_id, line) JOIN mapping_set USING (set_id)
-           ORDER BY moved, set_id, line"""
-    )
-    db.execute("DROP TABLE outside_link")
-
-
-def _resolve(work_db: WorkDatabase) -> None:
-    """Fills `outside_link` with the records' own links, and the mappings that have a heading."""
-    db = work_db.db
-    db.execute("CREATE TEMP TABLE mapped_path (path TEXT PRIMARY KEY, row_id, moved) WITHOUT ROWID")
-    db.execute(
-        """INSERT OR IGNORE INTO mapped_path SELECT path, row_id, 0
-           FROM mapping CROSS JOIN heading USING (path)
-           WHERE record_type = 'authority' AND NOT deleted"""
-    )
-    rest = db.execute(
-        """SELECT file, line, path, uri, denied FROM mapping JOIN mapping_set USING (set_id)
-           WHERE path NOT IN (SELECT path FROM mapped_path) ORDER BY set_id, line"""
-    )
-    moved = {}
-    while batch := list(islice(rest, _BATCH)):
-        for file, line, path, uri, denied in batch:
-            found = _heading_for(work_db, path)
-            if isinstance(found, HeadingRow):
-                moved[path] = found.row_id
-            elif not denied:
-                finding = RawFinding(found, {"uri": uri}, "", -1, file, line, id_in(path))
-                work_db.add_finding(None, finding, path)
-    db.executemany("INSERT INTO mapped_path VALUES (?, ?, 1)", moved.items())
-    weakened = f"property = '{SAME_AS}' AND (NOT has_entity OR names_concept(uri))"
-    db.execute(
-        f"""INSERT INTO outside_link
-                (row_id, root, entity_type, property, uri, set_id, line, denied, moved, weakened)
-            SELECT row_id, coalesce(root, row_id), entity_type, property, canonical_uri(uri),
-                   NULL, NULL, 0, 0, 0
-                FROM outside CROSS JOIN heading USING (row_id) LEFT JOIN parallel USING (row_id)
-                WHERE NOT deleted
-            UNION ALL
-            SELECT row_id, coalesce(root, row_id), entity_type,
-                   iif({weakened}, '{EXACT}', property), canonical_uri(uri),
-                   set_id, line, denied, moved, {weakened}
-                FROM mapping CROSS JOIN mapped_path USING (path) CROSS JOIN heading USING (row_id)
-                LEFT JOIN parallel USING (row_id)"""
-    )
-    db.execute("DROP TABLE mapped_path")
-
-
-def _heading_for(work_db: WorkDatabase, path: str) -> HeadingRow | str:
-    """Finds the heading in use that has taken a path's place, or else a finding's code."""
-    old = work_db.heading_at(path)
-    if old and old.deleted:
-        heirs = work_db.headings(
-            "row_id IN (SELECT target FROM edge WHERE source = ? AND relation = ?)",
-            old.row_id,
-            int(Relation.SUCCESSOR),
-        )
-    else:
-        identifier = id_in(path)
-        heirs = work_db.headings(
-            f"""NOT deleted AND library = ? AND row_id IN (
-                    SELECT row_id FROM heading WHERE path = ?
-                    UNION SELECT row_id FROM alias
-                    WHERE id = ? AND rank IN ({AliasRank.FORMER}, {AliasRank.LOOK_ALIKE}))""",
-            library_in(path),
-            beside(path, id_key(identifier)),
-            identifier,
-        )
-    found = [heir for heir in heirs if heir.record_type != "cited"]
-    is_heir = len(found) == 1 and found[0].record_type == "authority"
-    if not (old and old.deleted):
-        return found[0] if is_heir else "mapping-unknown-heading"
-    if is_heir and old.entity_type in ("", found[0].entity_type):
-        return found[0]
-    return "mapping-deleted-heading"

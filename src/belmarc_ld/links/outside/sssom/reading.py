@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from functools import lru_cache
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -32,8 +33,8 @@ from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store.tables import MappingRow, MappingSetRow
 from belmarc_ld.store.uris import Uris
 
-REQUIRED = ("subject_id", "predicate_id", "object_id")
-UNREADABLE = "\ufffd"  # stands for each byte that is not UTF-8
+_REQUIRED = ("subject_id", "predicate_id", "object_id")
+_UNREADABLE = "\ufffd"  # stands for each byte that is not UTF-8
 
 _SEPARATORS = "\t;,"
 _MOST_LINES_ABOVE = 10_000
@@ -52,9 +53,12 @@ _NO_RESOURCE = ("rdfs literal", "composed entity expression")  # as a subject_ty
 # The slots that say how sure a row is, the weightiest first, each with its lowest value. The
 # highest is 1, and halfway a row is no likelier to be right than wrong.
 _SURENESS = {"reviewer_agreement": -1, "confidence": 0, "mapping_set_confidence": 0}
-_GUARD = re.compile(
-    r"(?:^|(?<=[,;]))'(?=[\s\"]*[=+\-@])"
-)  # which keeps a cell from being a formula
+# The apostrophe that keeps a cell from being a formula.
+_GUARD = re.compile(r"(?:^|(?<=[,;]))'(?=[\s\"]*[=+\-@])")
+
+
+class _BadCellError(Exception):
+    """A cell, named by its column, holds what cannot be understood."""
 
 
 class SssomFile:
@@ -78,6 +82,16 @@ class SssomFile:
             value = "|".join(map(str, value))
         return value.strip() if isinstance(value, str) else ""
 
+    def mapping_set(self, set_id: int) -> MappingSetRow:
+        """Describes the file as the source of its mappings."""
+        title = _readable(self.text("mapping_set_title")) or plain(Path(self.name).name)
+        url = web_address(self.text("mapping_provider")) or web_address(self.text("mapping_set_id"))
+        return MappingSetRow(set_id, plain(self.name), title, url)
+
+    def finding(self, line: int, code: str, **details: str) -> RawFinding:
+        """Makes a finding about a line of the file."""
+        return RawFinding(code, details, file=plain(self.name), position=line)
+
     def rows(self) -> Iterator[tuple[int, dict[str, str]]]:
         """Yields each row's line number and its cells by column. Surplus cells are under ""."""
         reader = csv.reader(self._lines, delimiter=self._separator, strict=True)
@@ -86,16 +100,12 @@ class SssomFile:
             for cells in reader:
                 cells = [cell.strip() for cell in cells]
                 if self._is_row(cells, line):
-                    row = dict.fromkeys(self.columns, "") | dict(
-                        zip(self.columns, cells, strict=False)
-                    )
+                    row = dict(zip_longest(self.columns, cells, fillvalue=""))
                     yield line, row | {"": "".join(cells[len(self.columns) :])}
                 line = self._header_line + reader.line_num + 1
         except csv.Error as error:
-            raise SettingsError(
-                f"{self.name}, line {line}: {error}; a cell with a quotation mark must be in "
-                "quotation marks, with its own doubled"
-            ) from error
+            advice = "a cell with a quotation mark must be in quotation marks, with its own doubled"
+            raise self._error(line, f"{error}; {advice}") from error
 
     def expand(self, value: str, line: int) -> str:
         """Returns the IRI of a CURIE. A full IRI, or a text with no prefix, stays as it is."""
@@ -107,20 +117,18 @@ class SssomFile:
             # A spreadsheet may have given the cell a capital letter.
             alike = {v for k, v in self._prefixes.items() if k.lower() == prefix.lower()}
             if len(alike) != 1:
-                raise SettingsError(
-                    f"{self.name}, line {line}: the prefix of {value!r} is not in curie_map"
-                )
+                raise self._error(line, f"the prefix of {value!r} is not in curie_map")
             self._prefixes[prefix] = alike.pop()
         return self._prefixes[prefix] + local.strip()
 
+    def _error(self, line: int, problem: str) -> SettingsError:
+        return SettingsError(f"{self.name}, line {line}: {problem}")
+
     def _is_row(self, cells: list[str], line: int) -> bool:
         """Tells a row from a comment or a repeated header, and refuses what would spoil others."""
-        where = f"{self.name}, line {line}"
         if any(_ROW.search(cell) for cell in cells if "\n" in cell or "\r" in cell):
-            raise SettingsError(
-                f"{where}: a quotation mark opens a cell that takes in the next rows; "
-                "remove it or close it"
-            )
+            problem = "a quotation mark opens a cell that takes in the next rows"
+            raise self._error(line, f"{problem}; remove it or close it")
         if not any(cells):
             return False
         if cells[0].startswith("#"):
@@ -130,12 +138,12 @@ class SssomFile:
             change = f"the prefix {found[1]} gets another address"
         else:
             names = _names(cells)
-            if not set(REQUIRED) <= set(names):
+            if not set(_REQUIRED) <= set(names):
                 return True
             if names == self.columns:
                 return False
             change = "a second header has other columns"
-        raise SettingsError(f"{where}: {change}; give each table as a file of its own")
+        raise self._error(line, f"{change}; give each table as a file of its own")
 
     def _find_header(self) -> tuple[list[str], str, list[str]]:
         """Returns the lines above the header, its separator and its columns."""
@@ -143,13 +151,13 @@ class SssomFile:
         while len(above) < _MOST_LINES_ABOVE and (line := self._lines.readline()):
             for separator in _SEPARATORS:
                 columns = _names(_cells(line, separator))
-                if set(REQUIRED) <= set(columns):
+                if set(_REQUIRED) <= set(columns):
                     self._check_columns(columns)
                     self._check_above(above)
                     return above, separator, columns
             above.append(line.rstrip("\r\n"))
         raise SettingsError(
-            f"{self.name}: not SSSOM/TSV: no line names the columns {', '.join(REQUIRED)}"
+            f"{self.name}: not SSSOM/TSV: no line names the columns {', '.join(_REQUIRED)}"
         )
 
     def _check_columns(self, columns: list[str]) -> None:
@@ -164,9 +172,7 @@ class SssomFile:
         """Refuses rows above the header, where a spreadsheet's sorting may have put them."""
         for number, line in enumerate(above, 1):
             if _ROW.search(line) and not line.lstrip('" ').startswith("#"):
-                raise SettingsError(
-                    f"{self.name}, line {number}: a row stands above the header; move the header up"
-                )
+                raise self._error(number, "a row stands above the header; move the header up")
 
     def _read_metadata(self, above: list[str]) -> dict[str, Any]:
         """Parses the lines that begin with #, or else the YAML file beside this one."""
@@ -207,61 +213,31 @@ def open_sssom(name: str) -> Iterator[SssomFile]:
         raise SettingsError(f"{name}: {error.strerror}") from error
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    try:
-        return next(csv.reader([line], delimiter=separator), [])
-    except csv.Error:
-        return []
-
-
-def _names(cells: list[str]) -> list[str]:
-    return [cell.strip().lower().replace(" ", "_") for cell in cells]
-
-
-class _BadCellError(Exception):
-    """A cell, named by its column, holds what cannot be understood."""
-
-
-def mapping_set(file: SssomFile, set_id: int) -> MappingSetRow:
-    """Describes a file as the source of its mappings."""
-    title = _readable(file.text("mapping_set_title")) or plain(Path(file.name).name)
-    addresses = (web_address(file.text(slot)) for slot in ("mapping_provider", "mapping_set_id"))
-    return MappingSetRow(set_id, plain(file.name), title, next(filter(None, addresses), ""))
-
-
 def read_mappings(file: SssomFile, set_id: int, uris: Uris) -> Iterator[MappingRow | RawFinding]:
     """Yields a mapping or a finding for each row, but only one finding for all that wait."""
     waiting: list[int] = []
     is_garbled = has_bad_date = False
     header = {slot: file.text(slot) for slot in file.metadata}
     for line, own in file.rows():
-        if not is_garbled and any(UNREADABLE in cell for cell in own.values()):
+        if not is_garbled and any(_UNREADABLE in cell for cell in own.values()):
             is_garbled = True
-            yield _finding(file, line, "mapping-encoding")
+            yield file.finding(line, "mapping-encoding")
         cells = own | {slot: text for slot, text in header.items() if not own.get(slot)}
         written = cells.get("mapping_date")
         if not has_bad_date and written and not _date(written):
             has_bad_date = True
-            yield _finding(file, line, "mapping-bad-date", value=plain(written))
+            yield file.finding(line, "mapping-bad-date", value=plain(written))
+        if _is_waiting(cells, header):
+            waiting.append(line)
+            continue
         try:
-            if _is_waiting(cells, header):
-                waiting.append(line)
-                continue
-            found = _mapping(file, set_id, line, cells, uris)
-            if isinstance(found, MappingRow):
-                for one in _unless_doubted(file, found, cells):
-                    yield one
-                    if isinstance(one, MappingRow) and (other := uris.heading_in(one.uri)):
-                        # Headings of two sources are matched as if they shared an outside id.
-                        yield from [] if one.denied else [one._replace(path=other, line=-line)]
-            elif found:
-                yield found
+            yield from _read_row(file, set_id, line, cells, uris)
         except _BadCellError as error:
             (column,) = error.args
             value = plain(cells.get(column, ""))
-            yield _finding(file, line, "mapping-bad-row", column=column or "…", value=value)
+            yield file.finding(line, "mapping-bad-row", column=column or "…", value=value)
     if waiting:
-        yield _finding(file, waiting[0], "mapping-not-reviewed", count=str(len(waiting)))
+        yield file.finding(waiting[0], "mapping-not-reviewed", count=str(len(waiting)))
 
 
 def _is_waiting(cells: dict[str, str], header: dict[str, str]) -> bool:
@@ -270,67 +246,63 @@ def _is_waiting(cells: dict[str, str], header: dict[str, str]) -> bool:
     return (ACCEPTED in cells or NEEDS_REVIEW in rules.lower()) and not cells.get(ACCEPTED)
 
 
-def _unless_doubted(
-    file: SssomFile, row: MappingRow, cells: dict[str, str]
-) -> Iterator[MappingRow | RawFinding]:
-    """Yields the row, or a finding if it is in doubt. A reviewer's full rejection denies it."""
-    decision = DECISIONS.get(cells.get(ACCEPTED, "").lower())
-    slot = next((slot for slot in _SURENESS if cells.get(slot)), "")
-    if not slot or decision is False or (decision and slot != "reviewer_agreement"):
-        yield row
-        return
-    lowest = _SURENESS[slot]
-    try:
-        value = float(cells[slot].replace(",", "."))
-    except ValueError:
-        raise _BadCellError(slot) from None
-    if not lowest <= value <= 1:
-        raise _BadCellError(slot)
-    if value > (lowest + 1) / 2:
-        yield row
-        return
-    yield _finding(file, row.line, "mapping-doubted", column=slot, value=cells[slot])
-    if value == -1 and not row.denied:
-        yield row._replace(denied=1)
-
-
-def _mapping(
+def _read_row(
     file: SssomFile, set_id: int, line: int, cells: dict[str, str], uris: Uris
-) -> MappingRow | RawFinding | None:
+) -> Iterator[MappingRow | RawFinding]:
+    """Yields a row's mapping, turned so that our heading is its subject, or else its finding."""
     if cells[""]:  # the row is wider than the header, so its cells may have slipped
         raise _BadCellError("")
-    for column in REQUIRED:
-        if not cells.get(column) or UNREADABLE in cells[column]:
+    for column in _REQUIRED:
+        if not cells.get(column) or _UNREADABLE in cells[column]:
             raise _BadCellError(column)
     for column in ("subject_type", "object_type"):
         if cells.get(column, "").lower() in _NO_RESOURCE:
             raise _BadCellError(column)
-    subject, predicate, target = (file.expand(cells[column], line) for column in REQUIRED)
+    subject, predicate, target = (file.expand(cells[column], line) for column in _REQUIRED)
     if _NO_TERM in (subject, target):
-        return None
+        return
     name, denied = _property(predicate, cells)
     path, other_path, side = uris.heading_in(subject), uris.heading_in(target), "object"
     if path and other_path and library_in(path) != library_in(other_path) and name in IDENTITIES:
-        return MappingRow(set_id, line, path, EXACT, uris.of(other_path), int(denied))
-    if bool(path) == bool(other_path):
+        row = MappingRow(set_id, line, path, EXACT, uris.of(other_path), int(denied))
+    elif bool(path) == bool(other_path):
         code = "mapping-both-ours" if path else "mapping-not-ours"
-        return _finding(
-            file, line, code, subject=plain(subject), object=plain(target), base=uris.base
-        )
-    if other_path:
-        path, name, target, side = other_path, INVERSES[name], subject, "subject"
-    if not (uri := outside_uri(target)) or uri.startswith(uris.base):
-        raise _BadCellError(f"{side}_id")
-    return MappingRow(
-        set_id=set_id,
-        line=line,
-        path=path,
-        property=name,
-        uri=uri,
-        denied=int(denied),
-        label=_readable(_GUARD.sub("", cells.get(f"{side}_label", ""))),
-        date=_date(cells.get("mapping_date", "")),
-    )
+        yield file.finding(line, code, subject=plain(subject), object=plain(target), base=uris.base)
+        return
+    else:
+        if other_path:
+            path, name, target, side = other_path, INVERSES[name], subject, "subject"
+        uri = outside_uri(target)
+        if not uri or uri.startswith(uris.base):
+            raise _BadCellError(f"{side}_id")
+        label = _readable(_GUARD.sub("", cells.get(f"{side}_label", "")))
+        date = _date(cells.get("mapping_date", ""))
+        row = MappingRow(set_id, line, path, name, uri, int(denied), label, date)
+    if doubt := _doubt(cells):
+        slot, value = doubt
+        yield file.finding(line, "mapping-doubted", column=slot, value=cells[slot])
+        if value == -1 and not denied:  # a reviewer's full rejection
+            yield row._replace(denied=1)
+        return
+    yield row
+    if not denied and (other_path := uris.heading_in(row.uri)):
+        # Headings of two sources are matched as if they shared an outside id.
+        yield row._replace(path=other_path, line=-line)
+
+
+def _doubt(cells: dict[str, str]) -> tuple[str, float] | None:
+    """Finds the slot and the value by which a row is no likelier to be right than wrong."""
+    decision = DECISIONS.get(cells.get(ACCEPTED, "").lower())
+    slot = next((slot for slot in _SURENESS if cells.get(slot)), "")
+    if not slot or decision is False or (decision and slot != "reviewer_agreement"):
+        return None
+    try:
+        value = float(cells[slot].replace(",", "."))
+    except ValueError:
+        raise _BadCellError(slot) from None
+    if not _SURENESS[slot] <= value <= 1:
+        raise _BadCellError(slot)
+    return (slot, value) if value <= (_SURENESS[slot] + 1) / 2 else None
 
 
 def _property(predicate: str, cells: dict[str, str]) -> tuple[str, bool]:
@@ -356,8 +328,15 @@ def _date(text: str) -> str:
 
 
 def _readable(text: str) -> str:
-    return "" if UNREADABLE in text else plain(text)
+    return "" if _UNREADABLE in text else plain(text)
 
 
-def _finding(file: SssomFile, line: int, code: str, **details: str) -> RawFinding:
-    return RawFinding(code, details, file=plain(file.name), position=line)
+def _cells(line: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=separator), [])
+    except csv.Error:
+        return []
+
+
+def _names(cells: list[str]) -> list[str]:
+    return [cell.strip().lower().replace(" ", "_") for cell in cells]

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from belmarc_ld.links.targets import ACCESS_POINT
+from belmarc_ld.links.queries import ACCESS_POINT
 from belmarc_ld.mapping.model import ENTITY_TYPES, Relation
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.text.normalising import heading_key, id_key
@@ -15,19 +15,15 @@ from belmarc_ld.mapping.unimarc.heading_tags import DIGITS
 from belmarc_ld.mapping.uris import beside, id_in, library_in
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.shapes.rules.bibliographic.codes import NAMES, VOCABULARIES
+from belmarc_ld.store.databases import insert
 from belmarc_ld.store.index import Index
-from belmarc_ld.store.tables import AliasRank, Origin, Rows
+from belmarc_ld.store.tables import AliasRank, FindingRow, Origin
 from belmarc_ld.store.work_database import WorkDatabase
 
-_COLUMNS = (
-    "h.row_id, h.path, h.id, h.record_type, h.deleted, h.entity_type, h.scheme, h.label, h.language"
-)
 _IS_RECORD = "h.record_type NOT IN ('work', 'cited')"
 _REMEMBERED = 20_000  # a few headings draw most of the citations; the rest must not fill memory
 _NAME = re.compile(r"([^,(]+), ([^(]+)(?:\((.*)\))?")
-
 _BATCH = 5000
-_HEADING_TAGS = {entity_type: f"2{digits}" for entity_type, digits in DIGITS.items()}
 _WITH_SYSTEM = ("600", "601", "602", "604", "605", "606", "607", "608", "616")
 _SYSTEM_OPTIONAL = ("601", "602", "604", "605")  # the list asks for $2 in the others only
 _NO_VOCABULARY = {entity_type.scheme for entity_type in ENTITY_TYPES.values()}
@@ -45,38 +41,34 @@ class KnownHeading(NamedTuple):
     scheme: str
     label: str
     language: str
-    is_published: bool  # in a release, and not in the input
+    source: "Headings"  # which also has its links and labels
 
 
 class Headings:
     """Finds headings in a work database or in a release, whose tables agree in this."""
 
-    def __init__(self, db: sqlite3.Connection, *, is_published: bool = False) -> None:
-        self._db, self._is_published = db, is_published
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self._db = db
         self._has_other_names = False
 
-    def at_row(self, row_id: int) -> KnownHeading:
-        """Gives the heading that a link was resolved to."""
-        return self._select("h.row_id = ?", row_id)[0]
+    def select(self, condition: str, *parameters: object, join: str = "") -> list[KnownHeading]:
+        """Finds the headings `h` that meet an SQL condition."""
+        query = f"""
+            SELECT h.row_id, h.path, h.id, h.record_type, h.deleted, h.entity_type, h.scheme,
+                   h.label, h.language
+            FROM {join} heading h WHERE {condition} AND {_IS_RECORD}"""
+        return [KnownHeading._make((*row, self)) for row in self._db.execute(query, parameters)]
 
-    def at_path(self, path: str) -> list[KnownHeading]:
+    def at_path(self, path: str) -> KnownHeading | None:
         """Finds the heading with this path."""
-        return self._select("h.path = ?", path)
+        return next(iter(self.select("h.path = ?", path)), None)
 
-    def with_alias(self, path: str, rank: AliasRank) -> list[KnownHeading]:
+    def with_alias(self, path: str, rank: AliasRank) -> KnownHeading | None:
         """Finds the heading that alone in its source has a path's id as another id."""
         condition = "a.id = ? AND rank = ? AND h.row_id = a.row_id"
-        found = self._select(condition, id_in(path), int(rank), join="alias a CROSS JOIN")
+        found = self.select(condition, id_in(path), int(rank), join="alias a CROSS JOIN")
         found = [one for one in found if library_in(one.path) == library_in(path)]
-        return found if len(found) == 1 else []
-
-    def with_key(self, key: str) -> list[KnownHeading]:
-        """Finds the headings that have this `heading_key`."""
-        return self._select("h.key = ?", key)
-
-    def with_first_words(self, key: str) -> list[KnownHeading]:
-        """Finds the headings whose key begins with these words and has more."""
-        return self._select("h.key > ? AND h.key < ?", key + " ", key + "!")
+        return found[0] if len(found) == 1 else None
 
     def with_other_name(self, key: str, *, preferred: bool = False) -> list[KnownHeading]:
         """Finds headings by a variant, or by their form in another language or script."""
@@ -91,61 +83,44 @@ class Headings:
             )
             self._db.execute("CREATE INDEX temp.other_name_key ON other_name (key)")
         condition = "o.key = ? AND o.preferred >= ? AND h.row_id = o.row_id"
-        return self._select(condition, key, int(preferred), join="other_name o CROSS JOIN")
+        return self.select(condition, key, int(preferred), join="other_name o CROSS JOIN")
 
     def link_targets(self, heading: KnownHeading, relation: Relation) -> list[KnownHeading]:
         """Finds the headings, other than deleted ones, that a heading links to in this way."""
         condition = "source = ? AND relation = ? AND h.row_id = target AND NOT h.deleted"
-        return self._select(condition, heading.row_id, int(relation), join="edge CROSS JOIN")
-
-    def _select(self, condition: str, *parameters: object, join: str = "") -> list[KnownHeading]:
-        query = f"SELECT {_COLUMNS} FROM {join} heading h WHERE {condition} AND {_IS_RECORD}"
-        return [
-            KnownHeading._make((*row, self._is_published))
-            for row in self._db.execute(query, parameters)
-        ]
+        return self.select(condition, heading.row_id, int(relation), join="edge CROSS JOIN")
 
 
 class HeadingLookup:
     """Looks in both sources. A record of the input replaces the published one of its id."""
 
     def __init__(self, in_input: Headings, in_site: Headings | None) -> None:
-        self._input = in_input
-        self._site = in_site
+        self.input, self.site = in_input, in_site
         self.by_id = lru_cache(_REMEMBERED)(self._by_id)
         self.by_text = lru_cache(_REMEMBERED)(self._by_text)
 
-    def source_of(self, heading: KnownHeading) -> Headings:
-        """Gives the source that a heading was found in, which also has its links and labels."""
-        return self._site if self._site and heading.is_published else self._input
-
-    def at_path(self, path: str) -> KnownHeading | None:
-        """Finds the heading with exactly this path."""
-        found = self._input.at_path(path) or (self._site.at_path(path) if self._site else [])
-        return found[0] if found else None
-
     def _by_id(self, path: str, resolved: int | None) -> KnownHeading | None:
         """Finds what a $3 cites. `resolved` is the row of the input that it leads to, if any."""
-        in_input = self._input.at_row(resolved) if resolved else None
-        if not self._site or (in_input and in_input.path == path):
+        in_input = self.input.select("h.row_id = ?", resolved)[0] if resolved else None
+        if not self.site or (in_input and in_input.path == path):
             return in_input
         found = (
-            self._site.at_path(path)
-            or ([in_input] if in_input else [])
-            or self._site.at_path(beside(path, id_key(id_in(path))))
-            or self._site.with_alias(path, AliasRank.FORMER)
-            or self._site.with_alias(path, AliasRank.WITHOUT_PREFIX)
+            self.site.at_path(path)
+            or in_input
+            or self.site.at_path(beside(path, id_key(id_in(path))))
+            or self.site.with_alias(path, AliasRank.FORMER)
+            or self.site.with_alias(path, AliasRank.WITHOUT_PREFIX)
         )
-        return self._newest(found[0]) if found else None
+        return self._newest(found) if found else None
 
     def _newest(self, heading: KnownHeading) -> KnownHeading:
-        if not heading.is_published:
+        if heading.source is self.input:
             return heading
-        return next(iter(self._input.at_path(heading.path)), heading)
+        return self.input.at_path(heading.path) or heading
 
     def _by_text(self, label: str, language: str, entity_type: str) -> KnownHeading | None:
         """Finds the one heading in use that a text can mean. A looser search breaks no tie."""
-        sources: list[Headings] = [self._input, *filter(None, [self._site])]
+        sources = [self.input, self.site] if self.site else [self.input]
         for search in _searches(label, entity_type):
             found = {
                 heading.path: heading
@@ -153,7 +128,7 @@ class HeadingLookup:
                 for heading in search(source)
                 if heading.record_type == "authority"
                 and not heading.deleted
-                and is_of_type(heading, entity_type)
+                and _is_of_type(heading, entity_type)
                 if self._newest(heading) is heading
             }.values()
             if found:
@@ -163,23 +138,19 @@ class HeadingLookup:
         return None
 
 
-def is_of_type(heading: KnownHeading, entity_type: str) -> bool:
+def _is_of_type(heading: KnownHeading, entity_type: str) -> bool:
     """Tells whether a field for this type may cite the heading. Bodies and meetings share tags."""
-    return entity_type == heading.entity_type or (
-        entity_type == "body" and heading.entity_type == "meeting"
-    )
+    return entity_type in (heading.entity_type, heading.entity_type.replace("meeting", "body"))
 
 
 def _searches(label: str, entity_type: str) -> Iterator[Callable[[Headings], list[KnownHeading]]]:
     key = heading_key(label)
-    yield lambda source: source.with_key(key)
+    yield lambda source: source.select("h.key = ?", key)
     yield lambda source: source.with_other_name(key)
     if entity_type == "person" and (name := _NAME.fullmatch(label)):
-        yield lambda source: [
-            heading
-            for heading in source.with_first_words(heading_key(name[1]))
-            if _is_fuller(heading.label, name)
-        ]
+        surname = heading_key(name[1])
+        longer = "h.key > ? AND h.key < ?", surname + " ", surname + "!"
+        yield lambda source: [one for one in source.select(*longer) if _is_fuller(one.label, name)]
 
 
 def _is_fuller(label: str, name: re.Match[str]) -> bool:
@@ -225,15 +196,14 @@ class AccessPointRow(NamedTuple):
 
 def check_access_points(work_db: WorkDatabase, site: Index | None) -> None:
     """Checks the catalogue records on the headings in the input, and in a published site."""
-    records = "record_type NOT IN ('work', 'cited')"
-    in_input = work_db.schemes_with("authority", f"{records} AND origin = {Origin.RECORD}")
-    in_site = site and any(site.select(f"heading h WHERE {records} LIMIT 1"))
+    in_input = work_db.schemes_with("authority", f"{_IS_RECORD} AND origin = {Origin.RECORD}")
+    in_site = site and any(site.select(f"heading h WHERE {_IS_RECORD} LIMIT 1"))
     if (in_input or in_site) and work_db.count_headings("record_type = 'work'"):
-        published = Headings(site.db, is_published=True) if site else None
-        _check(work_db, HeadingLookup(Headings(work_db.db), published))
+        headings = HeadingLookup(Headings(work_db.db), Headings(site.db) if site else None)
+        insert(work_db.db, "finding", _check(work_db, headings))
 
 
-def _check(work_db: WorkDatabase, headings: HeadingLookup) -> None:
+def _check(work_db: WorkDatabase, headings: HeadingLookup) -> Iterator[FindingRow]:
     # Where an item of the list has already given the right $2, once is enough.
     work_db.db.execute(
         """CREATE TEMP TABLE advised AS
@@ -248,26 +218,20 @@ def _check(work_db: WorkDatabase, headings: HeadingLookup) -> None:
            SELECT source FROM link WHERE local_path != '' AND local_path = target_path"""
     )
     last_field = (0, 0)
-    for batch in _access_points(work_db):
-        rows = Rows()
-        for row in batch:
-            one = _with_local_id(row, headings)
-            field = one.source, one.field_index
-            for code, details in _findings(one, headings, is_subdivision=field == last_field):
-                if code == "bib-heading-system" and work_db.value(
-                    advised, *field, details["right"]
-                ):
-                    continue
-                quoted = {"tag": one.tag, "value": one.label, "id": id_in(one.path)}
-                quoted |= {"link_id": one.id_subfield, **details}
-                finding = RawFinding(code, quoted, one.tag, one.field_index)
-                rows.add_findings(one.source, [finding])
-            last_field = field
-        work_db.add(rows)
+    for row in _access_points(work_db):
+        one = _with_local_id(row, headings)
+        field = one.source, one.field_index
+        for code, details in _findings(one, headings, is_subdivision=field == last_field):
+            if code == "bib-heading-system" and work_db.value(advised, *field, details["right"]):
+                continue
+            quoted = {"tag": one.tag, "value": one.label, "id": id_in(one.path)}
+            quoted |= {"link_id": one.id_subfield, **details}
+            yield FindingRow.of(one.source, RawFinding(code, quoted, one.tag, one.field_index))
+        last_field = field
 
 
-def _access_points(work_db: WorkDatabase) -> Iterator[list[AccessPointRow]]:
-    """Yields whole batches, so that no statement is still running while tables are made."""
+def _access_points(work_db: WorkDatabase) -> Iterator[AccessPointRow]:
+    """Reads whole batches, so that no statement is still running while tables are made."""
     query = f"""
         SELECT l.rowid, source, target_path, iif(t.record_type = 'cited', NULL, t.row_id), l.label,
                l.language, l.entity_type, tag, field_index, system,
@@ -280,7 +244,7 @@ def _access_points(work_db: WorkDatabase) -> Iterator[list[AccessPointRow]]:
     last = 0
     while batch := list(map(AccessPointRow._make, work_db.db.execute(query, (last,)))):
         last = batch[-1].rowid
-        yield batch
+        yield from batch
 
 
 def _with_local_id(one: AccessPointRow, headings: HeadingLookup) -> AccessPointRow:
@@ -290,16 +254,14 @@ def _with_local_id(one: AccessPointRow, headings: HeadingLookup) -> AccessPointR
     """
     if one.path or not one.local_path:
         return one
-    heading = headings.at_path(one.local_path)
+    own = headings.input.at_path(one.local_path)
+    heading = own or (headings.site and headings.site.at_path(one.local_path))
     is_id = (
         one.is_from_koha
-        or (heading and is_of_type(heading, one.entity_type))
+        or (heading and _is_of_type(heading, one.entity_type))
         or (one.label and headings.by_text(one.label, one.language, one.entity_type))
     )
-    if not is_id:
-        return one
-    in_input = heading.row_id if heading and not heading.is_published else None
-    return one._replace(path=one.local_path, resolved=in_input)
+    return one._replace(path=one.local_path, resolved=own.row_id if own else None) if is_id else one
 
 
 def _findings(
@@ -314,21 +276,18 @@ def _findings(
         return
     named = {"heading": heading.label}
     if heading.deleted:
-        successors = headings.source_of(heading).link_targets(heading, Relation.SUCCESSOR)
+        successors = heading.source.link_targets(heading, Relation.SUCCESSOR)
         yield "bib-heading-deleted", named | _suggestion(one, successors)
     elif heading.record_type != "authority":
-        meant = headings.source_of(heading).link_targets(heading, Relation.SEE_ALSO)
+        meant = heading.source.link_targets(heading, Relation.SEE_ALSO)
         yield "bib-heading-reference", named | _suggestion(one, meant)
-    elif not (is_subdivision or is_of_type(heading, one.entity_type)):
-        tags = {
-            "found": _HEADING_TAGS[heading.entity_type],
-            "wanted": _HEADING_TAGS[one.entity_type],
-        }
+    elif not (is_subdivision or _is_of_type(heading, one.entity_type)):
+        tags = {"found": f"2{DIGITS[heading.entity_type]}", "wanted": f"2{DIGITS[one.entity_type]}"}
         yield "bib-heading-kind", named | tags
     elif not one.is_disbelieved:
         if heading.path != one.path and not _is_bnf_number(id_in(one.path), heading):
             yield "bib-heading-id", _suggestion(one, [heading])
-        if not _is_current(one.label, heading, headings):
+        if not _is_current(one.label, heading):
             yield "bib-heading-text", named
         right = "" if is_subdivision else _right_system(one, heading)
         if right and right != one.system:
@@ -345,7 +304,7 @@ def _suggestion(one: AccessPointRow, headings: list[KnownHeading]) -> dict[str, 
     return {"fix": offers and f" → {offers}"}
 
 
-def _is_current(label: str, heading: KnownHeading, headings: HeadingLookup) -> bool:
+def _is_current(label: str, heading: KnownHeading) -> bool:
     """Tells whether a text begins with the heading. A cataloguer may add subdivisions."""
     if label == heading.label:
         return True
@@ -353,7 +312,7 @@ def _is_current(label: str, heading: KnownHeading, headings: HeadingLookup) -> b
     return heading_key(heading.label) in keys or any(
         other.row_id == heading.row_id
         for key in keys
-        for other in headings.source_of(heading).with_other_name(key, preferred=True)
+        for other in heading.source.with_other_name(key, preferred=True)
     )
 
 

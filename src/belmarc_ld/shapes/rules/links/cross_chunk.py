@@ -7,8 +7,9 @@ hierarchy's index picks the suspects, and the engine checks only them and their 
 import sqlite3
 from collections.abc import Iterator
 
-from belmarc_ld.links.hierarchy import Hierarchy
-from belmarc_ld.mapping.model import ASSOCIATIVE_RELATIONS, SEMANTIC_RELATIONS, Relation
+from belmarc_ld.links.hierarchy import Hierarchy, reached
+from belmarc_ld.links.queries import SEMANTIC
+from belmarc_ld.mapping.model import ASSOCIATIVE_RELATIONS, Relation
 from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES
 from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.store.databases import sql_list
@@ -29,31 +30,23 @@ def suspect_links(db: sqlite3.Connection, base: str) -> str:
     if not related:
         return ""
     hierarchy = Hierarchy(db.execute(_UPWARD))
-    waiting = [
+    suspects = {
         lower
         for pair in related
         for upper, lower in (pair, pair[::-1])
         if hierarchy.is_ancestor(upper, lower)
-    ]
-    involved = set(waiting)
-    while waiting:
-        parents = [
-            row_id for row_id in hierarchy.parents.get(waiting.pop(), ()) if row_id not in involved
-        ]
-        involved.update(parents)
-        waiting += parents
+    }
+    involved = suspects.union(reached(suspects, hierarchy.parents))
     uris = Uris(Naming(base), db)
     return "".join(line for row_id in involved for line in _links(db, row_id, involved, uris))
 
 
 def _links(db: sqlite3.Connection, source: int, involved: set[int], uris: Uris) -> Iterator[str]:
-    for relation, in_skos, target, source_path, target_path in db.execute(
-        f"""SELECT relation, skos, target, s.path, t.path
-            FROM edge CROSS JOIN heading s ON s.row_id = source
-                      CROSS JOIN heading t ON t.row_id = target
-            WHERE source = ? AND relation IN {sql_list(SEMANTIC_RELATIONS)}""",
-        (source,),
-    ):
+    query = f"""SELECT relation, skos, target, s.path, t.path
+                FROM edge CROSS JOIN heading s ON s.row_id = source
+                          CROSS JOIN heading t ON t.row_id = target
+                WHERE source = ? AND {SEMANTIC}"""
+    for relation, in_skos, target, source_path, target_path in db.execute(query, (source,)):
         if target in involved:
             names = LINK_PROPERTIES[relation]
             for name in (names.skos, names.mads) if in_skos else (names.mads,):

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from belmarc_ld.links.hierarchy import Hierarchy
+from belmarc_ld.links.hierarchy import Hierarchy, reached
+from belmarc_ld.links.queries import QUOTED_HEADINGS, STATED_BACK, in_use, quoted
 from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation
 from belmarc_ld.records.findings import RawFinding
-from belmarc_ld.shapes.rules.links.queries import HEADING_TAG, in_use, quoted
 from belmarc_ld.store.databases import LISTED, json_list, sql_list
 from belmarc_ld.store.tables import Origin
 from belmarc_ld.store.work_database import WorkDatabase
@@ -21,10 +21,8 @@ def check_hierarchy(work_db: WorkDatabase, hierarchy: Hierarchy) -> None:
     for child, parents in hierarchy.parents.items():
         if len(parents) > 1 and not hierarchy.on_cycle(child):
             for upper, lower in _short_cuts(hierarchy, parents):
-                details = {
-                    "target": work_db.heading(upper).label,
-                    "through": work_db.heading(lower).label,
-                }
+                target, through = work_db.heading(upper).label, work_db.heading(lower).label
+                details = {"target": target, "through": through}
                 _report_link(work_db, "redundant-broader", child, upper, details)
     _check_languages(work_db)
     _check_orphans(work_db)
@@ -44,9 +42,7 @@ def _report_link(
 
 
 def _report_cycle(work_db: WorkDatabase, path: list[int]) -> None:
-    labels = [
-        row.label or row.id for row in (work_db.heading(row_id) for row_id in path[:_LONGEST_PATH])
-    ]
+    labels = [row.label or row.id for row in map(work_db.heading, path[:_LONGEST_PATH])]
     if len(path) > _LONGEST_PATH:
         labels += [f"… ({len(path) - 1})", labels[0]]
     _report_link(work_db, "hierarchy-cycle", path[0], path[1], {"path": " → ".join(labels)})
@@ -62,25 +58,15 @@ def _short_cuts(hierarchy: Hierarchy, parents: list[int]) -> Iterator[tuple[int,
             if lower is not None:
                 yield upper, lower
         return
-    reached_from: dict[int, int] = {}
-    for lower in parents:
-        waiting = [lower]
-        while waiting:
-            for above in hierarchy.parents.get(waiting.pop(), ()):
-                if above not in reached_from:
-                    reached_from[above] = lower
-                    waiting.append(above)
+    reached_from = reached(parents, hierarchy.parents)
     yield from ((upper, reached_from[upper]) for upper in uppers if upper in reached_from)
 
 
 def _check_languages(work_db: WorkDatabase) -> None:
     """Compares the records' languages, since a heading itself may be foreign, as OPAC is."""
-    pairs = f"""
-        SELECT * FROM stated a WHERE relation = {Relation.BROADER}
-            OR relation = {Relation.NARROWER} AND NOT EXISTS (
-                SELECT 1 FROM stated b WHERE (b.source, b.target) = (a.target, a.source)
-                                         AND b.relation = {Relation.BROADER})"""
-    languages = ", s.cataloguing AS language, t.cataloguing AS target_language"
+    pairs = f"""SELECT * FROM stated a WHERE relation = {Relation.BROADER}
+                OR relation = {Relation.NARROWER} AND NOT {STATED_BACK}"""
+    languages = "s.cataloguing AS language, t.cataloguing AS target_language"
     work_db.report(
         "hierarchy-crosses-languages",
         f"""{quoted(pairs, languages)} WHERE s.cataloguing != t.cataloguing
@@ -96,8 +82,7 @@ def _check_orphans(work_db: WorkDatabase) -> None:
     with_links = work_db.schemes_with("linked", f"NOT national AND {terms} AND {linked}")
     work_db.report(
         "orphan",
-        f"""SELECT row_id, {HEADING_TAG} AS tag, -1 AS field_index, label AS heading FROM heading h
-            WHERE {terms} AND NOT {linked}
+        f"""{QUOTED_HEADINGS} WHERE {terms} AND NOT {linked}
               AND row_id NOT IN (SELECT target FROM meant WHERE {semantic})
               AND row_id NOT IN (SELECT source FROM link WHERE {semantic})
               AND (national OR scheme IN {LISTED})""",

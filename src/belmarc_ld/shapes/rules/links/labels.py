@@ -6,9 +6,10 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
+from belmarc_ld.links.queries import MARC21, heading_tag
 from belmarc_ld.records.findings import RawFinding
-from belmarc_ld.shapes.rules.links.queries import MARC21, heading_tag
-from belmarc_ld.store.tables import Origin, Rows
+from belmarc_ld.store.databases import insert
+from belmarc_ld.store.tables import FindingRow, Origin
 from belmarc_ld.store.work_database import WorkDatabase
 
 
@@ -47,7 +48,10 @@ _SHARED = f"""
 
 def check_labels(work_db: WorkDatabase) -> None:
     """Adds the findings about duplicate headings and ambiguous variants."""
-    rows = Rows()
+    insert(work_db.db, "finding", _findings(work_db))
+
+
+def _findings(work_db: WorkDatabase) -> Iterator[FindingRow]:
     for _, group in groupby(map(_Label._make, work_db.db.execute(_SHARED)), _ALIKE):
         for label, code, other in _clashes(list(group)):
             if code == "variant-is-other-heading" and _is_explained(work_db, other):
@@ -57,15 +61,10 @@ def check_labels(work_db: WorkDatabase) -> None:
             details = {"heading": label.heading, "text": label.text}
             details |= {"other": other.heading, "other_id": other.id}
             details["scope_field"] = "680" if label.dialect == MARC21 else "330"
-            tag = (
-                heading_tag(label.dialect, label.entity_type) if label.role == "pref" else label.tag
-            )
-            finding = RawFinding(code, details, tag, label.field_index)
-            rows.add_findings(label.row_id, [finding])
-        if len(rows.finding) > 1000:
-            work_db.add(rows)
-            rows = Rows()
-    work_db.add(rows)
+            tag = label.tag
+            if label.role == "pref":
+                tag = heading_tag(label.dialect, label.entity_type)
+            yield FindingRow.of(label.row_id, RawFinding(code, details, tag, label.field_index))
 
 
 def _is_explained(work_db: WorkDatabase, heading: _Label) -> bool:

@@ -2,8 +2,8 @@
 
 import re
 
+from belmarc_ld.links.queries import MARC21, QUOTED_HEADINGS, STATED_BACK, in_use, quoted
 from belmarc_ld.mapping.model import ENTITY_TYPES, Relation
-from belmarc_ld.shapes.rules.links.queries import HEADING_TAG, MARC21, in_use, quoted
 from belmarc_ld.store.databases import LISTED, json_list
 from belmarc_ld.store.work_database import WorkDatabase
 
@@ -28,7 +28,7 @@ def _check_pairs(work_db: WorkDatabase) -> None:
     paired = work_db.schemes_with("paired", "row_id IN (SELECT row_id FROM parallel)")
     work_db.report(
         "missing-parallel",
-        f"""SELECT row_id, {HEADING_TAG} AS tag, -1 AS field_index, label AS heading FROM heading h
+        f"""{QUOTED_HEADINGS}
             WHERE row_id NOT IN (SELECT row_id FROM parallel) AND national AND {in_use("h")}
               AND (entity_type IN ('place', 'imprint-place') OR {terms} AND scheme IN {LISTED})
               AND row_id NOT IN (SELECT target FROM meant WHERE relation = {Relation.PARALLEL})
@@ -41,8 +41,8 @@ def _check_groups(work_db: WorkDatabase) -> None:
     """Reports parallels that agree in the language of both their records and their headings."""
     work_db.report(
         "parallel-conflict",
-        f"""SELECT h.row_id, {HEADING_TAG} AS tag, -1 AS field_index, h.label AS heading,
-                   h.language, other.label AS other, other.id AS other_id
+        f"""SELECT h.row_id, heading_tag(h.dialect, h.entity_type) AS tag, -1 AS field_index,
+                   h.label AS heading, h.language, other.label AS other, other.id AS other_id
             FROM (SELECT min(row_id) AS first, json_group_array(row_id) AS members
                   FROM parallel CROSS JOIN heading USING (row_id)
                   WHERE record_type = 'authority' AND language != '' AND dialect != '{MARC21}'
@@ -55,9 +55,8 @@ def _check_groups(work_db: WorkDatabase) -> None:
 def _check_dates(work_db: WorkDatabase) -> None:
     """Reports parallel persons and meetings whose headings give different years."""
     work_db.db.create_function("years_differ", 2, _years_differ, deterministic=True)
-    pairs = f"""SELECT * FROM stated a WHERE relation = {Relation.PARALLEL} AND (source < target
-                OR NOT EXISTS (SELECT 1 FROM stated b WHERE (b.source, b.target, b.relation)
-                                                          = (a.target, a.source, a.relation)))"""
+    pairs = f"""SELECT * FROM stated a WHERE relation = {Relation.PARALLEL}
+                AND (source < target OR NOT {STATED_BACK})"""
     work_db.report(
         "parallel-dates-differ",
         f"""{quoted(pairs)} WHERE s.entity_type IN ('person', 'meeting') AND {in_use("s")}
@@ -99,7 +98,7 @@ def _check_hierarchies(work_db: WorkDatabase) -> None:
            AND field.relation = {Relation.BROADER}"""
     work_db.report(
         "parallel-hierarchy-differs",
-        f"""{quoted(pairs, ", twin.label AS other, twin.id AS other_id")}
+        f"""{quoted(pairs, "twin.label AS other, twin.id AS other_id")}
             CROSS JOIN heading twin ON twin.row_id = p.twin WHERE {in_use("twin")}
             AND s.dialect != '{MARC21}' AND twin.row_id NOT IN (
                 SELECT source FROM meant WHERE relation = {Relation.BROADER})""",

@@ -2,9 +2,20 @@
 
 from difflib import SequenceMatcher
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
-from belmarc_ld.links.edges import SEMANTIC
+from belmarc_ld.links.queries import (
+    LINKS,
+    MARC21,
+    SEMANTIC,
+    STATED_BACK,
+    heading_tag,
+    in_use,
+    quoted,
+    sql_case,
+    sql_pairs,
+)
 from belmarc_ld.mapping.dialect import DIALECTS
 from belmarc_ld.mapping.model import (
     EXCLUSIVE_KINDS,
@@ -19,14 +30,6 @@ from belmarc_ld.mapping.unimarc.heading_tags import DIGITS
 from belmarc_ld.mapping.unimarc.tables import KIND_CODES, RELATIONS
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field
-from belmarc_ld.shapes.rules.links.queries import (
-    INVERSE,
-    MARC21,
-    heading_tag,
-    id_subfield,
-    in_use,
-    quoted,
-)
 from belmarc_ld.store.databases import sql_list
 from belmarc_ld.store.tables import HeadingRow, Origin
 from belmarc_ld.store.work_database import WorkDatabase
@@ -52,13 +55,19 @@ _ROLES = frozenset(
     }
 )
 
+# The kinds of a link and of the link back that cannot both be true.
+_CONTRADICTIONS = [
+    *((kind, answer) for kind, answer in product(KIN, KIN) if answer != KIND_ANSWERS[kind]),
+    *((kind, kind) for kind in ONE_SIDED),
+]
+
 _BODIES = "('body', 'meeting')"
 # A subject's reference may stand for a combination of terms, none of which has it as a variant.
 _NAMES = "('body', 'meeting', 'place', 'family')"
 
 
 def check_tracings(work_db: WorkDatabase) -> None:
-    """Adds the findings about the text, tag and id of tracings.
+    """Adds the findings about tracings, their answers, and references.
 
     It leaves two tables for the other rules. `stated` has each link between two headings, and
     `meant` has the headings that a link names in its text but does not lead to.
@@ -67,7 +76,7 @@ def check_tracings(work_db: WorkDatabase) -> None:
     db.create_function("heading_key", 1, heading_key, deterministic=True)
     db.create_function("gist", 1, _gist, deterministic=True)
     db.create_function("is_similar", 2, _is_similar, deterministic=True)
-    db.create_function("id_subfield", 2, partial(_id_subfield, work_db))
+    db.create_function("id_subfield", 2, partial(_id_subfield_at, work_db))
     db.create_function("tracing_tag", 3, _tracing_tag, deterministic=True)
     db.execute(
         """CREATE TEMP TABLE stated (source INTEGER, target INTEGER, relation INTEGER, tag TEXT,
@@ -97,6 +106,11 @@ def check_tracings(work_db: WorkDatabase) -> None:
     )
     _report_differences(work_db)
     _report_mistyped_ids(work_db)
+    _check_answers(work_db)
+    _check_opposites(work_db)
+    _check_kinds(work_db)
+    _check_opposite_kinds(work_db)
+    _check_references(work_db)
 
 
 def _gist(label: str) -> str:
@@ -105,9 +119,15 @@ def _gist(label: str) -> str:
     return " ".join([*heading_key(name).split(), *sorted(heading_key(qualifiers).split())])
 
 
-def _id_subfield(work_db: WorkDatabase, row_id: int, index: int) -> str:
+def _id_subfield_at(work_db: WorkDatabase, row_id: int, index: int) -> str:
     record = work_db.record(row_id)
-    return id_subfield(record.fields[index], record.dialect) if record else ""
+    return _id_subfield(record.fields[index], record.dialect) if record else ""
+
+
+def _id_subfield(field: Field, dialect: str) -> str:
+    """Names the subfield in which a tracing gives its target's id. Koha has it in $9."""
+    usual = DIALECTS[dialect].tags.link_id
+    return "$9" if field.first("9") and not field.first(usual[1:]) else usual
 
 
 def _tracing_tag(tag: str, dialect: str, entity_type: str) -> str:
@@ -121,9 +141,9 @@ def _report_differences(work_db: WorkDatabase) -> None:
                WHERE NOT is_astray"""
     # Each format punctuates and orders a heading in its own way.
     wanted = "NOT s.deleted AND s.dialect = t.dialect"
-    stale = quoted(pairs, f", p.label AS tracing, {_LINK_ID}")
+    stale = quoted(pairs, "p.label AS tracing", _LINK_ID)
     work_db.report("stale-tracing", f"{stale} WHERE in_text AND {wanted}")
-    tagged = quoted(pairs, ", tracing_tag(p.tag, s.dialect, t.entity_type) AS expected")
+    tagged = quoted(pairs, "tracing_tag(p.tag, s.dialect, t.entity_type) AS expected")
     work_db.report(
         "tracing-tag",
         f"""{tagged} WHERE NOT in_text AND {wanted} AND expected != p.tag
@@ -150,15 +170,12 @@ def _report_mistyped_ids(work_db: WorkDatabase) -> None:
     _add_near_answers(work_db)
     work_db.db.execute("CREATE INDEX meant_pair ON meant (target, source)")
     work_db.db.execute("CREATE INDEX meant_source ON meant (source)")
-    pairs = f"""SELECT * FROM meant a WHERE has_id AND EXISTS (
-                    SELECT 1 FROM stated b
-                    WHERE (b.source, b.target, b.relation) = (a.target, a.source, {INVERSE}))
+    pairs = f"""SELECT * FROM meant a WHERE has_id AND {STATED_BACK}
                 UNION SELECT * FROM meant WHERE has_id AND choices = 1"""
-    alike = "s.scheme = t.scheme AND (s.cataloguing != t.cataloguing) = (p.relation = {})"
     work_db.report(
         "mistyped-id",
-        f"""{quoted(pairs, f", {_LINK_ID}")}
-            WHERE NOT s.deleted AND {alike.format(Relation.PARALLEL)}""",
+        f"""{quoted(pairs, _LINK_ID)} WHERE NOT s.deleted AND s.scheme = t.scheme
+            AND (s.cataloguing != t.cataloguing) = (p.relation = {Relation.PARALLEL})""",
     )
 
 
@@ -176,11 +193,9 @@ def _add_near_answers(work_db: WorkDatabase) -> None:
         f"""INSERT INTO meant
             SELECT l.source, a.source, l.relation, l.tag, l.field_index, l.target_path != '', 0
             FROM (SELECT * FROM stated a
-                  WHERE +target IN (SELECT source FROM astray) AND NOT EXISTS (
-                      SELECT 1 FROM stated b
-                      WHERE (b.source, b.target, b.relation) = (a.target, a.source, {INVERSE}))
-                  LIMIT -1) a
-            CROSS JOIN astray l ON (l.source, l.relation) = (a.target, {INVERSE})
+                  WHERE +target IN (SELECT source FROM astray) AND NOT {STATED_BACK} LIMIT -1) a
+            CROSS JOIN astray l
+                ON (l.source, l.relation) = (a.target, {sql_case("a.relation", INVERSES)})
             CROSS JOIN heading h ON h.row_id = a.source
             WHERE {in_use("h")} AND is_similar(l.label, h.label)"""
     )
@@ -205,7 +220,7 @@ class _Unanswered(NamedTuple):
     answer_index: int | None
 
 
-def check_answers(work_db: WorkDatabase) -> None:
+def _check_answers(work_db: WorkDatabase) -> None:
     """Reports links that their inverse does not answer. Two such in one pair contradict."""
     db = work_db.db
     # LIMIT keeps SQLite from reading the two headings of every link before it looks for answers.
@@ -214,10 +229,7 @@ def check_answers(work_db: WorkDatabase) -> None:
     db.execute(
         f"""CREATE TEMP TABLE unanswered AS SELECT a.*, s.dialect = '{MARC21}' AND (a.relation IN (
                 {Relation.BROADER}, {Relation.NARROWER}, {Relation.PARALLEL})) AS is_enough
-            FROM (SELECT * FROM stated a WHERE NOT EXISTS (
-                      SELECT 1 FROM stated b
-                      WHERE (b.source, b.target, b.relation) = (a.target, a.source, {INVERSE}))
-                  LIMIT -1) a
+            FROM (SELECT * FROM stated a WHERE NOT {STATED_BACK} LIMIT -1) a
             CROSS JOIN heading s ON s.row_id = a.source CROSS JOIN heading t ON t.row_id = a.target
             WHERE {in_use("s")} AND {in_use("t")} AND s.dialect = t.dialect
               AND NOT EXISTS (SELECT 1 FROM meant m
@@ -234,53 +246,45 @@ def check_answers(work_db: WorkDatabase) -> None:
     )
     for link in map(_Unanswered._make, links):
         _report(work_db, link)
-    _check_opposites(work_db)
-    _check_kinds(work_db)
-    _check_opposite_kinds(work_db)
+
+
+def _check_opposites(work_db: WorkDatabase) -> None:
+    """Reports a record that makes one target both broader and narrower, or earlier and later."""
+    for relation in (Relation.BROADER, Relation.EARLIER):
+        opposite = INVERSES[relation]
+        pairs = f"""SELECT b.* FROM stated a CROSS JOIN stated b USING (source, target)
+                    WHERE a.relation = {relation} AND b.relation = {opposite}"""
+        query = f"{quoted(pairs, '? AS expected', '? AS code')} WHERE {in_use('s')}"
+        work_db.report("link-both-ways", query, _CODES[relation], _CODES[opposite])
 
 
 def _check_kinds(work_db: WorkDatabase) -> None:
     """Reports related links whose kinds cannot both be true, such as two parents of each other."""
-    work_db.db.execute(
-        f"""CREATE TEMP TABLE exclusive_link AS
-            SELECT source, target, relation, kind, tag, field_index
-            FROM link CROSS JOIN heading s ON s.row_id = source
-            WHERE kind IN {sql_list((*KIN, *ONE_SIDED))} AND relation = {Relation.RELATED}
-              AND target != source AND s.dialect != '{MARC21}' AND {in_use("s")}"""
+    links = work_db.db.execute(
+        f"""SELECT l.source, l.target, l.relation, l.kind, l.tag, l.field_index, b.field_index
+            {LINKS} CROSS JOIN link b ON (b.source, b.target) = (l.target, l.source)
+            WHERE l.kind IN {sql_list((*KIN, *ONE_SIDED))} AND l.target != l.source
+              AND l.relation = {Relation.RELATED} AND b.relation = {Relation.RELATED}
+              AND (l.kind, b.kind) IN {sql_pairs(_CONTRADICTIONS)}
+              AND '{MARC21}' NOT IN (s.dialect, t.dialect) AND {in_use("s")} AND {in_use("t")}
+            ORDER BY l.rowid, b.rowid"""
     )
-    work_db.db.execute("CREATE INDEX temp.exclusive_pair ON exclusive_link (source, target)")
-    answered = work_db.db.execute(
-        """SELECT a.*, b.field_index, b.kind FROM exclusive_link a CROSS JOIN exclusive_link b
-               ON (b.source, b.target) = (a.target, a.source)
-           ORDER BY a.rowid, b.rowid"""
-    )
-    for *row, answer in answered:
-        link = _Unanswered._make(row)
-        if link.kind in KIN and answer in KIN:
-            contradicts = answer != KIND_ANSWERS[Relation(link.kind)]
-        else:
-            contradicts = answer == link.kind
-        if contradicts:
-            _report(work_db, link)
+    for link in map(_Unanswered._make, links):
+        _report(work_db, link)
 
 
 def _check_opposite_kinds(work_db: WorkDatabase) -> None:
     """Reports a record that gives one target two kinds of link that exclude each other."""
-    work_db.db.execute(
-        f"""CREATE TEMP TABLE twice_linked AS SELECT source, target, kind, tag, field_index
-            FROM link WHERE kind IN {sql_list(sorted({kind for kind, _ in EXCLUSIVE_KINDS}))}"""
-    )
-    work_db.db.execute("CREATE INDEX temp.twice_linked_pair ON twice_linked (source, target)")
     pairs = work_db.db.execute(
-        f"""SELECT a.source, a.target, a.kind, b.kind, a.field_index, b.field_index, b.tag
-            FROM twice_linked a CROSS JOIN twice_linked b USING (source, target)
-            CROSS JOIN heading s ON s.row_id = a.source
-            WHERE a.field_index < b.field_index AND a.kind != b.kind AND {in_use("s")}"""
+        f"""SELECT source, target, a.field_index, b.field_index, b.tag
+            FROM link a CROSS JOIN link b USING (source, target)
+            CROSS JOIN heading s ON s.row_id = source
+            WHERE a.kind IN {sql_list({kind for kind, _ in EXCLUSIVE_KINDS})}
+              AND (a.kind, b.kind) IN {sql_pairs(EXCLUSIVE_KINDS)}
+              AND a.field_index < b.field_index AND {in_use("s")} AND origin = {Origin.RECORD}"""
     ).fetchall()
-    for row_id, target_id, kind, other_kind, first, second, tag in pairs:
+    for row_id, target_id, first, second, tag in pairs:
         source, target = work_db.heading(row_id), work_db.heading(target_id)
-        if (kind, other_kind) not in EXCLUSIVE_KINDS or source.origin != Origin.RECORD:
-            continue
         fields = [_field(work_db, row_id, index) for index in (first, second)]
         code = "5" if source.dialect != MARC21 else "i" if fields[1].first("i") else "4"
         one, other = (
@@ -304,7 +308,7 @@ def _report(work_db: WorkDatabase, link: _Unanswered) -> None:
     expected = _answer_to(link, code)
     details = {"heading": source.label, "target": target.label, "target_id": target.id}
     if link.answer_index is None:
-        rule, subfields = "one-way-link", [f"{id_subfield(field, source.dialect)} {source.id}"]
+        rule, subfields = "one-way-link", [f"{_id_subfield(field, source.dialect)} {source.id}"]
         if expected and not link.tag.startswith("7"):
             subfields.append(f"{tags.relation} {expected}")
         details["tag"] = link.tag[0] + heading_tag(source.dialect, source.entity_type)[1:]
@@ -341,24 +345,7 @@ def _answer_to(link: _Unanswered, code: str) -> str:
     return code[:1] if code[:1] in ("c", "u", "z") else ""
 
 
-def _check_opposites(work_db: WorkDatabase) -> None:
-    for relation in (Relation.BROADER, Relation.EARLIER):
-        opposite = INVERSES[relation]
-        work_db.report(
-            "link-both-ways",
-            f"""SELECT b.source AS row_id, b.tag, b.field_index, s.label AS heading,
-                       t.label AS target, t.id AS target_id, ? AS expected, ? AS code
-                FROM stated a CROSS JOIN stated b
-                    ON (b.source, b.target, b.relation) = (a.source, a.target, {opposite})
-                CROSS JOIN heading s ON s.row_id = a.source
-                CROSS JOIN heading t ON t.row_id = a.target
-                WHERE a.relation = {relation} AND {in_use("s")}""",
-            _CODES[relation],
-            _CODES[opposite],
-        )
-
-
-def check_references(work_db: WorkDatabase) -> None:
+def _check_references(work_db: WorkDatabase) -> None:
     """Adds the findings about notes that name no record, and references with no variant."""
     work_db.db.execute(
         f"""CREATE TEMP TABLE mention AS
@@ -368,12 +355,7 @@ def check_references(work_db: WorkDatabase) -> None:
               AND s.national AND NOT s.deleted"""
     )
     work_db.db.execute("CREATE INDEX temp.mention_source ON mention (source, target)")
-    _check_see_also_notes(work_db)
-    _check_variants(work_db)
-
-
-def _check_see_also_notes(work_db: WorkDatabase) -> None:
-    """Checks the 305 of bodies and subjects. That of a place or a family may give mere examples."""
+    # The 305 of a place or a family may give mere examples.
     work_db.report(
         "unresolved-reference",
         """SELECT source AS row_id, m.tag, m.field_index, s.label AS heading, m.label AS target
@@ -386,6 +368,7 @@ def _check_see_also_notes(work_db: WorkDatabase) -> None:
         AND NOT EXISTS (SELECT 1 FROM stated b WHERE (b.source, b.target) = (m.source, m.target))
         AND NOT EXISTS (SELECT 1 FROM meant b WHERE (b.source, b.target) = (m.source, m.target))"""
     work_db.report("note-without-link", f"{quoted(unlinked)} WHERE {in_use('t')}")
+    _check_variants(work_db)
 
 
 def _check_variants(work_db: WorkDatabase) -> None:
@@ -422,10 +405,8 @@ def _check_variants(work_db: WorkDatabase) -> None:
         AND NOT EXISTS (SELECT 1 FROM standing v WHERE (v.source, v.target) = (m.target, m.source))
         AND NOT EXISTS (SELECT 1 FROM covering v WHERE (v.source, v.target) = (m.target, m.source))
     """
-    work_db.report(
-        "reference-without-variant",
-        f"""{quoted(lacking, ", s.id")} WHERE s.record_type = 'reference' AND {in_use("t")}""",
-    )
+    query = f"{quoted(lacking, 's.id')} WHERE s.record_type = 'reference' AND {in_use('t')}"
+    work_db.report("reference-without-variant", query)
     # A heading in 310 that fits no record may be this one, misspelt.
     unlisted = """
         SELECT * FROM covering c
