@@ -1,6 +1,7 @@
 """Finds letters that do not belong in a heading: of another script, or another language."""
 
 import re
+from collections.abc import Iterator
 
 from belmarc_ld.mapping.dialect import UNIMARC, Dialect
 from belmarc_ld.mapping.model import Authority, Heading, Relation
@@ -35,29 +36,24 @@ _NAME_SUBFIELDS = {"00": "abg", "10": "ab", "60": "d"}  # by the tag's last digi
 _OTHER_LANGUAGE = re.compile(r'«[^«»]*»|[“„][^“„”]*[”“]|"[^"]*"|\b[IVXLІХ]+\b')
 
 
-def check_letters(
-    record: Record, authority: Authority, dialect: Dialect, findings: list[RawFinding]
-) -> None:
-    """Adds the findings about the letters of the heading, its variants and its links."""
+def check_letters(record: Record, authority: Authority, dialect: Dialect) -> Iterator[RawFinding]:
+    """Checks the letters of the heading, its variants and its links."""
     if authority.heading and _may_be_wrong(authority.heading):
         block = dialect.tags.heading[0]
         index = next((n for n, f in enumerate(record.fields) if f.tag[0] == block), -1)
-        findings += _check_heading(authority.heading, record, index, dialect)
+        yield from _check_heading(authority.heading, record, index, dialect)
     for variant in authority.variants:
         # The manuals keep misspellings in hidden variants on purpose.
         if not variant.hidden and _may_be_wrong(variant.heading):
-            findings += _check_heading(variant.heading, record, variant.field_index, dialect)
-    seen = set()  # one field may make several links
-    for link in authority.links:
-        # A tracing's language is not checked: the manuals let it go without $8.
-        is_tracing = link.relation is not Relation.COVERED_BY
-        if (
-            is_tracing
-            and _NOT_CYRILLIC.search(link.label)
-            and (link.field_index, link.label) not in seen
-        ):
-            seen.add((link.field_index, link.label))
-            findings += mixed_words(link.label, link.tag, link.field_index)
+            yield from _check_heading(variant.heading, record, variant.field_index, dialect)
+    # A tracing's language is not checked: the manuals let it go without $8.
+    tracings = [
+        (link.label, link.tag, link.field_index)
+        for link in authority.links
+        if link.relation is not Relation.COVERED_BY and _NOT_CYRILLIC.search(link.label)
+    ]
+    for tracing in dict.fromkeys(tracings):  # one field may make several links
+        yield from mixed_words(*tracing)
 
 
 def _may_be_wrong(heading: Heading) -> bool:
@@ -72,17 +68,13 @@ def _check_heading(
     found = mixed_words(heading.label, field.tag, index)
     # MARC 21 gives no language to a heading, so none can be contradicted.
     if dialect is UNIMARC and (foreign := _FOREIGN.get(heading.language)):
-        text = _name_in(field) if _has_own_language(field) else heading.label
+        languages = field.first("8")
+        text = _name_in(field) if languages[:3] != languages[3:6] else heading.label
         if letters := foreign.findall(_OTHER_LANGUAGE.sub("", text)):
             details = {"text": heading.label, "letters": _listed(letters)}
             details["language"] = heading.language
             found.append(RawFinding("foreign-letter", details, field.tag, index))
     return found
-
-
-def _has_own_language(field: Field) -> bool:
-    languages = field.first("8")
-    return languages[:3] != languages[3:6]
 
 
 def _name_in(field: Field) -> str:

@@ -6,7 +6,6 @@ A check of a field yields the details of each finding. A check of the record als
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
-from itertools import pairwise
 from typing import NamedTuple
 
 from babel import Locale
@@ -18,14 +17,10 @@ from belmarc_ld.mapping.text.normalising import heading_key, id_key, plain
 from belmarc_ld.mapping.unimarc.headings import embedded_fields
 from belmarc_ld.records.codes import LOOKALIKES
 from belmarc_ld.records.model import Field
+from belmarc_ld.shapes.rules import blanks, closes_a_bracket, first_out_of_order, listed
 from belmarc_ld.shapes.rules.authority.letters import mixed_words
 from belmarc_ld.shapes.rules.bibliographic import codes
-from belmarc_ld.shapes.rules.bibliographic.codes import (
-    KNOWN_SYSTEMS,
-    LANGUAGE_WORDS,
-    PART_COLLECTIONS,
-    latin_capitals,
-)
+from belmarc_ld.shapes.rules.bibliographic.codes import latin_capitals
 from belmarc_ld.shapes.rules.bibliographic.profile import ISIL, BibProfile
 
 FindingDetails = dict[str, str]
@@ -68,15 +63,6 @@ def field_text(field: Field) -> str:
     return "".join([f"${code}{value}" for code, value in field.subfields])
 
 
-def blanks(coded: str) -> str:
-    """Writes each blank as #, as the manuals do."""
-    return coded.replace(" ", "#")
-
-
-def _listed(codes: str) -> str:
-    return ", ".join(blanks(codes))
-
-
 def needs_field(*tags: str) -> RecordCheck:
     """Requires a field with each of these tags."""
     return lambda profile: [FieldFinding(tag, -1, {}) for tag in tags if tag not in profile.indexes]
@@ -103,7 +89,7 @@ def once(tag: str, second_indicator: str = "") -> RecordCheck:
 def indicators(first: str, second: str) -> FieldCheck:
     """Allows only these values of the two indicators."""
     allowed = {one + other for one in first for other in second}
-    choices = {"first": _listed(first), "second": _listed(second)}
+    choices = {"first": listed(first), "second": listed(second)}
 
     def check(field: Field, profile: BibProfile) -> Iterable[FindingDetails]:
         if field.indicators in allowed:
@@ -162,6 +148,11 @@ def without(pattern: str) -> ValueTest:
     return lambda value: not search(value)
 
 
+def isil(code: str) -> FieldCheck:
+    """Requires a library's code in a subfield, and offers it in Latin capitals with no spaces."""
+    return each_value(code, ISIL.fullmatch, lambda value: latin_capitals(value).replace(" ", ""))
+
+
 def positions(start: int, end: int, is_right: ValueTest, allowed: str = "") -> FieldCheck:
     """Tests a part of 100 $a. Past the dates, a value of the wrong length has no positions."""
 
@@ -169,7 +160,7 @@ def positions(start: int, end: int, is_right: ValueTest, allowed: str = "") -> F
         coded = field.first("a")
         placed = len(coded) == 36 or end <= min(len(coded), 17)
         if placed and not is_right(coded[start:end]):
-            yield quote(blanks(coded[start:end]), allowed=_listed(allowed))
+            yield quote(blanks(coded[start:end]), allowed=listed(allowed))
 
     return check
 
@@ -185,7 +176,7 @@ def system(right: str) -> FieldCheck:
     def check(field: Field, profile: BibProfile) -> Iterator[FindingDetails]:
         value = field.first("2")
         if value not in ("", right) and (
-            latin_capitals(value) in KNOWN_SYSTEMS or field.first("3").startswith("BY-NLB-")
+            latin_capitals(value) in codes.KNOWN_SYSTEMS or field.first("3").startswith("BY-NLB-")
         ):
             yield quote(value, f"$2{right}", advised_system=right)
 
@@ -209,8 +200,8 @@ def leader(allowed: Mapping[int, str]) -> RecordCheck:
     def check(profile: BibProfile) -> Iterator[FieldFinding]:
         for position, wanted in allowed.items():
             if (code := profile.leader[position]) not in wanted:
-                listed = "a–z" if len(wanted) == 26 else _listed(wanted)
-                yield FieldFinding("LDR", -1, quote(blanks(code), at=str(position), allowed=listed))
+                shown = "a–z" if len(wanted) == 26 else listed(wanted)
+                yield FieldFinding("LDR", -1, quote(blanks(code), at=str(position), allowed=shown))
 
     return check
 
@@ -220,26 +211,24 @@ def collections(table: Mapping[str, str], *, both_ways: bool = True) -> RecordCh
     pairs = [(kind, collection) for kind, several in table.items() for collection in several]
 
     def check(profile: BibProfile) -> Iterator[FieldFinding]:
-        kind, level, collection = profile.leader[6], profile.leader[7], profile.leader[19]
+        kind, collection = profile.leader[6], profile.leader[19]
+        is_part = profile.leader[7] == "a" and collection in codes.PART_COLLECTIONS
         # A kit may be in any collection, and a part is in that of its source.
-        if kind == "m" or collection == " " or (level == "a" and collection in PART_COLLECTIONS):
+        if kind == "m" or collection == " " or is_part:
             return
         fitting = [(k, c) for k, c in pairs if k == kind or (both_ways and c == collection)]
         if fitting and (kind, collection) not in fitting:
-            yield FieldFinding(
-                "LDR", -1, quote(f"{kind}/{collection}", ", ".join(map("/".join, fitting)))
-            )
+            right = ", ".join(map("/".join, fitting))
+            yield FieldFinding("LDR", -1, quote(f"{kind}/{collection}", right))
 
     return check
 
 
 def field_order(profile: BibProfile) -> Iterator[FieldFinding]:
     """Reports the first field out of place. One sorting corrects them all."""
-    numbered = [(f.tag, at) for at, f in enumerate(profile.record.fields) if f.tag.isdigit()]
-    for (before, _), (tag, index) in pairwise(numbered):
-        if tag < before:
-            yield FieldFinding(tag, index, {"before": before})
-            return
+    if misplaced := first_out_of_order([field.tag for field in profile.record.fields]):
+        tag, index, before = misplaced
+        yield FieldFinding(tag, index, {"before": before})
 
 
 def electronic_form(profile: BibProfile) -> Iterator[FieldFinding]:
@@ -258,12 +247,12 @@ def electronic_designation(field: Field, profile: BibProfile) -> Iterator[Findin
 
 def _keepers(profile: BibProfile) -> set[str]:
     """Gives the libraries in whose databases the record is."""
-    return set(filter(ISIL.fullmatch, map(codes.latin_capitals, profile.values("690", "9"))))
+    return set(filter(ISIL.fullmatch, map(latin_capitals, profile.values("690", "9"))))
 
 
 def _is_borrowed(profile: BibProfile, creator: str) -> bool:
     changed = (field for field in profile.fields("801") if field.indicators[1] == "2")
-    users = _keepers(profile) or {codes.latin_capitals(field.first("b")) for field in changed}
+    users = _keepers(profile) or {latin_capitals(field.first("b")) for field in changed}
     return bool(creator and users) and creator not in users
 
 
@@ -371,7 +360,7 @@ def source_date(field: Field, profile: BibProfile) -> Iterator[FindingDetails]:
 def borrower_named(profile: BibProfile) -> Iterator[FieldFinding]:
     """Requires an 801 for the library that keeps a borrowed record."""
     keepers = _keepers(profile)
-    named = set(map(codes.latin_capitals, profile.values("801", "b")))
+    named = set(map(latin_capitals, profile.values("801", "b")))
     if keepers and not keepers & named and ISIL.fullmatch(creator := profile.creator()):
         yield FieldFinding("801", -1, quote(creator, f"801 #2$aBY$b{min(keepers)}"))
 
@@ -389,7 +378,7 @@ def is_language_or_cyrillic(code: str) -> bool:
 def language_meant(word: str) -> str:
     """Gives the code that a language's name or a mistyped code stands for, if any."""
     latin = word.lower().translate(LOOKALIKES)
-    return LANGUAGE_WORDS.get(word[:3].lower()) or (latin if is_language(latin) else "")
+    return codes.LANGUAGE_WORDS.get(word[:3].lower()) or (latin if is_language(latin) else "")
 
 
 @cache
@@ -409,11 +398,6 @@ def country_meant(code: str) -> str:
     return meant if meant in _countries() else ""
 
 
-def isil_meant(code: str) -> str:
-    """Respells a library's code in Latin capitals with no spaces."""
-    return latin_capitals(code).replace(" ", "")
-
-
 def id_meant(identifier: str) -> str:
     """Respells an authority record's id that has Cyrillic letters, or BY in the wrong place."""
     *parts, number = id_key(identifier).split("-")
@@ -425,4 +409,4 @@ def series_title(title: str) -> str:
     """Takes off the closing bracket and full stop that a catalogue card supplies."""
     if _NEEDLESS_STOP.search(title):
         title = title[:-1]
-    return title[:-1] if title.endswith(")") and title.count(")") > title.count("(") else title
+    return title[:-1] if closes_a_bracket(title) else title

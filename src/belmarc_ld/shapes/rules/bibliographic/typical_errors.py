@@ -17,8 +17,6 @@ from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Record
 from belmarc_ld.shapes.rules.bibliographic import checks, codes
 from belmarc_ld.shapes.rules.bibliographic.checks import (
-    FieldCheck,
-    RecordCheck,
     collections,
     date_type,
     each_value,
@@ -35,7 +33,7 @@ from belmarc_ld.shapes.rules.bibliographic.checks import (
     unwanted,
     without,
 )
-from belmarc_ld.shapes.rules.bibliographic.profile import ISIL, BibProfile
+from belmarc_ld.shapes.rules.bibliographic.profile import BibProfile
 
 
 class BibFieldRule(NamedTuple):
@@ -43,7 +41,7 @@ class BibFieldRule(NamedTuple):
 
     code: str
     tags: str
-    check: FieldCheck
+    check: checks.FieldCheck
     when: str = ""
 
 
@@ -51,7 +49,7 @@ class BibRecordRule(NamedTuple):
     """Applies a check to the record as a whole."""
 
     code: str
-    check: RecordCheck
+    check: checks.RecordCheck
     when: str = ""
 
 
@@ -167,9 +165,7 @@ ROWS: tuple[BibFieldRule | BibRecordRule, ...] = (
     BibFieldRule("bib-class-subfield", "686", needs("a2"), BY),
     BibFieldRule("bib-class-edition", "686", forbids("9", "v"), BY),
     BibFieldRule("bib-database-subfield", "690", needs("a9"), BY),
-    BibFieldRule(
-        "bib-database-isil", "690", each_value("9", ISIL.fullmatch, checks.isil_meant), BY
-    ),
+    BibFieldRule("bib-database-isil", "690", checks.isil("9"), BY),
     BibFieldRule("bib-person-indicators", "700 701 702", indicators(" ", "01")),
     BibFieldRule("bib-body-indicators", "710 711 712", indicators("01", "012"), BY),
     BibRecordRule("bib-source-missing", needs_field("801"), BY),
@@ -181,9 +177,7 @@ ROWS: tuple[BibFieldRule | BibRecordRule, ...] = (
     BibRecordRule("bib-source-borrower", checks.borrower_named, BY),
     BibFieldRule("bib-address-spaces", "856", each_value("u", without(" ")), BY),
     BibFieldRule("bib-holdings-subfield", "899", needs("a"), BY),
-    BibFieldRule(
-        "bib-holdings-isil", "899", each_value("a", ISIL.fullmatch, checks.isil_meant), BY
-    ),
+    BibFieldRule("bib-holdings-isil", "899", checks.isil("a"), BY),
     BibFieldRule("bib-staff-subfield", "999", needs("at"), BY),
     BibRecordRule("bib-map-field", needs_field("120", "123", "206"), "belmarc map"),
     BibFieldRule("bib-map-text-field", "105", unwanted, "belmarc map"),
