@@ -1,7 +1,7 @@
 """Reads a library's custom shapes, tries them out, and runs them on pySHACL. Nothing is fetched."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
@@ -47,12 +47,118 @@ _LOCAL_TERMS = frozenset(
 _LOCAL_WITHOUT_PATH = frozenset({"class", "node", "property", "not", "and", "or", "xone", "closed"})
 
 
-def graph_of(store: ox.Store) -> Graph:
-    """Wraps a store in a read-only graph."""
-    return Graph(_ReadOnly(store), bind_namespaces="none")
+@dataclass(frozen=True)
+class CustomShapes:
+    """Holds the shapes of all the files as one graph."""
+
+    names: str  # of the files
+    graph: Graph
+    need_whole_store: bool
+
+    def validate(self, store: ox.Store, language: str) -> list[ShapeResult]:
+        """Checks the triples in a store."""
+        with _as_settings_error(self.names):
+            return results_of(_graph_of(store), self.graph, language)
 
 
-def parsed_query(text: str) -> ParseResults:
+def read_custom_shapes(paths: Sequence[str]) -> CustomShapes:
+    """Reads the files, or raises a SettingsError that says what is wrong with them."""
+    graph, names = Graph(bind_namespaces="core"), ", ".join(paths)
+    for path in paths:
+        with _as_settings_error(path):
+            one = _read(Path(path))
+            _check_terms(one)
+        graph += one
+    with _as_settings_error(names):
+        _try_out(graph)
+        return CustomShapes(names, graph, _need_whole_store(graph))
+
+
+@contextmanager
+def _as_settings_error(names: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise SettingsError(f"{names}: {error.strerror or error}") from error
+    except MemoryError:
+        raise
+    except Exception as error:  # for a bad shape, pySHACL and rdflib raise even bare Exceptions
+        reason = str(getattr(error, "message", "") or getattr(error, "msg", "") or error)
+        raise SettingsError(f"{names}: unusable shapes: {' '.join(reason.split())}") from error
+
+
+def _read(path: Path) -> Graph:
+    """Parses a file with Oxigraph, which loads no remote context or entity."""
+    extension = {".owl": "rdf", ".xml": "rdf"}.get(path.suffix.lower(), path.suffix[1:])
+    syntax = ox.RdfFormat.from_extension(extension) or ox.RdfFormat.TURTLE
+    content = path.read_bytes().removeprefix(b"\xef\xbb\xbf")
+    graph = Graph()
+    base = path.resolve().as_uri()
+    for quad in ox.parse(content, syntax, base_iri=base, rename_blank_nodes=True):
+        graph.add((_from_ox(quad.subject), _from_ox(quad.predicate), _from_ox(quad.object)))
+    if not any(str(predicate).startswith(str(SH)) for predicate in graph.predicates()):
+        raise ValueError("the file has no SHACL in it")
+    return graph
+
+
+def _check_terms(graph: Graph) -> None:
+    """Refuses unknown terms: an engine would skip them, and the data would seem to conform."""
+    for predicate in sorted(set(map(str, graph.predicates()))):
+        name = predicate.removeprefix(str(SH))
+        if name != predicate and name not in SH:
+            raise ValueError(f"SHACL has no sh:{name}")
+        if _BEYOND_SHACL.fullmatch(name):
+            raise ValueError(f"sh:{name} is in neither SHACL Core nor SHACL-SPARQL")
+    for query in (*graph.objects(None, SH.select), *graph.objects(None, SH.ask)):
+        _parsed_query(str(query))
+
+
+def _try_out(graph: Graph) -> None:
+    """Runs each shape once, since pySHACL reads a constraint only when it has a focus node."""
+    shapes = {subject for target in _TARGETS for subject in graph.subjects(target)}
+    if not shapes and (None, RDF.type, RDFS.Class) not in graph:  # a class is its own target
+        raise ValueError("no shape has a target, so nothing would be checked")
+    for kind in (SH.NodeShape, SH.PropertyShape):
+        shapes.update(graph.subjects(RDF.type, kind))
+    for predicate in (SH.property, SH.node, SH["not"], SH.qualifiedValueShape):
+        shapes.update(graph.objects(None, predicate))
+    for predicate in (SH["and"], SH["or"], SH.xone):
+        for members in graph.objects(None, predicate):
+            shapes.update(graph.items(members))
+    trial = graph + Graph()
+    for shape in shapes:
+        trial.add((shape, SH.targetNode, URIRef(_TRIAL)))
+    results_of(_graph_of(ox.Store()), trial)
+
+
+def _need_whole_store(shapes: Graph) -> bool:
+    """Tells whether the shapes can see beyond the triples of their focus node.
+
+    All triples of a subject are in one chunk. A term that is not known to stay within them is taken
+    to see further, so a mistake costs time and never a result.
+    """
+    for subject, predicate, value in shapes:
+        name = str(predicate).removeprefix(str(SH))
+        if name == str(predicate):
+            if predicate == RDFS.subClassOf:
+                return True
+        elif name in _LOCAL_WITHOUT_PATH:
+            if (subject, SH.path, None) in shapes:
+                return True
+        elif name not in _LOCAL_TERMS or (name == "path" and _is_long_path(shapes, value)):
+            return True
+    return False
+
+
+def _is_long_path(shapes: Graph, path: object) -> bool:
+    """Tells whether a path is more than a property or a choice of properties."""
+    if not isinstance(path, BNode):
+        return False
+    choices = shapes.value(path, SH.alternativePath)
+    return choices is None or any(isinstance(one, BNode) for one in shapes.items(choices))
+
+
+def _parsed_query(text: str) -> ParseResults:
     """Parses a query. Raises ValueError if it is malformed, or could fetch something."""
     try:
         tree = parseQuery(text)
@@ -72,7 +178,12 @@ def parsed_query(text: str) -> ParseResults:
 
 @lru_cache(maxsize=256)
 def _prepared(text: str) -> Query:
-    return translateQuery(parsed_query(text), initNs=PREFIXES)
+    return translateQuery(_parsed_query(text), initNs=PREFIXES)
+
+
+def _graph_of(store: ox.Store) -> Graph:
+    """Wraps a store in a read-only graph."""
+    return Graph(_ReadOnly(store), bind_namespaces="none")
 
 
 class _ReadOnly(Store):
@@ -91,7 +202,7 @@ class _ReadOnly(Store):
         except (TypeError, ValueError):  # such as a literal for a subject, which nothing matches
             return
         for quad in quads:
-            yield tuple(map(from_ox, (quad.subject, quad.predicate, quad.object))), iter(())
+            yield tuple(map(_from_ox, (quad.subject, quad.predicate, quad.object))), iter(())
 
     def query(
         self, query: Query | str, initNs: Any, initBindings: Any, queryGraph: str, **_: Any
@@ -124,7 +235,7 @@ def _to_ox(term: Node | None) -> Any:
     return None if term is None else ox.NamedNode(str(term))
 
 
-def from_ox(term: object) -> Node:
+def _from_ox(term: object) -> Node:
     """Converts an Oxigraph term to an rdflib one."""
     if isinstance(term, ox.NamedNode):
         return URIRef(term.value)
@@ -138,117 +249,3 @@ def from_ox(term: object) -> Node:
         return Literal(term.value, lang="-".join([first, *subtags]))
     datatype = term.datatype.value
     return Literal(term.value, datatype=None if datatype == _PLAIN else URIRef(datatype))
-
-
-@dataclass(frozen=True)
-class CustomShapes:
-    """Holds the shapes of all the files as one graph."""
-
-    names: str  # of the files
-    graph: Graph
-    need_whole_store: bool
-
-    def validate(self, store: ox.Store, language: str) -> list[ShapeResult]:
-        """Checks the triples in a store."""
-        with _as_settings_error(self.names):
-            return results_of(graph_of(store), self.graph, language)
-
-
-def read_custom_shapes(paths: Iterable[str]) -> CustomShapes:
-    """Reads the files, or raises a SettingsError that says what is wrong with them."""
-    graph, names = Graph(bind_namespaces="core"), ", ".join(paths := list(paths))
-    for path in paths:
-        with _as_settings_error(path):
-            one = _read(Path(path))
-            _check_terms(one)
-        graph += one
-    with _as_settings_error(names):
-        _try_out(graph)
-        return CustomShapes(names, graph, _needs_whole_graph(graph))
-
-
-@contextmanager
-def _as_settings_error(names: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise SettingsError(f"{names}: {error.strerror or error}") from error
-    except MemoryError:
-        raise
-    except Exception as error:  # for a bad shape, pySHACL and rdflib raise even bare Exceptions
-        reason = str(getattr(error, "message", "") or getattr(error, "msg", "") or error)
-        raise SettingsError(f"{names}: unusable shapes: {' '.join(reason.split())}") from error
-
-
-def _read(path: Path) -> Graph:
-    """Parses a file with Oxigraph, which loads no remote context or entity."""
-    extension = {".owl": "rdf", ".xml": "rdf"}.get(path.suffix.lower(), path.suffix[1:])
-    syntax = ox.RdfFormat.from_extension(extension) or ox.RdfFormat.TURTLE
-    content = path.read_bytes().removeprefix(b"\xef\xbb\xbf")
-    graph = Graph()
-    base = path.resolve().as_uri()
-    for quad in ox.parse(content, syntax, base_iri=base, rename_blank_nodes=True):
-        graph.add((from_ox(quad.subject), from_ox(quad.predicate), from_ox(quad.object)))
-    if not any(str(predicate).startswith(str(SH)) for predicate in graph.predicates()):
-        raise ValueError("the file has no SHACL in it")
-    return graph
-
-
-def _check_terms(graph: Graph) -> None:
-    """Refuses unknown terms: an engine would skip them, and the data would seem to conform."""
-    for predicate in sorted(set(map(str, graph.predicates()))):
-        name = predicate.removeprefix(str(SH))
-        if name != predicate and name not in SH:
-            raise ValueError(f"SHACL has no sh:{name}")
-        if _BEYOND_SHACL.fullmatch(name):
-            raise ValueError(f"sh:{name} is in neither SHACL Core nor SHACL-SPARQL")
-    for query in (*graph.objects(None, SH.select), *graph.objects(None, SH.ask)):
-        parsed_query(str(query))
-
-
-def _try_out(graph: Graph) -> None:
-    """Runs each shape once, since pySHACL reads a constraint only when it has a focus node."""
-    implicit = set(graph.subjects(RDF.type, RDFS.Class))
-    if not implicit and not any((None, target, None) in graph for target in _TARGETS):
-        raise ValueError("no shape has a target, so nothing would be checked")
-    shapes = {subject for target in _TARGETS for subject in graph.subjects(target)}
-    shapes.update(
-        graph.subjects(RDF.type, SH.NodeShape), graph.subjects(RDF.type, SH.PropertyShape)
-    )
-    for predicate in (SH.property, SH.node, SH["not"], SH.qualifiedValueShape):
-        shapes.update(graph.objects(None, predicate))
-    for predicate in (SH["and"], SH["or"], SH.xone):
-        shapes.update(
-            one for members in graph.objects(None, predicate) for one in graph.items(members)
-        )
-    trial = graph + Graph()
-    for shape in shapes:
-        trial.add((shape, SH.targetNode, URIRef(_TRIAL)))
-    results_of(graph_of(ox.Store()), trial)
-
-
-def _needs_whole_graph(shapes: Graph) -> bool:
-    """Tells whether the shapes can see beyond the triples of their focus node.
-
-    All triples of a subject are in one chunk. A term that is not known to stay within them is taken
-    to see further, so a mistake costs time and never a result.
-    """
-    for subject, predicate, value in shapes:
-        name = str(predicate).removeprefix(str(SH))
-        if name == str(predicate):
-            if predicate == RDFS.subClassOf:
-                return True
-        elif name in _LOCAL_WITHOUT_PATH:
-            if (subject, SH.path, None) in shapes:
-                return True
-        elif name not in _LOCAL_TERMS or (name == "path" and _is_long_path(shapes, value)):
-            return True
-    return False
-
-
-def _is_long_path(shapes: Graph, path: object) -> bool:
-    """Tells whether a path is more than a property or a choice of properties."""
-    if not isinstance(path, BNode):
-        return False
-    choices = shapes.value(path, SH.alternativePath)
-    return choices is None or any(isinstance(one, BNode) for one in shapes.items(choices))

@@ -7,7 +7,7 @@ can hide such a clash but never make one; `rules.links.cross_chunk` finds the hi
 from functools import cache
 from hashlib import blake2b
 from importlib.resources import files
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from pyoxigraph import Literal, RdfFormat, parse
 
@@ -15,11 +15,7 @@ from belmarc_ld.mapping.rdf.turtle import HEADER
 
 SHAPES = "urn:belmarc-ld:shapes:"  # a built-in shape's IRI is this and its rule's code
 SH = "http://www.w3.org/ns/shacl#"
-
-if TYPE_CHECKING:
-    from rdflib import Graph
-
-FAST, PYSHACL = "fast", "pyshacl"
+PYSHACL = "pyshacl"  # the other engine is "fast"
 
 _REMEMBERED = 1024
 _conforming: set[bytes] = set()  # digests of the graphs in which pySHACL has found nothing
@@ -78,23 +74,12 @@ def _text(term: str) -> str:
 
 
 def _with_pyshacl(turtle: str) -> list[ShapeResult]:
-    """Runs pySHACL with rdflib's parser, so that the two engines have no code in common."""
+    from belmarc_ld.shapes.pyshacl_engine import built_in_results
+
     digest = blake2b(turtle.encode(errors="surrogatepass")).digest()
     if digest in _conforming:  # a program may check its records and then build them
         return []
-
-    from rdflib import Graph
-
-    from belmarc_ld.shapes.pyshacl_engine import results_of
-
-    results = results_of(Graph().parse(data=turtle, format="turtle"), _shapes_graph())
+    results = built_in_results(turtle)
     if not results and len(_conforming) < _REMEMBERED:
         _conforming.add(digest)
-    return [result._replace(message="", path="") for result in results]
-
-
-@cache
-def _shapes_graph() -> "Graph":
-    from rdflib import Graph
-
-    return Graph().parse(data=built_in_shapes(), format="turtle")
+    return results

@@ -2,15 +2,27 @@
 
 import logging
 from collections.abc import Iterator
+from functools import cache
 
 import pyshacl
 from rdflib import RDF, SH, BNode, Graph, Literal
 from rdflib.term import Node
 
-from belmarc_ld.shapes.engines import ShapeResult
+from belmarc_ld.shapes.engines import ShapeResult, built_in_shapes
 
 # pySHACL would print each error as well as raise it.
 logging.getLogger("pyshacl-validate").disabled = True
+
+
+def built_in_results(turtle: str) -> list[ShapeResult]:
+    """Runs the built-in shapes with rdflib's parser, so that the two engines share no code."""
+    results = results_of(Graph().parse(data=turtle, format="turtle"), _built_in_graph())
+    return [result._replace(message="", path="") for result in results]
+
+
+@cache
+def _built_in_graph() -> Graph:
+    return Graph().parse(data=built_in_shapes(), format="turtle")
 
 
 def results_of(data: Graph, shapes: Graph, language: str = "en") -> list[ShapeResult]:

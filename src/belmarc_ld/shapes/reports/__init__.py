@@ -1,10 +1,4 @@
-"""Writes findings to a file, in the format that its extension names. Every format streams.
-
-They go into it as blocks of data, of which the script draws one page at a time. The records are in
-blocks of their own, unpacked only when they are shown.
-
-A rule that is no SHACL shape stands in it as a shape and a constraint component of its own.
-"""
+"""Writes findings to a file, in the format that its extension names. Every format streams."""
 
 import gzip
 import json
@@ -41,11 +35,10 @@ from belmarc_ld.store.packing import record_from_json
 
 _COLUMNS = tuple(field.name for field in fields(Finding))
 _values = attrgetter(*_COLUMNS)
+_place = attrgetter("file", "position", "record", "heading")
 _to_json = json.JSONEncoder(ensure_ascii=False).encode
-
 _BLOCK = 500  # records
-
-REPORT = "urn:belmarc-ld:report:"
+_REPORT = "urn:belmarc-ld:report:"
 _SEVERITIES = {"error": "sh:Violation", "warning": "sh:Warning", "info": "sh:Info"}
 
 
@@ -89,7 +82,7 @@ def as_csv(run: FinishedRun, language: str) -> Iterator[str]:
 
 
 def as_html(run: FinishedRun, language: str) -> Iterator[str]:
-    """Yields the page in pieces."""
+    """Yields the page in pieces. Its script draws one page of the findings at a time."""
     from babel.numbers import format_decimal
     from jinja2 import Environment, StrictUndefined
 
@@ -97,42 +90,27 @@ def as_html(run: FinishedRun, language: str) -> Iterator[str]:
         files(__package__).joinpath(f"report.{extension}").read_text("utf-8")
         for extension in ("html", "css", "js")
     )
-    summary, words = run.summary(), words_in(language)
-    counts = {
-        **summary.rules,
-        **{code: 0 for code in run.accepted_rules() if code not in summary.rules},
-    }
-    rules = [
-        (
-            code,
-            run.rules.severity(code),
-            count,
-            rule.source_in(language),
-            rule.title.translate(language),
-        )
-        for code, count in counts.items()
-        for rule in [all_rules()[code]]
-    ]
+    summary, rules = run.summary(), []
+    titles = {code: rule.title.translate(language) for code, rule in all_rules().items()}
+    for code in dict.fromkeys([*summary.rules, *run.accepted_rules()]):
+        count, source = summary.rules.get(code, 0), all_rules()[code].source_in(language)
+        rules.append((code, run.rules.severity(code), count, source, titles[code]))
     trend = run.trend if len(run.trend) > 1 else []
     moved = {
         code
-        for _, some in trend
-        for code in some
-        if some[code] != trend[-1][1].get(code) or some[code] != trend[0][1].get(code)
+        for _, counts in trend
+        for code, count in counts.items()
+        if count != trend[0][1].get(code) or count != trend[-1][1].get(code)
     }
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["number"] = partial(format_decimal, locale=language)
     return environment.from_string(template).generate(
         language=language,
-        words=words,
+        words=words_in(language),
         summary=summary,
         rules=rules,
         trend=trend,
-        moved=[
-            (code, rule.title.translate(language))
-            for code, rule in all_rules().items()
-            if code in moved
-        ],
+        moved=[(code, title) for code, title in titles.items() if code in moved],
         table={"header": csv_header(language), "separator": SEPARATORS[language]},
         most=max(summary.rules.values(), default=0) or 1,
         coverage=coverage_tables(run.coverage(), language),
@@ -144,40 +122,24 @@ def as_html(run: FinishedRun, language: str) -> Iterator[str]:
 
 
 def _blocks(run: FinishedRun) -> Iterator[str]:
+    """Yields the findings as blocks of data. Records have their own, unpacked only to be shown."""
     by_record = groupby(run.iter_findings(), attrgetter("row_id", "finding.record"))
     packed = False  # the first block stays text, so that a short report can be searched as a file
-    while batch := [(key[0], list(group)) for key, group in islice(by_record, _BLOCK)]:
-        findings = [
-            [
-                (
-                    group[0].finding.file,
-                    group[0].finding.position,
-                    group[0].finding.record,
-                    group[0].finding.heading,
-                ),
-                [_finding(one) for one in group],
-            ]
-            for _, group in batch
-        ]
+    while groups := [list(group) for _, group in islice(by_record, _BLOCK)]:
+        findings = [[_place(group[0].finding), list(map(_finding, group))] for group in groups]
         yield _block("findings", findings, packed)
-        yield _block("records", [_lines(run.record(row_id)) for row_id, _ in batch], packed)
+        yield _block("records", [_lines(run.record(group[0].row_id)) for group in groups], packed)
         packed = True
 
 
 def _finding(one: ReportedFinding) -> tuple[object, ...]:
-    values = (
-        one.finding.code,
-        one.finding.field,
-        one.raw.field_index,
-        one.finding.message,
-        one.finding.id,
-        one.finding.status,
-        one.finding.reason,
-    )
-    typed = one.raw.details.get("as_typed")
-    if published := one.raw.details.get("published_record"):
-        return (*values, "", _lines(record_from_json(*json.loads(published))))
-    return (*values, typed) if typed else values
+    finding, details = one.finding, one.raw.details
+    values = finding.code, finding.field, one.raw.field_index, finding.message
+    standing = finding.id, finding.status, finding.reason
+    if published := details.get("published_record"):
+        return (*values, *standing, "", _lines(record_from_json(*json.loads(published))))
+    typed = details.get("as_typed")
+    return (*values, *standing, typed) if typed else (*values, *standing)
 
 
 def _lines(record: Record | None) -> list[object] | None:
@@ -198,20 +160,20 @@ def _block(name: str, content: object, packed: bool) -> str:
 
 
 def as_turtle(run: FinishedRun, language: str) -> Iterator[str]:
-    """Yields the report in pieces."""
+    """Yields a SHACL validation report in pieces.
+
+    A rule that is no shape stands in it as a shape and a constraint component of its own.
+    """
     # In SHACL a report conforms only if it has no result of any severity.
     conforms = "false" if run.summary().rules else "true"
-    yield f"@prefix sh: <{SH}> .\n@prefix : <{REPORT}> .\n\n"
+    yield f"@prefix sh: <{SH}> .\n@prefix : <{_REPORT}> .\n\n"
     yield f"_:report a sh:ValidationReport ; sh:conforms {conforms} .\n"
     for row_id, group in groupby(run.iter_findings(), attrgetter("row_id")):
         findings = list(group)
         focus = _record_node(run, run.record(row_id), findings)
         for one in findings:
-            yield (
-                "\n_:report sh:result [\n  "
-                + " ;\n  ".join(_result(one, focus, language))
-                + " ] .\n"
-            )
+            result = " ;\n  ".join(_result(one, focus, language))
+            yield f"\n_:report sh:result [\n  {result} ] .\n"
 
 
 def _record_node(run: FinishedRun, record: Record | None, findings: list[ReportedFinding]) -> str:

@@ -38,16 +38,13 @@ def listing() -> str:
     rules = sorted(all_rules().values(), key=lambda rule: order.index(rule.group))
     lines = [_INTRODUCTION]
     for group, members in groupby(rules, attrgetter("group")):
-        lines += [
-            f"## {_TITLES.get(group, group)}\n",
-            "| Code | Name | Severity | Source | Message |",
-        ]
-        lines.append("|---|---|---|---|---|")
-        lines += [
-            f"| `{rule.code}` | {_cell(rule.title.text)} | {rule.severity} | {_cell(rule.source)} "
-            f"| {_cell(rule.text.text)}{' **`fix` repairs it.**' * (rule.code in REPAIRED_RULES)} |"
-            for rule in members
-        ]
+        lines.append(f"## {_TITLES.get(group, group)}\n")
+        lines.append("| Code | Name | Severity | Source | Message |\n|---|---|---|---|---|")
+        for rule in members:
+            title, source, text = map(_cell, (rule.title.text, rule.source, rule.text.text))
+            if rule.code in REPAIRED_RULES:
+                text += " **`fix` repairs it.**"
+            lines.append(f"| `{rule.code}` | {title} | {rule.severity} | {source} | {text} |")
         lines.append("")
     return "\n".join(lines)
 

@@ -6,18 +6,19 @@ A rule is a table in a TOML file in definitions/, or a shape with a dct:source i
 import re
 import tomllib
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 from pyoxigraph import Literal, NamedNode, RdfFormat, parse
 
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.mapping.dialect import DIALECTS, UNIMARC
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
-from belmarc_ld.records.findings import Finding, RawFinding, Severity
+from belmarc_ld.records.findings import SEVERITIES, Finding, RawFinding, Severity
 from belmarc_ld.settings import Settings
 from belmarc_ld.shapes.engines import SH, SHAPES
 from belmarc_ld.translations import Message
@@ -116,39 +117,29 @@ def _places(dialect: str) -> dict[str, str]:
 def all_rules() -> dict[str, Rule]:
     """Reads every rule, by its code."""
     rules: dict[str, Rule] = {}
-    for folder, read in (
-        ("shapes/rules/definitions", _table_rules),
-        ("shapes/shacl", _shape_rules),
-    ):
-        for file in sorted(files("belmarc_ld").joinpath(folder).iterdir(), key=str):
-            for rule in read(file.read_text("utf-8"), file.name.partition(".")[0]):
-                if rules.setdefault(rule.code, rule) is not rule:
-                    raise ValueError(f"two rules have the code {rule.code}")
+    for folder, read in (("rules/definitions", tomllib.loads), ("shacl", _shapes_as_tables)):
+        for file in sorted(files("belmarc_ld.shapes").joinpath(folder).iterdir(), key=str):
+            group = file.name.partition(".")[0]
+            for code, row in read(file.read_text("utf-8")).items():
+                if code in rules:
+                    raise ValueError(f"two rules have the code {code}")
+                title, text = Message(_TITLE, row["title"]), Message(f"rule {code}", row["message"])
+                rules[code] = Rule(code, group, row["severity"], row["source"], title, text)
     return rules
 
 
-def _table_rules(toml: str, group: str) -> Iterator[Rule]:
-    for code, row in tomllib.loads(toml).items():
-        title = Message(_TITLE, row["title"])
-        text = Message(f"rule {code}", row["message"])
-        yield Rule(code, group, row["severity"], row["source"], title, text)
-
-
-def _shape_rules(text: str, group: str) -> Iterator[Rule]:
-    sources: dict[str, str] = {}
-    titles: dict[str, Message] = {}
-    messages: dict[str, Message] = {}
-    for shape, predicate, value, _ in parse(text, RdfFormat.TURTLE):
-        if isinstance(shape, NamedNode) and isinstance(value, Literal):
-            code = shape.value.removeprefix(SHAPES)
-            if predicate.value == PREFIXES["dct"] + "source":
-                sources[code] = value.value
-            elif predicate.value == PREFIXES["dct"] + "title":
-                titles[code] = Message(_TITLE, value.value)
-            elif predicate.value == SH + "message":
-                messages[code] = Message(f"rule {code}", "{where}: " + value.value)
-    for code, source in sources.items():
-        yield Rule(code, group, "error", source, titles[code], messages[code])
+def _shapes_as_tables(turtle: str) -> dict[str, Any]:
+    """Describes the shapes that are rules as a TOML file of definitions would."""
+    keys = {PREFIXES["dct"] + key: key for key in ("title", "source")} | {SH + "message": "message"}
+    rows: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    for shape, predicate, value, _ in parse(turtle, RdfFormat.TURTLE):
+        if isinstance(shape, NamedNode) and isinstance(value, Literal) and predicate.value in keys:
+            rows[shape.value.removeprefix(SHAPES)][keys[predicate.value]] = value.value
+    return {
+        code: row | {"severity": "error", "message": "{where}: " + row["message"]}
+        for code, row in rows.items()
+        if "source" in row
+    }
 
 
 class RuleRegistry:
@@ -156,7 +147,7 @@ class RuleRegistry:
 
     def __init__(self, settings: Settings) -> None:
         self.language = settings.language
-        self._severities: dict[str, str] = {
+        self._severities: dict[str, Severity | None] = {
             code: rule.severity for code, rule in all_rules().items()
         }
         for code, severity in settings.rules.items():
@@ -166,7 +157,7 @@ class RuleRegistry:
                 raise SettingsError(f"there is no rule named {code!r}; {hint}")
             if severity == "off" and all_rules()[code].severity == "error":
                 raise SettingsError(f"rule {code} cannot be off: it says what was not published")
-            self._severities[code] = severity
+            self._severities[code] = severity if severity in SEVERITIES else None
         if settings.shapes:
             from belmarc_ld.shapes.custom import read_custom_shapes
 
@@ -174,10 +165,7 @@ class RuleRegistry:
 
     def severity(self, code: str) -> Severity | None:
         """Gives a rule's severity in this run, or None if it is switched off."""
-        match self._severities[code]:
-            case "error" | "warning" | "info" as severity:
-                return severity
-        return None
+        return self._severities[code]
 
     def finding(self, raw: RawFinding, *standing: str) -> Finding | None:
         """Words a finding in the run's language, unless its rule is switched off."""
