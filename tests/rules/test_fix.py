@@ -4,6 +4,7 @@ import csv
 import random
 import subprocess
 from collections import Counter
+from functools import cache
 
 import pymarc
 import pytest
@@ -133,6 +134,13 @@ def damaged(one, chance):
     return one._replace(fields=tuple(fields))
 
 
+@cache
+def sample(name):
+    """The first 200 records of some shared data, with their ids."""
+    records = (one.record for one in read([shared(f"data/{name}")]) if one.record)
+    return [*{one.control("001"): one for one in records}.items()][:200]
+
+
 def lines(data):
     """The fields of each record by its id, as pymarc alone reads them."""
     return {
@@ -151,14 +159,8 @@ def lines(data):
 @pytest.mark.parametrize("name", ["belmarc", "idref/sample-859.xml", "koha/authorities-1000.mrc"])
 def test_nothing_changes_but_what_the_table_lists(tmp_path, name, seed):
     chance, source, output = random.Random(seed), tmp_path / "in.mrc", tmp_path / "out.mrc"
-    found = {
-        one.record.control("001"): one.record
-        for one in read([shared(f"data/{name}")])
-        if one.record
-    }
     records = {
-        key: declaring_unicode(damaged(one, chance) if seed else one)
-        for key, one in [*found.items()][:200]
+        key: declaring_unicode(damaged(one, chance) if seed else one) for key, one in sample(name)
     }
     written = {key: as_iso2709(one) for key, one in records.items()}
     source.write_bytes(b"".join(written.values()))

@@ -9,11 +9,14 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 from rdflib import RDF, SH, Graph, Literal, URIRef
 
+from belmarc_ld.publish.entries import Loaded, placed
 from belmarc_ld.publish.run import open_run
 from belmarc_ld.publish.validation import validate_run
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.settings import Settings
 from belmarc_ld.shapes.reports import write_report
+from belmarc_ld.shapes.rules.registry import Rule
+from belmarc_ld.store.tables import FindingRow
 from tests.needs import program
 from tests.rules.cataloguing import graph, record, written
 from tests.running import command
@@ -34,6 +37,7 @@ CODES = [
     "orphan",
     "duplicate-id",
 ]
+WORD_A_MESSAGE = Rule.message
 TYPED = "450 ##$аставы"  # with a Cyrillic code
 REPAIRED = record(1, "АЗЁРЫ", TYPED) + record(2, "$aВОДЫ$bпрэсныя")
 
@@ -58,24 +62,49 @@ def report(folder, extension, text=TEXT, language="en"):
 def many_findings(folder, records, each):
     with run_check([written(folder, graph((1, "g", 2)))], Settings(workers=1)) as run:
         first = run.inbox.arrived("auth/BY-T-ar1")
+        first = first._replace(file="many.txt", source=first.source._replace(path=""))
+        entries, findings = [], []
         for n in range(10, records + 10):
-            entry = first._replace(row_id=n, file="many.txt", position=n, record_id=f"id{n}")
-            run.inbox.put(entry._replace(source=entry.source._replace(path="")))
-            for _ in range(each):
-                run.inbox.add_finding(entry, RawFinding("orphan", {"heading": f"Т{n}."}, "250"))
+            entry = first._replace(row_id=n, position=n, record_id=f"id{n}")
+            finding = FindingRow.of(0, RawFinding("orphan", {"heading": f"Т{n}."}, "250"))
+            entries.append(entry.flat())
+            findings += [placed(finding, entry)] * each
+        run.inbox.add(Loaded(entries, [], {}))
+        run.inbox.add_findings(findings)
         yield run
 
 
+@pytest.fixture(scope="module")
+def short_and_long_run(tmp_path_factory):
+    with (
+        many_findings(tmp_path_factory.mktemp("short"), 1500, 1) as short,
+        many_findings(tmp_path_factory.mktemp("long"), 4500, 1) as long,
+    ):
+        yield short, long
+
+
 @pytest.fixture
-def page():
+def plain_messages(monkeypatch):
+    """Leaves out the suite's check of each message, where a test makes up thousands of one."""
+    monkeypatch.setattr(Rule, "message", WORD_A_MESSAGE)
+
+
+@pytest.fixture(scope="module")
+def browser():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program("chromium", "chromium"))
-        page, troubles = browser.new_page(), []
-        page.on("console", lambda message: troubles.append(message.text))
-        page.on("pageerror", troubles.append)
-        page.on("request", lambda r: r.is_navigation_request() or troubles.append(r.url))
-        yield page
+        yield browser
         browser.close()
+
+
+@pytest.fixture
+def page(browser):
+    page, troubles = browser.new_page(), []
+    page.on("console", lambda message: troubles.append(message.text))
+    page.on("pageerror", troubles.append)
+    page.on("request", lambda r: r.is_navigation_request() or troubles.append(r.url))
+    yield page
+    page.close()
     assert not troubles
 
 
@@ -137,17 +166,19 @@ def test_reports_of_a_clean_file(tmp_path):
 
 
 @pytest.mark.parametrize("extension", ["json", "csv", "ttl", "html"])
-def test_memory_does_not_grow_with_the_findings(extension, tmp_path):
-    def peak(records):
-        with many_findings(tmp_path, records, 1) as run:
-            tracemalloc.start()
-            write_report(run, tmp_path / f"report.{extension}", "en")
-            size = tracemalloc.get_traced_memory()[1]
-            tracemalloc.stop()
-            return size
+def test_memory_does_not_grow_with_the_findings(
+    extension, short_and_long_run, plain_messages, tmp_path
+):
+    def peak(run):
+        tracemalloc.start()
+        write_report(run, tmp_path / f"report.{extension}", "en")
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return size
 
+    short, long = short_and_long_run
     report(tmp_path, extension)  # so that imports are not counted
-    assert peak(4500) < peak(1500) + 500_000  # 3,000 findings that were kept take over 1 MB
+    assert peak(long) < peak(short) + 500_000  # 3,000 findings that were kept take over 1 MB
 
 
 def test_the_command_sums_up_and_refuses_an_unknown_format(tmp_path):
@@ -221,7 +252,7 @@ def test_the_page_shows_a_field_as_typed_the_rules_names_and_the_coverage(page, 
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
-def test_the_page_draws_only_a_few_of_100_000_findings(page, tmp_path):
+def test_the_page_draws_only_a_few_of_100_000_findings(page, plain_messages, tmp_path):
     with many_findings(tmp_path, 20_000, 5) as run:
         write_report(run, tmp_path / "report.html", "en")
     page.goto((tmp_path / "report.html").as_uri())

@@ -12,7 +12,7 @@ from belmarc_ld import Settings, SettingsError
 from belmarc_ld.cli import main
 from tests.examples import built, record, saved
 from tests.needs import shared
-from tests.rules.test_reports import page  # noqa: F401
+from tests.rules.test_reports import browser, page  # noqa: F401
 
 
 def faulty(key, date="2020-13", *more):

@@ -108,7 +108,8 @@ def test_the_command_says_in_one_line_what_is_wrong(tmp_path):
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
 
 
-def test_the_example_in_the_docs_works_in_worker_processes(tmp_path):
+def test_the_example_in_the_docs_works_in_worker_processes(tmp_path, monkeypatch):
+    monkeypatch.setattr(validation, "SAMPLE_SIZE", 20)  # the full sample costs pySHACL seconds
     page = (ROOT / "docs" / "checking.md").read_text("utf-8")
     path = written(tmp_path, page.partition("```turtle\n")[2].partition("```")[0], "shapes.ttl")
     fields = ["420 ##$aІншыя"], ["340 ##$aЗ 16 ст."]

@@ -82,6 +82,11 @@ def descriptions(path):
         return [one.turtle() for one in resources(run.work_db.db, span, run.base)]
 
 
+@pytest.fixture(scope="module")
+def sound():
+    return descriptions(DEMO)
+
+
 @pytest.mark.parametrize("code", CASES)
 def test_a_shape_finds_its_fault_and_not_the_near_miss(code):
     template, wrong, right = CASES[code]
@@ -126,8 +131,8 @@ def test_both_engines_find_that_real_records_conform(name):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_engines_agree_on_corrupted_graphs_however_they_are_cut(seed):
-    random, sound = Random(seed), descriptions(DEMO)
+def test_the_engines_agree_on_corrupted_graphs_however_they_are_cut(seed, sound):
+    random = Random(seed)
     statements = re.findall(r"^  (\S+) (.+) ;$", "".join(sound), re.MULTILINE)
     names = sorted({name for name, _ in statements})
 
