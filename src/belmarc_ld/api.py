@@ -15,13 +15,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal, TypeAlias
 
-from belmarc_ld.errors import ReleaseRefusedError, SettingsError
+from belmarc_ld.errors import ReleaseRefusedError
 from belmarc_ld.publish.outcome import BuildReport
 from belmarc_ld.records.findings import Finding, Report
 from belmarc_ld.records.progress import Progress
-from belmarc_ld.settings import Settings
+from belmarc_ld.settings import Settings, check_choice
 
 if TYPE_CHECKING:
     import flask
@@ -59,7 +59,7 @@ def convert(
     graph = rdflib.Graph(bind_namespaces="none")
     for prefix, namespace in PREFIXES.items():
         graph.bind(prefix, namespace)
-    with _open_conversion(sources, _override(settings, base), vocab) as run:
+    with _open_conversion(sources, _override(settings, base=base), vocab) as run:
         for fragment in serialize_graph(run, "ntriples", vocab):
             graph.parse(data=fragment.decode(), format="nt")  # no blank node spans two fragments
         for finding in (one.finding for one in run.iter_findings()):
@@ -87,24 +87,18 @@ def convert_to_file(
 
     The format is `to`, else what the file's name ends in, else Turtle. A .gz file is gzipped.
     """
-    from belmarc_ld.publish.convert import (
-        CSV,
-        OUTPUT_FORMATS,
-        format_of,
-        serialize_graph,
-        write_fragments,
-    )
+    from belmarc_ld.publish import convert as converting
     from belmarc_ld.records.files import check_writable
 
     target = Path(output) if isinstance(output, str | os.PathLike) else output
     if isinstance(target, Path):
         check_writable(target)
-        to = to or format_of(target)
-    if to and to not in OUTPUT_FORMATS:
-        raise SettingsError(f"to must be one of {', '.join(OUTPUT_FORMATS)}, not {to!r}")
-    vocab = "both" if to == CSV else vocab  # the table takes its types from MADS
-    with _open_conversion(sources, _override(settings, base), vocab, progress) as run:
-        write_fragments(serialize_graph(run, to or "turtle", vocab), target)
+        to = to or converting.format_of(target)
+    to = to or "turtle"
+    check_choice("to", to, converting.OUTPUT_FORMATS)
+    vocab = "both" if to == converting.CSV else vocab  # the table takes its types from MADS
+    with _open_conversion(sources, _override(settings, base=base), vocab, progress) as run:
+        converting.write_fragments(converting.serialize_graph(run, to, vocab), target)
         return _report(run, on_checked, keep_findings)
 
 
@@ -127,7 +121,7 @@ def check(
     from belmarc_ld.publish.validation import validate_run
 
     index = open_site(site).current().index() if site else None
-    with open_run(_override(settings, base), progress) as run:
+    with open_run(_override(settings, base=base), progress) as run:
         run.read(_each_source(sources))
         run.link_input(index)
         validate_run(run)
@@ -155,7 +149,7 @@ def build(
     """
     from belmarc_ld.publish import build as releases
 
-    settings, each = _override(settings, base, site), _each_source(sources)
+    settings, each = _override(settings, base=base, site=site), _each_source(sources)
     publish = partial(
         releases.build, each, settings, update=update, force=force, as_draft=draft, clear=clear
     )
@@ -189,7 +183,7 @@ def harvest(
     publish = partial(
         harvesting.harvest,
         harvesting.HarvestSource(url, set_spec, metadata_prefix),
-        _override(settings, base, site),
+        _override(settings, base=base, site=site),
         full=full,
         force=force,
         as_draft=draft,
@@ -210,7 +204,7 @@ def rollback(
     """Withdraws the current release, and publishes the records of the one before it anew."""
     from belmarc_ld.publish import build as releases
 
-    publish = partial(releases.rollback, _override(settings, "", site))
+    publish = partial(releases.rollback, _override(settings, site=site))
     return _publish(publish, progress, on_checked, keep_findings)
 
 
@@ -227,11 +221,9 @@ def move(
     """Gives the headings a new base or template. Their old URIs lead to the new ones."""
     from belmarc_ld.publish import build as releases
 
-    settings = _override(settings, base, site)
-    settings = replace(settings, uri_template=uri_template or settings.uri_template)
-    return _publish(
-        partial(releases.move, settings, clear=_listed(clear)), progress, None, keep_findings
-    )
+    settings = _override(settings, base=base, site=site, uri_template=uri_template)
+    publish = partial(releases.move, settings, clear=_listed(clear))
+    return _publish(publish, progress, None, keep_findings)
 
 
 def forget(
@@ -251,7 +243,7 @@ def forget(
     """
     from belmarc_ld.publish import forget as forgetting
 
-    settings = _override(settings, "", site)
+    settings = _override(settings, site=site)
     publish = partial(forgetting.forget, _listed(ids), settings, fields=_listed(fields), lift=lift)
     return _publish(publish, progress, on_checked, keep_findings)
 
@@ -268,12 +260,10 @@ def approve(
     """Publishes held records. It only stores the decision to `reject`, or while a draft waits."""
     from belmarc_ld.publish import decisions
 
-    settings = _override(settings, "", site)
-    if decisions.decide(_listed(ids), settings, reject=reject):
-        return _publish(
-            partial(decisions.publish_approved, settings), progress, None, keep_findings
-        )
-    return None
+    settings = _override(settings, site=site)
+    if not decisions.decide(_listed(ids), settings, reject=reject):
+        return None
+    return _publish(partial(decisions.publish_approved, settings), progress, None, keep_findings)
 
 
 def publish_draft(
@@ -285,7 +275,7 @@ def publish_draft(
     """Makes the draft live, and gives the name of the release that is then current."""
     from belmarc_ld.publish import decisions
 
-    return decisions.publish_draft(_override(settings, "", site), progress).name
+    return decisions.publish_draft(_override(settings, site=site), progress).name
 
 
 def restore(
@@ -299,7 +289,7 @@ def restore(
     """Checks a backup, and publishes its content as a new release."""
     from belmarc_ld.publish import restore as restoring
 
-    publish = partial(restoring.restore, Path(backup), _override(settings, "", site))
+    publish = partial(restoring.restore, Path(backup), _override(settings, site=site))
     return _publish(publish, progress, None, keep_findings)
 
 
@@ -312,7 +302,7 @@ def verify(
     """Says what is wrong with each part of a site that is damaged, or differs from a rebuild."""
     from belmarc_ld.publish import verify as verifying
 
-    return verifying.verify(_override(settings, "", site), progress or Progress())
+    return verifying.verify(_override(settings, site=site), progress or Progress())
 
 
 def create_app(
@@ -322,7 +312,7 @@ def create_app(
     from belmarc_ld.publish.opening import open_site
     from belmarc_ld.server import app
 
-    settings = _override(settings, "", site)
+    settings = _override(settings, site=site)
     open_site(settings.site)
     return app.create_app(settings, shows_draft=draft)
 
@@ -356,8 +346,7 @@ def _open_conversion(
     from belmarc_ld.mapping.rdf.describe import VOCABULARIES
     from belmarc_ld.publish.run import open_run
 
-    if vocab not in VOCABULARIES:
-        raise SettingsError(f"vocab must be one of {', '.join(VOCABULARIES)}, not {vocab!r}")
+    check_choice("vocab", vocab, VOCABULARIES)
     with open_run(settings, progress, with_mads=vocab != "skos", checked=False) as run:
         run.read(_each_source(sources))
         run.link_input()
@@ -370,9 +359,10 @@ def _report(run: Run, on_checked: OnChecked | None, keep_findings: bool) -> Repo
     return run.report(with_findings=keep_findings)
 
 
-def _override(settings: Settings | None, base: str, site: str | os.PathLike[str] = "") -> Settings:
-    settings = settings or Settings()
-    return replace(settings, base=base or settings.base, site=os.fspath(site) or settings.site)
+def _override(settings: Settings | None, **arguments: Any) -> Settings:
+    """Puts the arguments that are not empty in place of the settings of the same names."""
+    given = {name: value for name, value in arguments.items() if value}
+    return replace(settings or Settings(), **given)
 
 
 def _each_source(sources: Sources) -> Iterable[Source]:

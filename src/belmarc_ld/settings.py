@@ -4,7 +4,7 @@ import os
 import re
 import sys
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import Field, dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -129,7 +129,6 @@ class Settings:
     shapes: tuple[str, ...] = _setting(
         (), "check", "A file of your own SHACL shapes.", metavar="FILE"
     )
-
     baseline: str = _setting(
         "", "check", "An earlier JSON report, whose findings are known and not new.", metavar="FILE"
     )
@@ -167,14 +166,12 @@ class Settings:
         "Releases to keep for rollback and download, at least 2; else the site's, else 3.",
         least=2,
     )
-
     dump_hours: int | None = _setting(
         None,
         "build",
         "Write dumps only if the last are older than this; else the site's, else 0.",
         least=0,
     )
-
     max_missing: float | None = _setting(
         None,
         "build",
@@ -284,6 +281,12 @@ def in_language(texts: Texts, language: str = "") -> tuple[str, str]:
     return chosen, found.get(chosen, "")
 
 
+def check_choice(name: str, value: str, choices: Collection[str]) -> None:
+    """Refuses a value that is not one of the choices."""
+    if value not in choices:
+        raise SettingsError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
 def core_count() -> int:
     """Counts the cores that this process may use, which is what 0 workers means."""
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
@@ -346,8 +349,8 @@ def _validate(setting: Field[Any], value: Any) -> Any:
         wanted = {bool: "true or false", int: "a whole number", float: "a number"}.get(kind, "text")
         raise SettingsError(f"{setting.name} must be {wanted}, not {value!r}") from None
     choices, least = setting.metadata.get("choices"), setting.metadata.get("least")
-    if choices and value not in (*choices, setting.default):
-        raise SettingsError(f"{setting.name} must be one of {', '.join(choices)}, not {value!r}")
+    if choices and value != setting.default:
+        check_choice(setting.name, value, choices)
     if least is not None and not least <= value < float("inf"):
         raise SettingsError(f"{setting.name} must be at least {least}, not {value}")
     return value
@@ -365,20 +368,20 @@ def _convert(kind: type, value: Any) -> Any:
 def _texts(setting: str, value: Any) -> Texts:
     """Reads a text, a table by language, or flags such as "be=Назва"."""
     if not isinstance(value, Mapping):
-        given, value = value if isinstance(value, list | tuple) else [value], {}
+        given = value if isinstance(value, list | tuple) else [value]
+        value = {}
         for one in given:
-            one = os.fspath(one) if isinstance(one, os.PathLike) else one
-            language, sign, text = str(one).partition("=")
-            value.update(
-                {language: text} if sign and re.fullmatch("[a-z]{2}", language) else {"": one}
-            )
+            flag = re.fullmatch("([a-z]{2})=(.*)", str(one), re.DOTALL)
+            language, text = flag.groups() if flag else ("", one)
+            value[language] = text
     texts = {}
     for language, text in value.items():
         if language not in ("", *LANGUAGES):
             raise SettingsError(f"{setting} may be given in be, ru and en, not in {language!r}")
         if not isinstance(text, str | os.PathLike):
             raise SettingsError(f"{setting} must be text, not {text!r}")
-        texts.update({language: os.fspath(text)} if text else {})
+        if text:
+            texts[language] = os.fspath(text)
     return texts if any(texts) else texts.get("", "")
 
 

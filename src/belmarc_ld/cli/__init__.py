@@ -8,20 +8,7 @@ from typing import Any
 
 import click
 
-from belmarc_ld.cli import (
-    build,
-    check,
-    convert,
-    decisions,
-    fix,
-    harvest,
-    link,
-    push,
-    query,
-    releases,
-    serve,
-    upkeep,
-)
+from belmarc_ld.cli import build, harvest, link, push, query, records, releases, serve
 from belmarc_ld.cli.console import say, set_verbosity
 from belmarc_ld.cli.options import verbosity_options
 from belmarc_ld.errors import BelmarcError
@@ -61,17 +48,11 @@ def main() -> None:
         gc.set_threshold(GC_THRESHOLD)
 
 
-for _module in (convert, check, fix, build, harvest, serve, query, releases, push, link):
-    main.add_command(_module.command)
+# In the order of --help.
 for _command in (
-    *(
-        decisions.diff,
-        decisions.publish,
-        decisions.approve,
-        releases.rollback,
-        releases.forget,
-        releases.move,
-    ),
-    *(upkeep.verify, upkeep.backup, upkeep.restore, upkeep.migrate),
+    *(records.convert, records.check, records.repair, build.command, harvest.command),
+    *(serve.command, query.command, releases.releases, push.command, link.command),
+    *(releases.diff, releases.publish, releases.approve, releases.rollback, releases.forget),
+    *(releases.move, releases.verify, releases.backup, releases.restore, releases.migrate),
 ):
     main.add_command(_command)

@@ -11,9 +11,7 @@ from contextlib import contextmanager
 import click
 
 from belmarc_ld.records.progress import Progress
-from belmarc_ld.translations import SOURCE_LANGUAGE, Message
-
-_KEY = "belmarc_ld.language"
+from belmarc_ld.translations import SOURCE_LANGUAGE, Message, load_catalogue
 
 # A `Progress` is told the English name, which programs may rely on.
 STAGES = {
@@ -41,33 +39,32 @@ STAGES = {
 # Record text and file names must not be able to drive the terminal or forge a line.
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\ud800-\udfff]")
 _QUIET_SECONDS = 1.0  # work that ends sooner shows no progress
-_LINE_SECONDS = 10.0
-_BAR_SECONDS = 0.1
-_SHARE = Message("progress", "{done} of {total}")
-_SECONDS = Message("progress", "{seconds} s")
 
 _log = logging.getLogger("belmarc_ld")
+_language = SOURCE_LANGUAGE
 
 
 def set_language(language: str) -> None:
-    """Chooses the language for the rest of the running command."""
-    click.get_current_context().meta[_KEY] = language
+    """Chooses the language of all that is printed from now on."""
+    global _language
+    _language = language
 
 
-def current_language() -> str:
-    """Gives the running command's language, or English if it has chosen none."""
-    context = click.get_current_context(silent=True)
-    return str(context.meta.get(_KEY, SOURCE_LANGUAGE)) if context else SOURCE_LANGUAGE
+def gettext(text: str, **values: object) -> str:
+    """Translates a text, and fills its placeholders. English does not wait for Babel to load."""
+    if _language != SOURCE_LANGUAGE:
+        text = load_catalogue(_language).gettext(text)
+    return text.format(**values)
 
 
-def stage_name(name: str, language: str) -> str:
-    """Translates the name of a stage."""
-    return STAGES[name].translate(language) if name in STAGES else name
+def ngettext(singular: str, plural: str, count: int) -> str:
+    """Translates a count of things, with the texts that the pages use too."""
+    return load_catalogue(_language).ngettext(singular, plural, count) % {"count": number(count)}
 
 
-def number(count: int, language: str) -> str:
+def number(count: int) -> str:
     """Groups the digits by commas in English, and by spaces in Belarusian and Russian."""
-    return f"{count:,}".replace(",", "," if language == SOURCE_LANGUAGE else "\xa0")
+    return f"{count:,}".replace(",", "," if _language == SOURCE_LANGUAGE else "\xa0")
 
 
 def set_verbosity(level: int) -> None:
@@ -99,19 +96,19 @@ class _LogLines(logging.Handler):
 class LineProgress(Progress):
     """Prints a line now and then, which suits a log file."""
 
-    interval = _LINE_SECONDS
+    interval = 10.0  # seconds
 
     def __init__(self) -> None:
-        self._language = current_language()
         self._began = time.monotonic()
         self._due = self._began + _QUIET_SECONDS
         self._name, self._done = "", 0
         self._total: int | None = None
 
     def stage(self, name: str, total: int | None = None) -> None:
-        self._name, self._total, self._done = stage_name(name, self._language), total, 0
+        self._name = STAGES[name].translate(_language) if name in STAGES else name
+        self._total, self._done = total, 0
         if _log.isEnabledFor(logging.INFO):
-            _log.info("%s%s", self._name, f": {number(total, self._language)}" if total else "")
+            _log.info("%s%s", self._name, f": {number(total)}" if total else "")
             self._due = time.monotonic() + self.interval
         else:
             self._due = self._began + _QUIET_SECONDS
@@ -121,7 +118,7 @@ class LineProgress(Progress):
         self._done += records
         if (now := time.monotonic()) >= self._due:
             self._due = now + self.interval
-            self._show(now - self._began)
+            self._show(gettext("{seconds} s", seconds=round(now - self._began)))
 
     def clear(self) -> None:
         """Makes room for other output."""
@@ -129,21 +126,18 @@ class LineProgress(Progress):
     def _count(self) -> str:
         if not self._done:
             return ""
-        done, total = (number(count or 0, self._language) for count in (self._done, self._total))
-        share = _SHARE.translate(self._language).format(done=done, total=total)
-        return share if self._total else done
+        if not self._total:
+            return number(self._done)
+        return gettext("{done} of {total}", done=number(self._done), total=number(self._total))
 
-    def _time(self, seconds: float) -> str:
-        return _SECONDS.translate(self._language).format(seconds=f"{seconds:.0f}")
-
-    def _show(self, seconds: float) -> None:
-        say(f"[{self._time(seconds):>6}] {self._name} {self._count()}".rstrip())
+    def _show(self, elapsed: str) -> None:
+        say(f"[{elapsed:>6}] {self._name} {self._count()}".rstrip())
 
 
 class BarProgress(LineProgress):
     """Draws a bar on a terminal."""
 
-    interval = _BAR_SECONDS
+    interval = 0.1
 
     def __init__(self) -> None:
         from rich.console import Console
@@ -155,13 +149,13 @@ class BarProgress(LineProgress):
     def clear(self) -> None:
         self._live.stop()
 
-    def _show(self, seconds: float) -> None:
+    def _show(self, elapsed: str) -> None:
         from rich.progress_bar import ProgressBar
         from rich.table import Table
 
         row = Table.grid(padding=(0, 2))
         bar = ProgressBar(self._total, self._done, width=24)
-        row.add_row(self._name, bar, self._count(), self._time(seconds))
+        row.add_row(self._name, bar, self._count(), elapsed)
         self._live.start()
         self._live.update(row, refresh=True)
 

@@ -2,19 +2,13 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
 from belmarc_ld import api
-from belmarc_ld.cli.build import (
-    cleared_settings,
-    draft_option,
-    fail_on_option,
-    force_option,
-    say_outcome,
-)
-from belmarc_ld.cli.options import report_option, settings_options
-from belmarc_ld.cli.summary import check_reports, on_terminal
+from belmarc_ld.cli.options import cleared_settings, release_options
+from belmarc_ld.cli.summary import on_terminal, say_outcome
 from belmarc_ld.settings import Settings
 
 
@@ -37,38 +31,14 @@ from belmarc_ld.settings import Settings
     metavar="N",
     help="Seconds that the provider may be silent.",
 )
-@force_option
-@draft_option
-@fail_on_option
-@report_option
-@settings_options("site", "read", "check", "build")
+@release_options
 def command(
-    url: str,
-    set_spec: str,
-    metadata_prefix: str,
-    full: bool,
-    timeout: float,
-    force: bool,
-    draft: bool,
-    failing_severity: str,
-    reports: tuple[Path, ...],
-    settings: Settings,
+    url: str, failing_severity: str, reports: tuple[Path, ...], settings: Settings, **options: Any
 ) -> None:
     """Publish what an OAI-PMH provider has changed since the last time."""
-    check_reports(reports, ())
+    clear = cleared_settings(settings)
     # This site has the records now, and would not be sent them again.
-    with on_terminal(reports, again="harvest URL --site NEW_FOLDER") as reporting:
-        report = api.harvest(
-            url,
-            set_spec=set_spec,
-            metadata_prefix=metadata_prefix,
-            full=full,
-            force=force,
-            draft=draft,
-            clear=cleared_settings(settings),
-            timeout=timeout,
-            settings=settings,
-            **reporting,
-        )
+    with on_terminal(reports=reports, again="harvest URL --site NEW_FOLDER") as reporting:
+        report = api.harvest(url, settings=settings, clear=clear, **options, **reporting)
     say_outcome(report, settings)
     sys.exit(int(report.summary.reaches(failing_severity)))

@@ -1,4 +1,4 @@
-"""Flags made from the declared settings."""
+"""Makes flags from the declared settings, and has the other flags that commands share."""
 
 import functools
 import logging
@@ -14,6 +14,7 @@ from click.core import ParameterSource
 from belmarc_ld.cli.console import set_language, set_verbosity
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.records.files import check_writable
+from belmarc_ld.records.findings import SEVERITIES
 from belmarc_ld.settings import (
     DEFAULT_FILE,
     Settings,
@@ -60,6 +61,27 @@ def settings_options(*groups: str) -> Callable[[Command], Command]:
     return decorate
 
 
+def release_options(command: Command) -> Command:
+    """Adds the flags of the commands that make a release from new records."""
+    force = click.option(
+        "--force", is_flag=True, help="Approve every hold, and publish what looks like an accident."
+    )
+    draft = click.option(
+        "--draft", is_flag=True, help="Prepare the release, and do not publish it."
+    )
+    # Not the setting of that name, whose default is for `check` and would fail a nightly build.
+    fail_on = click.option(
+        "--fail-on",
+        "failing_severity",
+        type=click.Choice([*SEVERITIES, "never"]),
+        default="never",
+        show_default=True,
+        help="Exit 1 on a finding this severe, after publishing.",
+    )
+    command = settings_options("site", "read", "check", "build")(command)
+    return force(draft(fail_on(report_option(command))))
+
+
 def verbosity_options(command: Command) -> Command:
     """Adds --verbose and --quiet, which may stand before or after a command's name."""
     for flags, level, text in (
@@ -86,6 +108,13 @@ def was_given(name: str) -> bool:
     return click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE
 
 
+def cleared_settings(settings: Settings) -> list[str]:
+    """Names the remembered settings that the command line gave as empty."""
+    from belmarc_ld.publish.remembered import REMEMBERED
+
+    return [name for name in REMEMBERED if was_given(name) and not any(getattr(settings, name))]
+
+
 def check_output(path: Path, inputs: Iterable[str]) -> None:
     """Refuses an output file that cannot be written, or that is also an input."""
     check_writable(path)
@@ -97,10 +126,15 @@ def _option(setting: Field[Any]) -> Callable[[Command], Command]:
     flag, text, default = flag_name(setting), setting.metadata["help"], setting.default
     if isinstance(default, bool):
         return click.option(f"{flag}/--no-{flag[2:]}", setting.name, help=text)
-    several = takes_several(setting) or setting.metadata.get("by_language", False)
-    text += " As be=…, it is for one language." * setting.metadata.get("by_language", False)
+    by_language = setting.metadata.get("by_language", False)
+    several = takes_several(setting) or by_language
     choices = setting.metadata.get("choices")
     numeric = "N" if kind_of(setting) in (int, float) else "TEXT"
     metavar = "|".join(choices) if choices else setting.metadata.get("metavar", numeric)
-    text += " Repeatable." if several else f"  [default: {default}]" if default else ""
+    if by_language:
+        text += " As be=…, it is for one language."
+    if several:
+        text += " Repeatable."
+    elif default:
+        text += f"  [default: {default}]"
     return click.option(flag, setting.name, multiple=several, metavar=metavar, help=text)

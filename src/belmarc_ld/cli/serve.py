@@ -6,16 +6,13 @@ from dataclasses import replace
 
 import click
 
-from belmarc_ld.cli.build import build_with_progress, contents
-from belmarc_ld.cli.console import say
-from belmarc_ld.cli.options import settings_options, was_given
+from belmarc_ld import api
+from belmarc_ld.cli.console import gettext, say
+from belmarc_ld.cli.options import cleared_settings, settings_options, was_given
+from belmarc_ld.cli.summary import contents, on_terminal
 from belmarc_ld.demo import DEMO_CAPTIONS, DEMO_FILE, DEMO_TITLE
 from belmarc_ld.errors import SettingsError, SiteError
 from belmarc_ld.settings import Settings
-from belmarc_ld.translations import Message
-
-_SERVING = Message("summary", "Serving {contents}. Try:")
-_STOPPING = Message("summary", "Ctrl-C stops it.")
 
 
 @click.command("serve")
@@ -36,7 +33,14 @@ def command(files: tuple[str, ...], demo: bool, draft: bool, settings: Settings)
     if demo and files:
         raise click.UsageError("give either files or --demo")
     if demo:
-        files, settings = (str(DEMO_FILE),), demo_settings(settings)
+        files = (str(DEMO_FILE),)
+        settings = replace(
+            settings,
+            title=settings.title or DEMO_TITLE,
+            description=settings.description or "Model-written example records of belmarc-ld.",
+            publisher=settings.publisher or "belmarc-ld",
+            grnti_captions=settings.grnti_captions or str(DEMO_CAPTIONS),
+        )
     with ExitStack() as stack:
         listener = stack.enter_context(launch.listen(settings))
         address = _address(settings.host, listener.getsockname()[1])
@@ -46,7 +50,9 @@ def command(files: tuple[str, ...], demo: bool, draft: bool, settings: Settings)
                 settings = replace(settings, site=folder)
             if not settings.base and not open_site(settings.site).current_if_any():
                 settings = replace(settings, base=address)
-            build_with_progress(files, settings, draft=draft)
+            clear = cleared_settings(settings)
+            with on_terminal() as reporting:
+                api.build(files, settings=settings, draft=draft, clear=clear, **reporting)
         site = open_site(settings.site)
         if not (release := site.draft() if draft else site.current()):
             raise SiteError(
@@ -58,31 +64,13 @@ def command(files: tuple[str, ...], demo: bool, draft: bool, settings: Settings)
             )
 
         def on_ready() -> None:
-            example = address + release.uris.name(release.manifest["example"])
-            language = settings.language
-            say(_SERVING.translate(language).format(contents=contents(release, language)))
-            for line in (
-                address,
-                example,
-                f"{example}.ttl",
-                f"{address}sparql",
-                f"{address}dumps/",
-            ):
-                say(f"  {line}")
-            say(_STOPPING.translate(language))
+            example = release.uris.name(release.manifest["example"])
+            say(gettext("Serving {contents}. Try:", contents=contents(release)))
+            for path in ("", example, f"{example}.ttl", "sparql", "dumps/"):
+                say(f"  {address}{path}")
+            say(gettext("Ctrl-C stops it."))
 
         launch.run(settings, listener, lambda: create_app(settings, shows_draft=draft), on_ready)
-
-
-def demo_settings(settings: Settings) -> Settings:
-    """Fills in the demo's title, description and captions, where the user has given none."""
-    return replace(
-        settings,
-        title=settings.title or DEMO_TITLE,
-        description=settings.description or "Model-written example records of belmarc-ld.",
-        publisher=settings.publisher or "belmarc-ld",
-        grnti_captions=settings.grnti_captions or str(DEMO_CAPTIONS),
-    )
 
 
 def _address(host: str, port: int) -> str:
