@@ -17,22 +17,17 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 
 def register(app: Flask, file: str) -> None:
     """Makes the application log its requests to a file, or to stdout for "-"."""
-    handler = _open(file)
+    handler: logging.Handler = logging.StreamHandler(sys.stdout)
+    if file != "-":
+        try:  # every process appends whole lines, and opens the file anew once it has been rotated
+            handler = WatchedFileHandler(file, encoding="ascii")
+        except OSError as error:
+            raise SettingsError(f"cannot write the access log {file}: {error.strerror}") from error
 
     @app.after_request
     def log(response: Response) -> Response:
         handler.handle(logging.makeLogRecord({"msg": _line(response)}))
         return response
-
-
-def _open(file: str) -> logging.Handler:
-    """Every process appends whole lines, and opens the file anew once it has been rotated."""
-    if file == "-":
-        return logging.StreamHandler(sys.stdout)
-    try:
-        return WatchedFileHandler(file, encoding="ascii")
-    except OSError as error:
-        raise SettingsError(f"cannot write the access log {file}: {error.strerror}") from error
 
 
 def _line(response: Response) -> str:

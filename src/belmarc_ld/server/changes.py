@@ -1,16 +1,19 @@
-"""Serves the change feed as the Entity Metadata Management API 1.0 lays it out."""
+"""Serves the change feed as the Entity Metadata Management API 1.0 lays it out, and its pages."""
 
 import json
 import re
+from itertools import islice
 from typing import Any
 
 from flask import Blueprint, Response, abort, request
 from werkzeug.exceptions import ServiceUnavailable
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
-from belmarc_ld.server import context, pages
-from belmarc_ld.server.downloads import send_gzip
+from belmarc_ld.server import context
+from belmarc_ld.server.downloads import A_DAY, send_gzip
 from belmarc_ld.server.negotiation import HTML, best
+from belmarc_ld.server.pages.lists import PAGE_SIZE, page_of, requested_page
+from belmarc_ld.server.pages.rendering import conditional, render
 from belmarc_ld.store.feed import PATCHES, patch_name
 from belmarc_ld.store.history import UpdateWriter
 from belmarc_ld.store.manifest import ALL, dump_name
@@ -24,15 +27,12 @@ _CONTEXT = ["https://www.w3.org/ns/activitystreams", "https://emm-spec.org/1.0/c
 _MEDIA_TYPES = ("application/json", "application/ld+json", "application/activity+json")
 _PART = re.compile(r"([1-9][0-9]{0,9})(?:-([0-9]{1,9}))?")
 _UPDATE = "application/sparql-update"
-_OBJECT_TYPES = {
+_RELEASES_ON_A_PAGE = 30
+_OBJECT_TYPES = {  # all else is an rdfs:Resource
     "authority": PREFIXES["skos"] + "Concept",
     "reference": PREFIXES["madsrdf"] + "Variant",
-    "explanatory": PREFIXES["rdfs"] + "Resource",
     "work": PREFIXES["dct"] + "BibliographicResource",
-    "cited": PREFIXES["rdfs"] + "Resource",
     "scheme": PREFIXES["skos"] + "ConceptScheme",
-    "class": PREFIXES["rdfs"] + "Resource",
-    "code": PREFIXES["rdfs"] + "Resource",
     "dataset": "http://rdfs.org/ns/void#Dataset",
 }
 
@@ -41,7 +41,8 @@ _OBJECT_TYPES = {
 def entry_point() -> Response:
     """Answers with the collection, which names its first and last pages, or a browser's list."""
     if best((*_MEDIA_TYPES, HTML)) == HTML:
-        response = pages.changes()
+        asked = request.args.get("release", 0, int)
+        response = _release_page(asked) if asked else _releases_page()
         response.vary.add("Accept")
         return response
     release = context.release()
@@ -62,7 +63,7 @@ def entry_point() -> Response:
 def page(number: int) -> Response:
     """Answers with a page of activities, and the patch files of their release."""
     release = context.release()
-    feed = release.feed()
+    feed, address = release.feed(), release.base + CHANGES
     if number < feed.first_page():
         abort(410, _load_afresh())
     found = feed.page(number) or abort(404)
@@ -84,7 +85,7 @@ def page(number: int) -> Response:
             "summary": summary,
             "object": {
                 "id": (before if activity.type == "Remove" else uris).of(activity.path or DATASET),
-                "type": _OBJECT_TYPES[activity.record_type],
+                "type": _OBJECT_TYPES.get(activity.record_type, PREFIXES["rdfs"] + "Resource"),
                 "updated": source["created"],
             },
         }
@@ -95,22 +96,18 @@ def page(number: int) -> Response:
             "type": "Link",
             "name": patch,
             "mediaType": "application/gzip",
-            "href": f"{release.base}{CHANGES}/{patch_name(source['name'], patch)}",
+            "href": f"{address}/{patch_name(source['name'], patch)}",
         }
         for patch in PATCHES
     ]
     return _answer(
         **_page_link(number),
         summary=summary,
-        partOf={"id": release.base + CHANGES, "type": "OrderedCollection"},
+        partOf={"id": address, "type": "OrderedCollection"},
         **({"prev": _page_link(number - 1)} if number > feed.first_page() else {}),
         **({"next": _page_link(number + 1)} if number < release.manifest["last_page"] else {}),
         attachment=patches,
-        url={
-            "type": "Link",
-            "mediaType": _UPDATE,
-            "href": f"{release.base}{CHANGES}/{source['name']}.ru",
-        },
+        url={"type": "Link", "mediaType": _UPDATE, "href": f"{address}/{source['name']}.ru"},
         totalItems=len(activities),
         orderedItems=activities,
     )
@@ -130,11 +127,8 @@ def triples(name: str, patch: str) -> Response:
     path = release.site / CHANGES / patch_name(name, patch)
     if not path.exists():
         raise ServiceUnavailable("That file is not written yet.", retry_after=60)
-    return send_gzip(
-        path,
-        f"{name}-{patch}-{source['created']}-{release.manifest['redacted_in']}",
-        is_numbered=True,
-    )
+    etag = f"{name}-{patch}-{source['created']}-{release.manifest['redacted_in']}"
+    return send_gzip(path, etag, A_DAY)
 
 
 @blueprint.get(f"/{CHANGES}/<int(min=1, max=999999999):number>.ru")
@@ -162,6 +156,28 @@ def update(number: int) -> Response:
     return response
 
 
+def _releases_page() -> Response:
+    """Renders the list of releases, newest first."""
+    feed, oldest = context.release().feed(), int(context.release().manifest["history_from"])
+    numbers = [one for one in reversed(feed.published) if one >= oldest]
+    shown = page_of(numbers, list, requested_page(), _RELEASES_ON_A_PAGE)
+    releases = map(feed.release, shown.members)
+    return render("changes.html", page=shown, releases=releases, first=context.past().first)
+
+
+def _release_page(asked: int) -> Response:
+    """Renders a page of the headings that one release changed."""
+    past, number = context.past(), max(1, min(requested_page(), 100_000))
+    source = (context.release().feed().release(asked) and past.manifest(asked)) or abort(404)
+    chosen = {name: request.args.get(name, "") for name in ("change", "kind", "scheme")}
+    start = (number - 1) * PAGE_SIZE
+    rows = list(islice(past.changed_in(asked, **chosen), start, start + PAGE_SIZE + 1))
+    shown, has_more = rows[:PAGE_SIZE], len(rows) > PAGE_SIZE
+    return render(
+        "release.html", source=source, chosen=chosen, rows=shown, number=number, has_more=has_more
+    )
+
+
 def _load_afresh() -> str:
     release = context.release()
     start, first = release.manifest["history_from"], _page_link(release.feed().first_page())
@@ -178,7 +194,5 @@ def _page_link(number: int) -> dict[str, str]:
 def _answer(**members: Any) -> Response:
     body = json.dumps({"@context": _CONTEXT, **members}, ensure_ascii=False)
     headers = {"Vary": "Accept", "Cache-Control": "no-cache"}
-    response = Response(body, headers=headers, mimetype=best(_MEDIA_TYPES) or _MEDIA_TYPES[0])
-    response.add_etag()
-    response.make_conditional(request)
-    return response
+    media_type = best(_MEDIA_TYPES) or _MEDIA_TYPES[0]
+    return conditional(Response(body, headers=headers, mimetype=media_type))

@@ -1,13 +1,19 @@
 """Serves the site as a whole: its home page, its VoID and DCAT description, and its health."""
 
-from flask import Blueprint, Response, jsonify, request
+from flask import Blueprint, Response, jsonify
+from flask_babel import gettext
 
 from belmarc_ld.mapping.rdf import formats
-from belmarc_ld.server import context, pages
+from belmarc_ld.server import context
 from belmarc_ld.server.negotiation import choose
+from belmarc_ld.server.pages import browsing, language
+from belmarc_ld.server.pages.rendering import conditional, render, site_title
 from belmarc_ld.server.resources import EXTENSIONS, RDF_OFFERS
+from belmarc_ld.settings import in_language
 from belmarc_ld.store import void
 from belmarc_ld.store.damage import find_damage
+from belmarc_ld.store.manifest import ALL
+from belmarc_ld.store.release import DUMPS
 
 blueprint = Blueprint("dataset", __name__)
 
@@ -18,14 +24,18 @@ _FORMAT_NAMES = {form.extension: name for name, form in formats.FORMATS.items()}
 def home() -> Response:
     """Serves the home page to a browser, and the dataset's description to a program."""
     extension = EXTENSIONS[choose(RDF_OFFERS)]
-    return _conditional(pages.home() if extension == "html" else _description(extension))
+    response = _home_page() if extension == "html" else _description(extension)
+    response.vary.add("Accept")
+    return response
 
 
 @blueprint.get(f"/{void.PATH}")
 def dataset_description() -> Response:
     """Serves the dataset's description at its well-known address."""
     extension = EXTENSIONS[choose(("text/turtle", *RDF_OFFERS))]
-    return _conditional(context.redirect("") if extension == "html" else _description(extension))
+    response = context.redirect("") if extension == "html" else _description(extension)
+    response.vary.add("Accept")
+    return response
 
 
 @blueprint.get("/health")
@@ -47,12 +57,43 @@ def health() -> Response:
 def _description(extension: str) -> Response:
     name = _FORMAT_NAMES[extension]
     body = formats.document(void.describe_dataset(context.release()), name)
-    return Response(body, mimetype=formats.FORMATS[name].media_type)
+    return conditional(Response(body, mimetype=formats.FORMATS[name].media_type))
 
 
-def _conditional(response: Response) -> Response:
-    response.vary.add("Accept")
-    if response.status_code == 200:
-        response.add_etag()
-        response.make_conditional(request)
-    return response
+def _home_page() -> Response:
+    """Renders the home page, and describes the release with its downloads for search engines."""
+    release = context.release()
+    manifest, base = release.manifest, release.base
+    publisher = manifest["publisher"]
+    dataset = {
+        "@type": "Dataset",
+        "@id": base + void.DATASET,
+        "name": site_title(),
+        "description": in_language(manifest["description"], language.current())[1]
+        or gettext(
+            "The agreed names of people, organisations, places and subjects, each with a "
+            "permanent address and open as linked data."
+        ),
+        "url": base,
+        "version": release.name,
+        "dateModified": manifest["created"],
+        "license": manifest["licence"],
+        "publisher": publisher and {"@type": "Organization", "name": publisher},
+        "distribution": [
+            {
+                "@type": "DataDownload",
+                "contentUrl": f"{base}{DUMPS}/{dump['name']}",
+                "encodingFormat": dump["media_type"],
+            }
+            for dump in release.dumps()["dumps"]
+            if dump["content"] == ALL
+        ],
+    }
+    page = render(
+        "home.html",
+        canonical=base,
+        example=release.index().heading_at(manifest["example"]),
+        classifications=browsing.classifications(),
+        about={"mainEntity": dataset},
+    )
+    return conditional(page)

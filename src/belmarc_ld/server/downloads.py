@@ -5,15 +5,16 @@ from pathlib import Path
 from flask import Blueprint, Response, abort, jsonify, send_file
 from werkzeug.exceptions import NotFound, ServiceUnavailable
 
-from belmarc_ld.server import context, pages
+from belmarc_ld.server import context
 from belmarc_ld.server.negotiation import HTML, choose
+from belmarc_ld.server.pages.rendering import render
 from belmarc_ld.store.manifest import DumpList
-from belmarc_ld.store.release import DUMPS, Release
+from belmarc_ld.store.release import DUMPS
 
 blueprint = Blueprint("downloads", __name__)
 
 CHECKSUMS = "SHA256SUMS"
-_A_DAY = 24 * 3600  # the longest that data is cached, since any of it may have to be taken back
+A_DAY = 24 * 3600  # the longest that data is cached, since any of it may have to be taken back
 
 
 @blueprint.get(f"/{DUMPS}")
@@ -26,10 +27,11 @@ def without_slash() -> Response:
 def listing() -> Response:
     """Lists the downloads as a page or as JSON."""
     release = context.release()
+    listed = release.dumps()
     if choose((HTML, "application/json")) == HTML:
-        response = pages.downloads()
+        response = render("downloads.html", canonical=f"{release.base}{DUMPS}/", listed=listed)
     else:
-        folder, listed = f"{context.address()}{DUMPS}/", release.dumps()
+        folder = f"{context.address()}{DUMPS}/"
         dumps = [
             {**dump, "url": folder + name, "release_url": f"{folder}{listed['release']}/{name}"}
             for dump in listed["dumps"]
@@ -43,11 +45,10 @@ def listing() -> Response:
 @blueprint.get(f"/{DUMPS}/<name>")
 def latest(name: str) -> Response:
     """Serves one of the latest downloads, and says which release it holds."""
-    release = context.release()
-    listed = release.dumps()
+    listed = context.release().dumps()
     if not listed["release"]:
         raise ServiceUnavailable("The dumps are being written.", retry_after=60)
-    response = _dump(release, listed, name, is_numbered=False)
+    response = _dump(listed, name, max_age=None)
     response.headers["Content-Location"] = f"{listed['release']}/{name}"
     return response
 
@@ -62,30 +63,25 @@ def of_release(number: str, name: str) -> Response:
         abort(410, f"The dumps of release {number} are withdrawn. The latest are at {DUMPS}/.")
     listed = release.dumps(number)
     if listed["release"]:
-        return _dump(release, listed, name, is_numbered=True)
+        return _dump(listed, name, max_age=A_DAY)
     if "000000" < number < release.name:
         abort(410, f"The dumps of release {number} are not kept. The latest are at {DUMPS}/.")
     raise NotFound
 
 
-def _dump(release: Release, listed: DumpList, name: str, *, is_numbered: bool) -> Response:
-    dumps = listed["dumps"]
+def _dump(listed: DumpList, name: str, max_age: int | None) -> Response:
     if name == CHECKSUMS:
-        sums = "".join(f"{dump['sha256']}  {dump['name']}\n" for dump in dumps)
+        sums = "".join(f"{dump['sha256']}  {dump['name']}\n" for dump in listed["dumps"])
         return Response(sums, mimetype="text/plain")
-    for dump in dumps:
-        if dump["name"] == name:
-            path = release.site / DUMPS / listed["release"] / name
-            if name.endswith(".gz"):
-                return send_gzip(path, dump["sha256"], is_numbered=is_numbered)
-            age = _A_DAY if is_numbered else None
-            return send_file(path, dump["media_type"], etag=dump["sha256"], max_age=age)
-    raise NotFound
+    dump = next((one for one in listed["dumps"] if one["name"] == name), None) or abort(404)
+    path = context.release().site / DUMPS / listed["release"] / name
+    if name.endswith(".gz"):
+        return send_gzip(path, dump["sha256"], max_age)
+    return send_file(path, dump["media_type"], etag=dump["sha256"], max_age=max_age)
 
 
-def send_gzip(path: Path, etag: str, *, is_numbered: bool) -> Response:
+def send_gzip(path: Path, etag: str, max_age: int | None) -> Response:
     """Sends a file to keep, and not an encoding that the client would undo."""
-    age = _A_DAY if is_numbered else None
-    response = send_file(path, "application/gzip", as_attachment=True, etag=etag, max_age=age)
+    response = send_file(path, "application/gzip", as_attachment=True, etag=etag, max_age=max_age)
     response.accept_ranges = "bytes"
     return response

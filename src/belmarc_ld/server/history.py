@@ -6,15 +6,18 @@ from flask import Blueprint, Response, abort, jsonify, request
 from werkzeug.exceptions import NotFound
 from werkzeug.http import http_date, parse_date
 
-from belmarc_ld.mapping.uris import AUTH, path_of
-from belmarc_ld.server import context, pages
+from belmarc_ld.mapping.uris import AUTH, id_in, path_of
+from belmarc_ld.server import context
 from belmarc_ld.server.negotiation import HTML, choose
+from belmarc_ld.server.pages import language, lists
+from belmarc_ld.server.pages.rendering import render
 from belmarc_ld.store.history import PastVersion
 from belmarc_ld.store.release import Release
 
 blueprint = Blueprint("history", __name__)
 
 _LINK_FORMAT = "application/link-format"
+_VERSIONS_ON_A_PAGE = 10
 
 
 @blueprint.get("/history/<path:name>")
@@ -23,7 +26,7 @@ def versions(name: str) -> Response:
     path, past = _path_named(name), context.past()
     found, wanted = past.versions(path), choose(("application/json", HTML, _LINK_FORMAT))
     if wanted == HTML:
-        response = pages.versions(path, found)
+        response = _versions_page(path, found)
     elif wanted == _LINK_FORMAT:
         response = time_map(name)
     else:
@@ -63,22 +66,19 @@ def time_map(name: str) -> Response:
 
 def time_gate(path: str, document: str) -> Response:
     """Leads from a URI to its document: today's, or that of the time or the release asked for."""
-    status = 303
     if asked := request.headers.get("Accept-Datetime"):
-        time = parse_date(asked) or abort(
-            400, "Accept-Datetime must be as in: Thu, 31 May 2007 20:35:00 GMT"
-        )
+        example = "Thu, 31 May 2007 20:35:00 GMT"
+        time = parse_date(asked) or abort(400, f"Accept-Datetime must be as in: {example}")
         found = context.past().versions(path)
         earlier = [one for one in found if datetime.fromisoformat(one.time) <= time]
-        document, status = (
-            f"{document}?release={(earlier[-1] if earlier else found[0]).release}",
-            302,
-        )
-    elif "release" in request.args:
-        document += f"?release={requested_release().number}"
-    response = context.redirect(document, status)
-    if asked:  # Memento clients take it for a whole address
+        document += f"?release={(earlier[-1] if earlier else found[0]).release}"
+        response = context.redirect(document, 302)
+        # Memento clients take it for a whole address.
         response.headers["Location"] = context.address() + document
+    elif "release" in request.args:
+        response = context.redirect(f"{document}?release={requested_release().number}")
+    else:
+        response = context.redirect(document)
     response.headers["Vary"] = "Accept, Accept-Datetime"
     response.headers["Link"] = _links(path)
     return response
@@ -105,6 +105,21 @@ def memento_headers(path: str, release: Release, links: list[str]) -> list[tuple
         ("Memento-Datetime", _date(version)),
         ("X-Robots-Tag", "noindex"),
     ]
+
+
+def _versions_page(path: str, found: list[PastVersion]) -> Response:
+    """Renders a heading's versions, newest first, each with what it removed and added."""
+    past, tag = context.past(), language.current()
+    page = lists.page_of(found[::-1], list, lists.requested_page(), _VERSIONS_ON_A_PAGE)
+    return render(
+        "history.html",
+        of_path=path,
+        newest=found[-1],
+        name=found[-1].label or id_in(path),
+        page=page,
+        differences=[past.difference(path, one.release, tag) for one in page.members],
+        begins=found[0].release == past.first > 1 and found[0],
+    )
 
 
 def _path_named(name: str) -> str:

@@ -3,7 +3,7 @@
 import json
 import re
 from base64 import urlsafe_b64decode, urlsafe_b64encode
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from typing import NamedTuple, Self
 from urllib.parse import urlsplit
@@ -12,7 +12,7 @@ from xml.sax.saxutils import escape, quoteattr
 from flask import Blueprint, Response, request
 from werkzeug.datastructures import MultiDict
 
-from belmarc_ld.mapping.rdf.framing import Node, frame
+from belmarc_ld.mapping.rdf.framing import Node, frame, values
 from belmarc_ld.mapping.rdf.turtle import block
 from belmarc_ld.mapping.uris import AUTH, decode_segment, encode_segment, library_in
 from belmarc_ld.server import context
@@ -23,46 +23,23 @@ from belmarc_ld.store.marcxml import to_marcxml
 from belmarc_ld.store.schema import Item
 from belmarc_ld.store.void import title_of
 
-TOKEN = "resumptionToken"
-
-XSI = "http://www.w3.org/2001/XMLSchema-instance"
-_DC = "http://purl.org/dc/elements/1.1/"
-_OAI_DC = "http://www.openarchives.org/OAI/2.0/oai_dc/"
-_OAI_DC_SCHEMA = "http://www.openarchives.org/OAI/2.0/oai_dc.xsd"
-# Each Dublin Core element, with the JSON-LD keys whose texts it takes.
-_TEXTS = {
-    "title": ("prefLabel", "label"),
-    "subject": ("altLabel",),
-    "description": ("scopeNote", "note", "historyNote"),
-}
-_XML_DECLARATION = re.compile(r"^<\?xml[^>]*\?>\s*")
-_GENERAL_TYPES = ("skos:Concept", "madsrdf:Authority")
-
 blueprint = Blueprint("oai", __name__)
 
+TOKEN = "resumptionToken"
 PAGE_SIZES = {"ListRecords": 50, "ListIdentifiers": 1000}
-_NAMESPACE = "http://www.openarchives.org/OAI/2.0/"
 _NO_EMAIL = "no-contact@example.invalid"  # the protocol demands an address
 _LONGEST_FORM = 10_000  # bytes
 
-
-class Signature(NamedTuple):
-    """Lists the arguments of a verb."""
-
-    required: tuple[str, ...] = ()
-    optional: tuple[str, ...] = ()
-    can_resume: bool = False
-
-
-_LIST = Signature(("metadataPrefix",), ("from", "until", "set"), can_resume=True)
-SIGNATURES = {
-    "Identify": Signature(),
-    "ListMetadataFormats": Signature(optional=("identifier",)),
-    "ListSets": Signature(can_resume=True),
-    "GetRecord": Signature(("identifier", "metadataPrefix")),
+_LIST = ("metadataPrefix",), ("from", "until", "set")
+_VERBS = {  # each with the arguments that it needs, and those that it may have
+    "Identify": ((), ()),
+    "ListMetadataFormats": ((), ("identifier",)),
+    "ListSets": ((), ()),
+    "GetRecord": (("identifier", "metadataPrefix"), ()),
     "ListIdentifiers": _LIST,
     "ListRecords": _LIST,
 }
+_RESUMABLE = ("ListSets", "ListIdentifiers", "ListRecords")
 _NAME = r"[A-Za-z0-9_.!~*'()-]+"
 _TIME = r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?"
 # Arguments are repeated in the answer, where the protocol's schema checks their form.
@@ -74,6 +51,26 @@ _SYNTAX = {
     "identifier": r"([A-Za-z0-9_.!~*'();/?:@&=+$,-]|%[0-9A-Fa-f]{2})+",
     TOKEN: r"[ -~]+",
 }
+
+_NAMESPACE = "http://www.openarchives.org/OAI/2.0/"
+_XSI = "http://www.w3.org/2001/XMLSchema-instance"
+_DC = "http://purl.org/dc/elements/1.1/"
+_OAI_DC, _OAI_DC_SCHEMA = f"{_NAMESPACE}oai_dc/", f"{_NAMESPACE}oai_dc.xsd"
+_FORMATS = {  # each with its schema and its namespace
+    "marcxml": (
+        "http://www.loc.gov/standards/marcxml/schema/MARC21slim.xsd",
+        "http://www.loc.gov/MARC21/slim",
+    ),
+    "oai_dc": (_OAI_DC_SCHEMA, _OAI_DC),
+}
+# Each Dublin Core element, with the JSON-LD keys whose texts it takes.
+_TEXTS = {
+    "title": ("prefLabel", "label"),
+    "subject": ("altLabel",),
+    "description": ("scopeNote", "note", "historyNote"),
+}
+_XML_DECLARATION = re.compile(r"^<\?xml[^>]*\?>\s*")
+_GENERAL_TYPES = ("skos:Concept", "madsrdf:Authority")
 
 
 class ProtocolError(Exception):
@@ -123,28 +120,46 @@ class Selection(NamedTuple):
         raise ProtocolError("badResumptionToken", "This site did not give out that token.")
 
 
-def check_arguments(given: MultiDict[str, str]) -> dict[str, str]:
+@blueprint.route("/oai", methods=["GET", "POST"])
+def endpoint() -> Response:
+    """Answers a request. The protocol's errors have status 200 too."""
+    # Before the release is chosen: whatever a later release changes then has a later datestamp.
+    now = datetime.now(UTC).strftime(TIME_FORMAT)
+    request.max_content_length = _LONGEST_FORM
+    arguments: dict[str, str] = {}
+    try:
+        arguments = _checked(request.values)
+        verb = arguments["verb"]
+        body = f"<{verb}>{''.join(_Repository().answer(arguments))}</{verb}>"
+    except ProtocolError as error:
+        body = _element("error", str(error), {"code": error.code})
+    base_url = context.address() + "oai"
+    return Response(
+        '<?xml version="1.0" encoding="UTF-8"?>\n'
+        f'<OAI-PMH xmlns="{_NAMESPACE}" xmlns:xsi="{_XSI}" '
+        f'xsi:schemaLocation="{_NAMESPACE} {_NAMESPACE}OAI-PMH.xsd">'
+        f"{_element('responseDate', now)}{_element('request', base_url, arguments)}\n"
+        f"{body}</OAI-PMH>\n",
+        mimetype="text/xml",
+        headers={"Cache-Control": "no-cache"},
+    )
+
+
+def _checked(given: MultiDict[str, str]) -> dict[str, str]:
     """Returns the arguments with their verb, or raises badVerb or badArgument."""
-    verbs = given.getlist("verb")
-    if len(verbs) != 1 or verbs[0] not in SIGNATURES:
-        raise ProtocolError("badVerb", f"Give one verb: {', '.join(SIGNATURES)}.")
-    verb, signature = verbs[0], SIGNATURES[verbs[0]]
-    if signature.can_resume and TOKEN in given:
-        signature = Signature((TOKEN,))
-    allowed = (*signature.required, *signature.optional)
+    verb = given.get("verb", "")
+    if verb not in _VERBS or len(given.getlist("verb")) > 1:
+        raise ProtocolError("badVerb", f"Give one verb: {', '.join(_VERBS)}.")
+    required, optional = ((TOKEN,), ()) if verb in _RESUMABLE and TOKEN in given else _VERBS[verb]
+    allowed = (*required, *optional)
     if given.keys() - {"verb", *allowed}:
         raise _bad(f"Here {verb} takes {', '.join(allowed) or 'no arguments'}, and nothing else.")
     for name in allowed:
-        values = given.getlist(name)
-        if len(values) > 1 or (not values and name in signature.required):
+        if len(given.getlist(name)) > 1 or (name in required and name not in given):
             raise _bad(f"Give {name} once.")
-        if values and not re.fullmatch(_SYNTAX[name], values[0], re.ASCII):
+        if name in given and not re.fullmatch(_SYNTAX[name], given[name], re.ASCII):
             raise _bad(f"The value of {name} does not have the form that the protocol gives it.")
-    _check_times([given[name] for name in ("from", "until") if name in given])
-    return given.to_dict()
-
-
-def _check_times(times: list[str]) -> None:
+    times = [given[name] for name in ("from", "until") if name in given]
     try:
         for time in times:
             datetime.fromisoformat(time)
@@ -154,90 +169,11 @@ def _check_times(times: list[str]) -> None:
         raise _bad("Give from and until both as days, or both with seconds.")
     if times != sorted(times):
         raise _bad("The time in from is later than that in until.")
+    return given.to_dict()
 
 
 def _bad(message: str) -> ProtocolError:
     return ProtocolError("badArgument", message)
-
-
-class MetadataFormat(NamedTuple):
-    """Describes a format, and writes a record in it as one XML element."""
-
-    schema: str
-    namespace: str
-    write: Callable[[Document], str]
-
-
-def element(name: str, text: str, attributes: dict[str, str] | None = None) -> str:
-    """Writes an element that holds text."""
-    written = "".join(f" {key}={quoteattr(value)}" for key, value in (attributes or {}).items())
-    return f"<{name}{written}>{escape(text)}</{name}>"
-
-
-def _marcxml(document: Document) -> str:
-    return _XML_DECLARATION.sub("", to_marcxml(document).decode(), count=1)
-
-
-def _dublin_core(document: Document) -> str:
-    node = frame(block(document.subject, document.own.statements()), document.uri)
-    return (
-        f'<oai_dc:dc xmlns:oai_dc="{_OAI_DC}" xmlns:dc="{_DC}" xmlns:xsi="{XSI}" '
-        f'xsi:schemaLocation="{_OAI_DC} {_OAI_DC_SCHEMA}">'
-        f"{''.join(_dc_elements(node))}</oai_dc:dc>"
-    )
-
-
-def _dc_elements(node: Node) -> Iterator[str]:
-    for name, keys in _TEXTS.items():
-        for language, texts in (pair for key in keys for pair in node.get(key, {}).items()):
-            attributes = {} if language == "@none" else {"xml:lang": language}
-            for text in [texts] if isinstance(texts, str) else texts:
-                yield element(f"dc:{name}", text, attributes)
-    for name in node.get("type", ()):
-        if name not in _GENERAL_TYPES:
-            yield element("dc:type", name.partition(":")[2])
-    yield element("dc:identifier", node["id"])
-    yield element("dc:identifier", node["identifier"])
-    if "modified" in node:
-        yield element("dc:date", node["modified"].partition("T")[0])
-
-
-FORMATS = {
-    "marcxml": MetadataFormat(
-        "http://www.loc.gov/standards/marcxml/schema/MARC21slim.xsd",
-        "http://www.loc.gov/MARC21/slim",
-        _marcxml,
-    ),
-    "oai_dc": MetadataFormat(_OAI_DC_SCHEMA, _OAI_DC, _dublin_core),
-}
-
-
-@blueprint.route("/oai", methods=["GET", "POST"])
-def endpoint() -> Response:
-    """Answers a request. The protocol's errors have status 200 too."""
-    # Before the release is chosen: whatever a later release changes then has a later datestamp.
-    now = datetime.now(UTC).strftime(TIME_FORMAT)
-    request.max_content_length = _LONGEST_FORM
-    arguments: dict[str, str] = {}
-    try:
-        arguments = check_arguments(request.values)
-        verb = arguments["verb"]
-        body = f"<{verb}>{''.join(_Repository().answer(arguments))}</{verb}>"
-    except ProtocolError as error:
-        body = element("error", str(error), {"code": error.code})
-    return Response(
-        '<?xml version="1.0" encoding="UTF-8"?>\n'
-        f'<OAI-PMH xmlns="{_NAMESPACE}" xmlns:xsi="{XSI}" '
-        f'xsi:schemaLocation="{_NAMESPACE} {_NAMESPACE}OAI-PMH.xsd">'
-        f"{element('responseDate', now)}{element('request', _base_url(), arguments)}\n"
-        f"{body}</OAI-PMH>\n",
-        mimetype="text/xml",
-        headers={"Cache-Control": "no-cache"},
-    )
-
-
-def _base_url() -> str:
-    return context.address() + "oai"
 
 
 class _Repository:
@@ -252,55 +188,53 @@ class _Repository:
         self.identifier_prefix = f"oai:{encode_segment(host)}:"
 
     def answer(self, arguments: Mapping[str, str]) -> Iterator[str]:
+        """Yields the content of the element that is named after the verb."""
         match arguments["verb"]:
             case "Identify":
                 yield from self._identify()
             case "ListMetadataFormats":
                 if "identifier" in arguments:
                     self._item(arguments["identifier"])
-                yield from self._formats()
+                for prefix, (schema, namespace) in _FORMATS.items():
+                    yield "<metadataFormat>" + _element("metadataPrefix", prefix)
+                    yield _element("schema", schema) + _element("metadataNamespace", namespace)
+                    yield "</metadataFormat>"
             case "ListSets":
                 if TOKEN in arguments:
                     raise ProtocolError("badResumptionToken", "The sets come in one answer.")
                 yield from self._sets()
             case "GetRecord":
-                metadata_format = _format(arguments["metadataPrefix"])
-                yield self._record(self._item(arguments["identifier"]), metadata_format)
+                _check_format(arguments["metadataPrefix"])
+                yield self._record(self._item(arguments["identifier"]), arguments["metadataPrefix"])
             case verb:
                 yield from self._list(verb, Selection.of(arguments))
 
     def _identify(self) -> Iterator[str]:
         manifest = self.release.manifest
-        yield element("repositoryName", title_of(manifest))
-        yield element("baseURL", _base_url())
-        yield element("protocolVersion", "2.0")
-        yield element("adminEmail", context.contact() or _NO_EMAIL)
-        yield element("earliestDatestamp", manifest["first_created"])
-        yield element("deletedRecord", "persistent")
-        yield element("granularity", "YYYY-MM-DDThh:mm:ssZ")
-        yield element("compression", "gzip")
-
-    def _formats(self) -> Iterator[str]:
-        for prefix, one in FORMATS.items():
-            yield (
-                f"<metadataFormat>{element('metadataPrefix', prefix)}"
-                f"{element('schema', one.schema)}{element('metadataNamespace', one.namespace)}"
-                "</metadataFormat>"
-            )
+        yield _element("repositoryName", title_of(manifest))
+        yield _element("baseURL", context.address() + "oai")
+        yield _element("protocolVersion", "2.0")
+        yield _element("adminEmail", context.contact() or _NO_EMAIL)
+        yield _element("earliestDatestamp", manifest["first_created"])
+        yield _element("deletedRecord", "persistent")
+        yield _element("granularity", "YYYY-MM-DDThh:mm:ssZ")
+        yield _element("compression", "gzip")
 
     def _sets(self) -> Iterator[str]:
         if not (schemes := self.release.manifest["schemes"]):
             raise ProtocolError("noSetHierarchy", "The site has no scheme.")
         for scheme in schemes:
-            spec = element("setSpec", encode_segment(scheme["code"]))
-            name = element("setName", scheme["labels"].get("en", scheme["code"]))
+            spec = _element("setSpec", encode_segment(scheme["code"]))
+            name = _element("setName", scheme["labels"].get("en", scheme["code"]))
             yield f"<set>{spec}{name}</set>"
-        for library in sorted({"", *self.release.manifest["sources"]}) if self.has_partners else ():
-            name = element("setName", f"Records of {library or 'the library itself'}")
-            yield f"<set>{_source_set(library)}{name}</set>"
+        if self.has_partners:
+            for library in sorted({"", *self.release.manifest["sources"]}):
+                name = _element("setName", f"Records of {library or 'the library itself'}")
+                yield f"<set>{_source_set(library)}{name}</set>"
 
     def _list(self, verb: str, selection: Selection) -> Iterator[str]:
-        metadata_format, size = _format(selection.prefix), PAGE_SIZES[verb]
+        _check_format(selection.prefix)
+        size = PAGE_SIZES[verb]
         scheme, library = decode_segment(selection.set_spec) or None, None
         parent, _, code = selection.set_spec.partition(":")
         if parent == "source" and self.has_partners:
@@ -310,14 +244,15 @@ class _Repository:
         if not items:
             raise ProtocolError("noRecordsMatch", "No record fits these arguments.")
         for item in items[:size]:
-            yield (
-                self._record(item, metadata_format) if verb == "ListRecords" else self._header(item)
-            )
+            if verb == "ListRecords":
+                yield self._record(item, selection.prefix)
+            else:
+                yield self._header(item)
         if len(items) > size:
             last = items[size - 1]
-            yield element(TOKEN, selection._replace(release=last.release, path=last.path).token())
+            yield _element(TOKEN, selection._replace(release=last.release, path=last.path).token())
         elif selection.path:
-            yield element(TOKEN, "")  # the end of a list that came in parts
+            yield _element(TOKEN, "")  # the end of a list that came in parts
 
     def _item(self, identifier: str) -> Item:
         name = identifier.removeprefix(self.identifier_prefix)
@@ -328,24 +263,55 @@ class _Repository:
     def _header(self, item: Item) -> str:
         return (
             ('<header status="deleted">' if item.deleted else "<header>")
-            + element("identifier", self.identifier_prefix + item.path.removeprefix(f"{AUTH}/"))
-            + element("datestamp", self.feed.published[item.release])
-            + (element("setSpec", encode_segment(item.scheme)) if item.scheme else "")
+            + _element("identifier", self.identifier_prefix + item.path.removeprefix(f"{AUTH}/"))
+            + _element("datestamp", self.feed.published[item.release])
+            + (_element("setSpec", encode_segment(item.scheme)) if item.scheme else "")
             + (_source_set(library_in(item.path)) if self.has_partners else "")
             + "</header>"
         )
 
-    def _record(self, item: Item, metadata_format: MetadataFormat) -> str:
+    def _record(self, item: Item, prefix: str) -> str:
         stored = None if item.deleted else self.release.index().document(item.path)
-        metadata = f"<metadata>{metadata_format.write(stored)}</metadata>" if stored else ""
+        metadata = f"<metadata>{_metadata(stored, prefix)}</metadata>" if stored else ""
         return f"<record>{self._header(item)}{metadata}</record>\n"
 
 
 def _source_set(library: str) -> str:
-    return element("setSpec", f"source:{library or OWN_SOURCE}")
+    return _element("setSpec", f"source:{library or OWN_SOURCE}")
 
 
-def _format(prefix: str) -> MetadataFormat:
-    if prefix not in FORMATS:
-        raise ProtocolError("cannotDisseminateFormat", f"The formats are {' and '.join(FORMATS)}.")
-    return FORMATS[prefix]
+def _check_format(prefix: str) -> None:
+    if prefix not in _FORMATS:
+        raise ProtocolError("cannotDisseminateFormat", f"The formats are {' and '.join(_FORMATS)}.")
+
+
+def _metadata(document: Document, prefix: str) -> str:
+    """Writes a record in a format, as one XML element."""
+    if prefix == "marcxml":
+        return _XML_DECLARATION.sub("", to_marcxml(document).decode(), count=1)
+    node = frame(block(document.subject, document.own.statements()), document.uri)
+    return (
+        f'<oai_dc:dc xmlns:oai_dc="{_OAI_DC}" xmlns:dc="{_DC}" xmlns:xsi="{_XSI}" '
+        f'xsi:schemaLocation="{_OAI_DC} {_OAI_DC_SCHEMA}">'
+        f"{''.join(_dc_elements(node))}</oai_dc:dc>"
+    )
+
+
+def _dc_elements(node: Node) -> Iterator[str]:
+    for name, keys in _TEXTS.items():
+        for one in (value for key in keys for value in values(node, key)):
+            attributes = {"xml:lang": one.language} if one.language else {}
+            yield _element(f"dc:{name}", one.text, attributes)
+    for name in node.get("type", ()):
+        if name not in _GENERAL_TYPES:
+            yield _element("dc:type", name.partition(":")[2])
+    yield _element("dc:identifier", node["id"])
+    yield _element("dc:identifier", node["identifier"])
+    if "modified" in node:
+        yield _element("dc:date", node["modified"].partition("T")[0])
+
+
+def _element(name: str, text: str, attributes: dict[str, str] | None = None) -> str:
+    """Writes an element that holds text."""
+    written = "".join(f" {key}={quoteattr(value)}" for key, value in (attributes or {}).items())
+    return f"<{name}{written}>{escape(text)}</{name}>"

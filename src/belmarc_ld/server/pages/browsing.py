@@ -12,17 +12,15 @@ from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import CLASS, decode_segment
 from belmarc_ld.search.addresses import own_paths
 from belmarc_ld.server import context
-from belmarc_ld.server.pages import facts, hierarchy, language, lists
+from belmarc_ld.server.pages import hierarchy, language
 from belmarc_ld.server.pages.language import NO_LANGUAGE, TaggedText
-from belmarc_ld.server.pages.lists import Page
+from belmarc_ld.server.pages.lists import PAGE_SIZE, Page, page_of, page_of_headings, requested_page
 from belmarc_ld.server.pages.rendering import query_string, render
-from belmarc_ld.store.browse import Browse, ListKind
+from belmarc_ld.store.browse import ListKind
 from belmarc_ld.store.code_resources import GRNTI, parent
-from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 
 ON_ONE_PAGE = 250  # entries; an alphabet no longer than this is not split by letter
-
 _MOST_CLASSIFICATIONS = 10
 
 
@@ -43,52 +41,6 @@ class Alphabet(NamedTuple):
     pages: dict[str, Page[AlphabetEntry]]  # by letter
 
 
-def alphabet(release: Release, scheme: str, language: str) -> Alphabet:
-    """Opens the alphabet at the request's `letter` and `page`, or where its `from` would file."""
-    browse = release.browse()
-    initials = browse.initials(scheme, language)
-    labels = dict(initials)
-    letters = list(labels)
-    if not letters:
-        return Alphabet([], "", "", {})
-    latin = [one for one in letters if _script(one) == "LATIN"]
-    first_latin = latin[0] if latin and "CYRILLIC" in map(_script, letters) else ""
-
-    letter, number, found = request.args.get("letter", "").upper(), lists.requested_page(), 0
-    if sought := plain(request.args.get("from", "")[:200]):
-        (letter, filed), place = browse.locate(sought, language, initials)
-        number, found = place // lists.PAGE_SIZE + 1, filed[place]
-    if sum(map(len, labels.values())) <= ON_ONE_PAGE:
-        pages = {one: _entries(browse, labels[one], found, 1, ON_ONE_PAGE) for one in letters}
-        return Alphabet(letters, first_latin, "", pages)
-    if letter not in labels:
-        # The start of the main script: a French list may have a few Cyrillic variants before it.
-        fullest = max(letters, key=lambda one: len(labels[one]))
-        script = _script(fullest)
-        letter = next((one for one in letters if one.isalpha() and _script(one) == script), fullest)
-    page = _entries(browse, labels[letter], found, number, lists.PAGE_SIZE)
-    return Alphabet(letters, first_latin, letter, {letter: page})
-
-
-def _script(letter: str) -> str:
-    return unicodedata.name(letter[0], "").partition(" ")[0]
-
-
-def _entries(
-    browse: Browse, label_ids: Sequence[int], sought: int, number: int, size: int
-) -> Page[AlphabetEntry]:
-    page = lists.page_of(label_ids, number, size)
-    entries = [
-        AlphabetEntry(
-            filed=heading._replace(label=label.label, language=label.language),
-            see=None if label.role == "pref" else heading,
-            is_sought=label_id == sought,
-        )
-        for label_id, label, heading in browse.filed_labels(page.members)
-    ]
-    return Page(entries, page.total, page.number, size)
-
-
 class ClassEntry(NamedTuple):
     """Holds a class or a classification as a list shows it."""
 
@@ -98,25 +50,15 @@ class ClassEntry(NamedTuple):
     headings: int = 0
 
 
-def label_of(release: Release, path: str) -> TaggedText:
-    """Names a scheme, class or code without its document, which may list 100,000 members."""
-    return language.best(release.codes.labels(path))
-
-
-def class_with_system(release: Release, path: str) -> tuple[TaggedText, ClassEntry]:
+def class_with_system(path: str) -> tuple[TaggedText, ClassEntry]:
     """Gives the name of a class's classification, and the class."""
-    system = path.rpartition("/")[0]
-    return label_of(release, system), ClassEntry(path, _notation(path), label_of(release, path))
+    return _label(path.rpartition("/")[0]), _class(path)
 
 
-def classifications(release: Release) -> list[ClassEntry]:
+def classifications() -> list[ClassEntry]:
     """Lists the classifications in use that have names, and so are of use to a reader."""
     known = (path for path in LABELS if path.startswith(CLASS) and not parent(path))
-    return [
-        ClassEntry(path, _notation(path), label_of(release, path))
-        for path in known
-        if release.browse().class_sizes(path)
-    ]
+    return [_class(path) for path in known if context.release().browse().class_sizes(path)]
 
 
 def scheme_page(path: str) -> Response:
@@ -139,11 +81,11 @@ def scheme_page(path: str) -> Response:
 
     shown: dict[str, Any]
     if view == "tree":
-        shown = _tree(release, code, tag)
+        shown = _tree(code, tag)
     elif view == "classes":
-        shown = {"classifications": _top_classes(release, code, tag)}
+        shown = {"classifications": _top_classes(code, tag)}
     else:
-        shown = {"alphabet": alphabet(release, code, tag)}
+        shown = {"alphabet": _alphabet(code, tag)}
     kept = {name: request.args.get(name) for name in ("lang", "letter", "under", "page")}
     return _render(
         "scheme.html",
@@ -175,9 +117,9 @@ def class_page(path: str) -> Response:
 
     above, trail = path, list[ClassEntry]()
     while above := parent(above):
-        trail.insert(0, ClassEntry(above, _notation(above), label_of(release, above)))
+        trail.insert(0, _class(above))
     # A classification pages its classes. A class has a hundred at most, and pages its headings.
-    number = lists.requested_page()
+    number = requested_page()
     members = release.browse().in_class(path, code, tag) if trail else ()
     return _render(
         "class.html",
@@ -189,8 +131,8 @@ def class_page(path: str) -> Response:
         counts=counts,
         tags=tags,
         tag=tag,
-        classes=_subclasses(release, path, code, tag, 1 if trail else number),
-        page=lists.page_of_headings(release, members, number),
+        classes=_subclasses(path, code, tag, 1 if trail else number),
+        page=page_of_headings(members, number),
     )
 
 
@@ -200,10 +142,18 @@ def code_page(path: str) -> Response:
 
 
 def _render(template: str, path: str, **values: Any) -> Response:
-    release = context.release()
-    name = label_of(release, path)
-    about = facts.of_term(release.base + path, name.text, is_set=path.count("/") == 1)
+    name, kind = _label(path), "DefinedTermSet" if path.count("/") == 1 else "DefinedTerm"
+    about = {"mainEntity": {"@type": kind, "@id": context.release().base + path, "name": name.text}}
     return render(template, path=path, label=name, notation=_notation(path), about=about, **values)
+
+
+def _label(path: str) -> TaggedText:
+    """Names a scheme, class or code without its document, which may list 100,000 members."""
+    return language.best(context.release().codes.labels(path))
+
+
+def _class(path: str, headings: int = 0) -> ClassEntry:
+    return ClassEntry(path, _notation(path), _label(path), headings)
 
 
 def _notation(path: str) -> str:
@@ -218,43 +168,73 @@ def _chosen_language(tags: list[str], counts: Mapping[str, int]) -> str:
     return next((wish for wish in wishes if wish is not None and wish in tags), "")
 
 
-def _tree(release: Release, scheme: str, tag: str) -> dict[str, Any]:
-    """Reads one level of a tree: the top, or what is under the heading whose id is in `under`."""
-    browse, asked = release.browse(), request.args.get("under")
-    paths = own_paths(asked, release.uris)[::-1] if asked else []
-    under = next(filter(None, map(release.index().heading_at, paths)), None)
-    members = (
-        browse.linked(under.row_id, Relation.NARROWER)
-        if under
-        else browse.top_headings(scheme, tag)
+def _alphabet(scheme: str, tag: str) -> Alphabet | None:
+    """Opens the alphabet at the request's `letter` and `page`, or where its `from` would file."""
+    browse = context.release().browse()
+    initials = browse.initials(scheme, tag)
+    labels = dict(initials)
+    letters = list(labels)
+    if not letters:
+        return None
+    latin = [one for one in letters if _script(one) == "LATIN"]
+    first_latin = latin[0] if latin and "CYRILLIC" in map(_script, letters) else ""
+
+    letter, number, found = request.args.get("letter", "").upper(), requested_page(), 0
+    if sought := plain(request.args.get("from", "")[:200]):
+        (letter, filed), place = browse.locate(sought, tag, initials)
+        number, found = place // PAGE_SIZE + 1, filed[place]
+
+    def entries(label_ids: Sequence[int]) -> list[AlphabetEntry]:
+        return [
+            AlphabetEntry(
+                filed=heading._replace(label=label.label, language=label.language),
+                see=None if label.role == "pref" else heading,
+                is_sought=label_id == found,
+            )
+            for label_id, label, heading in browse.filed_labels(label_ids)
+        ]
+
+    if sum(map(len, labels.values())) <= ON_ONE_PAGE:
+        pages = {one: page_of(labels[one], entries, 1, ON_ONE_PAGE) for one in letters}
+        return Alphabet(letters, first_latin, "", pages)
+    if letter not in labels:
+        # The start of the main script: a French list may have a few Cyrillic variants before it.
+        fullest = max(letters, key=lambda one: len(labels[one]))
+        script = _script(fullest)
+        letter = next((one for one in letters if one.isalpha() and _script(one) == script), fullest)
+    return Alphabet(
+        letters, first_latin, letter, {letter: page_of(labels[letter], entries, number)}
     )
-    page = lists.page_of_headings(release, members, lists.requested_page())
+
+
+def _script(letter: str) -> str:
+    return unicodedata.name(letter[0], "").partition(" ")[0]
+
+
+def _tree(scheme: str, tag: str) -> dict[str, Any]:
+    """Reads one level of a tree: the top, or what is under the heading whose id is in `under`."""
+    release, asked = context.release(), request.args.get("under")
+    paths = own_paths(asked, release.uris)[::-1] if asked else []
+    browse = release.browse()
+    under = next(filter(None, map(release.index().heading_at, paths)), None)
+    if under:
+        members = browse.linked(under.row_id, Relation.NARROWER)
+    else:
+        members = browse.top_headings(scheme, tag)
+    page = page_of_headings(members, requested_page())
     return {
         "under": under,
-        "trails": under and hierarchy.trails(release, under),
+        "trails": under and hierarchy.trails(under, hierarchy.broader_of(under.row_id)),
         "page": page,
         "narrower": {one.row_id: browse.count_narrower(one.row_id) for one in page.members},
     }
 
 
-def _top_classes(
-    release: Release, scheme: str, tag: str
-) -> list[tuple[ClassEntry, Page[ClassEntry]]]:
-    systems = _subclasses(release, "", scheme, tag, 1).members
-    systems.sort(key=lambda system: system.path != GRNTI)
-    return [
-        (system, _subclasses(release, system.path, scheme, tag, 1))
-        for system in systems[:_MOST_CLASSIFICATIONS]
-    ]
+def _top_classes(scheme: str, tag: str) -> list[tuple[ClassEntry, Page[ClassEntry]]]:
+    systems = sorted(_subclasses("", scheme, tag).members, key=lambda one: one.path != GRNTI)
+    return [(one, _subclasses(one.path, scheme, tag)) for one in systems[:_MOST_CLASSIFICATIONS]]
 
 
-def _subclasses(
-    release: Release, path: str, scheme: str, tag: str, number: int
-) -> Page[ClassEntry]:
-    sizes = release.browse().subclasses(path, scheme, tag)
-    places = lists.page_of(list(sizes), number)
-    classes = [
-        ClassEntry(one, _notation(one), label_of(release, one), sizes[one])
-        for one in places.members
-    ]
-    return Page(classes, places.total, places.number)
+def _subclasses(path: str, scheme: str, tag: str, number: int = 1) -> Page[ClassEntry]:
+    sizes = context.release().browse().subclasses(path, scheme, tag)
+    return page_of(list(sizes), lambda paths: [_class(one, sizes[one]) for one in paths], number)

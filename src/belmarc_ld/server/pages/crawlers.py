@@ -1,13 +1,15 @@
 """Serves the sitemap and robots.txt."""
 
+from math import ceil
 from urllib.parse import urlsplit
 
 from flask import Blueprint, Response, abort, request
 from markupsafe import escape
 
 from belmarc_ld.server import context
-from belmarc_ld.server.pages import lists
-from belmarc_ld.store.release import DUMPS, Release
+from belmarc_ld.server.pages.lists import page_of_headings
+from belmarc_ld.server.pages.rendering import conditional
+from belmarc_ld.store.release import DUMPS
 
 blueprint = Blueprint("crawlers", __name__)
 
@@ -31,23 +33,19 @@ def sitemap() -> Response:
     """Serves one page of the sitemap, or without `page` the index of its pages."""
     release = context.release()
     in_use = release.browse().in_use()
-    numbers = range(1, lists.Page([], len(in_use), size=PAGE_SIZE).last + 1)
+    numbers = range(1, max(1, ceil(len(in_use) / PAGE_SIZE)) + 1)
     if "page" not in request.args:
         return _xml("sitemapindex", "sitemap", [(f"sitemap.xml?page={n}", "") for n in numbers])
     number = request.args.get("page", 0, int)
     if number not in numbers:
         abort(404)
-    headings = lists.page_of_headings(release, in_use, number, PAGE_SIZE).members
-    records = [(context.document(one.path, "html"), one.modified[:10]) for one in headings]
-    return _xml("urlset", "url", (_entrances(release) if number == 1 else []) + records)
-
-
-def _entrances(release: Release) -> list[tuple[str, str]]:
-    schemes = [context.document(scheme["path"], "html") for scheme in release.manifest["schemes"]]
-    return [
-        (path, release.manifest["created"][:10])
-        for path in ("", f"{DUMPS}/", *{"about"} & {*release.face}, *schemes)
-    ]
+    headings = page_of_headings(in_use, number, PAGE_SIZE).members
+    entries = [(context.document(one.path, "html"), one.modified[:10]) for one in headings]
+    if number == 1:
+        entrances = ["", f"{DUMPS}/", "about"] if "about" in release.face else ["", f"{DUMPS}/"]
+        entrances += [context.document(one["path"], "html") for one in release.manifest["schemes"]]
+        entries = [(path, release.manifest["created"][:10]) for path in entrances] + entries
+    return _xml("urlset", "url", entries)
 
 
 def _xml(root: str, element: str, entries: list[tuple[str, str]]) -> Response:
@@ -57,11 +55,8 @@ def _xml(root: str, element: str, entries: list[tuple[str, str]]) -> Response:
         f"<{element}><loc>{address}{path}</loc>{day and f'<lastmod>{day}</lastmod>'}</{element}>\n"
         for path, day in entries
     )
-    response = Response(
+    text = (
         '<?xml version="1.0" encoding="UTF-8"?>\n'
-        f'<{root} xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">\n{body}</{root}>\n',
-        mimetype="application/xml",
+        f'<{root} xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">\n{body}</{root}>\n'
     )
-    response.add_etag()
-    response.make_conditional(request)
-    return response
+    return conditional(Response(text, mimetype="application/xml"))

@@ -5,25 +5,25 @@ change here. A property with no row is listed under its own name.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
+from urllib.parse import unquote
 
-from flask_babel import gettext
+from flask_babel import gettext, lazy_gettext
 
 from belmarc_ld.mapping import dates
+from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation, code_of
+from belmarc_ld.mapping.outside_ids import SOURCES, identify, page_of
 from belmarc_ld.mapping.rdf.framing import Node, Value, link_details, unregistered, values
-from belmarc_ld.mapping.rdf.properties import PROPERTIES, Section
+from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES, PROPERTIES, Section
 from belmarc_ld.mapping.text.normalising import heading_key
-from belmarc_ld.mapping.uris import CLASS
+from belmarc_ld.mapping.uris import CLASS, CODE, path_of
+from belmarc_ld.server import context
 from belmarc_ld.server.pages import language
 from belmarc_ld.server.pages.language import TaggedText
-from belmarc_ld.server.pages.rendering import site_title
-from belmarc_ld.settings import in_language
 from belmarc_ld.store.documents import Document
-from belmarc_ld.store.manifest import ALL
-from belmarc_ld.store.release import DUMPS, Release
 from belmarc_ld.store.schema import IndexedHeading
-from belmarc_ld.store.void import DATASET
+from belmarc_ld.store.tables import MappedRow
 from belmarc_ld.translations import Message
 
 _FULLER = {"birthDate": "birthDateEdtf", "deathDate": "deathDateEdtf"}  # these repeat the year
@@ -31,6 +31,19 @@ _FULLER = {"birthDate": "birthDateEdtf", "deathDate": "deathDateEdtf"}  # these 
 _AGENTS = {f"madsrdf:{name}Name" for name in ("Personal", "Corporate", "Conference", "Family")}
 _ACTIVITY = Message("note on a person or body", "History")
 _POINT = re.compile(r"(-?[\d.]+) (-?[\d.]+)")
+_SCHEME = re.compile(r"^https?://(www\.)?", re.IGNORECASE)
+_RELATIONS_BY_PATH = {path_of(CODE, "relation", code_of(one)): one for one in Relation}
+# By JSON-LD key, the title of a row. An address stands in the first row that has it.
+_SAME = lazy_gettext("Elsewhere")
+_MATCH_TITLES = {
+    "exactMatch": _SAME,
+    "sameAs": _SAME,
+    "closeMatch": lazy_gettext("Close matches elsewhere"),
+    "broadMatch": lazy_gettext("Broader elsewhere"),
+    "narrowMatch": lazy_gettext("Narrower elsewhere"),
+    "relatedMatch": lazy_gettext("Related elsewhere"),
+    "seeAlso": lazy_gettext("See also elsewhere"),
+}
 
 
 class ShownValue(NamedTuple):
@@ -46,36 +59,50 @@ class FactRow(NamedTuple):
 
     title: str
     values: list[ShownValue]
-    key: str = ""
+    key: str
 
 
-class ShownVariant(NamedTuple):
-    """Holds a variant, with its kind and the record's own words about it."""
+class ShownName(NamedTuple):
+    """Holds a variant or the target of a link, with the record's own words about it."""
 
     label: TaggedText
-    role: str
     words: list[TaggedText]
+    role: str = ""  # the kind of a variant
 
 
-class Location(NamedTuple):
-    """Holds coordinates in words, and the address of a map that shows them."""
+class OutsideMatch(NamedTuple):
+    """Holds a URI elsewhere, with what the record or a file of mappings says of it."""
 
-    text: str
-    map: str
+    address: str
+    page: str  # the address for a reader, which may not be the URI
+    name: str  # the site and the id, or the address itself
+    label: str
+    mapping: MappedRow | None
+
+
+class ShownSource(NamedTuple):
+    """Holds a source that the record cites."""
+
+    citation: str
+    note: str
+    found: bool
+    address: str  # to which the citation itself leads
+    further: list[tuple[str, str]]  # other addresses, each with its host
 
 
 class Facts:
     """Gives templates the statements of a resource and of the entity that it names."""
 
-    def __init__(self, release: Release, document: Document) -> None:
-        self._release, self.base = release, release.base
+    def __init__(self, document: Document) -> None:
+        self._release = context.release()
+        self.base = self._release.base
         self.tree = document.own_node()
         self.entity: Node = self.tree.get("entity", [{}])[0]
         self._link_details = link_details(self.tree)
 
     def texts(self, key: str) -> list[TaggedText]:
         """Lists the resource's own texts under a key."""
-        return [TaggedText(one.text, one.language) for one in values(self.tree, key)]
+        return _texts(self.tree, key)
 
     def shown(self, node: Node, *keys: str) -> list[ShownValue]:
         """Lists a node's values under some keys, each once."""
@@ -89,14 +116,14 @@ class Facts:
         """
         section = Section[section_name]
         titles = {
-            key: language.translated(row.label) if row.label else row.name
+            key: row.label.translate(language.current()) if row.label else row.name
             for key, row in PROPERTIES.items()
             if row.section is section and (key in self.tree or key in self.entity)
         }
         if section is Section.FACTS:
             titles |= {key: key for key in unregistered(self.tree) + unregistered(self.entity)}
         if "historyNote" in titles and _AGENTS.intersection(self.tree.get("type", ())):
-            titles["historyNote"] = language.translated(_ACTIVITY)
+            titles["historyNote"] = _ACTIVITY.translate(language.current())
         # A full date takes the place of its year, so that a birth stays before a death.
         keys = (
             _FULLER[key] if _FULLER.get(key) in titles else key for key in [*PROPERTIES, *titles]
@@ -117,11 +144,12 @@ class Facts:
     def agencies(self) -> list[ShownValue]:
         """Lists the agencies that made or changed the record."""
         actions = self.tree.get("adminMetadata", ())
-        return [*{one: 0 for node in actions for one in self.shown(node, "recordContentSource")}]
+        found = (one for node in actions for one in self.shown(node, "recordContentSource"))
+        return list(dict.fromkeys(found))
 
-    def variants(self) -> list[ShownVariant]:
+    def variants(self) -> list[ShownName]:
         """Lists the variants, but never the hidden ones, which only a search may know."""
-        known: dict[TaggedText, ShownVariant] = {}
+        known: dict[TaggedText, ShownName] = {}
         for key, role in (
             ("hasVariant", ""),
             ("hasAcronymVariant", gettext("acronym")),
@@ -130,11 +158,20 @@ class Facts:
             for node in self.tree.get(key, ()):
                 coded = ", ".join(code.label.text.lower() for code in self.shown(node, "code"))
                 label = language.best(node.get("variantLabel", {}))
-                words = [
-                    TaggedText(x.text.rstrip(": "), x.language) for x in values(node, "comment")
-                ]
-                known[label] = ShownVariant(label, role or coded, words)
-        return [known.get(one) or ShownVariant(one, "", []) for one in self.texts("altLabel")]
+                words = [*map(_without_colon, _texts(node, "comment"))]
+                known[label] = ShownName(label, words, role or coded)
+        return [known.get(one) or ShownName(one, []) for one in self.texts("altLabel")]
+
+    def unlinked(self) -> dict[str, list[ShownName]]:
+        """Lists the targets of links that have no record, by the view that would hold each."""
+        views: dict[str, list[ShownName]] = {}
+        for node in self.tree.get("qualifiedRelation", ()):
+            if "relation" not in node:
+                view = self._view(node)
+                title = heading_key(language.list_title(view))
+                words = [one for one in _texts(node, "label") if heading_key(one.text) != title]
+                views.setdefault(view, []).append(ShownName(language.best(node["title"]), words))
+        return {view: sorted(members) for view, members in views.items()}
 
     def classes(self) -> list[ShownValue]:
         """Lists the classes that the heading is in."""
@@ -148,26 +185,112 @@ class Facts:
             words += [self._shown(value).label for value in detail.words]
             # A role with no language is a bare code, which adds nothing to the record's words.
             words += [role for role in roles if role.language or not detail.words]
-        by_key = {heading_key(one.text): one._replace(text=one.text.rstrip(": ")) for one in words}
+        by_key = {heading_key(one.text): _without_colon(one) for one in words}
         return [one for key, one in by_key.items() if key and key != heading_key(title)]
 
-    def title_of(self, uri: str) -> str:
-        """Gives the heading by which the record names a URI elsewhere, if it names one."""
-        titles = [one.text for detail in self._link_details.get(uri, ()) for one in detail.title]
-        return titles[0] if titles else ""
+    def matches(self, mappings: Sequence[MappedRow]) -> dict[str, list[OutsideMatch]]:
+        """Lists the heading's URIs elsewhere, under the title of each kind of match."""
+        mapped = {one.uri: one for one in mappings}
+        rows: dict[str, list[OutsideMatch]] = {}
+        seen = set()
+        for key, title in _MATCH_TITLES.items():
+            for value in values(self.tree, key) + values(self.entity, key):
+                if value.uri and not value.uri.startswith(self.base):
+                    match = self._match(value.uri, mapped.get(value.uri))
+                    if _bare(match.page) not in seen:
+                        seen.add(_bare(match.page))
+                        rows.setdefault(str(title), []).append(match)
+        return rows
 
-    def locations(self) -> list[Location]:
-        """Lists the coordinates of a place."""
+    def successors_elsewhere(self) -> list[OutsideMatch]:
+        """Lists the headings on other sites that replace a deleted one."""
+        found = values(self.tree, "isReplacedBy")
+        return [self._match(one.uri, None) for one in found if not one.uri.startswith(self.base)]
+
+    def sources(self, listed: Iterable[OutsideMatch]) -> list[ShownSource]:
+        """Lists the sources. One that is only an address is left out if that is listed already."""
+        shown, seen = [], {_bare(match.page) for match in listed}
+        for node in self.tree.get("hasSource", ()):
+            citation, note = node.get("citationSource", ""), node.get("citationNote", "")
+            found = node.get("citationStatus") == "found"
+            addresses = [page["id"] for page in node.get("seeAlso", ())]
+            own = next((one for one in addresses if _bare(one) in unquote(citation)), "")
+            if own and _bare(own) == _bare(citation) and _bare(own) in seen and found and not note:
+                continue
+            seen.add(_bare(own))
+            further = [(one, _bare(one).partition("/")[0]) for one in addresses if one != own]
+            shown.append(ShownSource(citation, note, found, own, further))
+        return shown
+
+    def locations(self) -> list[ShownValue]:
+        """Lists the coordinates of a place in words, each with the address of a map."""
         return [_location(node["asWKT"]) for node in self.entity.get("hasGeometry", ())]
+
+    def schema_org(self, heading: IndexedHeading) -> Node:
+        """Describes a heading in use, or a work. Nobody should index a rejected or deleted form."""
+        tree, entity = self.tree, self.entity
+        if heading.deleted or heading.record_type not in ("authority", "work"):
+            return {}
+        if heading.record_type == "work":
+            work = {
+                "@type": "CreativeWork",
+                "@id": tree["id"],
+                "name": heading.label,
+                "datePublished": heading.year,
+                "identifier": [f"urn:isbn:{isbn}" for isbn in tree.get("isbn", ())],
+            }
+            return {"mainEntity": work}
+        same_as = [uri for uri in entity.get("sameAs", ()) if not uri.startswith(self.base)]
+        exact = (node["id"] for node in tree.get("exactMatch", ()))
+        matches = [uri for uri in exact if not uri.startswith(self.base)]
+        term = {
+            "@type": "DefinedTerm",
+            "@id": tree["id"],
+            "name": heading.label,
+            "alternateName": [label.text for label in self.texts("altLabel")],
+            "description": heading.scope,
+            "termCode": heading.id,
+            "inDefinedTermSet": [scheme["id"] for scheme in tree.get("inScheme", ())],
+            "sameAs": [uri for uri in matches if uri not in same_as],
+        }
+        types = [name for name in entity.get("type", ()) if name.startswith("schema:")]
+        if not types:
+            return {"mainEntity": term}
+        thing = {
+            "@type": types[0].removeprefix("schema:"),
+            "@id": entity["id"],
+            "name": heading.label,
+            "birthDate": entity.get("birthDate"),
+            "deathDate": entity.get("deathDate"),
+            "sameAs": same_as,
+        }
+        return {"mainEntity": term, "about": thing}
+
+    def _view(self, node: Node) -> str:
+        """A kind of link, such as spouse, is more exact than the relation that it comes with."""
+        paths = (role.uri.removeprefix(self.base) for role in values(node, "hadRole"))
+        roles = filter(None, map(_RELATIONS_BY_PATH.get, paths))
+        exact_first = sorted(roles, key=lambda role: role in SEMANTIC_RELATIONS)
+        return next(filter(None, (LINK_PROPERTIES[role].view for role in exact_first)))
+
+    def _match(self, uri: str, mapping: MappedRow | None) -> OutsideMatch:
+        """Names a URI by its registry and id, and labels it as its mapping or the record does."""
+        name, known = _bare(uri), identify(uri)
+        if known and known.source and known.uri:
+            source = SOURCES[known.source]
+            name = f"{source.name} {source.id_in(known.uri)}"
+        titles = (one.text for detail in self._link_details.get(uri, ()) for one in detail.title)
+        label = mapping.label if mapping and mapping.label else next(titles, "")
+        return OutsideMatch(uri, page_of(uri), name, label, mapping)
 
     def _shown(self, value: Value) -> ShownValue:
         if value.datatype in ("xsd:date", "xsd:dateTime"):
             return ShownValue(TaggedText(language.day(value.text)))
         if value.datatype == dates.EDTF:
             return ShownValue(TaggedText(dates.readable(value.text, language.current())))
-        label = (
-            language.best(value.labels) if value.labels else TaggedText(value.text, value.language)
-        )
+        label = TaggedText(value.text, value.language)
+        if value.labels:
+            label = language.best(value.labels)
         if not value.uri.startswith(self.base):
             return ShownValue(label if label.text else TaggedText(value.uri), address=value.uri)
         path = self._release.uris.path(value.uri.removeprefix(self.base).partition("#")[0])
@@ -177,11 +300,23 @@ class Facts:
         return ShownValue(label, path)
 
 
+def _texts(node: Node, key: str) -> list[TaggedText]:
+    return [TaggedText(one.text, one.language) for one in values(node, key)]
+
+
+def _without_colon(words: TaggedText) -> TaggedText:
+    return words._replace(text=words.text.rstrip(": "))
+
+
+def _bare(address: str) -> str:
+    return unquote(_SCHEME.sub("", address)).rstrip("/")
+
+
 def _letters(text: str) -> str:
     return "".join(filter(str.isalnum, text)) or text
 
 
-def _location(wkt: str) -> Location:
+def _location(wkt: str) -> ShownValue:
     """Describes a point, or a box by its south-western and north-eastern corners."""
     points = [(float(east), float(north)) for east, north in _POINT.findall(wkt)]
     west, south = min(points)
@@ -191,93 +326,13 @@ def _location(wkt: str) -> Location:
     corners = dict.fromkeys([(west, south), (east, north)])
     latitudes, longitudes = (gettext("N"), gettext("S")), (gettext("E"), gettext("W"))
     text = " — ".join(f"{_degrees(y, *latitudes)}, {_degrees(x, *longitudes)}" for x, y in corners)
-    where = f"mlat={south}&mlon={west}" if len(corners) == 1 else ""
-    where = where or f"minlon={west}&minlat={south}&maxlon={east}&maxlat={north}"
-    return Location(text, f"https://www.openstreetmap.org/?{where}")
+    where = f"minlon={west}&minlat={south}&maxlon={east}&maxlat={north}"
+    if len(corners) == 1:
+        where = f"mlat={south}&mlon={west}"
+    return ShownValue(TaggedText(text), address=f"https://www.openstreetmap.org/?{where}")
 
 
 def _degrees(angle: float, above_zero: str, below_zero: str) -> str:
     minutes, seconds = divmod(round(abs(angle) * 3600), 60)
     text = f"{minutes // 60}°{minutes % 60:02}′" + (f"{seconds:02}″" if seconds else "")
     return f"{text}\N{NO-BREAK SPACE}{below_zero if angle < 0 else above_zero}"
-
-
-def _without_empty(node: Node) -> Node:
-    return {key: value for key, value in node.items() if value}
-
-
-def of_heading(heading: IndexedHeading, facts: Facts) -> Node:
-    """Describes a heading in use, or a work. Nobody should index a rejected or deleted form."""
-    tree, entity = facts.tree, facts.entity
-    if heading.deleted or heading.record_type not in ("authority", "work"):
-        return {}
-    if heading.record_type == "work":
-        work = {
-            "@type": "CreativeWork",
-            "@id": tree["id"],
-            "name": heading.label,
-            "datePublished": heading.year,
-            "identifier": [f"urn:isbn:{isbn}" for isbn in tree.get("isbn", ())],
-        }
-        return {"mainEntity": _without_empty(work)}
-    same_as = [uri for uri in entity.get("sameAs", ()) if not uri.startswith(facts.base)]
-    matches = [node["id"] for node in tree.get("exactMatch", ())]
-    term = {
-        "@type": "DefinedTerm",
-        "@id": tree["id"],
-        "name": heading.label,
-        "alternateName": [label.text for label in facts.texts("altLabel")],
-        "description": heading.scope,
-        "termCode": heading.id,
-        "inDefinedTermSet": [scheme["id"] for scheme in tree.get("inScheme", ())],
-        "sameAs": [uri for uri in matches if uri not in same_as and not uri.startswith(facts.base)],
-    }
-    types = [name for name in entity.get("type", ()) if name.startswith("schema:")]
-    thing = types and {
-        "@type": types[0].removeprefix("schema:"),
-        "@id": entity["id"],
-        "name": heading.label,
-        "birthDate": entity.get("birthDate"),
-        "deathDate": entity.get("deathDate"),
-        "sameAs": same_as,
-    }
-    return _without_empty(
-        {"mainEntity": _without_empty(term), "about": thing and _without_empty(thing)}
-    )
-
-
-def of_term(uri: str, name: str, *, is_set: bool) -> Node:
-    """Describes a scheme, a class or a code."""
-    kind = "DefinedTermSet" if is_set else "DefinedTerm"
-    return {"mainEntity": {"@type": kind, "@id": uri, "name": name}}
-
-
-def of_dataset(release: Release) -> Node:
-    """Describes the whole release, with its downloads."""
-    manifest, base = release.manifest, release.base
-    publisher = manifest["publisher"]
-    dataset = {
-        "@type": "Dataset",
-        "@id": base + DATASET,
-        "name": site_title(),
-        "description": in_language(manifest["description"], language.current())[1]
-        or gettext(
-            "The agreed names of people, organisations, places and subjects, each with a "
-            "permanent address and open as linked data."
-        ),
-        "url": base,
-        "version": release.name,
-        "dateModified": manifest["created"],
-        "license": manifest["licence"],
-        "publisher": publisher and {"@type": "Organization", "name": publisher},
-        "distribution": [
-            {
-                "@type": "DataDownload",
-                "contentUrl": f"{base}{DUMPS}/{dump['name']}",
-                "encodingFormat": dump["media_type"],
-            }
-            for dump in release.dumps()["dumps"]
-            if dump["content"] == ALL
-        ],
-    }
-    return {"mainEntity": _without_empty(dataset)}

@@ -2,23 +2,21 @@
 
 from collections.abc import Mapping
 from datetime import date
-from functools import cached_property
 from typing import NamedTuple
 
 import flask_babel
-from babel import Locale
 from babel.dates import format_date
 from babel.numbers import format_decimal
 from babel.support import NullTranslations
 from babel.units import format_unit
 from flask import Flask, Response, request
-from flask_babel import gettext, lazy_gettext
+from flask_babel import get_locale, gettext, lazy_gettext
 
 from belmarc_ld.mapping.model import ENTITY_TYPES
 from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.settings import LANGUAGES
-from belmarc_ld.translations import SOURCE_LANGUAGE, Message, load_catalogue
+from belmarc_ld.translations import SOURCE_LANGUAGE, load_catalogue
 
 SWITCH = "ui"  # the name of the parameter, and of the cookie that remembers it
 _A_YEAR = 365 * 24 * 3600
@@ -55,20 +53,22 @@ _OTHER_LISTS = {
 }
 
 
+class TaggedText(NamedTuple):
+    """Holds a text with its language tag, which the page declares."""
+
+    text: str
+    language: str = ""
+
+
 class _Domain(flask_babel.Domain):  # type: ignore[misc]
     def get_translations(self) -> NullTranslations:
         return load_catalogue(current())
 
 
-class _Babel(flask_babel.Babel):  # type: ignore[misc]
-    @cached_property
-    def domain_instance(self) -> _Domain:
-        return _Domain()
-
-
 def register(app: Flask) -> None:
     """Makes gettext in pages use our catalogues and the reader's language."""
-    _Babel(app, default_locale=SOURCE_LANGUAGE, locale_selector=_wanted)
+    babel = flask_babel.Babel(app, default_locale=SOURCE_LANGUAGE, locale_selector=_wanted)
+    babel.domain_instance = _Domain()
 
 
 def _wanted() -> str:
@@ -78,15 +78,9 @@ def _wanted() -> str:
     return next((wish for wish in wishes if wish in LANGUAGES), SOURCE_LANGUAGE)
 
 
-def locale() -> Locale:
-    """Returns the locale of this request."""
-    chosen: Locale = flask_babel.get_locale()
-    return chosen
-
-
 def current() -> str:
     """Returns the code of this request's language."""
-    return locale().language
+    return str(get_locale().language)
 
 
 def declare(response: Response) -> None:
@@ -97,30 +91,18 @@ def declare(response: Response) -> None:
         response.set_cookie(SWITCH, current(), max_age=_A_YEAR, samesite="Lax", httponly=True)
 
 
-class TaggedText(NamedTuple):
-    """Holds a text with its language tag, which the page declares."""
-
-    text: str
-    language: str = ""
-
-
-def translated(message: Message) -> str:
-    """Gives a text of the registries in the language of the interface."""
-    return message.translate(current())
-
-
 def type_name(mads_class: str, entity_type: str = "") -> str:
     """Names the type of a heading. Some entity types have a better name than their MADS class."""
     known = ENTITY_TYPES.get(entity_type)
     if known and known.label and mads_class == known.mads_class:
-        return translated(known.label)
+        return known.label.translate(current())
     return str(TYPES.get(mads_class) or gettext("Heading"))
 
 
 def list_title(view: str) -> str:
     """Names one of a heading's lists."""
     message = _LINK_LISTS.get(view)
-    return translated(message) if message else str(_OTHER_LISTS.get(view, view))
+    return message.translate(current()) if message else str(_OTHER_LISTS.get(view, view))
 
 
 def best(labels: Mapping[str, str]) -> TaggedText:
@@ -136,7 +118,7 @@ def language_name(tag: str) -> str:
     if tag in ("", NO_LANGUAGE):
         return str(gettext("no language"))
     code, _, script = tag.partition("-")
-    known = locale()
+    known = get_locale()
     if code == NO_LANGUAGE:
         return str(known.scripts.get(script, script))
     name: str = known.languages.get(code, code)
@@ -150,16 +132,16 @@ def site_languages() -> dict[str, str]:
 
 def number(value: float) -> str:
     """Writes a number with the locale's separators."""
-    return format_decimal(value, locale=locale())
+    return format_decimal(value, locale=get_locale())
 
 
 def day(iso: str) -> str:
     """Writes the day of an ISO date or time in words."""
-    return format_date(date.fromisoformat(iso[:10]), "long", locale())
+    return format_date(date.fromisoformat(iso[:10]), "long", get_locale())
 
 
 def file_size(size: int) -> str:
     """Writes a size in bytes with a unit that suits it."""
     units = (("gigabyte", 10**9), ("megabyte", 10**6), ("kilobyte", 10**3))
     unit, factor = next((pair for pair in units if size >= pair[1]), units[-1])
-    return format_unit(size / factor, unit, "short", "#,##0.#", locale())
+    return format_unit(size / factor, unit, "short", "#,##0.#", get_locale())

@@ -1,40 +1,43 @@
 """Cuts long lists into pages."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from collections.abc import Callable, Sequence
+from math import ceil
+from typing import Generic, NamedTuple, TypeVar
 
 from flask import request
 
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.store.release import Release
+from belmarc_ld.server import context
 from belmarc_ld.store.schema import IndexedHeading
 
 PAGE_SIZE = 100
 
-T = TypeVar("T")
+Key = TypeVar("Key")
+Member = TypeVar("Member")
 
 
-@dataclass(frozen=True)
-class Page(Generic[T]):
+class Page(NamedTuple, Generic[Member]):
     """Holds one page of a list, and the length of the whole."""
 
-    members: list[T]
+    members: list[Member]
     total: int
     number: int = 1
-    size: int = PAGE_SIZE
-
-    @property
-    def last(self) -> int:
-        """Gives the number of the last page. An empty list has one page."""
-        return max(1, -(-self.total // self.size))
+    last: int = 1  # an empty list has one page
 
 
-def page_of(members: Sequence[T], number: int = 1, size: int = PAGE_SIZE) -> Page[T]:
-    """Cuts out a page. A number past the end gives the last, since lists shrink and links stay."""
-    total = len(members)
-    number = max(1, min(number, -(-total // size)))
-    return Page(list(members[(number - 1) * size : number * size]), total, number, size)
+def page_of(
+    keys: Sequence[Key],
+    read: Callable[[Sequence[Key]], list[Member]],
+    number: int,
+    size: int = PAGE_SIZE,
+) -> Page[Member]:
+    """Cuts out a page of keys, and reads the members of that page alone.
+
+    A number past the end gives the last page, since lists shrink and links stay.
+    """
+    last = max(1, ceil(len(keys) / size))
+    number = max(1, min(number, last))
+    return Page(read(keys[(number - 1) * size : number * size]), len(keys), number, last)
 
 
 def requested_page() -> int:
@@ -43,15 +46,12 @@ def requested_page() -> int:
 
 
 def page_of_headings(
-    release: Release, row_ids: Sequence[int], number: int = 1, size: int = PAGE_SIZE
+    row_ids: Sequence[int], number: int = 1, size: int = PAGE_SIZE
 ) -> Page[IndexedHeading]:
-    """Cuts out a page of row ids, and reads the headings of that page alone."""
-    page = page_of(row_ids, number, size)
-    return Page(release.index().headings(page.members), page.total, page.number, size)
+    """Reads a page of the headings with these row ids."""
+    return page_of(row_ids, context.release().index().headings, number, size)
 
 
-def first_linked(
-    release: Release, row_id: int, relation: Relation, most: int
-) -> Page[IndexedHeading]:
+def first_linked(row_id: int, relation: Relation, most: int) -> Page[IndexedHeading]:
     """Reads the first few targets of a heading's links, in filing order."""
-    return page_of_headings(release, release.browse().linked(row_id, relation), size=most)
+    return page_of_headings(context.release().browse().linked(row_id, relation), size=most)

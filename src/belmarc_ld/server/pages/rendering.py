@@ -59,7 +59,11 @@ def register(app: Flask) -> None:
 
 
 def render(template: str, status: int = 200, *, framed: bool = False, **values: Any) -> Response:
-    """Renders a page with the headers of every page. Other sites may frame a `framed` one."""
+    """Renders a page with the headers of every page. Other sites may frame a `framed` one.
+
+    Search engines index only a page with a `path` or a `canonical` address. `about` has its
+    schema.org nodes, whose empty values are left out.
+    """
     release = context.release()
     values = {
         "ui": language.current(),
@@ -73,21 +77,23 @@ def render(template: str, status: int = 200, *, framed: bool = False, **values: 
     if "path" in values:  # `of` is the part of the query string that makes it another page
         page = context.document(values["path"], "html")
         values["canonical"] = release.base + page + values.get("of", "")
+    structured = values["structured"] = {"@context": "https://schema.org", "@type": "WebPage"}
     if "canonical" in values:
-        web_page = {
-            "@context": "https://schema.org",
-            "@type": "WebPage",
-            "url": values["canonical"],
-        }
-        values["structured"] = {**web_page, "inLanguage": values["ui"], **values.get("about", {})}
-    else:
-        values["structured"] = {"@context": "https://schema.org", "@type": "WebPage"}
+        structured.update(url=values["canonical"], inLanguage=values["ui"])
+        for name, node in values.get("about", {}).items():
+            structured[name] = {key: value for key, value in node.items() if value}
     response = Response(render_template(template, **values), status, mimetype="text/html")
-    response.headers["Content-Security-Policy"] = (
-        _POLICY if framed else f"{_POLICY}; frame-ancestors 'self'"
-    )
+    ancestors = "" if framed else "; frame-ancestors 'self'"
+    response.headers["Content-Security-Policy"] = _POLICY + ancestors
     response.cache_control.no_cache = True
     language.declare(response)
+    return response
+
+
+def conditional(response: Response) -> Response:
+    """Tags an answer by its content, and makes it a 304 if the client has that already."""
+    response.add_etag()
+    response.make_conditional(request)
     return response
 
 
@@ -98,13 +104,11 @@ def breakable(text: str) -> Markup:
 
 def fit(title: str) -> str:
     """Names the classes that make a title small enough for its longest word to fit a phone."""
-    widest = max(
-        (
-            sum(_CAPITAL if letter.isupper() else _SMALL_LETTER for letter in word)
-            for word in _WORD.findall(title)
-        ),
-        default=0,
+    widths = (
+        sum(_CAPITAL if letter.isupper() else _SMALL_LETTER for letter in word)
+        for word in _WORD.findall(title)
     )
+    widest = max(widths, default=0)
     # A run that no legible size would fit is no word, and may break.
     width = next((width for width in _WORD_WIDTHS if widest <= width), _WORD_WIDTHS[0])
     return f"word-{width}" + (" long" if len(title) > 60 else "")

@@ -15,7 +15,8 @@ from belmarc_ld.search.reconciliation.candidates import reconcile
 from belmarc_ld.search.reconciliation.columns import COLUMNS, as_property
 from belmarc_ld.search.reconciliation.entities import Json, as_entity, as_type, find_heading
 from belmarc_ld.search.reconciliation.extension import extend, propose_columns
-from belmarc_ld.server import context, pages
+from belmarc_ld.server import context
+from belmarc_ld.server.pages import headings
 from belmarc_ld.server.search import parameters
 from belmarc_ld.store.void import title_of
 
@@ -34,12 +35,8 @@ def endpoint() -> Response:
     try:
         if "queries" in given:
             batch = queries.parse_batch(given["queries"])
-            return jsonify(
-                {
-                    key: {"result": reconcile(release, _under_base(q), filters)}
-                    for key, q in batch.items()
-                }
-            )
+            found = {key: reconcile(release, _under_base(q), filters) for key, q in batch.items()}
+            return jsonify({key: {"result": result} for key, result in found.items()})
         if "extend" in given:
             return jsonify(extend(release, *queries.parse_extension(given["extend"])))
     except queries.BadQueryError as error:
@@ -54,19 +51,11 @@ def suggest_entity() -> Response:
     """Completes the name or id of a heading."""
     mads_classes = tuple(map(queries.type_name, filter(None, request.args.getlist("type"))))
     prefix = parameters.under_base(request.args.get("prefix", ""))
-    results = searching.suggest(
-        context.release(),
-        prefix,
-        Filters(mads_classes, source=parameters.filters().source),
-        _cursor(),
-        _SUGGESTIONS,
-    )
+    release, filters = context.release(), Filters(mads_classes, source=parameters.filters().source)
+    results = searching.suggest(release, prefix, filters, _cursor(), _SUGGESTIONS)
     hits = results.hits or results.near[_cursor() :]
-    return jsonify(
-        result=[
-            {**as_entity(context.release(), hit), "notable": [as_type(hit.type)]} for hit in hits
-        ]
-    )
+    found = [{**as_entity(release, hit), "notable": [as_type(hit.type)]} for hit in hits]
+    return jsonify(result=found)
 
 
 @blueprint.get("/suggest/type")
@@ -94,7 +83,7 @@ def propose_properties() -> Response:
 def preview() -> Response:
     """Shows the small page that OpenRefine puts beside a candidate."""
     heading = find_heading(context.release(), request.args.get("id", "")) or abort(404)
-    return pages.preview(heading.row.path)
+    return headings.preview(heading.row)
 
 
 def _under_base(query: queries.ReconciliationQuery) -> queries.ReconciliationQuery:
@@ -107,9 +96,8 @@ def _manifest() -> Json:
     service = f"{site}reconcile"
     name = title_of(release.manifest)
     # OpenRefine lists services by name, and one site may be added once for each language.
-    part = ", ".join(
-        filter(None, (*filters.types, filters.scheme, filters.language, filters.source))
-    )
+    narrowed = (*filters.types, filters.scheme, filters.language, filters.source)
+    part = ", ".join(filter(None, narrowed))
     return {
         "versions": ["0.2"],
         "name": f"{name} ({part})" if part else name,

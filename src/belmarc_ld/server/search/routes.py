@@ -3,18 +3,22 @@
 from typing import Any
 
 from flask import Blueprint, Response, abort, jsonify, request
+from flask_babel import gettext
 from werkzeug.routing import PathConverter
 
 from belmarc_ld.mapping.uris import library_in
 from belmarc_ld.search import lookup, searching
+from belmarc_ld.search.addresses import own_paths
 from belmarc_ld.search.hits import Hit, load_hit
 from belmarc_ld.search.ranking import LAST_OFFSET
 from belmarc_ld.search.reader import SearchIndex
 from belmarc_ld.search.searching import Results
-from belmarc_ld.server import context, pages
+from belmarc_ld.server import context
 from belmarc_ld.server.negotiation import HTML, best
 from belmarc_ld.server.pages import language
+from belmarc_ld.server.pages.rendering import here, render
 from belmarc_ld.server.search import parameters
+from belmarc_ld.settings import OWN_SOURCE
 from belmarc_ld.store.search_index import FORMER
 
 blueprint = Blueprint("search", __name__)
@@ -43,7 +47,7 @@ def search() -> Response:
         results = searching.search_groups(
             release, asked, filters, language.current(), offset, limit
         )
-        response = pages.search(query, given, results.offset, limit, results)
+        response = _search_page(query, given, limit, results)
     else:
         results = searching.search(
             release,
@@ -79,9 +83,10 @@ def label(text: str) -> Response:
         abort(404, "No heading has this label. A search may find one that is close.")
     if len(hits) == 1:
         return context.redirect(context.uris().name(hits[0].path))
-    response = (
-        pages.choices(text, hits) if _wants_page() else _as_json(Results(len(hits), hits, []))
-    )
+    if _wants_page():
+        response = render("choices.html", query=text, hits=hits)
+    else:
+        response = _as_json(Results(len(hits), hits, []))
     response.status_code = 300
     response.vary.add("Accept")
     return response
@@ -89,6 +94,52 @@ def label(text: str) -> Response:
 
 def _wants_page() -> bool:
     return best(("application/json", HTML)) == HTML
+
+
+def _search_page(query: str, filters: dict[str, str], limit: int, results: Results) -> Response:
+    """Renders a page of search results, with the filters."""
+    offset, reachable = results.offset, min(results.total, LAST_OFFSET + 1)
+    manifest = context.release().manifest
+    schemes = manifest["schemes"]
+    tags = {tag for scheme in schemes for tag in scheme["languages"]}
+    tags.update(results.counts.get("lang", ()))
+    paths = own_paths(filters["under"], context.uris()) if "under" in filters else ()
+    options = {
+        "type": {name: str(title) for name, title in language.TYPES.items()},
+        "scheme": {scheme["code"]: language.best(scheme["labels"]).text for scheme in schemes},
+        "lang": {tag: language.language_name(tag) for tag in sorted(tags) if tag},
+        "source": {
+            code or OWN_SOURCE: code or manifest["publisher"] or gettext("This library")
+            for code in sorted(manifest["by_source"])
+        },
+    }
+    return render(
+        "search.html",
+        query=query,
+        filters=filters,
+        offset=offset,
+        results=results,
+        branch=next(filter(None, map(context.release().index().heading_at, paths)), None),
+        options={
+            name: _counted(titles, name, filters.get(name, ""), results)
+            for name, titles in options.items()
+        },
+        earlier=offset > 0 and here(offset=max(0, min(offset, results.total) - limit)),
+        later=results.hits and offset + limit < reachable and here(offset=offset + limit),
+    )
+
+
+def _counted(titles: dict[str, str], name: str, chosen: str, results: Results) -> dict[str, str]:
+    """Adds to each choice of a filter how many hits it gives, and drops those that give none."""
+    titles = {**titles, chosen: titles.get(chosen, chosen)} if chosen else titles
+    if not (counts := results.counts.get(name)):
+        return titles
+    more = "+" if results.counts_capped else ""
+    return {
+        value: f"{title} ({language.number(count)}{more})" if count or not more else title
+        for value, title in titles.items()
+        if (count := counts.get(value, 0)) or more or value == chosen
+    }
 
 
 def _as_json(results: Results) -> Response:
