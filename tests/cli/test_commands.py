@@ -4,9 +4,10 @@ import os
 import pty
 import subprocess
 
+import pyoxigraph
 import pytest
 import rdflib
-from rdflib import SKOS, Literal
+from rdflib import DCTERMS, SKOS, Literal
 
 import belmarc_ld
 from belmarc_ld.demo import DEMO_FILE
@@ -38,8 +39,8 @@ def test_convert_writes_data_to_stdout_and_the_summary_to_stderr(folder, name):
     assert result.stderr.splitlines()[-1].startswith("1 record: 1 published, 0 left out.")
 
 
-def test_the_outputs_name_tells_its_format(folder):
-    assert command("convert", "good.txt", "--base", BASE, "-o", "out.nt.gz").stdout == ""
+def test_the_outputs_name_tells_its_format(folder, run):
+    assert run(f"convert good.txt --base {BASE} -o out.nt.gz").stdout == ""
     assert label(gzip.decompress((folder / "out.nt.gz").read_bytes()).decode(), "nt") == FOREST
 
 
@@ -59,8 +60,8 @@ def test_a_faulty_record_is_named_and_the_output_still_written(folder):
         ("build faulty.txt", 0),
     ],
 )
-def test_exit_status(folder, arguments, status):
-    assert command(*arguments.split()).returncode == status
+def test_exit_status(run, arguments, status):
+    assert run(arguments).exit_code == status
 
 
 @pytest.mark.parametrize(
@@ -85,44 +86,42 @@ def test_exit_status(folder, arguments, status):
         ("rollback", "no release"),
     ],
 )
-def test_a_wrong_call_gets_one_line_and_exit_2(folder, arguments, cause):
+def test_a_wrong_call_gets_one_line_and_exit_2(folder, run, arguments, cause):
     (folder / "empty.mrc").touch()
     write_iso2709(records(1), folder / "cut.mrc")
     os.truncate(folder / "cut.mrc", 300)
     (folder / "prose.txt").write_text("Nothing but words.\n")
     before = set(folder.iterdir())
-    result = command(*arguments.split())
+    result = run(arguments)
     [line] = [line for line in result.stderr.splitlines() if not line.startswith("[")]
-    assert (result.returncode, result.stdout, cause in line) == (2, "", True)
+    assert (result.exit_code, result.stdout, cause in line) == (2, "", True)
     assert set(folder.iterdir()) == before
 
 
-def test_flags_beat_the_environment_which_beats_the_file(folder):
+def test_flags_beat_the_environment_which_beats_the_file(folder, run):
     (folder / "belmarc-ld.toml").write_text('base = "http://file.example/"')
-    environment = {**os.environ, "BELMARC_LD_BASE": "http://environment.example"}
+    environment = {"BELMARC_LD_BASE": "http://environment.example"}
     for name, arguments, env in (
         ("file", [], None),
         ("environment", [], environment),
         ("flag", ["--base", "http://flag.example/"], environment),
     ):
-        assert (
-            f"<http://{name}.example/auth/1>"
-            in command("convert", "good.txt", *arguments, env=env).stdout
-        )
+        written = run("convert good.txt", *arguments, env=env).stdout
+        assert f"<http://{name}.example/auth/1>" in written
 
 
-def test_build_releases_and_rollback(folder):
+def test_build_releases_and_rollback(run):
     for arguments in ("build good.txt", "build faulty.txt --update", "rollback"):
-        assert command(*arguments.split()).returncode == 0
-    rows = [line.split() for line in command("releases").stdout.splitlines()]
+        assert run(arguments).exit_code == 0
+    rows = [line.split() for line in run("releases").stdout.splitlines()]
     assert [(row[0], row[2]) for row in rows] == [
         ("000001", "build:"),
         ("000002", "withdrawn"),
         ("000003", "current"),
     ]
-    assert command("build", "good.txt", "--base", BASE).returncode == 0  # the first was a trial's
-    refused = command("build", "good.txt", "--base", "https://other.example/")
-    assert (refused.returncode, "--force" in refused.stderr) == (1, True)
+    assert run("build good.txt --base", BASE).exit_code == 0  # the first was a trial's
+    refused = run("build good.txt --base", "https://other.example/")
+    assert (refused.exit_code, "--force" in refused.stderr) == (1, True)
 
 
 def test_the_demo_never_touches_a_configured_site(folder):
@@ -150,12 +149,14 @@ def test_the_demo_has_no_finding_above_info():
         ("koha/authorities-1000.mrc", 1000),
     ],
 )
-def test_every_real_record_is_accounted_for(folder, name, count):
-    command("check", shared(f"data/{name}"), "--report", "report.json")
+def test_every_real_record_is_accounted_for(folder, run, name, count):
+    run("check --report report.json", shared(f"data/{name}"))
     findings = json.loads((folder / "report.json").read_bytes())["findings"]
     named = {f["position"] for f in findings if f["severity"] == "error" or "newer" in f["code"]}
-    graph = belmarc_ld.convert(shared(f"data/{name}"), vocab="skos")
-    assert len(set(graph.subjects(rdflib.DCTERMS.identifier))) + len(named) == count
+    belmarc_ld.convert_to_file(shared(f"data/{name}"), "out.nt", vocab="skos")
+    said = pyoxigraph.parse(path="out.nt")
+    identified = {one.subject for one in said if one.predicate.value == str(DCTERMS.identifier)}
+    assert len(identified) + len(named) == count
 
 
 # Progress that is due at once, so that a short run shows it.

@@ -3,20 +3,15 @@
 import re
 
 import pytest
-from click.testing import CliRunner
 
-from belmarc_ld.cli import main
 from tests.examples import record, topic
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
+def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in ("signal.signal", "gc.set_threshold"):  # the test process keeps its own
-        monkeypatch.setattr(name, lambda *_: None)
     (tmp_path / "good.txt").write_text(topic("1", "ЛЕС"), "utf-8")
     (tmp_path / "faulty.txt").write_text(topic("1", "ЛЕС") + record("2", "300 ##$aх"), "utf-8")
-    return lambda line: CliRunner().invoke(main, line.split())
 
 
 @pytest.mark.parametrize("line", ["build good.txt --quiet", "-q check good.txt --report r.csv"])

@@ -59,8 +59,9 @@ def page(context):
 
 def go_back(page):
     """A page from the cache has no load event, which Playwright's own method waits for."""
+    left = page.url
     page.evaluate("history.back()")
-    page.wait_for_timeout(100)
+    expect(page).not_to_have_url(left)
 
 
 def run_query(page, text):

@@ -2,14 +2,20 @@
 
 import json
 from html.parser import HTMLParser
+from types import SimpleNamespace
 from urllib.parse import urljoin
 from xml.etree.ElementTree import TreeBuilder
+
+from jinja2 import MemcachedBytecodeCache
 
 import belmarc_ld
 from belmarc_ld.settings import Settings
 
 BASE = "https://data.library.example/authorities/"
 _VOID = {"meta", "link", "img", "input", "base"}
+# All visitors share the compiled templates, since compiling them costs more than most tests.
+_compiled = {}
+_TEMPLATES = MemcachedBytecodeCache(SimpleNamespace(get=_compiled.get, set=_compiled.__setitem__))
 
 
 def record(identifier, *fields, language="bel", leader="nx"):
@@ -94,6 +100,7 @@ class Page:
 class Visitor:
     def __init__(self, app):
         app.testing = True
+        app.jinja_env.bytecode_cache = _TEMPLATES
         self.app, self.client = app, app.test_client(use_cookies=False)
 
     def open(self, address, status=200, headers=None, **options):

@@ -18,7 +18,7 @@ from belmarc_ld.server import oai
 from belmarc_ld.store.marcxml import to_marcxml
 from tests.examples import AUTH, built, pairs, published, record, saved, topic
 from tests.needs import ROOT, installed
-from tests.running import command, serving
+from tests.running import serving
 
 NAMESPACES = {
     "o": "http://www.openarchives.org/OAI/2.0/",
@@ -291,10 +291,7 @@ def test_others_follow_the_site_over_several_releases(tmp_path):
         for changes in [[], *nights]:
             if changes:
                 built(national, *changes, update=True)
-            result = command(
-                "harvest", server.url + "oai", "--site", regional, "--base", AUTH[""][:-5]
-            )
-            assert result.returncode == 0, result.stderr
+            belmarc_ld.harvest(server.url + "oai", site=regional, base=AUTH[""][:-5])
         for method in ("GET", "POST"):
             sickle = Sickle(server.url + "oai", http_method=method)
             records = list(sickle.ListRecords(metadataPrefix="oai_dc"))

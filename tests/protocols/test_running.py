@@ -33,6 +33,11 @@ def server(site):
         yield running
 
 
+@pytest.fixture(scope="module")
+def client(site):
+    return belmarc_ld.create_app(site).test_client()
+
+
 def samples(text):
     families = text_string_to_metric_families(text)
     return {
@@ -41,8 +46,7 @@ def samples(text):
 
 
 @pytest.mark.parametrize("path", ["/doc/1.ttl", "/doc/1.jsonld", "/doc/1.html", "/static/site.css"])
-def test_text_is_compressed_and_can_still_be_revalidated(site, path):
-    client = belmarc_ld.create_app(site).test_client()
+def test_text_is_compressed_and_can_still_be_revalidated(client, path):
     plain, packed = client.get(path), client.get(path, headers=GZIP)
     assert (plain.content_encoding, packed.content_encoding) == (None, "gzip")
     assert gzip.decompress(packed.data) == plain.data
@@ -61,8 +65,8 @@ def test_text_is_compressed_and_can_still_be_revalidated(site, path):
         ("/static/site.css", {**GZIP, "Range": "bytes=0-1999"}),
     ],
 )
-def test_what_is_not_compressed(site, path, headers):
-    answer = belmarc_ld.create_app(site).test_client().get(path, headers=headers)
+def test_what_is_not_compressed(client, path, headers):
+    answer = client.get(path, headers=headers)
     assert (answer.status_code // 100, answer.content_encoding) == (2, None)
 
 

@@ -4,12 +4,13 @@ import gzip
 import io
 
 import pymarc
+import pyoxigraph
 import pytest
 import rdflib
 import requests
 from pyld import jsonld
 from rdflib import RDF, SKOS, BNode, Literal, URIRef
-from rdflib.compare import isomorphic
+from rdflib.compare import to_isomorphic
 from SPARQLWrapper import JSON, SPARQLWrapper
 
 from tests.needs import shared
@@ -25,19 +26,26 @@ def fetched(client, url, extension):
     return rdflib.Graph().parse(data=answer.content, format=RDF_FORMATS[extension])
 
 
+def formats_of(client, uri):
+    """The different graphs that a document is in its RDF formats: each one's size and digest."""
+    graphs = (fetched(client, f"{uri}.{extension}", extension) for extension in RDF_FORMATS)
+    return {(len(graph), to_isomorphic(graph).graph_digest()) for graph in graphs}
+
+
 def dump(server):
-    data = gzip.decompress(requests.get(server.url + "dumps/all.nt.gz").content)
-    return rdflib.Graph().parse(data=data.decode(), format="nt")
+    return gzip.decompress(requests.get(server.url + "dumps/all.nt.gz").content)
 
 
-def minted(graph, base):
-    terms = {term for triple in graph for term in triple if isinstance(term, URIRef)}
-    return sorted(term for term in terms if term.startswith(base))
+def minted(server):
+    triples = pyoxigraph.parse(dump(server), pyoxigraph.RdfFormat.N_TRIPLES)
+    terms = {term for one in triples for term in (one.subject, one.predicate, one.object)}
+    uris = (term.value for term in terms if isinstance(term, pyoxigraph.NamedNode))
+    return sorted(URIRef(uri) for uri in uris if uri.startswith(server.url))
 
 
 def test_every_minted_uri_dereferences_to_what_the_dump_says_of_it(demo_server):
-    whole = dump(demo_server)
-    uris = minted(whole, demo_server.url)
+    whole = rdflib.Graph().parse(data=dump(demo_server).decode(), format="nt")
+    uris = minted(demo_server)
     assert {uri.removeprefix(demo_server.url).split("/")[0] for uri in uris} == {
         "auth",
         "scheme",
@@ -59,10 +67,9 @@ def test_every_minted_uri_dereferences_to_what_the_dump_says_of_it(demo_server):
 
 def test_all_rdf_formats_of_a_document_are_one_graph(demo_server):
     with requests.Session() as client:
-        for uri in {uri.defrag() for uri in minted(dump(demo_server), demo_server.url)}:
-            first, *others = (fetched(client, f"{uri}.{name}", name) for name in RDF_FORMATS)
-            assert len(first)
-            assert all(isomorphic(first, other) for other in others), uri
+        for uri in {uri.defrag() for uri in minted(demo_server)}:
+            graphs = formats_of(client, uri)
+            assert [size > 0 for size, _ in graphs] == [True], uri
 
 
 @pytest.mark.parametrize(
@@ -78,11 +85,10 @@ def test_all_rdf_formats_of_a_document_are_one_graph(demo_server):
 )
 def test_real_files_build_and_serve(name):
     with serving(shared(f"data/{name}"), "--server-workers", 1) as server:
-        uris = sorted({uri.defrag() for uri in minted(dump(server), server.url)})
+        uris = sorted({uri.defrag() for uri in minted(server)})
         with requests.Session() as client:
             for uri in uris[:: max(1, len(uris) // 15)]:
-                first, *others = (fetched(client, f"{uri}.{ext}", ext) for ext in RDF_FORMATS)
-                assert all(isomorphic(first, other) for other in others), uri
+                assert len(formats_of(client, uri)) == 1, uri
                 assert client.get(uri).headers["Content-Type"] == "text/html; charset=utf-8"
 
 

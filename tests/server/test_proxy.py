@@ -59,15 +59,17 @@ def test_every_link_stays_under_the_prefix(server, tmp_path, strips_prefix):
         assert answer.url == root + "doc/RU~5CNLR~2F1.ttl"
         assert f"<{BASE}auth/RU~5CNLR~2F1>" in answer.text
 
+        followed = set()
         for path in ("", "auth/BY-DEMO-ar7", "scheme/places", "dumps", "search?q=minsk", "sparql"):
             page = requests.get(root + path, headers={"Accept": "text/html"})
             assert (page.status_code, page.url.startswith(root)) == (200, True), path
             written = re.findall(r'(?:href|src|action)="(?!https?:|#|data:)([^"]*)"', page.text)
             links = {urljoin(page.url, link.replace("&amp;", "&")) for link in written}
             assert links
-            for link in links:
+            for link in links - followed:
                 assert link.startswith(root)
                 assert requests.head(link, allow_redirects=True).status_code == 200, link
+            followed |= links
 
         assert requests.get(server.url + "metrics").status_code == 200
         for path in ("metrics", "authorities/metrics", "m%65trics", "/metrics?x"):
