@@ -9,10 +9,9 @@ import pyoxigraph as ox
 import pytest
 
 from belmarc_ld.settings import Settings
-from belmarc_ld.sparql import federation
-from belmarc_ld.sparql.engine import QueryEngine
+from belmarc_ld.sparql import engine, federation
 from belmarc_ld.sparql.errors import MalformedQueryError
-from belmarc_ld.sparql.job import QueryJob, QueryLimits
+from belmarc_ld.sparql.job import QueryJob
 from tests.sparql import algebra, peers
 from tests.sparql.asking import BASE, published, solutions, values
 from tests.sparql.peers import RESULTS, Reply
@@ -57,8 +56,8 @@ def pictures():
 
 
 def run(source, url, query):
-    engine = QueryEngine(QueryLimits.of(Settings(allow_service=[url], sparql_timeout=600)), {})
-    return engine.answer(QueryJob(query.replace(FAR, f"SERVICE <{url}>"), source, RESULTS))
+    job = QueryJob(query.replace(FAR, f"SERVICE <{url}>"), source, RESULTS)
+    return engine.answer(job, Settings(allow_service=[url], sparql_timeout=600), {})
 
 
 def in_one_store(local, far):

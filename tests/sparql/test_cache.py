@@ -19,7 +19,7 @@ LABEL = "SELECT ?l { <auth/p1> <http://www.w3.org/2004/02/skos/core#prefLabel> ?
 
 class CountingPool:
     def __init__(self, pool):
-        self.pool, self.limits, self.runs = pool, pool.limits, 0
+        self.pool, self.runs = pool, 0
 
     def run(self, *arguments):
         self.runs += 1
@@ -65,21 +65,21 @@ def test_a_cache_of_no_size_keeps_nothing(demo_site, counting):
 )
 def test_what_may_differ_next_time_is_not_kept(small, call):
     cache, job = AnswerCache(1 << 20), QueryJob(f"SELECT ({call} AS ?x) {{}}", small, RESULTS)
-    cache.put(1, job, b"answer")
-    assert cache.get(1, job) is None
+    cache.put(job, b"answer")
+    assert cache.get(job) is None
 
 
 def test_a_back_ends_answer_is_not_kept(small):
     cache, job = AnswerCache(1 << 20), QueryJob("ASK {}", replace(small, backend="a:"), RESULTS)
-    cache.put(1, job, b"answer")
-    assert cache.get(1, job) is None
+    cache.put(job, b"answer")
+    assert cache.get(job) is None
 
 
 def test_the_least_recently_used_go_and_a_large_one_never_comes(small):
     cache = AnswerCache(800_000)
     jobs = [QueryJob(f"ASK {{}} #{n}", small, RESULTS) for n in range(10)]
     for job in jobs[:9]:
-        cache.put(1, job, bytes(98_000))
-        cache.get(1, jobs[0])
-    cache.put(1, jobs[9], bytes(100_001))
-    assert [n for n, job in enumerate(jobs) if cache.get(1, job) is None] == [1, 9]
+        cache.put(job, bytes(98_000))
+        cache.get(jobs[0])
+    cache.put(jobs[9], bytes(100_001))
+    assert [n for n, job in enumerate(jobs) if cache.get(job) is None] == [1, 9]

@@ -8,10 +8,9 @@ import pyoxigraph as ox
 import pytest
 
 from belmarc_ld.settings import Settings
-from belmarc_ld.sparql import guards
-from belmarc_ld.sparql.engine import QueryEngine
+from belmarc_ld.sparql import engine, guards
 from belmarc_ld.sparql.errors import EndpointError, ServiceRefusedError
-from belmarc_ld.sparql.job import EndpointSource, QueryJob, QueryLimits
+from belmarc_ld.sparql.job import EndpointSource, QueryJob
 from belmarc_ld.sparql.syntax import LABEL_SERVICE, declarations
 from tests.sparql import peers
 from tests.sparql.asking import values
@@ -21,10 +20,10 @@ LABELS = "SERVICE wikibase:label { bd:serviceParam wikibase:language 'en' }"
 
 
 def run(source, mock, query, limit=peers.PATIENCE, left=peers.PATIENCE):
-    limits = QueryLimits.of(Settings(allow_service=[mock.url], sparql_timeout=limit))
+    settings = Settings(allow_service=[mock.url], sparql_timeout=limit)
     query = declarations(["wikibase", "bd"]) + query.replace("URL", mock.url)
     job = QueryJob(query, source, RESULTS, deadline=time.time() + left)
-    return values(QueryEngine(limits, {}).answer(job))
+    return values(engine.answer(job, settings, {}))
 
 
 def test_xml_that_breaks_off_is_no_answer(small, mock):

@@ -12,10 +12,11 @@ import pytest
 
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.settings import Settings
-from belmarc_ld.sparql.engine import QueryEngine
+from belmarc_ld.sparql import engine
 from belmarc_ld.sparql.errors import EndpointError, ForbiddenQueryError, QueryError
 from belmarc_ld.sparql.federation import Federation
-from belmarc_ld.sparql.job import EndpointSource, QueryJob, QueryLimits
+from belmarc_ld.sparql.job import EndpointSource, QueryJob
+from belmarc_ld.sparql.pool import Pool
 from tests.sparql import peers
 from tests.sparql.asking import ask
 from tests.sparql.peers import Reply
@@ -42,6 +43,30 @@ SPELLINGS = [
     "PREFIX : <ROOT> PREFIX truesezzzce: <a:> ASK { ?s ?p trueservice:sparql {} }",
     "ASK { VALUES ?e { <URL> } LATERAL { SERVICE ?e {} } }",
 ]
+
+
+@pytest.fixture(scope="module")
+def shared_mock():
+    with peers.mock() as server:
+        yield server
+
+
+@pytest.fixture
+def mock(shared_mock):
+    shared_mock.received, shared_mock.reply = [], Reply()
+    return shared_mock
+
+
+@pytest.fixture(scope="module")
+def allowing(shared_mock):
+    """A pool that may call the mock. A test of pauses needs one of its own."""
+    settings = Settings(
+        allow_service=[shared_mock.url],
+        contact="lod@library.example",
+        sparql_timeout=peers.PATIENCE,
+    )
+    with Pool(settings) as pool:
+        yield pool
 
 
 def aimed(query, mock):
@@ -104,19 +129,17 @@ def test_the_word_is_legal_where_it_is_no_keyword(pool, small, query, expected):
 @pytest.mark.parametrize(
     "call", ["SERVICE <URL>", "service silent<URL>", "SERVICE e:sparql", "SERVICE <sparql>"]
 )
-def test_an_allowed_endpoint_is_joined_with_our_data(pool_with, small, mock, call):
+def test_an_allowed_endpoint_is_joined_with_our_data(allowing, small, mock, call):
     query = f"BASE <ROOT> PREFIX e: <> SELECT ?s {{ ?s ?p ?x {call} {{ ?a ?b ?x }} }}"
-    pool = pool_with(allow_service=[mock.url])
-    assert ask(pool, small, aimed(query, mock)) == [("http://library.example/auth/2",)]
+    assert ask(allowing, small, aimed(query, mock)) == [("http://library.example/auth/2",)]
 
 
-def test_only_the_exact_endpoint_is_allowed(pool_with, small, mock):
-    pool = pool_with(allow_service=[mock.url])
+def test_only_the_exact_endpoint_is_allowed(allowing, small, mock):
     for near in ("URL/", "URL2", "URL?x=1", "URL#x", "URL/../other", "ROOT", "ROOTSPARQL"):
         with pytest.raises(ForbiddenQueryError):
-            ask(pool, small, aimed(f"ASK {{ SERVICE <{near}> {{}} }}", mock))
+            ask(allowing, small, aimed(f"ASK {{ SERVICE <{near}> {{}} }}", mock))
     with pytest.raises(ForbiddenQueryError):
-        ask(pool, small, aimed("ASK { SERVICE <URL> {} SERVICE <ROOTother> {} }", mock))
+        ask(allowing, small, aimed("ASK { SERVICE <URL> {} SERVICE <ROOTother> {} }", mock))
     assert mock.received == []
 
 
@@ -129,11 +152,10 @@ def test_only_the_exact_endpoint_is_allowed(pool_with, small, mock):
         "ASK { VALUES ?e { <URL> <ROOTother> } SERVICE SILENT ?e {} }",
     ],
 )
-def test_an_allowed_call_shelters_no_other(pool_with, small, mock, query):
-    pool = pool_with(allow_service=[mock.url])
+def test_an_allowed_call_shelters_no_other(allowing, small, mock, query):
     for source in (small, replace(small, backend=mock.root + "backend")):
         with suppress(QueryError):
-            ask(pool, source, aimed(query, mock))
+            ask(allowing, source, aimed(query, mock))
         assert "/other" not in [call.path for call in mock.received]
         assert not any(
             "other" in c.query
@@ -144,26 +166,25 @@ def test_an_allowed_call_shelters_no_other(pool_with, small, mock, query):
 
 def test_the_guard_stands_behind_the_rewriting(small, mock, monkeypatch):
     monkeypatch.setattr(Federation, "resolve", lambda _: aimed(SPELLINGS[0], mock))
-    engine = QueryEngine(QueryLimits.of(Settings(allow_service=[mock.url])), {})
+    settings = Settings(allow_service=[mock.url])
     for source in (small, replace(small, backend=mock.url)):
         with pytest.raises(ForbiddenQueryError):
-            engine.answer(QueryJob(aimed(SPELLINGS[0], mock), source, peers.RESULTS))
+            engine.answer(QueryJob(aimed(SPELLINGS[0], mock), source, peers.RESULTS), settings, {})
     assert not any("SERVICE" in call.query for call in mock.received)
 
 
-def test_a_peers_text_stays_text(pool_with, small, mock):
+def test_a_peers_text_stays_text(allowing, small, mock):
     texts = [
         aimed(f"{end}) }} SERVICE <ROOTother> {{}} #\n", mock) for end in ('"', r"\u0022", "\\")
     ]
     mock.reply = Reply(peers.rows(*texts))
     query = aimed("SELECT ?x { SERVICE <URL> { ?a ?b ?x } }", mock)
-    assert ask(pool_with(allow_service=[mock.url]), small, query) == [(text,) for text in texts]
+    assert ask(allowing, small, query) == [(text,) for text in texts]
     assert len(mock.received) == 1
 
 
-def test_a_peer_learns_who_calls(pool_with, small, mock):
-    pool = pool_with(allow_service=[mock.url], contact="lod@library.example")
-    ask(pool, small, aimed(SPELLINGS[0], mock))
+def test_a_peer_learns_who_calls(allowing, small, mock):
+    ask(allowing, small, aimed(SPELLINGS[0], mock))
     assert mock.received[0].headers["User-Agent"] == (
         f"belmarc-ld/{metadata.version('belmarc-ld')} ({small.base}; lod@library.example)"
     )
@@ -196,27 +217,26 @@ def test_a_long_retry_after_holds_for_later_queries_and_processes(pool_with, sma
     assert len(mock.received) == 1
 
 
-def test_keys_beside_the_results_are_ignored(pool_with, small, mock):
+def test_keys_beside_the_results_are_ignored(allowing, small, mock):
     answer = {"warnings": [], **json.loads(peers.rows("a")), "meta": {"query-time-ms": 1}}
     mock.reply = Reply(json.dumps(answer).encode())
     query = aimed("SELECT ?x { SERVICE <URL> { ?a ?b ?x } }", mock)
-    pool = pool_with(allow_service=[mock.url])
-    assert ask(pool, small, query) == ask(pool, EndpointSource(mock.url), "SELECT * {}") == [("a",)]
+    assert ask(allowing, small, query) == [("a",)]
+    assert ask(allowing, EndpointSource(mock.url), "SELECT * {}") == [("a",)]
 
 
-def test_a_call_within_a_call_reaches_the_peer_as_written(pool_with, small, mock):
-    pool = pool_with(allow_service=[mock.url])
-    ask(pool, small, aimed("ASK { SERVICE <URL> { SERVICE <ROOTother> {} } }", mock))
+def test_a_call_within_a_call_reaches_the_peer_as_written(allowing, small, mock):
+    ask(allowing, small, aimed("ASK { SERVICE <URL> { SERVICE <ROOTother> {} } }", mock))
     [call] = mock.received
     assert f"SERVICE <{mock.root}other>" in call.form["query"][0]
 
 
 @pytest.mark.parametrize("status", [301, 302, 303, 307, 308])
-def test_a_redirect_leads_nowhere(pool_with, small, mock, status):
+def test_a_redirect_leads_nowhere(allowing, small, mock, status):
     with peers.mock() as elsewhere:
         mock.reply = Reply(b"", status, {"Location": elsewhere.url})
         with pytest.raises(EndpointError, match="redirect"):
-            ask(pool_with(allow_service=[mock.url]), small, aimed(SPELLINGS[0], mock))
+            ask(allowing, small, aimed(SPELLINGS[0], mock))
         assert elsewhere.received == []
 
 
@@ -230,10 +250,10 @@ def test_a_failed_call_is_an_error_unless_it_is_silent(pool_with, small):
         ]
 
 
-def test_a_peers_shortened_result_is_not_joined(pool_with, small, mock):
+def test_a_peers_shortened_result_is_not_joined(allowing, small, mock):
     mock.reply = Reply(peers.rows("a", "b"), headers={"X-SPARQL-MaxRows": 2})
     with pytest.raises(EndpointError, match="2 rows"):
-        ask(pool_with(allow_service=[mock.url]), small, aimed(SPELLINGS[0], mock))
+        ask(allowing, small, aimed(SPELLINGS[0], mock))
 
 
 def test_graphs_named_in_a_query_are_never_fetched(pool, small, mock):

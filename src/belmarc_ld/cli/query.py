@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -42,13 +43,10 @@ def command(query: str, endpoint: str | None, to: str | None, settings: Settings
     else:
         from belmarc_ld.publish.opening import open_site
 
-        release = open_site(settings.site).current()
-        source = ReleaseSource(
-            release.store_path, release.base, settings.sparql_graph or release.base
-        )
+        source = replace(ReleaseSource.of(open_site(settings.site).current(), settings), backend="")
     text = _text_of(query)
     with Pool(settings) as pool:
-        form = screen_query(text, pool.limits)
+        form = screen_query(text, settings.sparql_max_query)
         media_types = {format.name: format.media_type for format in formats_for(form)}
         if form in GRAPH_FORMS:
             to = to or "turtle"

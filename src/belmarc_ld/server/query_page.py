@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -44,7 +44,7 @@ _DATASET = ("default-graph-uri", "named-graph-uri")
 class ResultCell(NamedTuple):
     """Holds one term of a result, as the page shows it."""
 
-    text: str = ""
+    text: str
     address: str = ""
     language: str = ""
     datatype: str = ""
@@ -119,17 +119,15 @@ def as_download(answer: bytes, format_name: str) -> tuple[bytes, str]:
 def _read(answer: bytes, media_type: str, is_graph: bool) -> ResultTable | bool:
     if is_graph:
         quads = pyoxigraph.parse(answer, RdfFormat.from_media_type(media_type), lenient=True)
-        triples = ((quad.subject, quad.predicate, quad.object) for quad in quads)
-        return _table(["subject", "predicate", "object"], triples)
+        return _table(["subject", "predicate", "object"], (quad.triple for quad in quads))
     form = QueryResultsFormat.from_media_type(media_type)
     solutions = pyoxigraph.parse_query_results(answer, form)
     if isinstance(solutions, QueryBoolean):
         return bool(solutions)
-    columns = [variable.value for variable in solutions.variables]
-    return _table(columns, ([solution[name] for name in columns] for solution in solutions))
+    return _table([variable.value for variable in solutions.variables], solutions)
 
 
-def _table(columns: list[str], rows: Iterator[Iterable[Any]]) -> ResultTable:
+def _table(columns: list[str], rows: Iterable[Iterable[Any]]) -> ResultTable:
     most = max(1, MOST_CELLS // max(len(columns), 6))
     base = context.release().base
     read = [[_cell(term, base) for term in row] for row in islice(rows, most + 1)]

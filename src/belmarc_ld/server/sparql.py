@@ -3,34 +3,23 @@
 import math
 import socket
 import threading
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from hashlib import blake2b
-from typing import NoReturn, TypeVar
+from typing import TypeVar
 from urllib.parse import parse_qsl
 
 from flask import Blueprint, Flask, Response, after_this_request, current_app, g, request
-from werkzeug.exceptions import (
-    RequestEntityTooLarge,
-    ServiceUnavailable,
-    UnsupportedMediaType,
-    default_exceptions,
-)
+from werkzeug import exceptions
+from werkzeug.datastructures import MultiDict
 
 from belmarc_ld.server import context, query_page
 from belmarc_ld.server.negotiation import choose
 from belmarc_ld.sparql.cache import AnswerCache
-from belmarc_ld.sparql.errors import (
-    BusyError,
-    ForbiddenQueryError,
-    MalformedQueryError,
-    QueryError,
-    UndeclaredPrefixError,
-)
+from belmarc_ld.sparql.errors import BusyError, ForbiddenQueryError, MalformedQueryError, QueryError
 from belmarc_ld.sparql.formats import GRAPH_FORMATS, RESULT_FORMATS, AnswerFormat, formats_for
 from belmarc_ld.sparql.guards import READ_ONLY, too_long_error
-from belmarc_ld.sparql.job import QueryDataset, QueryJob, QueryLimits, ReleaseSource
+from belmarc_ld.sparql.job import QueryDataset, QueryJob, ReleaseSource
 from belmarc_ld.sparql.pool import Pool
 from belmarc_ld.sparql.service_description import service_description
 from belmarc_ld.sparql.syntax import QUERY_FORMS, declarations, query_form
@@ -38,81 +27,20 @@ from belmarc_ld.sparql.syntax import QUERY_FORMS, declarations, query_form
 _FORM = "application/x-www-form-urlencoded"
 _QUERY = "application/sparql-query"
 _UPDATE = "application/sparql-update"
-_MOST_PARAMETERS = 1000
-
-blueprint = Blueprint("sparql", __name__)
-
 _HTML = "text/html"
-_POOL = "belmarc_ld.sparql.pool"
-_CACHE = "belmarc_ld.sparql.cache"
+_MOST_PARAMETERS = 1000
+_METHODS = "GET, HEAD, POST, OPTIONS"
+_PREFLIGHT = {
+    "Allow": _METHODS,
+    "Access-Control-Allow-Methods": _METHODS,
+    "Access-Control-Allow-Headers": "Accept, Content-Type, *",
+    "Access-Control-Max-Age": "86400",
+}
+_POOL, _CACHE = "belmarc_ld.sparql.pool", "belmarc_ld.sparql.cache"
 _making = threading.Lock()
 _Shared = TypeVar("_Shared")
 
-
-def parameters(limits: QueryLimits) -> dict[str, list[str]]:
-    """Reads the parameters of the URL and the body. A direct POST's body is its `query`."""
-    found: dict[str, list[str]] = defaultdict(list)
-    try:
-        # Werkzeug would put U+FFFD for bad bytes, and so run a query that nobody wrote.
-        pairs = _pairs(request.query_string)
-        if request.method == "POST":
-            body = _body(limits)
-            pairs += _pairs(body) if request.mimetype == _FORM else [("query", body.decode())]
-    except UnicodeError:
-        raise MalformedQueryError("the request is not in UTF-8") from None
-    except ValueError:
-        raise MalformedQueryError(f"a request may have {_MOST_PARAMETERS} parameters") from None
-    for name, value in pairs:
-        found[name].append(value)
-    if found["update"]:
-        raise ForbiddenQueryError(READ_ONLY)
-    if len(found["query"]) > 1 or (request.method == "POST" and not found["query"]):
-        raise MalformedQueryError("a request must have exactly one query")
-    return found
-
-
-def hang_up_check() -> Callable[[], bool]:
-    """Returns a function that tells whether the client has gone, where the server lets us see."""
-    told: Callable[[], bool] | None = request.environ.get("waitress.client_disconnected")
-    if told:
-        return told
-    client = request.environ.get("gunicorn.socket")
-
-    def has_hung_up() -> bool:
-        try:
-            return client is not None and not client.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
-        except (BlockingIOError, ValueError):  # nothing to read, or TLS, which cannot peek
-            return False
-        except OSError:
-            return True
-
-    return has_hung_up
-
-
-def _pairs(encoded: bytes) -> list[tuple[str, str]]:
-    return parse_qsl(
-        encoded.decode(), keep_blank_values=True, errors="strict", max_num_fields=_MOST_PARAMETERS
-    )
-
-
-def _body(limits: QueryLimits) -> bytes:
-    if request.mimetype == _UPDATE:
-        raise ForbiddenQueryError(READ_ONLY)
-    if request.mimetype not in (_FORM, _QUERY):
-        raise UnsupportedMediaType(f"Send a query as {_QUERY} or {_FORM}.")
-    charset = request.mimetype_params.get("charset", "utf-8").lower()
-    # A form's label says nothing of its escapes, and Java clients put ISO-8859-1 there.
-    if request.mimetype == _QUERY and charset not in ("utf-8", "utf8", "us-ascii"):
-        raise UnsupportedMediaType("Send a query in UTF-8.")
-    longest = 3 * limits.query_bytes + 8192  # percent-encoded, with the other parameters
-    request.max_content_length = longest + 1
-    try:
-        body = request.get_data()
-    except RequestEntityTooLarge:
-        raise too_long_error(limits) from None
-    if len(body) > longest:  # a chunked body is cut off at the limit without an exception
-        raise too_long_error(limits)
-    return body
+blueprint = Blueprint("sparql", __name__)
 
 
 def use_pool(app: Flask, pool: Pool) -> None:
@@ -124,35 +52,36 @@ def use_pool(app: Flask, pool: Pool) -> None:
 def endpoint() -> Response:
     """Answers a query. Without one, it gives the service description or the query page."""
     if request.method == "OPTIONS":
-        return _preflight()
+        return Response(status=204, headers=_PREFLIGHT)
     after_this_request(_vary)
     pool = _shared(_POOL, lambda: Pool(context.settings()))
     try:
-        given = parameters(pool.limits)
+        given = _parameters()
+        return _respond(given, pool) if "query" in given else _description(given.getlist("format"))
     except QueryError as error:
-        _abort(error, pool)
-    if not given["query"]:
-        return _description(given["format"])
+        g.sparql_refusal = error.reason
+        if isinstance(error, BusyError):
+            raise exceptions.ServiceUnavailable(str(error), retry_after=_retry_after()) from None
+        raise exceptions.default_exceptions[error.status](str(error)) from None
 
-    query = given["query"][0].removeprefix("\ufeff")  # as Windows editors save a file
+
+def _respond(given: MultiDict[str, str], pool: Pool) -> Response:
+    query = given["query"].removeprefix("\ufeff")  # as Windows editors save a file
     form = query_form(query).keyword
     # What is no query at all deserves to hear that, and not that its Accept header is wrong.
     formats = formats_for(form) if form in QUERY_FORMS else RESULT_FORMATS + GRAPH_FORMATS
-    chosen = _negotiate(formats, given["format"])
+    chosen = _negotiate(formats, given.getlist("format"))
     media_type = (chosen or formats[0]).media_type
     # The forms of other endpoints send these empty, and so do the clients modelled on them.
     dataset = QueryDataset(
-        tuple(filter(None, given["default-graph-uri"])),
-        tuple(filter(None, given["named-graph-uri"])),
+        tuple(filter(None, given.getlist("default-graph-uri"))),
+        tuple(filter(None, given.getlist("named-graph-uri"))),
     )
     source = ReleaseSource.of(context.release(), context.settings())
     job = QueryJob(query, source, media_type, dataset)
     if not chosen:
         return _page(job, pool)
-    try:
-        answer = _answer(job, pool)
-    except QueryError as error:
-        _abort(error, pool)
+    answer = _answer(job, pool)
     headers = {"Cache-Control": "no-cache"}
     if "download" in request.args:
         answer, name = query_page.as_download(answer, chosen.name)
@@ -166,11 +95,9 @@ def endpoint() -> Response:
 def _answer(job: QueryJob, pool: Pool) -> bytes:
     """Returns the answer from the cache, or else from the pool."""
     cache = _shared(_CACHE, lambda: AnswerCache(context.settings().sparql_cache << 20))
-    # A site that is built anew in the same place begins with the same names.
-    release = context.release().manifest["created"]
-    if (answer := cache.get(release, job)) is None:
-        answer = pool.run(job, hang_up_check())
-        cache.put(release, job, answer)
+    if (answer := cache.get(job)) is None:
+        answer = pool.run(job, _hang_up_check())
+        cache.put(job, answer)
     return answer
 
 
@@ -180,8 +107,8 @@ def _page(job: QueryJob, pool: Pool) -> Response:
     try:
         try:
             answer = _answer(job, pool)
-        except UndeclaredPrefixError as error:
-            if not (added := declarations(error.prefixes)):
+        except MalformedQueryError as error:
+            if not (added := declarations(error.undeclared_prefixes)):
                 raise
             job = replace(job, query=added + job.query)
             answer = _answer(job, pool)
@@ -189,7 +116,7 @@ def _page(job: QueryJob, pool: Pool) -> Response:
         g.sparql_refusal = error.reason
         page = query_page.render(job.query, job.media_type, error=error, added=added)
         if isinstance(error, BusyError):
-            page.headers["Retry-After"] = _retry_after(pool)
+            page.headers["Retry-After"] = _retry_after()
         return page
     return query_page.render(job.query, job.media_type, answer=answer, added=added)
 
@@ -230,29 +157,75 @@ def _description(names: Sequence[str]) -> Response:
     return Response(body, mimetype=chosen.media_type)
 
 
-def _preflight() -> Response:
-    methods = "GET, HEAD, POST, OPTIONS"
-    headers = {
-        "Allow": methods,
-        "Access-Control-Allow-Methods": methods,
-        "Access-Control-Allow-Headers": "Accept, Content-Type, *",
-        "Access-Control-Max-Age": "86400",
-    }
-    return Response(status=204, headers=headers)
-
-
 def _vary(response: Response) -> Response:
     response.vary.add("Accept")
     return response
 
 
-def _retry_after(pool: Pool) -> int:
+def _retry_after() -> int:
     """By then, every query that is now running or waiting has ended."""
-    return math.ceil(pool.limits.seconds)
+    return math.ceil(context.settings().sparql_timeout)
 
 
-def _abort(error: QueryError, pool: Pool) -> NoReturn:
-    g.sparql_refusal = error.reason
-    if isinstance(error, BusyError):
-        raise ServiceUnavailable(str(error), retry_after=_retry_after(pool))
-    raise default_exceptions[error.status](str(error))
+def _parameters() -> MultiDict[str, str]:
+    """Reads the parameters of the URL and the body. A direct POST's body is its `query`."""
+    try:
+        # Werkzeug would put U+FFFD for bad bytes, and so run a query that nobody wrote.
+        pairs = _pairs(request.query_string)
+        if request.method == "POST":
+            body = _body(context.settings().sparql_max_query)
+            pairs += _pairs(body) if request.mimetype == _FORM else [("query", body.decode())]
+    except UnicodeError:
+        raise MalformedQueryError("the request is not in UTF-8") from None
+    except ValueError:
+        raise MalformedQueryError(f"a request may have {_MOST_PARAMETERS} parameters") from None
+    given = MultiDict(pairs)
+    if "update" in given:
+        raise ForbiddenQueryError(READ_ONLY)
+    if len(given.getlist("query")) > 1 or (request.method == "POST" and "query" not in given):
+        raise MalformedQueryError("a request must have exactly one query")
+    return given
+
+
+def _pairs(encoded: bytes) -> list[tuple[str, str]]:
+    return parse_qsl(
+        encoded.decode(), keep_blank_values=True, errors="strict", max_num_fields=_MOST_PARAMETERS
+    )
+
+
+def _body(limit: int) -> bytes:
+    if request.mimetype == _UPDATE:
+        raise ForbiddenQueryError(READ_ONLY)
+    if request.mimetype not in (_FORM, _QUERY):
+        raise exceptions.UnsupportedMediaType(f"Send a query as {_QUERY} or {_FORM}.")
+    charset = request.mimetype_params.get("charset", "utf-8").lower()
+    # A form's label says nothing of its escapes, and Java clients put ISO-8859-1 there.
+    if request.mimetype == _QUERY and charset not in ("utf-8", "utf8", "us-ascii"):
+        raise exceptions.UnsupportedMediaType("Send a query in UTF-8.")
+    longest = 3 * limit + 8192  # percent-encoded, with the other parameters
+    request.max_content_length = longest + 1
+    try:
+        body = request.get_data()
+    except exceptions.RequestEntityTooLarge:
+        raise too_long_error(limit) from None
+    if len(body) > longest:  # a chunked body is cut off at the limit without an exception
+        raise too_long_error(limit)
+    return body
+
+
+def _hang_up_check() -> Callable[[], bool]:
+    """Returns a function that tells whether the client has gone, where the server lets us see."""
+    told: Callable[[], bool] | None = request.environ.get("waitress.client_disconnected")
+    if told:
+        return told
+    client = request.environ.get("gunicorn.socket")
+
+    def has_hung_up() -> bool:
+        try:
+            return client is not None and not client.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+        except (BlockingIOError, ValueError):  # nothing to read, or TLS, which cannot peek
+            return False
+        except OSError:
+            return True
+
+    return has_hung_up

@@ -9,19 +9,8 @@ Leaving anything out of a context keeps the promise; it only costs more rows.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from belmarc_ld.sparql.patterns import Pattern, PatternKind, Variables, certain_in, possible_in
+from belmarc_ld.sparql.patterns import NO_VARIABLES, Pattern, Variables, certain_in, possible_in
 
-NO_VARIABLES: Variables = frozenset()
-
-_JOINED = {
-    PatternKind.TRIPLES,
-    PatternKind.GROUP,
-    PatternKind.UNION,
-    PatternKind.SELECT,
-    PatternKind.GRAPH,
-    PatternKind.SERVICE,
-    PatternKind.VALUES,
-}
 _VOLATILE = {"RAND", "NOW", "UUID", "STRUUID", "BNODE", "SAMPLE", "GROUP_CONCAT", "REDUCED"}
 
 
@@ -63,7 +52,7 @@ class PatternScope(NamedTuple):
 
 def is_joined(pattern: Pattern) -> bool:
     """Tells whether a group joins this element to the others, so that its place does not matter."""
-    return pattern.kind in _JOINED
+    return pattern.kind not in ("optional", "minus", "lateral", "filter", "bind")
 
 
 def is_volatile(pattern: Pattern) -> bool:
@@ -82,18 +71,18 @@ def order_sensitive(elements: Sequence[Pattern], seen: Variables = NO_VARIABLES)
         if element.where:  # a subquery with LIMIT or grouping is evaluated once, on its own
             if not (element.slices() or element.aggregates()):
                 found |= order_sensitive(element.where.children) & element.possible
-        elif element.kind is PatternKind.GROUP:
+        elif element.kind == "group":
             found |= order_sensitive(element.children)
-        elif element.kind is not PatternKind.FILTER:
+        elif element.kind != "filter":
             if not is_joined(element):
                 found |= element.mentioned() - bound
-            if element.kind is not PatternKind.BIND:
-                left = bound if element.kind is PatternKind.OPTIONAL else NO_VARIABLES
+            if element.kind != "bind":
+                left = bound if element.kind == "optional" else NO_VARIABLES
                 for group in element.children:
                     found |= order_sensitive(group.children, left)
         bound |= element.certain
     for element in elements:
-        if element.kind is PatternKind.FILTER:
+        if element.kind == "filter":
             found |= element.mentioned() - bound - seen
     return frozenset(found)
 
@@ -104,20 +93,15 @@ def context_of(
     """Returns the context of one of a group's elements, or of the groups that it holds."""
     if scope.in_named_graph:
         return JoinContext()
-    others = [one for one in elements if one.kind is not PatternKind.FILTER]
-    before = others if element.kind is PatternKind.FILTER else others[: others.index(element)]
+    others = [one for one in elements if one.kind != "filter"]
+    before = others if element.kind == "filter" else others[: others.index(element)]
     chosen = _choose(element, before, others, scope)
     # A filter can be applied early if nothing that was left out could change what it sees.
     unsettled = possible_in(one for one in others if one not in chosen) | scope.around
     unsettled = (unsettled | scope.never_bound) - certain_in(chosen)
-    filters = [
-        one
-        for one in elements
-        if one.kind is PatternKind.FILTER
-        and _is_repeatable(one)
-        and not one.mentioned() & unsettled
-    ]
-    text = "".join(f"{_as_element(one, source)} .\n" for one in chosen + filters)
+    filters = (one for one in elements if one.kind == "filter" and _is_repeatable(one))
+    early = [one for one in filters if not one.mentioned() & unsettled]
+    text = "".join(f"{_as_element(one, source)} .\n" for one in chosen + early)
     context = scope.context.joined(JoinContext(f"{{ {text} }}", possible_in(chosen)))
     if is_joined(element):
         return context
@@ -126,7 +110,7 @@ def context_of(
     left = [one for one in chosen if one in before]
     elsewhere = possible_in(one for one in chosen if one not in before) | scope.context.variables
     kept = certain_in(left) | (possible_in(left) - elsewhere)
-    if element.kind is PatternKind.FILTER:
+    if element.kind == "filter":
         kept |= scope.left
     return context.projected(kept)
 
@@ -140,14 +124,8 @@ def _choose(
         if not _is_repeatable(one) or needs_substitution([*chosen, one], scope):
             break
         chosen.append(one)
-    later = [
-        one
-        for one in others[len(chosen) :]
-        if one is not element
-        and is_joined(one)
-        and _is_repeatable(one)
-        and not needs_substitution([one], scope)
-    ]
+    joins = (one for one in others[len(chosen) :] if one is not element and is_joined(one))
+    later = [one for one in joins if _is_repeatable(one) and not needs_substitution([one], scope)]
     # Two parts that meet only in the SERVICE would be multiplied, so they are not both taken.
     known, wanted = possible_in(chosen) | scope.context.variables, element.mentioned()
     if not known & wanted:
@@ -159,7 +137,7 @@ def _choose(
 
 
 def _is_repeatable(pattern: Pattern) -> bool:
-    return not pattern.has(PatternKind.SERVICE) and not is_volatile(pattern)
+    return not pattern.find("service") and not is_volatile(pattern)
 
 
 def needs_substitution(elements: Sequence[Pattern], scope: PatternScope) -> bool:
@@ -173,4 +151,4 @@ def needs_substitution(elements: Sequence[Pattern], scope: PatternScope) -> bool
 
 def _as_element(pattern: Pattern, source: str) -> str:
     text = pattern.render(source)
-    return f"{{ {text} }}" if pattern.kind is PatternKind.SELECT else text
+    return f"{{ {text} }}" if pattern.kind == "select" else text

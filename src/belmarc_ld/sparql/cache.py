@@ -3,7 +3,6 @@
 import re
 import threading
 from collections import OrderedDict
-from collections.abc import Hashable
 
 from belmarc_ld.sparql.job import QueryJob, ReleaseSource
 
@@ -13,39 +12,34 @@ _ENTRY_BYTES = 1000  # about what the key and the bookkeeping take
 _LARGEST_SHARE = 8  # one answer may fill an eighth, so that a download does not push out the rest
 
 
-def is_repeatable(job: QueryJob) -> bool:
-    """Tells whether the release alone decides the answer. A back end is loaded at its own time."""
-    is_local = isinstance(job.source, ReleaseSource) and not job.source.backend
-    return is_local and not _UNREPEATABLE.search(job.query)
-
-
 class AnswerCache:
     """Holds answers up to a number of bytes, and forgets the least recently used first."""
 
     def __init__(self, capacity: int) -> None:
         self._capacity, self._used = capacity, 0
-        self._answers: OrderedDict[tuple[Hashable, QueryJob], bytes] = OrderedDict()
+        self._answers: OrderedDict[QueryJob, bytes] = OrderedDict()
         self._lock = threading.Lock()
 
-    def get(self, release: Hashable, job: QueryJob) -> bytes | None:
-        """Returns the answer that this job had on this release, if it is still kept."""
+    def get(self, job: QueryJob) -> bytes | None:
+        """Returns the answer that this job had, if it is still kept."""
         with self._lock:
-            if (answer := self._answers.get((release, job))) is not None:
-                self._answers.move_to_end((release, job))
+            if (answer := self._answers.get(job)) is not None:
+                self._answers.move_to_end(job)
             return answer
 
-    def put(self, release: Hashable, job: QueryJob, answer: bytes) -> None:
+    def put(self, job: QueryJob, answer: bytes) -> None:
         """Keeps an answer, unless it is too large or might be different next time."""
+        if not isinstance(job.source, ReleaseSource) or job.source.backend:
+            return  # a back end is loaded at its own time
         size = _size(job, answer)
-        if size > self._capacity // _LARGEST_SHARE or not is_repeatable(job):
+        if size > self._capacity // _LARGEST_SHARE or _UNREPEATABLE.search(job.query):
             return
         with self._lock:
-            if (release, job) not in self._answers:
-                self._answers[release, job] = answer
+            if job not in self._answers:
+                self._answers[job] = answer
                 self._used += size
             while self._used > self._capacity:
-                (_, oldest), forgotten = self._answers.popitem(last=False)
-                self._used -= _size(oldest, forgotten)
+                self._used -= _size(*self._answers.popitem(last=False))
 
 
 def _size(job: QueryJob, answer: bytes) -> int:

@@ -20,12 +20,7 @@ class MalformedQueryError(QueryError):
     status, reason = 400, "syntax"
     exit_code = 2
     mistake: tuple[Message, str] | None = None  # what is wrong, and the word that it is about
-
-
-class UndeclaredPrefixError(MalformedQueryError):
-    """The query uses prefixes that it does not declare."""
-
-    prefixes: frozenset[str] = frozenset()
+    undeclared_prefixes: frozenset[str] = frozenset()
 
 
 class NestingError(MalformedQueryError):

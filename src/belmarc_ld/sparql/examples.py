@@ -20,33 +20,24 @@ class ExampleQuery:
     key: str
     titles: Mapping[str, str]  # by language: be, ru and en
     query: str
-    federated: bool = False  # it runs only where its endpoint is allowed
+    federated: bool  # it runs only where its endpoint is allowed
 
 
-def examples(base: str, services: Sequence[str] = ()) -> tuple[ExampleQuery, ...]:
+def examples(base: str, services: Sequence[str] = ()) -> list[ExampleQuery]:
     """Writes the examples for the site at `base`. The federated one calls the first service."""
-    peer = next(
-        (url for url in services if url == service_name(url)), "https://library.example/sparql"
-    )
-    return tuple(
-        ExampleQuery(
-            key,
-            title.translations(),
-            _with_prefixes(dedent(body).strip().replace("%BASE%", base).replace("%PEER%", peer)),
-            federated="%PEER%" in body,
-        )
-        for key, title, body in _EXAMPLES
-    )
+    shown = (url for url in services if url == service_name(url))  # the others may hold a key
+    peer = next(shown, "https://library.example/sparql")
+    found = []
+    for key, (title, text) in _EXAMPLES.items():
+        body = dedent(text).strip().replace("%BASE%", base).replace("%PEER%", peer)
+        prologue = declarations(re.findall(r"\b([a-z]+):[A-Za-z]", body))
+        query = f"{prologue}\n{body}\n"
+        found.append(ExampleQuery(key, title.translations(), query, federated="%PEER%" in text))
+    return found
 
 
-def _with_prefixes(body: str) -> str:
-    prologue = declarations(re.findall(r"\b([a-z]+):[A-Za-z]", body))
-    return f"{prologue}\n{body}\n"
-
-
-_EXAMPLES = (
-    (
-        "types",
+_EXAMPLES = {
+    "types": (
         Message("query example", "Headings by type, in a sample"),
         """
         SELECT ?type (COUNT(*) AS ?headings) WHERE {
@@ -59,8 +50,7 @@ _EXAMPLES = (
         ORDER BY DESC(?headings) ?type
         """,
     ),
-    (
-        "word",
+    "word": (
         Message("query example", "Find headings by words"),
         """
         SELECT ?heading ?label ?found ?score WHERE {
@@ -71,8 +61,7 @@ _EXAMPLES = (
         ORDER BY DESC(?score) ?label
         """,
     ),
-    (
-        "subtree",
+    "subtree": (
         Message("query example", "A subtree"),
         """
         SELECT DISTINCT ?top ?heading ?label WHERE {
@@ -91,8 +80,7 @@ _EXAMPLES = (
         LIMIT 1000
         """,
     ),
-    (
-        "languages",
+    "languages": (
         Message("query example", "Both languages of a heading"),
         """
         SELECT ?heading ?belarusian ?parallel ?russian WHERE {
@@ -103,8 +91,7 @@ _EXAMPLES = (
         LIMIT 100
         """,
     ),
-    (
-        "earlier-names",
+    "earlier-names": (
         Message("query example", "Organisations' earlier names"),
         """
         SELECT DISTINCT ?organisation ?name ?earlier ?earlierName WHERE {
@@ -121,8 +108,7 @@ _EXAMPLES = (
         ORDER BY ?name ?earlierName
         """,
     ),
-    (
-        "variants",
+    "variants": (
         Message("query example", "Headings with the most variants, in a sample"),
         """
         SELECT ?heading ?label (GROUP_CONCAT(STR(?variant); SEPARATOR = " | ") AS ?variants) WHERE {
@@ -134,8 +120,7 @@ _EXAMPLES = (
         LIMIT 50
         """,
     ),
-    (
-        "people",
+    "people": (
         Message("query example", "People born in the 19th century"),
         """
         SELECT ?heading ?name ?born ?died WHERE {
@@ -152,8 +137,7 @@ _EXAMPLES = (
         ORDER BY STR(?born) ?name
         """,
     ),
-    (
-        "born-in",
+    "born-in": (
         Message("query example", "Who was born in this place"),
         """
         SELECT ?town ?heading ?name WHERE {
@@ -166,8 +150,7 @@ _EXAMPLES = (
         LIMIT 100
         """,
     ),
-    (
-        "meetings",
+    "meetings": (
         Message("query example", "Meetings held in a year"),
         """
         SELECT ?heading ?name ?number ?place WHERE {
@@ -179,8 +162,7 @@ _EXAMPLES = (
         LIMIT 100
         """,
     ),
-    (
-        "authors",
+    "authors": (
         Message("query example", "Who wrote this work"),
         """
         SELECT ?work ?title ?author ?name WHERE {
@@ -191,8 +173,7 @@ _EXAMPLES = (
         }
         """,
     ),
-    (
-        "places",
+    "places": (
         Message("query example", "Places with coordinates"),
         """
         SELECT ?heading ?name ?coordinates WHERE {
@@ -201,8 +182,7 @@ _EXAMPLES = (
         LIMIT 100
         """,
     ),
-    (
-        "replaced",
+    "replaced": (
         Message("query example", "Deleted headings and what to use instead"),
         """
         SELECT ?deleted ?label ?successor ?useInstead WHERE {
@@ -212,8 +192,7 @@ _EXAMPLES = (
         LIMIT 100
         """,
     ),
-    (
-        "describe",
+    "describe": (
         Message("query example", "Everything about one heading"),
         """
         DESCRIBE ?heading WHERE {
@@ -222,8 +201,7 @@ _EXAMPLES = (
         LIMIT 1
         """,
     ),
-    (
-        "thesaurus",
+    "thesaurus": (
         Message("query example", "Genres as a SKOS thesaurus"),
         """
         CONSTRUCT { ?genre a skos:Concept ; ?property ?value } WHERE {
@@ -233,8 +211,7 @@ _EXAMPLES = (
         }
         """,
     ),
-    (
-        "federated",
+    "federated": (
         Message("query example", "The same places at another library"),
         """
         SELECT ?name ?ours ?theirs WHERE {
@@ -254,4 +231,4 @@ _EXAMPLES = (
         LIMIT 100
         """,
     ),
-)
+}

@@ -13,33 +13,13 @@ from itertools import islice
 
 import pyoxigraph as ox
 
-from belmarc_ld.sparql.bindings import (
-    JoinContext,
-    PatternScope,
-    context_of,
-    is_joined,
-    is_volatile,
-    needs_substitution,
-    order_sensitive,
-)
-from belmarc_ld.sparql.errors import (
-    EndpointError,
-    MalformedQueryError,
-    RejectedByEndpointError,
-    ResultCutOffError,
-)
+from belmarc_ld.mapping.rdf.turtle import PREFIXES
+from belmarc_ld.sparql import bindings, errors
+from belmarc_ld.sparql.bindings import JoinContext, PatternScope
 from belmarc_ld.sparql.job import QueryDataset
-from belmarc_ld.sparql.patterns import (
-    Pattern,
-    PatternKind,
-    Variables,
-    bound_by,
-    parse_patterns,
-    possible_in,
-    variables_in,
-)
+from belmarc_ld.sparql.patterns import Pattern, Variables, parse_patterns, possible_in, variables_in
 from belmarc_ld.sparql.remote import RemoteEndpoint
-from belmarc_ld.sparql.syntax import LABEL_SERVICE, QueryOutline, replace_spans
+from belmarc_ld.sparql.syntax import LABEL_SERVICE, SCHEME, QueryOutline, replace_spans
 from belmarc_ld.sparql.tables import (
     RdfTerm,
     Solution,
@@ -54,8 +34,9 @@ from belmarc_ld.sparql.tables import (
 BATCH_SIZE = 250
 # With more values than this, the pattern may well be the smaller side. That is tried first.
 MANY_VALUES = 2500
+_LARGEST_FIXED_SUBQUERY = 100_000  # rows
 
-_XSD = "http://www.w3.org/2001/XMLSchema#"
+_XSD = PREFIXES["xsd"]
 # The store keeps these by value: it has 1.5 for our 1.50, which a peer would not then find.
 _RESPELT_TYPES = {
     _XSD + name
@@ -63,8 +44,215 @@ _RESPELT_TYPES = {
 } | {_XSD + "dayTimeDuration", _XSD + "yearMonthDuration"}
 
 JoinKey = tuple[RdfTerm, ...]
+LimitTest = Callable[[list[Solution]], bool]
 
-_LARGEST_FIXED_SUBQUERY = 100_000  # rows
+
+class Federation:
+    """Resolves the SERVICE patterns of one query.
+
+    `select` runs a local query. `endpoint` gives the client for an allowed URL and a call that is
+    silent or not, and refuses any other URL. Each step leaves a query with the same answer, so the
+    steps can build on each other.
+    """
+
+    def __init__(
+        self,
+        outline: QueryOutline,
+        tables: TableWriter,
+        select: Callable[[str], Iterable[Solution]],
+        endpoint: Callable[[str, bool], RemoteEndpoint],
+    ) -> None:
+        self._outline, self._tables = outline, tables
+        self._select_locally, self._endpoint = select, endpoint
+        self._root = parse_patterns(outline)
+        self._variables = self._root.mentioned()
+
+    def resolve(self) -> str:
+        """Returns the query with tables where its SERVICE patterns were."""
+        never_bound = self._variables.difference(*map(Pattern.assigned, self._root.walk()))
+        self._visit_select(self._root, PatternScope(never_bound=never_bound))
+        return self._root.render(self._outline.text)
+
+    def _visit(self, pattern: Pattern, scope: PatternScope) -> None:
+        if pattern.kind == "service":
+            self._call(pattern, scope)
+        elif pattern.kind == "group":
+            self._visit_group(pattern, scope)
+        elif pattern.kind == "select":
+            self._visit_subquery(pattern, scope)
+        else:
+            if pattern.kind == "graph":
+                scope = scope._replace(in_named_graph=True)
+            for child in pattern.children:
+                self._visit(child, scope)
+        pattern.update()
+
+    def _visit_group(self, group: Pattern, scope: PatternScope) -> None:
+        # What is resolved can narrow what is not, and a filter sees the whole group.
+        nested = (one for one in group.children if one.children)
+        for element in sorted(nested, key=lambda e: (bool(e.find("service")), e.kind == "filter")):
+            inner = self._scope_of(element, group.children, scope)
+            is_lateral_call = element.kind == "lateral" and bool(element.find("service"))
+            if is_lateral_call and bindings.needs_substitution(element.children, inner):
+                raise errors.MalformedQueryError(
+                    "a LATERAL that holds a SERVICE must be a plain join"
+                )
+            self._visit(element, inner)
+            if is_lateral_call:  # the engine takes no VALUES for an outer variable in a LATERAL
+                element.replacement = element.children[0].render(self._outline.text)
+
+    def _scope_of(
+        self, element: Pattern, elements: list[Pattern], scope: PatternScope
+    ) -> PatternScope:
+        context = JoinContext()
+        if element.find("service"):
+            context = bindings.context_of(element, elements, scope, self._outline.text)
+        left = possible_in(elements[: elements.index(element)])
+        if element.kind == "filter":
+            left = possible_in(elements) | scope.left
+        elif bindings.is_joined(element) or element.kind == "minus":
+            left = frozenset()
+        around = scope.around | possible_in(one for one in elements if one is not element)
+        inner = scope._replace(context=context, around=around, left=left)
+        if element.kind in ("filter", "bind", "lateral"):
+            return inner._replace(substituted=scope.substituted | left, substitutes=context)
+        return inner
+
+    def _visit_subquery(self, select: Pattern, scope: PatternScope) -> None:
+        # Which solutions a LIMIT keeps, or a COUNT counts, depends on all of them.
+        shared = select.possible & (select.where.possible if select.where else frozenset())
+        is_opaque = select.slices() or select.aggregates()
+        inner = scope._replace(
+            context=JoinContext() if is_opaque else scope.context.projected(shared),
+            left=frozenset(),
+            substituted=scope.substituted & select.possible,
+        )
+        self._visit_select(select, inner)
+        stands_alone = not (scope.substituted or scope.in_named_graph)
+        if stands_alone and bindings.is_volatile(select) and self._root.find("service"):
+            # Evaluated once and for all, so that the values sent are the values joined.
+            rows = self._select(select.render(self._outline.text))
+            if len(kept := list(islice(rows, _LARGEST_FIXED_SUBQUERY))) < _LARGEST_FIXED_SUBQUERY:
+                with suppress(UnportableTableError):
+                    self._tables.replace(select, kept, select.possible)
+
+    def _visit_select(self, select: Pattern, scope: PatternScope) -> None:
+        if select.where is None:
+            return
+        values = [child for child in select.children if child.kind == "values"]
+        # A trailing VALUES is joined after grouping, and expressions then see the groups.
+        elements = [select.where] if select.aggregates() else [select.where, *values]
+        self._visit(select.where, self._scope_of(select.where, elements, scope))
+        for group in select.children:
+            if group is not select.where and group not in values:
+                exists = Pattern("filter", group.start, group.end, children=[group])
+                seen = [] if select.aggregates() else elements
+                inner = self._scope_of(exists, [*seen, exists], scope)
+                everything = inner.substituted | select.possible | select.where.possible
+                self._visit(group, inner._replace(substituted=everything))
+
+    def _call(self, service: Pattern, scope: PatternScope) -> None:
+        body = service.children[0]
+        assigned = possible_in(body.find("bind"))
+        correlated = (bindings.order_sensitive(body.children) - assigned) & scope.substituted
+        context = scope.substitutes if correlated else scope.context
+        is_silent = "SILENT" in service.keywords()
+        labels = _label_variables(self._outline, body) & (scope.never_bound - scope.around)
+        rows: list[Solution] = []
+        for url, chosen, narrowed in self._endpoints(service, context):
+            endpoint = self._endpoint(url, is_silent)
+            call = ServiceCall(self._outline, body, endpoint, correlated, labels)
+            try:
+                found = call.fetch(self._values(narrowed, call.bindable), self._limit_test(service))
+            except (errors.EndpointError, errors.RejectedByEndpointError):
+                if not is_silent:
+                    raise
+                found = [{}]
+            agreeing = (r for r in found if all(r.get(n, t) == t for n, t in chosen.items()))
+            rows += ({**row, **chosen} for row in agreeing)
+        self._fill(service, rows)
+
+    def _fill(self, service: Pattern, rows: list[Solution]) -> None:
+        # A peer's own extension, such as a label service, may bind what the pattern does not.
+        returned = frozenset().union(*rows) & self._variables
+        names = service.possible | variables_in(service.tokens) | returned
+        self._tables.replace(service, rows, names)
+
+    def _limit_test(self, service: Pattern) -> LimitTest | None:
+        """Returns a test of whether some of a SERVICE's rows already fill the query's LIMIT.
+
+        There is one only where fewer rows can give nothing but fewer answers, and any will do.
+        """
+        root, limit = self._root, self._outline.limit()
+        calls = [one for one in root.walk(into_services=False) if one.kind == "service"]
+        if (
+            limit is None
+            or root.where is None
+            or self._outline.form.keyword != "SELECT"
+            or root.keywords() & {"ORDER", "OFFSET"}
+            or root.aggregates()
+            or bindings.is_volatile(root.where)
+            or calls != [service]
+            or variables_in(service.tokens)
+            or not _is_only_joined(service, root.where)
+        ):
+            return None
+
+        def fills_limit(rows: list[Solution]) -> bool:
+            self._fill(trial := copy(service), rows)
+            service.replacement = trial.replacement
+            text, service.replacement = root.render(self._outline.text), None
+            return sum(1 for _ in self._select_locally(text)) >= limit
+
+        return fills_limit
+
+    def _endpoints(
+        self, service: Pattern, context: JoinContext
+    ) -> Iterator[tuple[str, Solution, JoinContext]]:
+        """Yields each endpoint to call, the binding that chose it, and the context for it."""
+        target = service.tokens[-1]
+        if target.kind != "variable":
+            yield self._outline.iri(target), {}, context
+            return
+        name = target.text[1:]
+        rows = list(self._values(context, frozenset({name})))
+        urls = [term.value for row in rows if isinstance(term := row.get(name), ox.NamedNode)]
+        if len(urls) < len(rows):
+            raise errors.MalformedQueryError(
+                f"SERVICE {target.text} needs an IRI in {target.text} from the patterns before it"
+            )
+        for url in urls:
+            self._endpoint(url, False)  # none is called unless all are allowed
+        for url, row in zip(urls, rows, strict=True):
+            only = JoinContext(f"VALUES ?{name} {{ <{url}> }}", frozenset({name}))
+            yield url, row, context.joined(only)
+
+    def _values(self, context: JoinContext, variables: Variables) -> Iterable[Solution]:
+        shared = context.variables & variables
+        return self._select(context.select(shared)) if shared else [{}]
+
+    def _select(self, query: str) -> Iterable[Solution]:
+        return self._select_locally(self._outline.prologue + query)
+
+
+def _is_only_joined(service: Pattern, pattern: Pattern) -> bool:
+    """Tells whether nothing but groups and unions stand between a pattern and this SERVICE."""
+    return pattern is service or (
+        pattern.kind in ("group", "union")
+        and any(_is_only_joined(service, child) for child in pattern.children)
+    )
+
+
+def _label_variables(outline: QueryOutline, body: Pattern) -> Variables:
+    """Returns the variables, such as ?itemLabel, that a label service in this pattern could bind.
+
+    It binds them only if they are selected by name, and never for `SELECT *`.
+    """
+    targets = (one.tokens[-1] for one in body.find("service"))
+    if not any(target.is_iri and outline.iri(target) == LABEL_SERVICE for target in targets):
+        return frozenset()
+    suffixes = "Label", "AltLabel", "Description"
+    return frozenset(name + suffix for name in body.possible for suffix in suffixes)
 
 
 class ServiceCall:
@@ -78,23 +266,20 @@ class ServiceCall:
     def __init__(
         self,
         outline: QueryOutline,
-        service: Pattern,
+        body: Pattern,
         endpoint: RemoteEndpoint,
         correlated: Variables,
         labels: Variables,
     ) -> None:
-        self._outline, self._endpoint = outline, endpoint
-        self._body = body = service.children[0]
+        self._outline, self._body, self._endpoint = outline, body, endpoint
         self._correlated, self._labels = correlated, labels
         self.bindable = correlated
         if not any(one.slices() or one.aggregates() for one in body.walk()):
             # Virtuoso joins two VALUES on one variable wrongly, and one is narrow enough.
-            listed = possible_in(one for one in body.walk() if one.kind is PatternKind.VALUES)
-            self.bindable |= body.certain - order_sensitive(body.children) - listed
+            listed = possible_in(body.find("values"))
+            self.bindable |= body.certain - bindings.order_sensitive(body.children) - listed
 
-    def fetch(
-        self, values: Iterable[Solution], suffice: Callable[[list[Solution]], bool] | None = None
-    ) -> list[Solution]:
+    def fetch(self, values: Iterable[Solution], suffice: LimitTest | None) -> list[Solution]:
         """Returns all the pattern's solutions that agree with any of the values, and maybe more.
 
         It stops early if those found so far `suffice`, which is asked after 1, 2, 4… batches.
@@ -106,7 +291,7 @@ class ServiceCall:
         if not self._names(rows):
             return self._ask()
         if len(rows) > MANY_VALUES and not self._correlated:
-            with suppress(EndpointError):
+            with suppress(errors.EndpointError):
                 if len(whole := self._ask(modifier=f"LIMIT {MANY_VALUES}")) < MANY_VALUES:
                     return whole
         rows += values
@@ -133,7 +318,7 @@ class ServiceCall:
     def _check_correlated(self, rows: Sequence[Solution]) -> None:
         for name in sorted(self._correlated):
             if any(name not in row or has_blank_node(row[name]) for row in rows):
-                raise MalformedQueryError(
+                raise errors.MalformedQueryError(
                     f"a SERVICE inside EXISTS needs the value of ?{name} from outside, which may"
                     f" be unbound or a blank node; move what uses ?{name} out of the SERVICE"
                 )
@@ -154,7 +339,7 @@ class ServiceCall:
             other = _spelt(keys, other_way=True, types_strings=self._endpoint.is_virtuoso)
             if other := [row for row, first in zip(other, usual, strict=True) if row != first]:
                 answers.append(self._ask(names, other))
-        except ResultCutOffError:
+        except errors.ResultCutOffError:
             if len(keys) == 1:
                 raise
             half = len(keys) // 2
@@ -194,27 +379,21 @@ class ServiceCall:
             distinct = dict.fromkeys(tuple(row[index] for index in columns) for row in rows)
             values = write_values([names[index] for index in columns], distinct)
             start, end = group.start + 1 - body.start, group.end - 1 - body.start
-            if any(child.kind is PatternKind.SELECT for child in group.children):
+            if any(child.kind == "select" for child in group.children):
                 edits += [(start, start, f" {values} {{"), (end, end, "} ")]
             else:
                 edits.append((start, start, f" {values} "))
         return replace_spans(self._outline.text[body.start : body.end], sorted(edits))
 
     def _prologue(self) -> str:
-        text = self._outline.text[self._body.start : self._body.end]
-        lines = [
-            f"PREFIX {p}: <{iri}>" for p, iri in self._outline.prefixes.items() if f"{p}:" in text
-        ]
-        for pattern in self._body.walk():
-            iris = (token.text for token in pattern.tokens if token.kind == "iri")
-            if pattern.keywords() & {"IRI", "URI"} or not all(map(_is_absolute, iris)):
-                lines.insert(0, f"BASE <{self._outline.declared_base}>")
-                break
-        return "".join(f"{line}\n" for line in lines)
-
-
-def _is_absolute(iri: str) -> bool:
-    return bool(re.match(r"<[A-Za-z][A-Za-z0-9+.-]*:", iri))
+        """Declares the prefixes that the pattern has, and the base if it has a relative IRI."""
+        outline, text = self._outline, self._outline.text[self._body.start : self._body.end]
+        lines = [f"PREFIX {p}: <{iri}>\n" for p, iri in outline.prefixes.items() if f"{p}:" in text]
+        for token in (token for one in self._body.walk() for token in one.tokens):
+            is_relative = token.kind == "iri" and not SCHEME.match(token.text, 1)
+            if is_relative or token.keyword in ("IRI", "URI"):
+                return f"BASE <{outline.declared_base}>\n" + "".join(lines)
+        return "".join(lines)
 
 
 def _groups_using(pattern: Pattern, variables: Variables) -> Iterator[tuple[Pattern, Variables]]:
@@ -224,7 +403,7 @@ def _groups_using(pattern: Pattern, variables: Variables) -> Iterator[tuple[Patt
     if pattern.where:
         variables &= pattern.possible
     for child in pattern.children:
-        if child.kind is PatternKind.GROUP:
+        if child.kind == "group":
             yield child, child.mentioned() & variables
         yield from _groups_using(child, variables)
 
@@ -283,215 +462,3 @@ def _merged(answers: Iterable[list[Solution]]) -> list[Solution]:
         for row, count in Counter(frozenset(row.items()) for row in rows).items():
             merged[row] = max(merged[row], count)
     return [dict(row) for row in merged.elements()]
-
-
-class Federation:
-    """Resolves the SERVICE patterns of one query.
-
-    `select` runs a local query. `endpoint` gives the client for an allowed URL, and refuses any
-    other. Each step leaves a query with the same answer, so the steps can build on each other.
-    """
-
-    def __init__(
-        self,
-        outline: QueryOutline,
-        tables: TableWriter,
-        select: Callable[[str], Iterable[Solution]],
-        endpoint: Callable[[str], RemoteEndpoint],
-    ) -> None:
-        self._outline, self._tables = outline, tables
-        self._select_locally, self._endpoint = select, endpoint
-        self._root = parse_patterns(outline)
-        self._variables = self._root.mentioned()
-
-    def resolve(self) -> str:
-        """Returns the query with tables where its SERVICE patterns were."""
-        never_bound = self._variables.difference(*map(bound_by, self._root.walk()))
-        self._visit_select(self._root, PatternScope(never_bound=never_bound))
-        return self._root.render(self._outline.text)
-
-    def _visit(self, pattern: Pattern, scope: PatternScope) -> None:
-        if pattern.kind is PatternKind.SERVICE:
-            self._call(pattern, scope)
-        elif pattern.kind is PatternKind.GROUP:
-            self._visit_group(pattern, scope)
-        elif pattern.kind is PatternKind.SELECT:
-            self._visit_subquery(pattern, scope)
-        else:
-            if pattern.kind is PatternKind.GRAPH:
-                scope = scope._replace(in_named_graph=True)
-            for child in pattern.children:
-                self._visit(child, scope)
-        pattern.update()
-
-    def _visit_group(self, group: Pattern, scope: PatternScope) -> None:
-        # What is resolved can narrow what is not, and a filter sees the whole group.
-        def turn(one: Pattern) -> tuple[bool, bool]:
-            return one.has(PatternKind.SERVICE), one.kind is PatternKind.FILTER
-
-        for element in sorted(group.children, key=turn):
-            if not element.children:
-                continue
-            inner = self._scope_of(element, group.children, scope)
-            is_lateral_call = element.kind is PatternKind.LATERAL and element.has(
-                PatternKind.SERVICE
-            )
-            if is_lateral_call and needs_substitution(element.children, inner):
-                raise MalformedQueryError("a LATERAL that holds a SERVICE must be a plain join")
-            self._visit(element, inner)
-            if is_lateral_call:  # the engine takes no VALUES for an outer variable in a LATERAL
-                element.replacement = element.children[0].render(self._outline.text)
-
-    def _scope_of(
-        self, element: Pattern, elements: list[Pattern], scope: PatternScope
-    ) -> PatternScope:
-        context = JoinContext()
-        if element.has(PatternKind.SERVICE):
-            context = context_of(element, elements, scope, self._outline.text)
-        left = possible_in(elements[: elements.index(element)])
-        if element.kind is PatternKind.FILTER:
-            left = possible_in(elements) | scope.left
-        elif is_joined(element) or element.kind is PatternKind.MINUS:
-            left = frozenset()
-        around = scope.around | possible_in(one for one in elements if one is not element)
-        inner = scope._replace(context=context, around=around, left=left)
-        if element.kind in (PatternKind.FILTER, PatternKind.BIND, PatternKind.LATERAL):
-            return inner._replace(substituted=scope.substituted | left, substitutes=context)
-        return inner
-
-    def _visit_subquery(self, select: Pattern, scope: PatternScope) -> None:
-        # Which solutions a LIMIT keeps, or a COUNT counts, depends on all of them.
-        shared = select.possible & (select.where.possible if select.where else frozenset())
-        is_opaque = select.slices() or select.aggregates()
-        inner = scope._replace(
-            context=JoinContext() if is_opaque else scope.context.projected(shared),
-            left=frozenset(),
-            substituted=scope.substituted & select.possible,
-        )
-        self._visit_select(select, inner)
-        stands_alone = not (scope.substituted or scope.in_named_graph)
-        if stands_alone and is_volatile(select) and self._root.has(PatternKind.SERVICE):
-            # Evaluated once and for all, so that the values sent are the values joined.
-            rows = self._select(select.render(self._outline.text))
-            if len(kept := list(islice(rows, _LARGEST_FIXED_SUBQUERY))) < _LARGEST_FIXED_SUBQUERY:
-                with suppress(UnportableTableError):
-                    self._tables.replace(select, kept, select.possible)
-
-    def _visit_select(self, select: Pattern, scope: PatternScope) -> None:
-        if select.where is None:
-            return
-        values = [child for child in select.children if child.kind is PatternKind.VALUES]
-        # A trailing VALUES is joined after grouping, and expressions then see the groups.
-        elements = [select.where] if select.aggregates() else [select.where, *values]
-        self._visit(select.where, self._scope_of(select.where, elements, scope))
-        for group in select.children:
-            if group is not select.where and group not in values:
-                exists = Pattern(PatternKind.FILTER, group.start, group.end, children=[group])
-                seen = [] if select.aggregates() else elements
-                inner = self._scope_of(exists, [*seen, exists], scope)
-                everything = inner.substituted | select.possible | select.where.possible
-                self._visit(group, inner._replace(substituted=everything))
-
-    def _call(self, service: Pattern, scope: PatternScope) -> None:
-        body = service.children[0]
-        assigned = possible_in(one for one in body.walk() if one.kind is PatternKind.BIND)
-        correlated = (order_sensitive(body.children) - assigned) & scope.substituted
-        context = scope.substitutes if correlated else scope.context
-        is_silent = "SILENT" in service.keywords()
-        labels = _label_variables(self._outline, body) & (scope.never_bound - scope.around)
-        rows: list[Solution] = []
-        for url, chosen, narrowed in self._endpoints(service, context):
-            endpoint = self._endpoint(url).expendable() if is_silent else self._endpoint(url)
-            call = ServiceCall(self._outline, service, endpoint, correlated, labels)
-            try:
-                found = call.fetch(self._values(narrowed, call.bindable), self._limit_test(service))
-            except (EndpointError, RejectedByEndpointError):
-                if not is_silent:
-                    raise
-                found = [{}]
-            agreeing = (r for r in found if all(r.get(n, t) == t for n, t in chosen.items()))
-            rows += ({**row, **chosen} for row in agreeing)
-        self._fill(service, rows)
-
-    def _fill(self, service: Pattern, rows: list[Solution]) -> None:
-        # A peer's own extension, such as a label service, may bind what the pattern does not.
-        returned = frozenset().union(*rows) & self._variables
-        self._tables.replace(
-            service, rows, service.possible | variables_in(service.tokens) | returned
-        )
-
-    def _limit_test(self, service: Pattern) -> Callable[[list[Solution]], bool] | None:
-        """Returns a test of whether some of a SERVICE's rows already fill the query's LIMIT.
-
-        There is one only where fewer rows can give nothing but fewer answers, and any will do.
-        """
-        root, limit = self._root, self._outline.limit()
-        calls = [one for one in root.walk(into_services=False) if one.kind is PatternKind.SERVICE]
-        if (
-            limit is None
-            or root.where is None
-            or self._outline.form.keyword != "SELECT"
-            or root.keywords() & {"ORDER", "OFFSET"}
-            or root.aggregates()
-            or is_volatile(root.where)
-            or calls != [service]
-            or variables_in(service.tokens)
-            or not _is_only_joined(service, root.where)
-        ):
-            return None
-
-        def fills_limit(rows: list[Solution]) -> bool:
-            self._fill(trial := copy(service), rows)
-            service.replacement = trial.replacement
-            text, service.replacement = root.render(self._outline.text), None
-            return sum(1 for _ in self._select_locally(text)) >= limit
-
-        return fills_limit
-
-    def _endpoints(
-        self, service: Pattern, context: JoinContext
-    ) -> Iterator[tuple[str, Solution, JoinContext]]:
-        """Yields each endpoint to call, the binding that chose it, and the context for it."""
-        target = service.tokens[-1]
-        if target.kind != "variable":
-            yield self._outline.iri(target), {}, context
-            return
-        name = target.text[1:]
-        rows = list(self._values(context, frozenset({name})))
-        urls = [term.value for row in rows if isinstance(term := row.get(name), ox.NamedNode)]
-        if len(urls) < len(rows):
-            raise MalformedQueryError(
-                f"SERVICE {target.text} needs an IRI in {target.text} from the patterns before it"
-            )
-        for url in urls:
-            self._endpoint(url)  # none is called unless all are allowed
-        for url, row in zip(urls, rows, strict=True):
-            only = JoinContext(f"VALUES ?{name} {{ <{url}> }}", frozenset({name}))
-            yield url, row, context.joined(only)
-
-    def _values(self, context: JoinContext, variables: Variables) -> Iterable[Solution]:
-        shared = context.variables & variables
-        return self._select(context.select(shared)) if shared else [{}]
-
-    def _select(self, query: str) -> Iterable[Solution]:
-        return self._select_locally(self._outline.text[: self._outline.form.start] + query)
-
-
-def _is_only_joined(service: Pattern, pattern: Pattern) -> bool:
-    """Tells whether nothing but groups and unions stand between a pattern and this SERVICE."""
-    return pattern is service or (
-        pattern.kind in (PatternKind.GROUP, PatternKind.UNION)
-        and any(_is_only_joined(service, child) for child in pattern.children)
-    )
-
-
-def _label_variables(outline: QueryOutline, body: Pattern) -> Variables:
-    """Returns the variables, such as ?itemLabel, that a label service in this pattern could bind.
-
-    It binds them only if they are selected by name, and never for `SELECT *`.
-    """
-    targets = (one.tokens[-1] for one in body.walk() if one.kind is PatternKind.SERVICE)
-    if not any(target.is_iri and outline.iri(target) == LABEL_SERVICE for target in targets):
-        return frozenset()
-    suffixes = "Label", "AltLabel", "Description"
-    return frozenset(name + suffix for name in body.possible for suffix in suffixes)

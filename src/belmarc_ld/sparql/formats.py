@@ -8,35 +8,24 @@ class AnswerFormat(NamedTuple):
 
     name: str
     media_type: str
-    iri: str
+    w3c_name: str  # in http://www.w3.org/ns/formats/
     aliases: tuple[str, ...] = ()
 
 
-_W3C = "http://www.w3.org/ns/formats/"
+_ANY_JSON, _ANY_XML = ("application/json",), ("application/xml", "text/xml")
 
-JSON = AnswerFormat(
-    "json", "application/sparql-results+json", _W3C + "SPARQL_Results_JSON", ("application/json",)
-)
-TURTLE = AnswerFormat("turtle", "text/turtle", _W3C + "Turtle", ("application/x-turtle", "text/n3"))
-
+JSON = AnswerFormat("json", "application/sparql-results+json", "SPARQL_Results_JSON", _ANY_JSON)
 RESULT_FORMATS = (
     JSON,
-    AnswerFormat(
-        "xml",
-        "application/sparql-results+xml",
-        _W3C + "SPARQL_Results_XML",
-        ("application/xml", "text/xml"),
-    ),
-    AnswerFormat("csv", "text/csv", _W3C + "SPARQL_Results_CSV"),
-    AnswerFormat("tsv", "text/tab-separated-values", _W3C + "SPARQL_Results_TSV"),
+    AnswerFormat("xml", "application/sparql-results+xml", "SPARQL_Results_XML", _ANY_XML),
+    AnswerFormat("csv", "text/csv", "SPARQL_Results_CSV"),
+    AnswerFormat("tsv", "text/tab-separated-values", "SPARQL_Results_TSV"),
 )
 GRAPH_FORMATS = (
-    TURTLE,
-    AnswerFormat("jsonld", "application/ld+json", _W3C + "JSON-LD", ("application/json",)),
-    AnswerFormat(
-        "rdfxml", "application/rdf+xml", _W3C + "RDF_XML", ("application/xml", "text/xml")
-    ),
-    AnswerFormat("ntriples", "application/n-triples", _W3C + "N-Triples"),
+    AnswerFormat("turtle", "text/turtle", "Turtle", ("application/x-turtle", "text/n3")),
+    AnswerFormat("jsonld", "application/ld+json", "JSON-LD", _ANY_JSON),
+    AnswerFormat("rdfxml", "application/rdf+xml", "RDF_XML", _ANY_XML),
+    AnswerFormat("ntriples", "application/n-triples", "N-Triples"),
 )
 GRAPH_FORMS = ("CONSTRUCT", "DESCRIBE")
 

@@ -3,17 +3,17 @@
 The engine's parser backtracks, so the place that it names is often far from the mistake.
 """
 
-import itertools
 import re
 import string
 import uuid
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from contextlib import suppress
-from itertools import takewhile
+from itertools import product, takewhile
 
 from pyoxigraph import Literal, Store, Variable
 
 from belmarc_ld.links.outside.endpoints import service_name
+from belmarc_ld.sparql import syntax
 from belmarc_ld.sparql.errors import (
     ForbiddenQueryError,
     MalformedQueryError,
@@ -21,21 +21,10 @@ from belmarc_ld.sparql.errors import (
     QueryTooLongError,
     ServiceRefusedError,
 )
-from belmarc_ld.sparql.job import QueryLimits
-from belmarc_ld.sparql.syntax import (
-    LABEL_SERVICE,
-    QUERY_FORMS,
-    QueryOutline,
-    Token,
-    blank_tokens,
-    query_form,
-    replace_spans,
-    tokenize,
-)
+from belmarc_ld.sparql.syntax import QueryOutline, Token, replace_spans, tokenize
 from belmarc_ld.translations import Message
 
-_AGGREGATES = frozenset({"COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT"})
-_KEYWORDS = _AGGREGATES | frozenset(
+_KEYWORDS = syntax.AGGREGATES | frozenset(
     """A ABS AS ASC ASK BASE BIND BNODE BOUND BY CEIL COALESCE CONCAT CONSTRUCT CONTAINS DATATYPE
     DAY DESC DESCRIBE DISTINCT ENCODE_FOR_URI EXISTS FALSE FILTER FLOOR FROM GRAPH GROUP HAVING
     HOURS IF IN IRI ISBLANK ISIRI ISLITERAL ISNUMERIC ISURI LANG LANGMATCHES LATERAL LCASE LIMIT MD5
@@ -64,78 +53,30 @@ _ESCAPED_DELIMITER = re.compile(r"\\u(?:0000)?00(?:0a|0d|22|27|3c|3e|5c)", re.IG
 _REASON = re.compile(r"(?:expected|,) ((?!one of)[A-Za-z]+(?: [\w*'()-]+){2,})")
 
 
-def find_mistake(outline: QueryOutline) -> tuple[Token, Message] | None:
-    """Gives the token of the first of three common mistakes, and says what is wrong with it."""
-    for token in tokenize(outline.text):
-        if token.kind == "word" and token.keyword not in _KEYWORDS:
-            return token, UNKNOWN_WORD
-    for token in _fourth_terms(outline.tokens):
-        return token, NO_FULL_STOP
-    for token in _ungrouped(outline.tokens):
-        return token, UNGROUPED
-    return None
-
-
-def _fourth_terms(tokens: list[Token]) -> Iterator[Token]:
-    """Yields each term that follows a whole triple with no mark between."""
-    count: int | None = None  # of the triple's terms so far; None outside a pattern
-    is_data, last = False, ""
-    for token in tokens:
-        is_data = token.keyword == "VALUES" or (is_data and last != "}")
-        if token.text in ("{", ".", ";", ",") and not is_data:
-            count = (
-                {";": 1, ",": 2}.get(token.text, 0)
-                if count is not None or token.text in "{."
-                else None
-            )
-        elif count is not None and (token.kind in _TERMS or token.text == "a"):
-            count += last not in ("/", "|", "^")
-            if count == 4:
-                yield token
-        elif token.kind != "language" and token.text not in ("/", "|", "^", "*", "+"):
-            count = None
-        last = token.text
-
-
-def _ungrouped(tokens: list[Token]) -> Iterator[Token]:
-    """Yields the plain variables that a SELECT has beside an aggregate, and does not group by."""
-    selected = list(takewhile(lambda one: one.text != "{", tokens))
-    keywords = [one.keyword for one in tokens]
-    grouping = tokens[keywords.index("GROUP") :] if "GROUP" in keywords else []
-    if grouping or _AGGREGATES.intersection(one.keyword for one in selected):
-        grouped = {one.text for one in takewhile(lambda one: one.keyword != "ORDER", grouping)}
-        depth = 0
-        for token in selected:
-            depth += (token.text == "(") - (token.text == ")")
-            if token.kind == "variable" and not depth and token.text not in grouped:
-                yield token
-
-
-def too_long_error(limits: QueryLimits) -> QueryTooLongError:
+def too_long_error(limit: int) -> QueryTooLongError:
     """Makes the error for a query that is over the size limit."""
     return QueryTooLongError(
-        f"the query is longer than the query size limit of {limits.query_bytes} bytes"
-        " (sparql_max_query)"
+        f"the query is longer than the query size limit of {limit} bytes (sparql_max_query)"
     )
 
 
-def screen_query(text: str, limits: QueryLimits) -> str:
+def screen_query(text: str, limit: int) -> str:
     """Refuses an update or an overlong query, and returns the form, or "" if it has none.
 
     This is cheap enough to run outside a worker.
     """
     try:
-        if len(text.encode()) > limits.query_bytes:
-            raise too_long_error(limits)
+        if len(text.encode()) > limit:
+            raise too_long_error(limit)
     except UnicodeError:
         raise MalformedQueryError("the query is not in UTF-8") from None
-    form = query_form(text).keyword
-    if form and form not in QUERY_FORMS:
+    form = syntax.query_form(text).keyword
+    if form and form not in syntax.QUERY_FORMS:
         raise ForbiddenQueryError(READ_ONLY)
     return form
 
 
-def check_nesting(outline: QueryOutline, limits: QueryLimits) -> None:
+def check_nesting(outline: QueryOutline, limit: int) -> None:
     """Refuses brackets nested beyond the limit, since the engine's parser recurses on them."""
     depth = 0
     for token in outline.tokens:
@@ -143,9 +84,9 @@ def check_nesting(outline: QueryOutline, limits: QueryLimits) -> None:
             depth += 1
         elif token.text in (")", "]", "}", ">>"):
             depth = max(0, depth - 1)
-        if depth > limits.nesting:
+        if depth > limit:
             raise NestingError(
-                f"the query goes deeper than the nesting limit of {limits.nesting}"
+                f"the query goes deeper than the nesting limit of {limit}"
                 f" (sparql_max_nesting) at {outline.position(token)}"
             )
 
@@ -157,7 +98,7 @@ def mentions_service(text: str) -> bool:
 
 def check_service(url: str, allowed: Collection[str]) -> None:
     """Refuses an endpoint that is not exactly one of those allowed."""
-    if url == LABEL_SERVICE and url not in allowed:
+    if url == syntax.LABEL_SERVICE and url not in allowed:
         raise ServiceRefusedError(
             "SERVICE wikibase:label is refused here: only Wikidata's own endpoint knows it, so"
             " move it inside the braces of the SERVICE that calls Wikidata"
@@ -184,18 +125,16 @@ def check_query(outline: QueryOutline, allowed: Collection[str]) -> None:
     the query still parses unless one of those places was a call.
     """
     as_graphs: list[tuple[int, int, str]] = []  # as long as before, so that mistakes stay in place
-    inside = outline.service_bodies()
     for first, *rest in outline.clauses("SERVICE", "SILENT"):
         if not rest or not (rest[-1].is_iri or rest[-1].kind == "variable"):
             continue
         *options, target = rest
-        if not any(first.start in body for body in inside):
+        if not outline.is_in_service(first):
             if target.is_iri:
                 check_service(outline.iri(target), allowed)
             elif not allowed:
                 raise _service_refusal(f"SERVICE {target.text}", allowed)
-        as_graphs.append((first.start, first.end, "GRAPH  "))
-        as_graphs += ((option.start, option.end, " " * len(option.text)) for option in options)
+        as_graphs += [(first.start, first.end, "GRAPH  "), *map(_blanked, options)]
     _prove_no_calls(replace_spans(outline.text, as_graphs), outline.text, outline.base)
 
 
@@ -204,7 +143,7 @@ def for_backend(outline: QueryOutline) -> QueryOutline:
     comments = [token for token in tokenize(outline.text) if token.kind == "comment"]
     # Virtuoso adds the graphs in FROM to those of the request, which are meant to replace them.
     graphs = [token for clause in outline.clauses("FROM", "NAMED") for token in clause]
-    text = blank_tokens(blank_tokens(outline.text, comments), graphs)
+    text = replace_spans(outline.text, sorted(map(_blanked, comments + graphs)))
     outline = QueryOutline(f"BASE <{outline.base}> {text}", outline.base)
     if escape := _ESCAPED_DELIMITER.search(outline.text):
         # Some engines decode these before they look for the end of a string, and some after.
@@ -215,60 +154,39 @@ def for_backend(outline: QueryOutline) -> QueryOutline:
     return outline
 
 
-def check_syntax(text: str, base: str) -> None:
-    """Raises SyntaxError unless the engine accepts the query.
-
-    pyoxigraph has no call that only parses, but it gives up between parsing and evaluating when
-    asked to substitute a variable that the query lacks. Safety does not rest on that: callers
-    pass no text with the word SERVICE in it, and the store is empty.
-    """
-    absent = Variable("v" + uuid.uuid4().hex)
-    with suppress(RuntimeError):
-        Store().query(text, base_iri=base, substitutions={absent: Literal("")})
-
-
-def syntax_error(error: SyntaxError, outline: QueryOutline) -> MalformedQueryError:
-    """Puts the engine's syntax error in words that a person can act on."""
-    place = re.match(r"error at (\d+):(\d+)", str(error))
-    if found := find_mistake(outline):
-        token, mistake = found
-        return _mistaken(outline.position(token), mistake, token.text[:60])
-    if not place:
-        return MalformedQueryError(f"syntax error: {' '.join(str(error).split())[:200]}")
-    line, column = int(place[1]), int(place[2])
-    offset = sum(len(row) + 1 for row in outline.text.split("\n")[: line - 1]) + column - 1
-    for token in outline.tokens:
-        if token.kind == "name" and token.start <= offset:
-            outline.iri(token)  # raises for the commonest mistake, a prefix never declared
-    reasons = _REASON.findall(str(error))
-    before = " ".join(outline.text[max(0, offset - 30) : offset].split())
-    return _mistaken(f"line {line}, column {column}", UNEXPECTED, before, *reasons[:1])
-
-
-def _mistaken(place: str, mistake: Message, word: str, reason: str = "") -> MalformedQueryError:
-    error = MalformedQueryError(
-        f"syntax error at {place}: {reason or mistake.text.format(word=word)}"
-    )
-    error.mistake = mistake, word
-    return error
+def _blanked(token: Token) -> tuple[int, int, str]:
+    """Makes the edit that turns a token into spaces, so that all others stay where they were."""
+    return token.start, token.end, " " * len(token.text)
 
 
 def _prove_no_calls(text: str, as_written: str, base: str) -> None:
     try:
-        check_syntax(_misspelt(text), base)
+        _check_syntax(text, base)
     except SyntaxError as error:
         as_graphs = re.sub(r"(?ai)service(?:(?:\s|#[^\r\n]*+)*+silent)?", "graph", text)
         try:
-            check_syntax(_misspelt(as_graphs), base)
+            _check_syntax(as_graphs, base)
         except SyntaxError:
             raise syntax_error(error, QueryOutline(as_written, base)) from None
         raise _service_refusal("SERVICE, as it is written here,") from None
 
 
+def _check_syntax(text: str, base: str) -> None:
+    """Raises SyntaxError unless the engine accepts the query with every "service" misspelt.
+
+    pyoxigraph has no call that only parses, but it gives up between parsing and evaluating when
+    asked to substitute a variable that the query lacks. Safety does not rest on that: it gets no
+    text with the word SERVICE in it, and the store is empty.
+    """
+    absent = Variable("v" + uuid.uuid4().hex)
+    with suppress(RuntimeError):
+        Store().query(_misspelt(text), base_iri=base, substitutions={absent: Literal("")})
+
+
 def _misspelt(text: str) -> str:
     """Every "service" as a word that the text lacks, so that no two names become one."""
     taken = set(re.findall("(?=se([a-z]{3})ce)", text.lower())) | {"rvi"}
-    middles = map("".join, itertools.product(string.ascii_lowercase[::-1], repeat=3))
+    middles = map("".join, product(string.ascii_lowercase[::-1], repeat=3))
     middle = next((middle for middle in middles if middle not in taken), None)
     if middle is None:
         raise _service_refusal("SERVICE")
@@ -286,3 +204,66 @@ def _service_refusal(call: str, allowed: Collection[str] | None = None) -> Servi
         listed = ", ".join(f"<{service_name(url)}>" for url in allowed)
         message += f", which are {listed}" if allowed else ", and none is named"
     return ServiceRefusedError(message)
+
+
+def syntax_error(error: SyntaxError, outline: QueryOutline) -> MalformedQueryError:
+    """Puts the engine's syntax error in words that a person can act on."""
+    for token in tokenize(outline.text):
+        if token.kind == "word" and token.keyword not in _KEYWORDS:
+            return _mistaken(outline.position(token), UNKNOWN_WORD, token.text)
+    for find, mistake in ((_fourth_term, NO_FULL_STOP), (_ungrouped, UNGROUPED)):
+        if found := find(outline.tokens):
+            return _mistaken(outline.position(found), mistake, found.text)
+    place = re.match(r"error at (\d+):(\d+)", str(error))
+    if not place:
+        return MalformedQueryError(f"syntax error: {' '.join(str(error).split())[:200]}")
+    line, column = int(place[1]), int(place[2])
+    offset = sum(len(row) + 1 for row in outline.text.split("\n")[: line - 1]) + column - 1
+    for token in outline.tokens:
+        if token.kind == "name" and token.start <= offset:
+            outline.iri(token)  # raises for the commonest mistake, a prefix never declared
+    reasons = _REASON.findall(str(error))
+    before = " ".join(outline.text[max(0, offset - 30) : offset].split())
+    return _mistaken(f"line {line}, column {column}", UNEXPECTED, before, *reasons[:1])
+
+
+def _mistaken(place: str, mistake: Message, word: str, reason: str = "") -> MalformedQueryError:
+    word = word[:60]
+    problem = reason or mistake.text.format(word=word)
+    error = MalformedQueryError(f"syntax error at {place}: {problem}")
+    error.mistake = mistake, word
+    return error
+
+
+def _fourth_term(tokens: list[Token]) -> Token | None:
+    """Finds the first term that follows a whole triple with no mark between."""
+    count: int | None = None  # of the triple's terms so far; None outside a pattern
+    is_data, last = False, ""
+    for token in tokens:
+        is_data = token.keyword == "VALUES" or (is_data and last != "}")
+        if token.text in ("{", ".", ";", ",") and not is_data:
+            if count is not None or token.text in "{.":
+                count = {";": 1, ",": 2}.get(token.text, 0)
+        elif count is not None and (token.kind in _TERMS or token.text == "a"):
+            count += last not in ("/", "|", "^")
+            if count == 4:
+                return token
+        elif token.kind != "language" and token.text not in ("/", "|", "^", "*", "+"):
+            count = None
+        last = token.text
+    return None
+
+
+def _ungrouped(tokens: list[Token]) -> Token | None:
+    """Finds a plain variable that a SELECT has beside an aggregate, and does not group by."""
+    selected = list(takewhile(lambda one: one.text != "{", tokens))
+    keywords = [one.keyword for one in tokens]
+    grouping = tokens[keywords.index("GROUP") :] if "GROUP" in keywords else []
+    if grouping or syntax.AGGREGATES.intersection(one.keyword for one in selected):
+        grouped = {one.text for one in takewhile(lambda one: one.keyword != "ORDER", grouping)}
+        depth = 0
+        for token in selected:
+            depth += (token.text == "(") - (token.text == ")")
+            if token.kind == "variable" and not depth and token.text not in grouped:
+                return token
+    return None

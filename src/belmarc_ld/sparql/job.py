@@ -5,37 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from belmarc_ld.links.outside.endpoints import endpoint_url
+from belmarc_ld.settings import Settings
 
 if TYPE_CHECKING:  # a worker is started for a waiting client, so it imports little
-    from belmarc_ld.settings import Settings
     from belmarc_ld.store.release import Release
-
-
-@dataclass(frozen=True)
-class QueryLimits:
-    """Holds what one query may use, and the endpoints that it may call."""
-
-    seconds: float
-    memory_mb: int
-    query_bytes: int
-    nesting: int
-    result_bytes: int
-    services: tuple[str, ...]
-    contact: str  # for the User-Agent of its calls
-
-    @classmethod
-    def of(cls, settings: "Settings") -> Self:
-        """Takes the limits from the settings, and checks the allowed endpoints' URLs."""
-        return cls(
-            settings.sparql_timeout,
-            settings.sparql_memory,
-            settings.sparql_max_query,
-            settings.sparql_max_nesting,
-            settings.sparql_max_result,
-            tuple(endpoint_url("allow_service", url) for url in settings.allow_service),
-            settings.contact,
-        )
 
 
 @dataclass(frozen=True)
@@ -57,15 +30,16 @@ class ReleaseSource:
     base: str
     graph: str
     backend: str = ""
-    draft: str = ""  # tells a draft from the one that had its number before
+    stamp: str = ""  # tells it from an earlier draft or site that had the same path
 
     @classmethod
-    def of(cls, release: "Release", settings: "Settings") -> Self:
+    def of(cls, release: "Release", settings: Settings) -> Self:
         """Points to this release, with the graph and back end that the settings name."""
         graph = settings.sparql_graph or release.base
         draft = release.manifest["draft"]
         backend = "" if draft else settings.sparql_backend
-        return cls(release.store_path, release.base, graph, backend, draft)
+        stamp = f"{release.manifest['created']} {draft}"
+        return cls(release.store_path, release.base, graph, backend, stamp)
 
 
 @dataclass(frozen=True)

@@ -7,39 +7,21 @@ binds. It is made from queries that the engine has already accepted.
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from enum import StrEnum, auto
 from itertools import pairwise
+from typing import Literal, get_args
 
 from belmarc_ld.sparql.errors import MalformedQueryError
-from belmarc_ld.sparql.syntax import QueryOutline, Token, replace_spans
+from belmarc_ld.sparql.syntax import AGGREGATES, QueryOutline, Token, replace_spans
 
 Variables = frozenset[str]
+NO_VARIABLES: Variables = frozenset()
 
-_AGGREGATES = {"GROUP", "HAVING", "COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT"}
+_GROUPING = AGGREGATES | {"GROUP", "HAVING"}
 _OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
-
-
-class PatternKind(StrEnum):
-    """Names the kinds of pattern."""
-
-    GROUP = auto()
-    UNION = auto()
-    TRIPLES = auto()  # one subject with its properties
-    SELECT = auto()  # a subquery, or the whole query
-    OPTIONAL = auto()
-    MINUS = auto()
-    LATERAL = auto()
-    GRAPH = auto()
-    SERVICE = auto()
-    FILTER = auto()
-    BIND = auto()
-    VALUES = auto()
-
-
-_KEYWORDS = {
-    keyword: PatternKind[keyword]
-    for keyword in ("OPTIONAL", "MINUS", "LATERAL", "GRAPH", "SERVICE", "FILTER", "BIND", "VALUES")
-}
+_Keyword = Literal["optional", "minus", "lateral", "graph", "service", "filter", "bind", "values"]
+_KEYWORDS = {kind.upper(): kind for kind in get_args(_Keyword)}
+# "triples" is one subject with its properties, and "select" a subquery or the whole query.
+Kind = Literal["group", "union", "triples", "select", _Keyword]
 
 
 @dataclass(eq=False)
@@ -50,7 +32,7 @@ class Pattern:
     trailing VALUES, and the EXISTS groups of its expressions.
     """
 
-    kind: PatternKind
+    kind: Kind
     start: int
     end: int = 0
     tokens: list[Token] = field(default_factory=list)
@@ -63,18 +45,23 @@ class Pattern:
     def walk(self, *, into_services: bool = True) -> Iterator["Pattern"]:
         """Yields this pattern and all those inside it."""
         yield self
-        if into_services or self.kind is not PatternKind.SERVICE:
+        if into_services or self.kind != "service":
             for child in self.children:
                 yield from child.walk(into_services=into_services)
 
-    def has(self, kind: PatternKind) -> bool:
-        """Tells whether this pattern is of this kind, or holds one that is."""
-        return any(one.kind is kind for one in self.walk())
+    def find(self, kind: Kind) -> list["Pattern"]:
+        """Lists the patterns of one kind, among this one and those inside it."""
+        return [one for one in self.walk() if one.kind == kind]
 
     def mentioned(self) -> Variables:
         """Returns every variable that is written anywhere in the pattern."""
-        inside = (one.possible | variables_in(one.tokens) for one in self.walk())
-        return frozenset().union(*inside)
+        return NO_VARIABLES.union(*(one.possible | variables_in(one.tokens) for one in self.walk()))
+
+    def assigned(self) -> Variables:
+        """Returns the variables to which the pattern itself gives values, not those inside it."""
+        if self.kind in ("triples", "values", "graph"):
+            return variables_in(self.tokens)
+        return variables_in(name for word, name in pairwise(self.tokens) if word.keyword == "AS")
 
     def keywords(self) -> set[str]:
         """Returns the bare words of the pattern itself, in upper case."""
@@ -82,11 +69,11 @@ class Pattern:
 
     def aggregates(self) -> bool:
         """Tells whether a SELECT groups its solutions."""
-        return self.kind is PatternKind.SELECT and bool(self.keywords() & _AGGREGATES)
+        return self.kind == "select" and bool(self.keywords() & _GROUPING)
 
     def slices(self) -> bool:
         """Tells whether a SELECT keeps only some of its solutions."""
-        return self.kind is PatternKind.SELECT and bool(self.keywords() & {"LIMIT", "OFFSET"})
+        return self.kind == "select" and bool(self.keywords() & {"LIMIT", "OFFSET"})
 
     def render(self, source: str) -> str:
         """Writes the pattern as it is in `source`, but for the parts that were replaced."""
@@ -99,7 +86,7 @@ class Pattern:
 
     def replace(self, table: str, certain: Iterable[str], possible: Iterable[str]) -> None:
         """Puts a table of solutions in the pattern's place. Its ancestors need `update` then."""
-        self.kind, self.replacement, self.tokens, self.children = PatternKind.VALUES, table, [], []
+        self.kind, self.replacement, self.tokens, self.children = "values", table, [], []
         self.where, self.certain, self.possible = None, frozenset(certain), frozenset(possible)
 
     def update(self) -> None:
@@ -107,30 +94,30 @@ class Pattern:
         if self.replacement is not None:
             return
         certain, possible = certain_in(self.children), possible_in(self.children)
-        own, nothing = variables_in(self.tokens), frozenset[str]()
+        own = variables_in(self.tokens)
         match self.kind:
-            case PatternKind.TRIPLES:
+            case "values" if "UNDEF" in self.keywords():
+                certain, possible = NO_VARIABLES, own
+            case "triples" | "values":
                 certain = possible = own
-            case PatternKind.VALUES:
-                certain, possible = _always_given(self.tokens), own
-            case PatternKind.UNION:
+            case "union":
                 certain = frozenset.intersection(*(child.certain for child in self.children))
-            case PatternKind.OPTIONAL:
-                certain = nothing
-            case PatternKind.MINUS | PatternKind.FILTER:
-                certain = possible = nothing
-            case PatternKind.BIND:
-                certain, possible = nothing, variables_in(self.tokens[-2:])
-            case PatternKind.GRAPH:
+            case "optional":
+                certain = NO_VARIABLES
+            case "minus" | "filter":
+                certain = possible = NO_VARIABLES
+            case "bind":
+                certain, possible = NO_VARIABLES, variables_in(self.tokens[-2:])
+            case "graph":
                 certain, possible = certain | own, possible | own
-            case PatternKind.SERVICE if "SILENT" in self.keywords():
-                certain = nothing
-            case PatternKind.SELECT:
+            case "service" if "SILENT" in self.keywords():
+                certain = NO_VARIABLES
+            case "select":
                 certain, possible = self._projected()
         self.certain, self.possible = certain, possible
 
     def _projected(self) -> tuple[Variables, Variables]:
-        inner = [c for c in self.children if c is self.where or c.kind is PatternKind.VALUES]
+        inner = [c for c in self.children if c is self.where or c.kind == "values"]
         plain, assigned, depth = set(), set(), 0
         head = [t for t in self.tokens if self.where and t.start < self.where.start]
         for previous, token in zip([None, *head], head, strict=False):
@@ -154,13 +141,6 @@ def possible_in(patterns: Iterable[Pattern]) -> Variables:
     return frozenset().union(*(pattern.possible for pattern in patterns))
 
 
-def bound_by(pattern: Pattern) -> Variables:
-    """Returns the variables to which the pattern itself gives values, not those inside it."""
-    if pattern.kind in (PatternKind.TRIPLES, PatternKind.VALUES, PatternKind.GRAPH):
-        return variables_in(pattern.tokens)
-    return variables_in(name for word, name in pairwise(pattern.tokens) if word.keyword == "AS")
-
-
 def variables_in(tokens: Iterable[Token]) -> Variables:
     """Returns the names of the variables among these tokens."""
     names = set()
@@ -170,12 +150,6 @@ def variables_in(tokens: Iterable[Token]) -> Variables:
         elif token.kind == "iri" and "&&" in token.text:  # the engine's ?a<?b&&?c>?d is no IRI
             names.update(re.findall(r"[?$](\w+)", token.text))
     return frozenset(names)
-
-
-def _always_given(tokens: list[Token]) -> Variables:
-    """Returns a VALUES block's variables, or none if it leaves any value undefined."""
-    has_gaps = any(token.keyword == "UNDEF" for token in tokens)
-    return frozenset() if has_gaps else variables_in(tokens)
 
 
 def parse_patterns(outline: QueryOutline) -> Pattern:
@@ -191,7 +165,7 @@ class _PatternParser:
         self._at = 0
 
     def query(self) -> Pattern:
-        root = Pattern(PatternKind.SELECT, 0)
+        root = Pattern("select", 0)
         if self._outline.form.keyword == "CONSTRUCT" and self._next.text == "{":
             self._bracket(root)
             root.tokens.clear()  # a template binds nothing
@@ -233,9 +207,9 @@ class _PatternParser:
     def _group(self) -> Pattern:
         if self._next.text != "{":
             raise self._unexpected()
-        group = Pattern(PatternKind.GROUP, self._take().start)
+        group = Pattern("group", self._take().start)
         if self._next.keyword == "SELECT":
-            group.children.append(self._select(Pattern(PatternKind.SELECT, self._next.start)))
+            group.children.append(self._select(Pattern("select", self._next.start)))
         while self._next.text != "}":
             if self._next.text == ".":
                 self._take()
@@ -246,29 +220,25 @@ class _PatternParser:
 
     def _element(self) -> Pattern:
         if self._next.text == "{":
-            union = Pattern(PatternKind.UNION, self._next.start, children=[self._group()])
+            union = Pattern("union", self._next.start, children=[self._group()])
             while self._next.keyword == "UNION":
                 self._take()
                 union.children.append(self._group())
             return self._finish(union) if union.children[1:] else union.children[0]
         if self._next.keyword not in _KEYWORDS:
             return self._triples()
-        pattern = Pattern(_KEYWORDS[self._next.keyword], self._next.start, tokens=[self._take()])
-        if pattern.kind in (PatternKind.FILTER, PatternKind.BIND):
-            while self._next.text not in ("(", "{"):
-                pattern.tokens.append(self._take())
-            self._term(pattern)
+        pattern = Pattern(_KEYWORDS[self._next.keyword], self._next.start)
+        opening = ("(", "{") if pattern.kind in ("filter", "bind") else ("{",)
+        while self._next.text not in opening:
+            pattern.tokens.append(self._take())
+        if pattern.kind == "values":
+            self._bracket(pattern)
         else:
-            while self._next.text != "{":
-                pattern.tokens.append(self._take())
-            if pattern.kind is PatternKind.VALUES:
-                self._bracket(pattern)
-            else:
-                pattern.children.append(self._group())
+            self._term(pattern)
         return self._finish(pattern)
 
     def _triples(self) -> Pattern:
-        triples = Pattern(PatternKind.TRIPLES, self._next.start)
+        triples = Pattern("triples", self._next.start)
         while self._next.text != "}" and self._next.keyword not in _KEYWORDS:
             token, following = self._next, self._tokens[self._at + 1]
             touching = token.end == following.start
@@ -291,7 +261,7 @@ class _PatternParser:
                 return
 
     def _term(self, pattern: Pattern) -> None:
-        """Takes one token or bracket of an expression, in which a brace opens an EXISTS group."""
+        """Takes one token, group or round bracket. In an expression, a group follows EXISTS."""
         depth = 0
         while True:
             if self._next.text == "{":

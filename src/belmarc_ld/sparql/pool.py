@@ -20,22 +20,16 @@ from typing import Self
 
 from belmarc_ld.links.outside.endpoints import endpoint_url
 from belmarc_ld.settings import Settings
-from belmarc_ld.sparql.errors import (
-    BusyError,
-    NestingError,
-    QueryError,
-    QueryMemoryError,
-    QueryTimeoutError,
-)
+from belmarc_ld.sparql import errors
 from belmarc_ld.sparql.guards import screen_query
-from belmarc_ld.sparql.job import QueryJob, QueryLimits
+from belmarc_ld.sparql.job import QueryJob
 
 _NUMBER = struct.Struct("q")
-
-_log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.05
 # The last words of Rust, C++ and Python when they are refused memory.
 _OUT_OF_MEMORY = ("memory allocation of", "bad_alloc", "MemoryError", "can't start new thread")
+
+logger = logging.getLogger(__name__)
 
 
 class QueryQueue:
@@ -47,10 +41,10 @@ class QueryQueue:
     """
 
     def __init__(self, running: int, waiting: int) -> None:
-        self._running = running
-        self._waiting = waiting
+        self._running, self._waiting = running, waiting
         self._places = range(1, running + waiting + 1)
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
         self._file.truncate((len(self._places) + 1) * _NUMBER.size)
         # File locks belong to a process, so its own threads are told apart here.
         self._threads = threading.Lock()
@@ -62,7 +56,7 @@ class QueryQueue:
         with self._exclusive():
             place = next((p for p in self._places if p not in self._ours and self._lock(p)), None)
             if place is None:
-                raise BusyError(
+                raise errors.BusyError(
                     f"the queue of queries is full: {self._waiting} may wait (sparql_queue)"
                 )
             self._ours.add(place)
@@ -75,10 +69,6 @@ class QueryQueue:
             with self._exclusive():
                 self._ours.remove(place)
                 self._unlock(place)
-
-    def close(self) -> None:
-        """Closes the queue's file."""
-        self._file.close()
 
     def _is_turn_of(self, number: int) -> bool:
         with self._exclusive():
@@ -125,12 +115,13 @@ class Pool:
     def __init__(self, settings: Settings) -> None:
         if settings.sparql_backend:
             endpoint_url("sparql_backend", settings.sparql_backend)
-        self.limits = QueryLimits.of(settings)
+        for url in settings.allow_service:
+            endpoint_url("allow_service", url)
+        self._settings = settings
         self._queue = QueryQueue(settings.sparql_workers, settings.sparql_queue)
         self._lock = threading.Lock()
         self._idle: list[_QueryProcess] = []
         self._pauses = tempfile.TemporaryFile()  # noqa: SIM115
-        weakref.finalize(self, self._queue.close)
         weakref.finalize(self, self._pauses.close)
 
     def __enter__(self) -> Self:
@@ -143,16 +134,17 @@ class Pool:
 
     def run(self, job: QueryJob, abandoned: Callable[[], bool] = lambda: False) -> bytes:
         """Returns the whole answer, or raises a QueryError. Waiting counts against the limit."""
-        screen_query(job.query, self.limits)
-        job = replace(job, deadline=time.time() + self.limits.seconds)
+        screen_query(job.query, self._settings.sparql_max_query)
+        seconds = self._settings.sparql_timeout
+        job = replace(job, deadline=time.time() + seconds)
         arrived = time.monotonic()
         waited = 0.0  # behind others; a pause that the machine imposes on a free pool is no wait
 
         def check_deadline() -> None:
-            if time.monotonic() - arrived >= self.limits.seconds:
-                raise self._out_of_time(waited)
+            if time.monotonic() - arrived >= seconds:
+                raise _out_of_time(seconds, waited)
             if abandoned():
-                raise BusyError("the client hung up before its query was answered")
+                raise errors.BusyError("the client hung up before its query was answered")
 
         with self._queue.place() as is_turn:
             while not is_turn():
@@ -161,48 +153,34 @@ class Pool:
                 check_deadline()
             worker = self._worker()
             try:
-                failure, body, bloated = worker.run(job, check_deadline)
-            except BaseException:
-                worker.kill()
-                raise
-            if bloated:
-                worker.kill()
-            else:
+                return worker.run(job, check_deadline)
+            finally:
                 with self._lock:
                     self._idle.append(worker)
-        if failure:
-            raise failure
-        return body
 
     def _worker(self) -> "_QueryProcess":
+        """Takes an idle process that is still alive, or else starts one."""
         with self._lock:
             while self._idle:
                 worker = self._idle.pop()
-                if worker.is_alive():
+                if worker.process.poll() is None:
                     return worker
                 worker.kill()
-        return _QueryProcess(self.limits, self._pauses.fileno())
-
-    def _out_of_time(self, waited: float) -> QueryError:
-        if waited > self.limits.seconds / 2:
-            limit = _time_limit(self.limits)
-            return BusyError(f"the query spent most of {limit} in the queue behind others")
-        return _timeout_error(self.limits)
+        return _QueryProcess(self._settings, self._pauses.fileno())
 
 
-def _time_limit(limits: QueryLimits) -> str:
-    return f"the time limit of {limits.seconds:g} s (sparql_timeout)"
-
-
-def _timeout_error(limits: QueryLimits) -> QueryTimeoutError:
-    return QueryTimeoutError(f"the query timed out: it was stopped at {_time_limit(limits)}")
+def _out_of_time(seconds: float, waited: float = 0) -> errors.QueryError:
+    limit = f"the time limit of {seconds:g} s (sparql_timeout)"
+    if waited > seconds / 2:
+        return errors.BusyError(f"the query spent most of {limit} in the queue behind others")
+    return errors.QueryTimeoutError(f"the query timed out: it was stopped at {limit}")
 
 
 class _QueryProcess:
     """Starts one worker process, and exchanges jobs and answers with it."""
 
-    def __init__(self, limits: QueryLimits, pauses: int) -> None:
-        self._limits = limits
+    def __init__(self, settings: Settings, pauses: int) -> None:
+        self._settings = settings
         held = ExitStack()
         self.kill = weakref.finalize(self, held.close)
         self._jobs, their_jobs = Pipe()
@@ -212,7 +190,7 @@ class _QueryProcess:
         self._stderr = held.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         with their_jobs, their_lifeline:
             shared = their_jobs.fileno(), their_lifeline.fileno(), pauses
-            self._process = subprocess.Popen(
+            self.process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "belmarc_ld.sparql.worker", *map(str, shared)],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
@@ -221,44 +199,46 @@ class _QueryProcess:
                 process_group=0,  # Ctrl-C is for the parent, which then ends us
                 env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             )
-        held.callback(self._process.wait)
-        held.callback(self._process.kill)
+        held.callback(self.process.wait)
+        held.callback(self.process.kill)
         # Dereferencing comes first when processors are short, even before the worker's imports.
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, self._process.pid, min(os.nice(0) + 10, 19))
-        self._jobs.send(limits)
+            os.setpriority(os.PRIO_PROCESS, self.process.pid, min(os.nice(0) + 10, 19))
+        self._jobs.send(settings)
 
-    def is_alive(self) -> bool:
-        return self._process.poll() is None
-
-    def run(
-        self, job: QueryJob, check_deadline: Callable[[], None]
-    ) -> tuple[QueryError | None, bytes, bool]:
-        """The failure or the answer, and whether the process has grown too large to keep."""
+    def run(self, job: QueryJob, check_deadline: Callable[[], None]) -> bytes:
+        """Returns the answer. The process is killed if it is interrupted, or has grown large."""
+        is_fit = False
         try:
             self._jobs.send(job)
             while not self._jobs.poll(_POLL_SECONDS):
                 check_deadline()
             failure, bloated = self._jobs.recv()
-            return failure, self._jobs.recv_bytes(), bloated
+            body, is_fit = self._jobs.recv_bytes(), not bloated
         except (EOFError, OSError):
             raise self._cause_of_death() from None
+        finally:
+            if not is_fit:
+                self.kill()
+        if failure:
+            raise failure
+        return body
 
-    def _cause_of_death(self) -> QueryError:
-        code = self._process.wait()
+    def _cause_of_death(self) -> errors.QueryError:
+        code = self.process.wait()
         self._stderr.seek(0)
         stderr_tail = self._stderr.read()[-4000:].decode(errors="replace")
         if any(words in stderr_tail for words in _OUT_OF_MEMORY):
-            return QueryMemoryError(
-                f"the query needs more than the memory limit of {self._limits.memory_mb} MB"
+            return errors.QueryMemoryError(
+                f"the query needs more than the memory limit of {self._settings.sparql_memory} MB"
                 " (sparql_memory)"
             )
         if code == -signal.SIGALRM:  # its own alarm rang before this thread had a turn to kill it
-            return _timeout_error(self._limits)
+            return _out_of_time(self._settings.sparql_timeout)
         if code == -signal.SIGSEGV:  # the engine recurses along chains such as 1+1+1+…
-            return NestingError(
+            return errors.NestingError(
                 "the query is beyond the engine's own nesting limit; shorten its longest chain"
                 " of operators or patterns"
             )
-        _log.error("A query process ended with status %s. %s", code, stderr_tail)
-        return QueryError("the process that ran the query died; another takes its place")
+        logger.error("A query process ended with status %s. %s", code, stderr_tail)
+        return errors.QueryError("the process that ran the query died; another takes its place")

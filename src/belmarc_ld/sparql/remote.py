@@ -2,107 +2,65 @@
 
 import json
 import math
-import os
-import struct
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from copy import copy
-from functools import partial
-from typing import Any, Self
+from functools import cache
+from typing import Any
 from xml.parsers import expat
 
 import pyoxigraph as ox
 from SPARQLWrapper import POST, SPARQLWrapper
 
-from belmarc_ld.links.outside.endpoints import origin
-from belmarc_ld.links.outside.http_client import (
-    HttpClient,
-    HttpError,
-    Pauses,
-    ResponseTooLargeError,
-    user_agent,
-)
-from belmarc_ld.sparql.errors import (
-    EndpointError,
-    QueryTooCostlyError,
-    RejectedByEndpointError,
-    ResultCutOffError,
-)
+from belmarc_ld.links.outside import http_client
+from belmarc_ld.links.outside.endpoints import redact, service_name
+from belmarc_ld.settings import Settings
+from belmarc_ld.sparql import errors, guards
 from belmarc_ld.sparql.formats import GRAPH_FORMS
-from belmarc_ld.sparql.job import QueryDataset, QueryJob, QueryLimits, ReleaseSource
+from belmarc_ld.sparql.job import EndpointSource, QueryDataset, QueryJob
 from belmarc_ld.sparql.syntax import QueryOutline
 
 _ACCEPT_RESULTS = "application/sparql-results+json, application/sparql-results+xml;q=0.8"
 _ACCEPT_GRAPH = "application/n-triples, text/turtle;q=0.9, application/rdf+xml;q=0.8"
 # The limit is on what we send, and JSON can be this much longer than the same rows as CSV.
 _VERBOSITY = 8
-_BACKEND = "the SPARQL back end"
 _RETRIES = 2
 _WAITING_SHARE = 0.8  # of the time that a query has left; the rest is for the answer
 # Of the time limit. With less left, it is our own queue or work that was slow, and not the peer.
 _FAIR_SHARE = 0.5
 
-_TIME = struct.Struct("d")
+_user_agent = cache(http_client.user_agent)  # it reads our version from the disk
 
 
 class RemoteEndpoint:
     """Sends queries to one SPARQL endpoint through SPARQLWrapper.
 
-    Messages call it by `name`, since they must not give away the address of a back end.
+    That is an allowed `service`, or else the job's own endpoint or back end. A call that
+    `is_silent` fails in time for the query to be answered without it.
     """
 
     def __init__(
         self,
-        url: str,
-        name: str,
-        limits: QueryLimits,
-        *,
-        base: str,
-        retries: int = 0,
-        deadline: float = math.inf,
-        pauses: Pauses | None = None,
+        job: QueryJob,
+        settings: Settings,
+        pauses: http_client.Pauses,
+        service: str | None,
+        is_silent: bool,
     ) -> None:
-        self.url, self.name, self.limits = url, name, limits
-        # An answer's relative IRIs must not give away an address either.
-        self._answer_base = base if name == _BACKEND else url.partition("?")[0]
-        self.is_virtuoso = False  # as far as its answers have shown
-        self._deadline = deadline
-        self._is_expendable = False
+        source = job.source
+        self._settings, self._deadline, self._is_silent = settings, job.deadline, is_silent
+        self._site = "" if isinstance(source, EndpointSource) else source.base
+        self._pauses, self._is_backend = None, False
+        if service is not None:
+            guards.check_service(service, settings.allow_service)
+            self._url, self._name = service, f"SERVICE <{service_name(service)}>"
+            self._pauses = pauses
+        elif isinstance(source, EndpointSource):
+            self._url, self._name = source.url, redact(source.url)
+        else:  # messages must not give its address away
+            self._url, self._name, self._is_backend = source.backend, "the SPARQL back end", True
         self._gives_up: float | None = None  # set by the first request
-        self._client = partial(
-            HttpClient,
-            user_agent(limits.contact, base),
-            retries=retries,
-            max_bytes=_VERBOSITY * limits.result_bytes,
-            follow_redirects=False,
-            retry_failures=False,
-            pauses=pauses,
-        )
-
-    @classmethod
-    def backend(cls, source: ReleaseSource, limits: QueryLimits) -> Self:
-        """Makes the client for our own outside store, whose failures are reported at once."""
-        return cls(source.backend, _BACKEND, limits, base=source.base)
-
-    @classmethod
-    def peer(cls, url: str, name: str, job: QueryJob, limits: QueryLimits, pauses: Pauses) -> Self:
-        """Makes the client for someone else's endpoint."""
-        return cls(
-            url,
-            name,
-            limits,
-            base=job.source.base if isinstance(job.source, ReleaseSource) else "",
-            retries=_RETRIES,
-            deadline=job.deadline,
-            pauses=pauses,
-        )
-
-    def expendable(self) -> Self:
-        """Makes a client that fails in time for the query to be answered without it."""
-        client = copy(self)
-        client._is_expendable, client._gives_up = True, None
-        return client
+        self.is_virtuoso = False  # as far as its answers have shown
 
     def ask(
         self, outline: QueryOutline, dataset: QueryDataset
@@ -123,15 +81,17 @@ class RemoteEndpoint:
         except (SyntaxError, ValueError, LookupError, TypeError, AttributeError, expat.ExpatError):
             raise self.unreadable() from None
 
-    def unreadable(self) -> EndpointError:
+    def unreadable(self) -> errors.EndpointError:
         """Makes the error for an answer that is not SPARQL results."""
-        return EndpointError(f"{self.name} did not answer with readable SPARQL results")
+        return errors.EndpointError(f"{self._name} did not answer with readable SPARQL results")
 
     def _graph(self, headers: Mapping[str, str], body: bytes) -> list[ox.Triple]:
         syntax = ox.RdfFormat.from_media_type(_media_type(headers))
         if syntax is None:
             raise self.unreadable()
-        quads = ox.parse(body, syntax, base_iri=self._answer_base, rename_blank_nodes=True)
+        # Relative IRIs must not give away the address of a back end either.
+        base = self._site if self._is_backend else self._url.partition("?")[0]
+        quads = ox.parse(body, syntax, base_iri=base, rename_blank_nodes=True)
         triples = [quad.triple for quad in quads]
         if triples and self.is_virtuoso:
             # Virtuoso 7.2 cuts a graph off one triple past its row cap without a word. It does
@@ -145,53 +105,63 @@ class RemoteEndpoint:
     def _fetch(
         self, text: str, form: str, dataset: QueryDataset
     ) -> tuple[Mapping[str, str], bytes]:
-        client = SPARQLWrapper(self.url)
+        client = SPARQLWrapper(self._url)
         # setQuery guesses the form, and takes `PREFIX : <…#add>` on the wrong line for an update.
         client.queryString, client.queryType = text, form
         client.setMethod(POST)  # as a form: Virtuoso 7.2.5 never answers a direct POST
         client.setOnlyConneg(True)
-        client.addCustomHttpHeader(
-            "Accept", _ACCEPT_GRAPH if form in GRAPH_FORMS else _ACCEPT_RESULTS
-        )
+        accept = _ACCEPT_GRAPH if form in GRAPH_FORMS else _ACCEPT_RESULTS
+        client.addCustomHttpHeader("Accept", accept)
         for graph in dataset.default:
             client.addParameter("default-graph-uri", graph)
         for graph in dataset.named:
             client.addParameter("named-graph-uri", graph)
         try:
             status, headers, body, _ = self._timed_client().query(client)
-        except ResponseTooLargeError:
-            raise QueryTooCostlyError(
-                f"the answer of {self.name} is larger than the result size limit of"
-                f" {self.limits.result_bytes} bytes (sparql_max_result)"
+        except http_client.ResponseTooLargeError:
+            raise errors.QueryTooCostlyError(
+                f"the answer of {self._name} is larger than the result size limit of"
+                f" {self._settings.sparql_max_result} bytes (sparql_max_result)"
             ) from None
-        except HttpError as error:
+        except http_client.HttpError as error:
             if error.status == 400:
                 reason = error.problem.partition(": ")[2]
-                raise RejectedByEndpointError(f"{self.name} refused the query: {reason}") from None
-            raise EndpointError(f"{self.name} {error.problem}") from None
+                refusal = f"{self._name} refused the query: {reason}"
+                raise errors.RejectedByEndpointError(refusal) from None
+            raise errors.EndpointError(f"{self._name} {error.problem}") from None
         # Virtuoso's "anytime" answers: whatever it had found when its own time ran out.
         if status == 206 or headers.get("X-SQL-State") == "S1TAT":
-            raise EndpointError(f"{self.name} ran out of time and gave only part of the result")
+            raise errors.EndpointError(
+                f"{self._name} ran out of time and gave only part of the result"
+            )
         if "Virtuoso" in headers.get("Server", "") or "X-SPARQL-default-graph" in headers:
             self.is_virtuoso = True
         return headers, body
 
-    def _timed_client(self) -> HttpClient:
+    def _timed_client(self) -> http_client.HttpClient:
         """Makes the client for one request, with the time that is left for it."""
-        now = time.time()
+        now, limit = time.time(), self._settings.sparql_timeout
         left = max(0, self._deadline - now)
         if self._gives_up is None:
-            may_fail = self._is_expendable and left >= _FAIR_SHARE * self.limits.seconds
+            may_fail = self._is_silent and left >= _FAIR_SHARE * limit
             self._gives_up = now + left * _WAITING_SHARE if may_fail else math.inf
         if now >= self._gives_up:
-            raise EndpointError(f"{self.name} is too slow")
-        # Unless it gives up, the pool's limit comes first.
-        silence = min(self._gives_up - now, self.limits.seconds + 2, 1e8)
-        return self._client(timeout=silence, longest_wait=left * _WAITING_SHARE)
+            raise errors.EndpointError(f"{self._name} is too slow")
+        return http_client.HttpClient(
+            _user_agent(self._settings.contact, self._site),
+            # Unless it gives up, the pool's limit comes first.
+            timeout=min(self._gives_up - now, limit + 2, 1e8),
+            retries=0 if self._is_backend else _RETRIES,  # our own failures are reported at once
+            longest_wait=left * _WAITING_SHARE,
+            max_bytes=_VERBOSITY * self._settings.sparql_max_result,
+            follow_redirects=False,
+            retry_failures=False,
+            pauses=self._pauses,
+        )
 
-    def _cut_off(self, cap: int) -> ResultCutOffError:
-        return ResultCutOffError(
-            f"{self.name} cut the result off at its limit of {cap} rows (ResultSetMaxRows);"
+    def _cut_off(self, cap: int) -> errors.ResultCutOffError:
+        return errors.ResultCutOffError(
+            f"{self._name} cut the result off at its limit of {cap} rows (ResultSetMaxRows);"
             " ask for less at a time with LIMIT and OFFSET"
         )
 
@@ -218,7 +188,7 @@ def _is_readable(body: bytes) -> bool:
     with suppress(SyntaxError):
         result = ox.parse_query_results(body, ox.QueryResultsFormat.JSON)
         for _ in result if isinstance(result, ox.QuerySolutions) else ():
-            pass
+            pass  # rows are parsed only as they are read
         return True
     return False
 
@@ -239,29 +209,3 @@ def _standard_results(answer: dict[str, Any]) -> dict[str, Any]:
             if term["type"] == "bnode":
                 term["value"] = "b" + term["value"].encode().hex()
     return {"head": {"vars": names}, "results": {"bindings": rows}}
-
-
-class SharedPauses:
-    """Keeps one time for each allowed server, in a nameless file that the processes inherit.
-
-    In a process's own memory, a Retry-After would be unknown to the others, and lost with it.
-    """
-
-    def __init__(self, descriptor: int, services: Iterable[str]) -> None:
-        self._descriptor = descriptor
-        self._offsets = {origin(url): index * _TIME.size for index, url in enumerate(services)}
-        self._others: dict[str, float] = {}
-
-    def get(self, server: str, default: float, /) -> float:
-        """Returns the time before which the server is not to be called."""
-        if server not in self._offsets:
-            return self._others.get(server, default)
-        cell = os.pread(self._descriptor, _TIME.size, self._offsets[server])
-        return float(_TIME.unpack(cell)[0]) if len(cell) == _TIME.size else default
-
-    def __setitem__(self, server: str, until: float, /) -> None:
-        until = max(until, self.get(server, until))
-        if server in self._offsets:
-            os.pwrite(self._descriptor, _TIME.pack(until), self._offsets[server])
-        else:
-            self._others[server] = until

@@ -1,39 +1,36 @@
-"""Rewrites the parts of a query that the store would answer wrongly as they stand.
-
-It gives one row where `p|q` should give two, so alternatives become a UNION. It finds no path of
-length zero from a term that is not in the graph, so that row is added. No variable is made up:
-the inner nodes of a path stay blank nodes, and so cannot show in `SELECT *`.
-"""
+"""Rewrites the parts of a query that the store would answer wrongly as they stand."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import count, groupby, islice, pairwise, product
 from typing import NamedTuple
 
+from belmarc_ld.sparql.bindings import is_joined
 from belmarc_ld.sparql.errors import MalformedQueryError
-from belmarc_ld.sparql.patterns import (
-    Pattern,
-    PatternKind,
-    Variables,
-    bound_by,
-    parse_patterns,
-    possible_in,
-    variables_in,
-)
+from belmarc_ld.sparql.patterns import Pattern, Variables, parse_patterns, possible_in, variables_in
 from belmarc_ld.sparql.syntax import QueryOutline, Token, replace_spans
 from belmarc_ld.sparql.tables import TableWriter
 from belmarc_ld.sparql.text_query import is_text_query
 
-_EXPRESSIONS = (PatternKind.FILTER, PatternKind.BIND)
 _BEFORE_COMPARISON = ("(", "&", "|", ",")
 _AFTER_COMPARISON = (")", "&", "|", ",", "AS")
-
 _MOST_ALTERNATIVES = 1000
 _RDF = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#{}>"
 _NUMBER = re.compile(r"[+-]?([0-9]*\.?[0-9]+|[0-9]+\.(?=[eE][+-]?[0-9]))([eE][+-]?[0-9]+)?")
 # The store finds this path of length zero only if it has the term.
-IN_GRAPH = "{{ {0} <urn:belmarc-ld:none>? {0} }}"
+_IN_GRAPH = "{{ {0} <urn:belmarc-ld:none>? {0} }}"
+
+
+def corrected(outline: QueryOutline, ask: Callable[[str], bool]) -> QueryOutline:
+    """Returns a query that the store answers as the standard says. `ask` runs an ASK there."""
+    with_paths = partial(_with_standard_paths, ask=ask)
+    steps = _with_caseless_languages, _with_plain_concatenations, _with_closed_scopes, with_paths
+    for step in steps:
+        if (text := step(outline)) != outline.text:
+            outline = QueryOutline(text, outline.base)
+    return outline
 
 
 def without_graph_patterns(outline: QueryOutline, names: Sequence[str], *, is_default: bool) -> str:
@@ -45,9 +42,9 @@ def without_graph_patterns(outline: QueryOutline, names: Sequence[str], *, is_de
     tables = TableWriter(portable=True)
 
     def visit(pattern: Pattern, sees_release: bool) -> None:
-        if pattern.kind is PatternKind.TRIPLES and not sees_release:
+        if pattern.kind == "triples" and not sees_release:
             tables.replace(pattern, [], pattern.possible)
-        elif pattern.kind is PatternKind.GRAPH:
+        elif pattern.kind == "graph":
             name, group = pattern.tokens[-1], pattern.children[0]
             if not names or (name.is_iri and outline.iri(name) not in names):
                 tables.replace(pattern, [], pattern.possible)
@@ -56,7 +53,7 @@ def without_graph_patterns(outline: QueryOutline, names: Sequence[str], *, is_de
             bound = "" if name.is_iri else f"VALUES {name.text} {{ <{names[0]}> }}"
             # The empty group keeps a FILTER inside from becoming the condition of an OPTIONAL.
             pattern.replacement = f"{{ {group.render(outline.text)} {bound or '{}'} }}"
-        elif pattern.kind is not PatternKind.SERVICE:
+        elif pattern.kind != "service":
             for child in pattern.children:
                 visit(child, sees_release)
 
@@ -65,13 +62,13 @@ def without_graph_patterns(outline: QueryOutline, names: Sequence[str], *, is_de
     return root.render(outline.text)
 
 
-def with_plain_concatenations(outline: QueryOutline) -> str:
+def _with_plain_concatenations(outline: QueryOutline) -> str:
     """Joins each GROUP_CONCAT to "", which takes off the language tag that the store leaves."""
     tokens, edits = outline.tokens, []
-    closing, peers = _closing_brackets(tokens), outline.service_bodies()
+    closing = _closing_brackets(tokens)
     for index, token in enumerate(tokens):
         is_call = token.keyword.endswith("GROUP_CONCAT") and index + 1 in closing
-        if is_call and not any(token.start in body for body in peers):
+        if is_call and not outline.is_in_service(token):
             start, end = token.end - len("GROUP_CONCAT"), tokens[closing[index + 1]].end
             edits += [(start, start, ' CONCAT("", '), (end, end, ")")]
             if tokens[closing[index + 1] - 3].keyword != "SEPARATOR":  # Virtuoso has no default
@@ -79,7 +76,7 @@ def with_plain_concatenations(outline: QueryOutline) -> str:
     return replace_spans(outline.text, sorted(edits))
 
 
-def with_closed_scopes(outline: QueryOutline) -> str:
+def _with_closed_scopes(outline: QueryOutline) -> str:
     """Makes a subquery of each group through which the store would let the wrong values pass.
 
     It shows an EXISTS in an inner group the variables of the groups around, and it shows
@@ -87,24 +84,20 @@ def with_closed_scopes(outline: QueryOutline) -> str:
     """
 
     def visit(pattern: Pattern, around: Variables) -> None:
-        if pattern.kind in (PatternKind.SERVICE, PatternKind.LATERAL, *_EXPRESSIONS):
+        if pattern.kind in ("service", "lateral", "filter", "bind"):
             return
-        for child in pattern.children:
-            if pattern.where in (None, child):
-                others = possible_in(one for one in pattern.children if one is not child)
-                visit(child, around | others)
-        groups = []
-        if pattern.where and _counts_distinct_rows(pattern.tokens):
-            groups = [pattern.where]
-        elif pattern.kind in (PatternKind.GROUP, PatternKind.UNION, PatternKind.GRAPH):
-            groups = [child for child in pattern.children if child.kind is PatternKind.GROUP]
-        for group in groups:
-            others = around | possible_in(one for one in pattern.children if one is not group)
-            if pattern.where or _used_by_exists(group) & (others - group.certain):
-                group.replacement = f"{{ SELECT * {group.render(outline.text)} }}"
+        for child in [pattern.where] if pattern.where else pattern.children:
+            others = around | possible_in(one for one in pattern.children if one is not child)
+            visit(child, others)
+            if pattern.where:
+                leaks = _counts_distinct_rows(pattern.tokens)
+            else:
+                is_inner_group = child.kind == "group" and is_joined(pattern)
+                leaks = is_inner_group and bool(_used_by_exists(child) & (others - child.certain))
+            if leaks:
+                child.replacement = f"{{ SELECT * {child.render(outline.text)} }}"
 
-    has_exists = any(token.keyword == "EXISTS" for token in outline.tokens)
-    if not has_exists and not _counts_distinct_rows(outline.tokens):
+    if "EXISTS" not in outline.keywords and not _counts_distinct_rows(outline.tokens):
         return outline.text
     root = parse_patterns(outline)
     visit(root, frozenset())
@@ -116,11 +109,11 @@ def _counts_distinct_rows(tokens: list[Token]) -> bool:
 
 
 def _used_by_exists(group: Pattern) -> Variables:
-    tests = (one for one in group.walk() if one.kind in _EXPRESSIONS and one.children)
+    tests = (one for one in group.walk() if one.kind in ("filter", "bind") and one.children)
     return frozenset().union(*(test.mentioned() for test in tests))
 
 
-def with_caseless_languages(outline: QueryOutline) -> str:
+def _with_caseless_languages(outline: QueryOutline) -> str:
     """Makes =, != and IN ignore case where they compare LANG(…) with a string or a variable.
 
     The store keeps language tags in lower case, so LANG(?label) = "be-Latn" would be false.
@@ -129,7 +122,6 @@ def with_caseless_languages(outline: QueryOutline) -> str:
     tokens, edits = outline.tokens, {}
     closing = _closing_brackets(tokens)
     texts = [token.keyword or token.text for token in tokens] + [""] * 4
-    peers = outline.service_bodies()  # a peer has its own way with tags
     calls = [
         _with_wrappers(texts, index, closing[index + 1], closing)
         for index, token in enumerate(tokens)
@@ -139,8 +131,8 @@ def with_caseless_languages(outline: QueryOutline) -> str:
     uses = [(at, at) for at, one in enumerate(tokens) if variables_in([one]) & tags]
     for first, last in calls + uses:
         token = tokens[first]
-        if (token.start, token.end) in edits or any(token.start in body for body in peers):
-            continue
+        if (token.start, token.end) in edits or outline.is_in_service(token):
+            continue  # it is done, or goes to a peer, which has its own way with tags
         compared = _compared_with(texts, first, last, closing)
         others = [tokens[at] for at in compared if at < len(tokens)]
         if not any(one.kind == "variable" or one.text != one.text.lower() for one in others):
@@ -176,7 +168,7 @@ def _tag_variables(outline: QueryOutline, ends: list[int]) -> set[str]:
     if not assigned:
         return set()
     try:
-        bound = Counter(name for one in parse_patterns(outline).walk() for name in bound_by(one))
+        bound = Counter(name for one in parse_patterns(outline).walk() for name in one.assigned())
     except MalformedQueryError:  # the engine needs fewer spaces than the tree does
         return set()
     return {name for name, times in assigned.items() if bound[name] == times}
@@ -230,15 +222,16 @@ class _Link(NamedTuple):
     object: str
 
 
-def with_standard_paths(outline: QueryOutline, has_term: Callable[[str], bool]) -> str:
-    """Returns a query whose paths the store answers as the standard says.
+def _with_standard_paths(outline: QueryOutline, ask: Callable[[str], bool]) -> str:
+    """Turns alternatives into a UNION, and adds the paths of length zero that the store misses.
 
-    `has_term` tells whether the graph has a term, given as it is written in the query.
+    It gives one row where `p|q` should give two, and none for a term that is not in the graph. No
+    variable is made up: the inner nodes of a path stay blank, and so cannot show in `SELECT *`.
     """
     if not _has_path_marks(outline.tokens):
         return outline.text
     root = parse_patterns(outline)
-    _PathWriter(outline, has_term).visit(root, in_exists=False)
+    _PathWriter(outline, ask).visit(root, in_exists=False)
     return root.render(outline.text)
 
 
@@ -247,7 +240,7 @@ def has_repeated_path(outline: QueryOutline) -> bool:
     if not _has_path_marks(outline.tokens, "*+?"):
         return False
     patterns = parse_patterns(outline).walk(into_services=False)
-    return any(p.kind is PatternKind.TRIPLES and _has_path_marks(p.tokens, "*+?") for p in patterns)
+    return any(p.kind == "triples" and _has_path_marks(p.tokens, "*+?") for p in patterns)
 
 
 def _has_path_marks(tokens: list[Token], marks: str = "|*?") -> bool:
@@ -261,33 +254,28 @@ def _has_path_marks(tokens: list[Token], marks: str = "|*?") -> bool:
 
 
 class _PathWriter:
-    def __init__(self, outline: QueryOutline, has_term: Callable[[str], bool]) -> None:
-        self._outline, self._has_term = outline, has_term
+    def __init__(self, outline: QueryOutline, ask: Callable[[str], bool]) -> None:
+        self._outline, self._ask = outline, ask
         taken = {token.text for token in outline.tokens}
         self._labels = (f"_:b{number}" for number in count() if f"_:b{number}" not in taken)
 
     def visit(self, pattern: Pattern, in_exists: bool) -> None:
-        if pattern.kind is PatternKind.SERVICE:
+        if pattern.kind == "service":
             return
         # A blank node's label holds through neighbouring triples, also across a FILTER.
-        parts = (child for child in pattern.children if child.kind is not PatternKind.FILTER)
+        parts = (child for child in pattern.children if child.kind != "filter")
         for kind, run in groupby(parts, lambda child: child.kind):
-            if kind is PatternKind.TRIPLES:
+            if kind == "triples":
                 self._rewrite(list(run), in_exists)
         for child in pattern.children:
-            is_expression = pattern.kind in (PatternKind.FILTER, PatternKind.BIND) or (
-                pattern.kind is PatternKind.SELECT and child is not pattern.where
-            )
+            is_expression = pattern.kind in ("filter", "bind") or pattern.where not in (None, child)
             self.visit(child, in_exists or is_expression)
 
     def _rewrite(self, run: list[Pattern], in_exists: bool) -> None:
         if not any(_has_path_marks(one.tokens) for one in run):
             return
-        run = [
-            one
-            for one in run
-            if _has_path_marks(one.tokens) or any(token.kind == "blank" for token in one.tokens)
-        ]
+        labelled = {one for one in run if any(token.kind == "blank" for token in one.tokens)}
+        run = [one for one in run if _has_path_marks(one.tokens) or one in labelled]
         reader = _TriplesReader(self._outline, self._labels)
         triples = [triple for one in run for triple in reader.read(one.tokens)]
         unions = [self._alternatives(joined, in_exists) for joined in _by_blank_nodes(triples)]
@@ -308,9 +296,8 @@ class _PathWriter:
                 nodes = [triple.subject, *islice(self._labels, len(steps) - 1), triple.object]
                 nodes = [labels.get(node, node) for node in nodes]
                 for step, (start, end) in zip(steps, pairwise(nodes), strict=True):
-                    links.append(
-                        _Link(end, step, start) if step.is_inverse else _Link(start, step, end)
-                    )
+                    subject, value = (end, start) if step.is_inverse else (start, end)
+                    links.append(_Link(subject, step, value))
             groups.append(" . ".join(f"{s} {step.text} {o}" for s, step, o in links))
             if all(link.step.may_be_empty for link in links):
                 groups += self._outside_the_graph(links, in_exists)
@@ -323,7 +310,8 @@ class _PathWriter:
         In EXISTS, a variable that is bound outside is such a term.
         """
         ends = list(dict.fromkeys(end for link in links for end in (link.subject, link.object)))
-        if any(self._has_term(end) for end in ends if _is_term(end)):
+        in_graph = (_IN_GRAPH.format(end) for end in ends if _is_term(end))
+        if any(self._ask(f"{self._outline.prologue} ASK {pattern}") for pattern in in_graph):
             return
         for free in ["", *(end for end in ends if not _is_term(end))]:
             fixed = [end for end in ends if end != free]
@@ -332,7 +320,7 @@ class _PathWriter:
             if not all(_is_term(end) or (in_exists and end[0] == "?") for end in fixed):
                 continue
             tests = [f"sameTerm({fixed[0]}, {end})" for end in fixed]
-            tests.append("NOT EXISTS " + IN_GRAPH.format(fixed[0]))
+            tests.append("NOT EXISTS " + _IN_GRAPH.format(fixed[0]))
             if free.startswith("?"):
                 test = " && ".join([f"!BOUND({free})", *tests] if in_exists else tests)
                 yield f"{{ FILTER ({test}) }} BIND ({fixed[0]} AS {free})"

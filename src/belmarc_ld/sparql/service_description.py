@@ -5,6 +5,7 @@ import pyoxigraph as ox
 from belmarc_ld.sparql.formats import GRAPH_FORMATS, RESULT_FORMATS
 from belmarc_ld.sparql.text_query import TEXT_QUERY
 
+_FORMATS = "http://www.w3.org/ns/formats/"
 _PREFIXES = {
     "sd": "http://www.w3.org/ns/sparql-service-description#",
     "void": "http://rdfs.org/ns/void#",
@@ -19,7 +20,7 @@ def service_description(
         service = ox.NamedNode(endpoint)
     except ValueError:  # it is made from the client's Host header
         service = ox.NamedNode(base + "sparql")
-    formats = ", ".join(f"<{format.iri}>" for format in (*RESULT_FORMATS, *GRAPH_FORMATS))
+    formats = ", ".join(f"<{_FORMATS}{one.w3c_name}>" for one in RESULT_FORMATS + GRAPH_FORMATS)
     turtle = "".join(f"@prefix {name}: <{iri}> .\n" for name, iri in _PREFIXES.items())
     turtle += f"""
         {service} a sd:Service ;

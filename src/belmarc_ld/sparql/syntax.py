@@ -5,13 +5,19 @@ This is no parser. Whether a query is valid, and what it really calls, is left t
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 from urllib.parse import urljoin
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
-from belmarc_ld.sparql.errors import MalformedQueryError, UndeclaredPrefixError
+from belmarc_ld.sparql.errors import MalformedQueryError
 from belmarc_ld.sparql.job import QueryDataset
 
+QUERY_FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
+AGGREGATES = frozenset({"COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT"})
+LABEL_SERVICE = "http://wikiba.se/ontology#label"  # Wikidata's
+SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")  # with which an absolute IRI begins
 COMMON_PREFIXES = {
     "text": "http://jena.apache.org/text#",
     "dc": "http://purl.org/dc/elements/1.1/",
@@ -75,9 +81,6 @@ _FORM = re.compile(
     r"|MOVE|ADD)\b)?",
     re.IGNORECASE | re.ASCII,
 )
-QUERY_FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
-
-LABEL_SERVICE = "http://wikiba.se/ontology#label"  # Wikidata's
 
 
 def declarations(names: Iterable[str]) -> str:
@@ -131,20 +134,12 @@ def replace_spans(text: str, edits: Iterable[tuple[int, int, str]]) -> str:
     return "".join([*parts, text[position:]])
 
 
-def blank_tokens(text: str, tokens: Iterable[Token]) -> str:
-    """Replaces these tokens with spaces, so that all others stay where they were."""
-    return replace_spans(
-        text, ((token.start, token.end, " " * len(token.text)) for token in tokens)
-    )
-
-
 class QueryOutline:
     """Holds a query's declarations, its form, and the tokens that follow the form's keyword."""
 
     def __init__(self, text: str, base: str) -> None:
         self.text = text
-        self.base = base
-        self.declared_base = base
+        self.base = self.declared_base = base
         self.prefixes: dict[str, str] = {}
         position = 0
         while declaration := _DECLARATION.match(text, position):
@@ -154,7 +149,9 @@ class QueryOutline:
             elif declaration["iri"]:
                 self.declared_base = self._absolute(declaration["iri"])
         self.form = query_form(text)
+        self.prologue = text[: self.form.start]
         self.tokens = [token for token in tokenize(text, self.form.end) if token.kind != "comment"]
+        self.keywords = {token.keyword for token in self.tokens}
 
     def iri(self, token: Token) -> str:
         """Resolves an IRI or a prefixed name."""
@@ -163,12 +160,12 @@ class QueryOutline:
         prefix, _, local = token.text.partition(":")
         if prefix not in self.prefixes:
             advice = declarations([prefix]).strip()
-            error = UndeclaredPrefixError(
+            error = MalformedQueryError(
                 f"syntax error at {self.position(token)}: the prefix {prefix}: is not declared"
                 + (f"; begin the query with {advice}" if advice else "")
             )
             used = {one.text.partition(":")[0] for one in self.tokens if one.kind == "name"}
-            error.prefixes = frozenset(used - self.prefixes.keys())
+            error.undeclared_prefixes = frozenset(used - self.prefixes.keys())
             raise error
         return self.prefixes[prefix] + local.replace("\\", "")
 
@@ -185,8 +182,12 @@ class QueryOutline:
                 run = self.tokens[index : index + 3]
                 yield run if len(run) == 3 and run[1].keyword == option else run[:2]
 
-    def service_bodies(self) -> list[range]:
-        """Returns the places in the text of the patterns that are sent to other endpoints."""
+    def is_in_service(self, token: Token) -> bool:
+        """Tells whether a token is in a pattern that is sent to another endpoint."""
+        return any(token.start in body for body in self._service_bodies)
+
+    @cached_property
+    def _service_bodies(self) -> list[range]:
         bodies, depth, start = [], 0, None
         for token in self.tokens:
             if start is None and token.keyword == "SERVICE":
@@ -209,7 +210,7 @@ class QueryOutline:
     def limit(self) -> int | None:
         """Returns the LIMIT of the query itself, not that of a subquery."""
         depth = 0
-        for token, following in zip(self.tokens, self.tokens[1:], strict=False):
+        for token, following in pairwise(self.tokens):
             depth += (token.text == "{") - (token.text == "}")
             if depth == 0 and token.keyword == "LIMIT" and following.text.isdecimal():
                 return int(following.text[:18])
@@ -222,7 +223,7 @@ class QueryOutline:
                 lambda escape: chr(int(escape[1] or escape[2], 16)),
                 reference[1:-1],
             )
-            if re.match(r"[A-Za-z][A-Za-z0-9+.-]*:", iri):
+            if SCHEME.match(iri):
                 return iri
             # urljoin drops an empty fragment, which is how most namespaces end.
             path, mark, fragment = iri.partition("#")
