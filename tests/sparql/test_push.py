@@ -33,14 +33,16 @@ def name():
 
 
 @pytest.fixture
-def pushing(tmp_path, name):
+def pushing(name, monkeypatch):
+    monkeypatch.setattr("belmarc_ld.publish.push.CHUNK_TRIPLES", 7)
+
     def pushing(url, label, headings=10, claimed=None, addresses=(), **options):
         texts = [heading(n, label) for n in range(headings)]
         release = SimpleNamespace(
             name="1", triple_count=claimed or 6 * headings, turtle=lambda _: texts
         )
         with closing(GraphStore(url, **dict(addresses))) as store:
-            push(release, store, name, chunk_triples=7, **options)
+            push(release, store, name, **options)
 
     return pushing
 

@@ -1,6 +1,7 @@
 """Defines `belmarc-ld push`, which loads the current release into an outside triple store."""
 
 from contextlib import closing
+from functools import partial
 
 import click
 
@@ -33,24 +34,16 @@ def command(
     release = site.current()
     graph = settings.sparql_graph or release.base
     console = Console(stderr=True)
-    with (
-        closing(GraphStore(url, query_url or "", update_url or "")) as store,
-        Progress(
-            console=console, transient=True, disable=is_quiet() or not console.is_terminal
-        ) as progress,
-    ):
+    is_hidden = is_quiet() or not console.is_terminal
+    progress = Progress(console=console, transient=True, disable=is_hidden)
+    with closing(GraphStore(url, query_url or "", update_url or "")) as store, progress:
         note = PushNote(site, store, graph)
         last = None if full else note.release()
         note.write(None)
         sent = push_changes(last, release, store, graph) if last else None
         if sent is None:
             task = progress.add_task("Loading triples", total=release.triple_count)
-            push(
-                release,
-                store,
-                graph,
-                on_loaded=lambda triples: progress.advance(task, triples),
-            )
+            push(release, store, graph, on_loaded=partial(progress.advance, task))
         note.write(release)
     how = "" if sent is None else f", by sending {sent:,} changed triples"
     say(f"Pushed release {release.name}: {release.triple_count:,} triples in <{graph}>{how}")

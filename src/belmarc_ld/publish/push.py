@@ -9,7 +9,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from hashlib import sha256
-from itertools import chain
 from typing import Any, NamedTuple
 from urllib.parse import urljoin, urlsplit
 
@@ -32,17 +31,13 @@ USER = ENVIRONMENT_PREFIX + "PUSH_USER"
 PASSWORD = ENVIRONMENT_PREFIX + "PUSH_PASSWORD"
 # To connect, and to answer: replacing a national file's graph is one long request.
 _TIMEOUTS = (10, 3600)
-
-_log = logging.getLogger(__name__)
 # About 3 MB, well under the 10 MB that Virtuoso takes in one request.
 CHUNK_TRIPLES = 20_000
 _RESOURCES = 20  # that are read at a time
-
-# They go in one request, which a store with transactions does at one stroke.
+# Changes go in one request, which a store with transactions does at one stroke.
 MOST_TRIPLES = 200_000  # about 30 MB
 MOST_FOR_VIRTUOSO = 9000  # it takes 10,000 lines
 _WITNESSES = 20  # triples of each kind that are looked up before and after
-_FILE, _STAMP = "pushes.json", "pushes.stamp"
 
 logger = logging.getLogger(__name__)
 
@@ -101,12 +96,8 @@ class GraphStore:
 
     def _count(self, pattern: str) -> int:
         query = f"SELECT (COUNT(*) AS ?n) WHERE {{ {pattern} }}"
-        answer = self._send(
-            "POST",
-            self.query_url,
-            data={"query": query},
-            headers={"Accept": "application/sparql-results+json"},
-        )
+        headers = {"Accept": "application/sparql-results+json"}
+        answer = self._send("POST", self.query_url, data={"query": query}, headers=headers)
         try:
             return sum(int(row["n"]["value"]) for row in json.loads(answer)["results"]["bindings"])
         except (ValueError, LookupError, TypeError):
@@ -137,8 +128,6 @@ def push(
     release: Release,
     store: GraphStore,
     graph: str,
-    *,
-    chunk_triples: int = CHUNK_TRIPLES,
     on_loaded: Callable[[int], None] = lambda _: None,
 ) -> None:
     """Makes `graph` hold the triples of a release, and no others.
@@ -157,8 +146,10 @@ def push(
         _check_addresses(store, staging)
         if not store.count(graph):  # an empty graph is a part of the release too
             store.update(push_marks.begin(graph, push_id))
-        _log.info("Loading release %s into <%s> at %s", release.name, staging, redact(store.url))
-        _load(release, store, staging, chunk_triples, on_loaded)
+        logger.info("Loading release %s into <%s> at %s", release.name, staging, redact(store.url))
+        for lines in _chunks(release):
+            store.add(staging, b"".join(lines))
+            on_loaded(len(lines))
         _check_count(store, staging, release.triple_count)
         store.update(push_marks.begin(graph, push_id))
     except BaseException as error:
@@ -210,70 +201,21 @@ def _drop(store: GraphStore, graph: str) -> None:
             store.delete(graph)
 
 
-def _load(
-    release: Release, store: GraphStore, graph: str, size: int, on_loaded: Callable[[int], None]
-) -> None:
-    """Sends whole descriptions, since a blank node's label means a new node in each request."""
-    waiting = b""
-    for turtle in chain(release.turtle(_RESOURCES), [""]):
-        waiting += serialize_fragments(turtle, ["ntriples"])["ntriples"]
-        if waiting and ((count := waiting.count(b"\n")) >= size or not turtle):
-            store.add(graph, waiting)
-            on_loaded(count)
-            waiting = b""
+def _chunks(release: Release) -> Iterator[list[bytes]]:
+    """Yields whole descriptions, since a blank node's label means a new node in each request."""
+    lines: list[bytes] = []
+    for turtle in release.turtle(_RESOURCES):
+        lines += serialize_fragments(turtle, ["ntriples"])["ntriples"].splitlines(keepends=True)
+        if len(lines) >= CHUNK_TRIPLES:
+            yield lines
+            lines = []
+    if lines:
+        yield lines
 
 
 def _check_count(store: GraphStore, graph: str, expected: int) -> None:
     if (found := store.count(graph)) != expected:
         raise PushError(f"the store counts {found} triples where the release has {expected}")
-
-
-class PushNote:
-    """Remembers in the site folder which release was last pushed to one graph of one store.
-
-    A note that came back from a backup may be older than the store. So a second file holds the
-    time at which the note's file last changed, which no copy can keep.
-    """
-
-    def __init__(self, site: Site, store: GraphStore, graph: str) -> None:
-        self._site, self._path = site, site.path / _FILE
-        self._stamp_path = site.path / _STAMP
-        self._key = sha256(f"{store.url} {graph}".encode()).hexdigest()  # a URL may hold a key
-
-    def release(self) -> Release | None:
-        """Returns that release, if it is still kept."""
-        with suppress(SiteError, ValueError, TypeError):
-            name, created = self._notes().get(self._key)  # type: ignore[misc]
-            if (release := self._site.release(name)) and release.manifest["created"] == created:
-                return release
-        return None
-
-    def write(self, release: Release | None) -> None:
-        """Notes a release, or that the graph is in doubt. Fails if an old note has to stay."""
-        notes = self._notes()
-        was_noted = notes.pop(self._key, None)
-        if release:
-            notes[self._key] = [release.name, release.manifest["created"]]
-        elif not was_noted:
-            return
-        try:
-            with atomic_write(self._path) as file:
-                file.write(json.dumps(notes, indent=1).encode() + b"\n")
-            with atomic_write(self._stamp_path) as file:
-                file.write(self._stamp())
-        except BelmarcError:
-            if was_noted:
-                raise
-            logger.info("%s cannot be written, so the next push sends everything", self._path)
-
-    def _notes(self) -> dict[str, list[str]]:
-        with suppress(OSError, ValueError, TypeError):
-            if self._stamp_path.read_bytes() == self._stamp():
-                return dict(json.loads(self._path.read_bytes()))
-        return {}
-
-    def _stamp(self) -> bytes:
-        return b"%d\n" % self._path.stat().st_ctime_ns
 
 
 class _Changes(NamedTuple):
@@ -312,7 +254,8 @@ def push_changes(old: Release, new: Release, store: GraphStore, graph: str) -> i
         store.update(" ;\n".join(_operations(changes, graph)))
         if holds(new, come, gone):
             store.update(push_marks.end(graph, push_id))
-            return _size(changes)
+            in_patterns = sum(one.count(b"\n") for one in changes.patterns)
+            return len(changes.removed) + len(changes.added) + in_patterns
         logger.warning("The store did not take the changes, so the whole release is pushed.")
     except PushError as error:
         logger.warning("%s. The whole release is pushed instead.", error)
@@ -323,7 +266,8 @@ def _changes(old: Release, new: Release, most: int) -> _Changes | None:
     changes, size = _Changes([], [], [], []), 0
     try:
         for path in new.index().paths_changed_since(old.number):
-            before, after = (_triples(release, path) for release in (old, new))
+            documents = (release.index().document(path) for release in (old, new))
+            before, after = (one.triples() if one else set() for one in documents)
             patch = graph_patch(before, after)
             roots = [line for line in patch.removed if _object(line).startswith(b"_:")]
             patterns = list(_patterns(roots, before))
@@ -338,15 +282,6 @@ def _changes(old: Release, new: Release, most: int) -> _Changes | None:
     except READ_ERRORS:
         return None
     return changes
-
-
-def _size(changes: _Changes) -> int:
-    return len(changes.removed + changes.added) + sum(one.count(b"\n") for one in changes.patterns)
-
-
-def _triples(release: Release, path: str) -> set[bytes]:
-    stored = release.index().document(path)
-    return stored.triples() if stored else set()
 
 
 def _object(line: bytes) -> bytes:
@@ -378,3 +313,51 @@ def _operations(changes: _Changes, graph: str) -> Iterator[str]:
         yield f"DELETE DATA {in_graph(b''.join(changes.removed))}"
     if changes.added:  # Virtuoso takes no blank node in INSERT DATA
         yield f"INSERT {in_graph(b''.join(changes.added))} WHERE {{ BIND (1 AS ?once) }}"
+
+
+class PushNote:
+    """Remembers in the site folder which release was last pushed to one graph of one store.
+
+    A note that came back from a backup may be older than the store. So a second file holds the
+    time at which the note's file last changed, which no copy can keep.
+    """
+
+    def __init__(self, site: Site, store: GraphStore, graph: str) -> None:
+        self._site, self._path = site, site.path / "pushes.json"
+        self._stamp_path = site.path / "pushes.stamp"
+        self._key = sha256(f"{store.url} {graph}".encode()).hexdigest()  # a URL may hold a key
+
+    def release(self) -> Release | None:
+        """Returns that release, if it is still kept."""
+        with suppress(KeyError, SiteError, ValueError, TypeError):
+            name, created = self._notes()[self._key]
+            if (release := self._site.release(name)) and release.manifest["created"] == created:
+                return release
+        return None
+
+    def write(self, release: Release | None) -> None:
+        """Notes a release, or that the graph is in doubt. Fails if an old note has to stay."""
+        notes = self._notes()
+        was_noted = notes.pop(self._key, None)
+        if release:
+            notes[self._key] = [release.name, release.manifest["created"]]
+        elif not was_noted:
+            return
+        try:
+            with atomic_write(self._path) as file:
+                file.write(json.dumps(notes, indent=1).encode() + b"\n")
+            with atomic_write(self._stamp_path) as file:
+                file.write(self._stamp())
+        except BelmarcError:
+            if was_noted:
+                raise
+            logger.info("%s cannot be written, so the next push sends everything", self._path)
+
+    def _notes(self) -> dict[str, list[str]]:
+        with suppress(OSError, ValueError, TypeError):
+            if self._stamp_path.read_bytes() == self._stamp():
+                return dict(json.loads(self._path.read_bytes()))
+        return {}
+
+    def _stamp(self) -> bytes:
+        return b"%d\n" % self._path.stat().st_ctime_ns
