@@ -17,8 +17,8 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from belmarc_ld.errors import BelmarcError, InputError, ReleaseRefusedError, SettingsError
-from belmarc_ld.links.outside.endpoints import first_line, is_http_url
-from belmarc_ld.links.outside.http_client import HttpClient, redact, user_agent
+from belmarc_ld.links.outside.endpoints import first_line, is_http_url, redact
+from belmarc_ld.links.outside.http_client import HttpClient, user_agent
 from belmarc_ld.mapping.reading import split_input
 from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.publish.apply import Observers, Outcome
@@ -54,65 +54,160 @@ class HarvestError(BelmarcError):
     exit_code = 1
 
 
-class Repository(NamedTuple):
-    """Holds what a provider says of itself."""
+class HarvestSource(NamedTuple):
+    """Names a list of records at a provider."""
 
-    now: datetime | None  # by its own clock
-    has_seconds: bool  # its granularity; every provider takes days
-    deleted_record: str  # "no", "transient" or "persistent"
+    url: str
+    set: str
+    metadata_prefix: str
 
-
-class ListPage(NamedTuple):
-    """Holds one answer to ListRecords."""
-
-    body: bytes
-    response_date: datetime | None
-    records: int
-    list_size: int | None  # the provider's estimate of the whole list
-    is_no_match: bool = False  # the answer is noRecordsMatch
+    @property
+    def key(self) -> str:
+        """Identifies the list in a site, without the password or key that its URL may hold."""
+        address = re.sub(r"(?<=//)[^/?#]*@", "", self.url, count=1)
+        return sha256(json.dumps([address, self.set, self.metadata_prefix]).encode()).hexdigest()
 
 
-class OaiClient:
-    """Asks one provider."""
+def harvest(
+    source: HarvestSource,
+    settings: Settings,
+    observers: Observers,
+    *,
+    full: bool,
+    force: bool,
+    as_draft: bool,
+    clear: Iterable[str],
+    timeout: float,
+) -> Outcome:
+    """Fetches every page, and only then builds. The time moves on only with a success."""
+    if not is_http_url(source.url):
+        shown = redact(source.url)
+        raise SettingsError(f"a provider's address is an http or https URL, not {shown!r}")
+    if re.search(r"(^|&)verb=", urlsplit(source.url).query):
+        raise SettingsError("give the provider's base URL, without ?verb= and what follows it")
+    with drafting(settings.site, recover=force) as draft:
+        last = draft.last
+        update = bool(last) and not full
+        library = settings.source
+        library = (last and Naming.of(last).library_named(library)) or library
+        key = f"@{library} {source.key}" if library else source.key
+        if full and last and not force and harvests_of(last["harvests"], library) - {key}:
+            raise ReleaseRefusedError(
+                "the site also harvests another address or set, and --full would deprecate the "
+                "records that came from there; if this is meant, add --force"
+            )
+        with building(
+            draft, settings, observers, update=update, force=force, clear=clear
+        ) as change:
+            run, times = change.run, change.manifest["harvests"]
+            since, folder = times.get(key, ""), draft.site.scratch_folder()
+            provider = _Provider(source, user_agent(run.settings.contact, run.base), timeout)
+            began, doubt = provider.download(since, folder, run.progress)
+            if doubt and not force:
+                if full and last:
+                    raise ReleaseRefusedError(
+                        f"the input may be incomplete: {doubt}. The current release is untouched; "
+                        "if this is meant, add --force"
+                    )
+                logger.warning(
+                    "Records may be missing: %s. The next harvest asks for the same changes again; "
+                    "if the list is whole, add --force.",
+                    doubt,
+                )
+                began = None
+            times[key] = began.isoformat() if began else since
+            _read_pages(run, sorted(folder.iterdir()))
+            return publish_input(change, update=update, force=force, as_draft=as_draft)
 
-    def __init__(self, url: str, http: HttpClient) -> None:
-        self._url, self._http = url, http
+
+def _read_pages(run: Run, pages: list[Path]) -> None:
+    """Loads the pages under their own names, since their folder is gone after the build."""
+
+    def items() -> Iterator[RawRecord | RawFinding]:
+        settings = run.settings
+        for item in split_input(pages, encoding=settings.encoding, dialect=settings.dialect):
+            if isinstance(item, RawRecord) or item.code not in _ANSWERED_BY_THE_CLIENT:
+                yield item._replace(file=item.file.rpartition("/")[2])
+
+    try:
+        run.read_items(items())
+    except InputError as error:
+        problem = str(error).replace(f"{pages[0].parent}/", "") if pages else str(error)
+        problem = problem.replace("name the container with --from", "check --metadata-prefix")
+        raise InputError(f"the provider's {problem}") from None
+
+
+class _Provider:
+    """Asks one provider for one list of records."""
+
+    def __init__(self, source: HarvestSource, agent: str, timeout: float) -> None:
+        self._source = source
         self._urls: tuple[str, ...] = ()  # of the last answer, with its redirects
+        self._http = HttpClient(
+            agent,
+            timeout=timeout,
+            retries=_RETRIES,
+            longest_wait=_LONGEST_WAIT,
+            max_bytes=_LARGEST_PAGE,
+            on_wait=lambda seconds, why: logger.warning("Waiting %.0f s: %s", seconds, why),
+        )
 
-    def identify(self) -> Repository:
-        """Asks for the provider's clock, granularity and memory of deletions."""
-        body = self._ask({"verb": "Identify"})
-        if errors := _errors(body):
+    def download(self, since: str, folder: Path, progress: Progress) -> tuple[datetime | None, str]:
+        """Saves the pages that have records.
+
+        Returns the provider's time at the first page, and any reason to doubt that the list is
+        whole. A doubt is no error: a list's size is an estimate, and some providers end with an
+        empty page.
+        """
+        progress.stage("Harvesting")
+        identity = self._ask({"verb": "Identify"})
+        if errors := _errors(identity):
             raise self._refusal(errors)
-        granularity, deleted_record = _text(body, "granularity"), _text(body, "deletedRecord")
-        return Repository(_response_date(body), "hh" in granularity, deleted_record)
+        start = _from_argument(since, identity)
+        if start and _text(identity, "deletedRecord") == "no":
+            logger.warning("The provider tells of no deletions. To find them, run harvest --full.")
+        logger.info("Harvesting %s from %s", redact(self._source.url), start or "the beginning")
+        began, received, size, doubt = None, 0, None, ""
+        for number, (page, announced) in enumerate(self._pages(start), 1):
+            if number == 1:
+                began = _response_date(page) or _response_date(identity)
+                progress.stage("Harvesting", announced)
+            is_list = _LIST.search(page)
+            records = len(_HEADER.findall(page)) if is_list else 0
+            if records:
+                (folder / f"page-{number:07d}.xml").write_bytes(page)
+            progress.advance(records)
+            received, size = received + records, announced or size
+            if not is_list and number > 1 and size is None:
+                doubt = "the provider answered noRecordsMatch to its own resumption token"
+        if size and received < size:
+            doubt = f"the provider announced {size} records and gave {received}"
+        return began, doubt
 
-    def list_records(self, arguments: dict[str, str]) -> Iterator[ListPage]:
-        """Yields every page of a list, and fails if it cannot reach the end."""
-        tokens = set()
-        while True:
-            body = self._ask({"verb": "ListRecords", **arguments})
-            if not _LIST.search(body):
-                errors = _errors(body)
-                if {code for code, _ in errors} != {"noRecordsMatch"}:
-                    raise self._refusal(errors)
-                yield ListPage(body, _response_date(body), 0, None, is_no_match=True)
-                return
-            records = _AFTER_RECORDS.match(body)
-            tail = body[records.end() :] if records else body
+    def _pages(self, start: str) -> Iterator[tuple[bytes, int | None]]:
+        """Yields each page with its estimate of the list's size, and fails short of the end."""
+        source, tokens = self._source, set()
+        arguments = {"metadataPrefix": source.metadata_prefix, "set": source.set, "from": start}
+        arguments = {name: value for name, value in arguments.items() if value}
+        while _LIST.search(page := self._ask({"verb": "ListRecords", **arguments})):
+            records = _AFTER_RECORDS.match(page)
+            tail = page[records.end() :] if records else page
             attributes, token = next(_elements(tail, "resumptionToken"), ("", ""))
             size = re.search(r"""completeListSize\s*=\s*["']([0-9]{1,12})""", attributes)
-            count = len(_HEADER.findall(body))
-            yield ListPage(body, _response_date(body), count, int(size[1]) if size else None)
+            yield page, int(size[1]) if size else None
             if not token:
                 return
             if token in tokens:
                 raise self._failure("gave a resumption token twice, so its list would never end")
             tokens.add(token)
             arguments = {"resumptionToken": token}
+        errors = _errors(page)
+        if {code for code, _ in errors} != {"noRecordsMatch"}:
+            raise self._refusal(errors)
+        yield page, None
 
     def _ask(self, arguments: dict[str, str]) -> bytes:
-        answer = self._http.get(self._url, arguments)
+        answer = self._http.get(self._source.url, arguments)
         self._urls = answer.urls
         # Pages are saved, and the provider's address in them may hold a key.
         body = _OWN_ADDRESS.sub(rb"\1", answer.body, count=1)
@@ -132,7 +227,20 @@ class OaiClient:
         return self._failure(f"answered {said}" if errors else "answered with no list and no error")
 
     def _failure(self, problem: str) -> HarvestError:
-        return HarvestError(f"{redact(self._url)} {problem}. Nothing was published")
+        return HarvestError(f"{redact(self._source.url)} {problem}. Nothing was published")
+
+
+def _from_argument(since: str, identity: bytes) -> str:
+    """Overlaps the last harvest by one unit of the provider's granularity."""
+    if not since:
+        return ""
+    moment, now = datetime.fromisoformat(since), _response_date(identity)
+    if now and now < moment:
+        logger.warning("The provider's clock has gone back, so everything is harvested again.")
+        return ""
+    if "hh" in _text(identity, "granularity"):  # every provider takes days
+        return (moment - timedelta(seconds=1)).strftime("%Y-%m-%dT%H:%M:%SZ")
+    return (moment - timedelta(days=1)).strftime("%Y-%m-%d")
 
 
 def _elements(body: bytes, name: str) -> Iterator[tuple[str, str]]:
@@ -160,150 +268,3 @@ def _response_date(body: bytes) -> datetime | None:
         moment = datetime.fromisoformat(_text(body, "responseDate"))
         return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
     return None
-
-
-class HarvestSource(NamedTuple):
-    """Names a list of records at a provider."""
-
-    url: str
-    set: str
-    metadata_prefix: str
-
-    @property
-    def key(self) -> str:
-        """Identifies the list in a site, without the password or key that its URL may hold."""
-        address = re.sub(r"(?<=//)[^/?#]*@", "", self.url, count=1)
-        return sha256(json.dumps([address, self.set, self.metadata_prefix]).encode()).hexdigest()
-
-
-def harvest(
-    source: HarvestSource,
-    settings: Settings,
-    observers: Observers,
-    *,
-    full: bool,
-    force: bool,
-    as_draft: bool,
-    clear: Iterable[str],
-    timeout: float,
-) -> Outcome:
-    """Fetches every page, and only then builds. The time moves on only with a success."""
-    _check_url(source.url)
-    with drafting(settings.site, recover=force) as draft:
-        last = draft.last
-        update = bool(last) and not full
-        library = settings.source
-        library = (last and Naming.of(last).library_named(library)) or library
-        key = f"@{library} {source.key}" if library else source.key
-        if full and last and not force and harvests_of(last["harvests"], library) - {key}:
-            raise ReleaseRefusedError(
-                "the site also harvests another address or set, and --full would deprecate the "
-                "records that came from there; if this is meant, add --force"
-            )
-        with building(
-            draft, settings, observers, update=update, force=force, clear=clear
-        ) as change:
-            run, times = change.run, change.manifest["harvests"]
-            http = HttpClient(
-                user_agent(run.settings.contact, run.base),
-                timeout=timeout,
-                retries=_RETRIES,
-                longest_wait=_LONGEST_WAIT,
-                max_bytes=_LARGEST_PAGE,
-                on_wait=lambda seconds, why: logger.warning("Waiting %.0f s: %s", seconds, why),
-            )
-            since, folder = times.get(key, ""), draft.site.scratch_folder()
-            began, doubt = _download(
-                OaiClient(source.url, http), source, since, folder, run.progress
-            )
-            if doubt and not force:
-                _heed(doubt, is_whole_file=full and bool(last))
-                began = None
-            times[key] = began.isoformat() if began else since
-            _read_pages(run, sorted(folder.iterdir()))
-            return publish_input(change, update=update, force=force, as_draft=as_draft)
-
-
-def _heed(doubt: str, *, is_whole_file: bool) -> None:
-    if is_whole_file:
-        raise ReleaseRefusedError(
-            f"the input may be incomplete: {doubt}. The current release is untouched; "
-            "if this is meant, add --force"
-        )
-    logger.warning(
-        "Records may be missing: %s. The next harvest asks for the same changes again; "
-        "if the list is whole, add --force.",
-        doubt,
-    )
-
-
-def _check_url(url: str) -> None:
-    if not is_http_url(url):
-        raise SettingsError(f"a provider's address is an http or https URL, not {redact(url)!r}")
-    if re.search(r"(^|&)verb=", urlsplit(url).query):
-        raise SettingsError("give the provider's base URL, without ?verb= and what follows it")
-
-
-def _download(
-    client: OaiClient, source: HarvestSource, since: str, folder: Path, progress: Progress
-) -> tuple[datetime | None, str]:
-    """Saves the pages that have records.
-
-    Returns the provider's time at the first page, and any reason to doubt that the list is whole.
-    A doubt is no error: a list's size is an estimate, and some providers end with an empty page.
-    """
-    progress.stage("Harvesting")
-    repository = client.identify()
-    arguments = {
-        "metadataPrefix": source.metadata_prefix,
-        "set": source.set,
-        "from": _from_argument(since, repository),
-    }
-    if arguments["from"] and repository.deleted_record == "no":
-        logger.warning("The provider tells of no deletions. To find them, run harvest --full.")
-    logger.info("Harvesting %s from %s", redact(source.url), arguments["from"] or "the beginning")
-    began, received, size, doubt = None, 0, None, ""
-    pages = client.list_records({name: value for name, value in arguments.items() if value})
-    for number, page in enumerate(pages, 1):
-        if number == 1:
-            began = page.response_date or repository.now
-            progress.stage("Harvesting", page.list_size)
-        if page.records:
-            (folder / f"page-{number:07d}.xml").write_bytes(page.body)
-        progress.advance(page.records)
-        received, size = received + page.records, page.list_size or size
-        if page.is_no_match and number > 1 and size is None:
-            doubt = "the provider answered noRecordsMatch to its own resumption token"
-    if size and received < size:
-        doubt = f"the provider announced {size} records and gave {received}"
-    return began, doubt
-
-
-def _from_argument(since: str, repository: Repository) -> str:
-    """Overlaps the last harvest by one unit of the provider's granularity."""
-    if not since:
-        return ""
-    moment = datetime.fromisoformat(since)
-    if repository.now and repository.now < moment:
-        logger.warning("The provider's clock has gone back, so everything is harvested again.")
-        return ""
-    if repository.has_seconds:
-        return (moment - timedelta(seconds=1)).strftime("%Y-%m-%dT%H:%M:%SZ")
-    return (moment - timedelta(days=1)).strftime("%Y-%m-%d")
-
-
-def _read_pages(run: Run, pages: list[Path]) -> None:
-    """Loads the pages under their own names, since their folder is gone after the build."""
-
-    def items() -> Iterator[RawRecord | RawFinding]:
-        settings = run.settings
-        for item in split_input(pages, encoding=settings.encoding, dialect=settings.dialect):
-            if isinstance(item, RawRecord) or item.code not in _ANSWERED_BY_THE_CLIENT:
-                yield item._replace(file=item.file.rpartition("/")[2])
-
-    try:
-        run.read_items(items())
-    except InputError as error:
-        problem = str(error).replace(f"{pages[0].parent}/", "") if pages else str(error)
-        problem = problem.replace("name the container with --from", "check --metadata-prefix")
-        raise InputError(f"the provider's {problem}") from None
