@@ -17,7 +17,7 @@ from belmarc_ld.errors import SettingsError
 from belmarc_ld.mapping.reading import split_input
 from belmarc_ld.publish.entries import Entry, Fate, Raw
 from belmarc_ld.publish.marc_dump import as_iso2709, declaring_unicode
-from belmarc_ld.publish.run import Run, open_run
+from belmarc_ld.publish.run import open_run
 from belmarc_ld.records.decoding import typed_record
 from belmarc_ld.records.files import atomic_write
 from belmarc_ld.records.findings import RawFinding
@@ -54,15 +54,17 @@ class FieldChange(NamedTuple):
 class _Repaired(NamedTuple):
     """Holds a record as it is to be written, and as it is read."""
 
-    row_id: int
     typed: Record
-    changes: tuple[FieldChange, ...]
+    changes: tuple[FieldChange, ...] = ()
+
+
+_Repairs = list[tuple[Entry, Repair]]  # each with the record that it is for
 
 
 class _Checked(NamedTuple):
     findings: Counter[tuple[str, str]]  # by record and rule
     others: dict[tuple[str, str], set[str]]  # the records that those name
-    repairs: list[tuple[Entry, Repair]]
+    repairs: _Repairs
 
 
 def fix(
@@ -77,13 +79,13 @@ def fix(
         raise SettingsError(
             f"{unknown[0]} has no sure repair; these have: {', '.join(REPAIRED_RULES)}"
         )
-    _spare_another_table(table_of(output))
+    # Nobody named this file, and a report with someone's reasons may well have its name.
+    table = table_of(output)
+    if table.exists() and not table.read_bytes().startswith(tuple(map(_header, SEPARATORS))):
+        raise SettingsError(f"{table} would be overwritten by the changes; choose another output")
     with tempfile.TemporaryFile() as spool:
-        fixer = _Fixer(spool, sources, settings, progress, only or REPAIRED_RULES)
-        repaired = fixer.run()
-    written = [
-        _in_unicode(repaired[row_id]) for row_id in sorted(repaired) if repaired[row_id].changes
-    ]
+        repaired = _Fixer(spool, sources, settings, progress).run(only or REPAIRED_RULES)
+    written = [_in_unicode(one) for _, one in sorted(repaired.items()) if one.changes]
     with atomic_write(output, private=True) as file:
         if output.suffix.lower() == ".xml":
             writer = pymarc.XMLWriter(file)
@@ -93,7 +95,7 @@ def fix(
         else:
             written = [one for one in written if file.write(as_iso2709(one.typed))]
     changes, language = [change for one in written for change in one.changes], settings.language
-    with atomic_write(table_of(output), private=True) as file:
+    with atomic_write(table, private=True) as file:
         file.write(_header(language) + csv_lines(changes, language).encode())
     return changes
 
@@ -108,12 +110,6 @@ def _header(language: str) -> bytes:
     return (BYTE_ORDER_MARK + csv_lines([names], language)).encode()
 
 
-def _spare_another_table(table: Path) -> None:
-    """Nobody named this file, and a report with someone's reasons may well have its name."""
-    if table.exists() and not table.read_bytes().startswith(tuple(map(_header, SEPARATORS))):
-        raise SettingsError(f"{table} would be overwritten by the changes; choose another output")
-
-
 class _Fixer:
     """Keeps the raw input on disk, and checks it again with each round of repairs."""
 
@@ -123,32 +119,28 @@ class _Fixer:
         sources: Iterable[Source],
         settings: Settings,
         progress: Progress | None,
-        rules: Collection[str],
     ) -> None:
-        self._spool, self._settings, self._progress, self._rules = spool, settings, progress, rules
+        self._spool, self._settings, self._progress = spool, settings, progress
         self._writable: dict[int, _Repaired | None] = {}
         self._misplaced: dict[int, list[RawFinding]] = {}
         self._offsets = [0]  # by row id
-        for item in split_input(
-            sources,
-            encoding=settings.encoding,
-            container=settings.container,
-            dialect=settings.dialect,
-        ):
+        encoding, container, dialect = settings.encoding, settings.container, settings.dialect
+        for item in split_input(sources, encoding=encoding, container=container, dialect=dialect):
             self._offsets.append(spool.tell())
             pickle.dump(item, spool)
 
-    def run(self) -> dict[int, _Repaired]:
+    def run(self, rules: Collection[str]) -> dict[int, _Repaired]:
+        """Returns the records that these rules repair, by their row ids."""
         done: dict[int, _Repaired] = {}
         left: set[Repair] = set()
         state = self._check(done)
-        while tried := self._one_for_each_field(state, left):
+        while tried := self._one_for_each_field(state, rules, left):
             result = self._check(trial := self._with(done, tried))
             # A link that now leads to another record may need its link back at once.
             risen = result.findings - state.findings
             if back := [
                 (entry, repair)
-                for entry, repair in self._one_for_each_field(result, left)
+                for entry, repair in self._one_for_each_field(result, rules, left)
                 if repair.place is None and (repair.about, repair.rule) in risen
             ]:
                 result = self._check(trial := self._with(trial, back))
@@ -159,9 +151,7 @@ class _Fixer:
                 done, state = trial, result
         return done
 
-    def _with(
-        self, done: dict[int, _Repaired], more: list[tuple[Entry, Repair]]
-    ) -> dict[int, _Repaired]:
+    def _with(self, done: dict[int, _Repaired], more: _Repairs) -> dict[int, _Repaired]:
         repaired = dict(done)
         for entry, repair in more:
             one = repaired.get(entry.row_id) or self._writable[entry.row_id]
@@ -169,25 +159,26 @@ class _Fixer:
             repaired[entry.row_id] = _applied(one, entry, repair)
         return repaired
 
-    def _one_for_each_field(self, state: _Checked, left: set[Repair]) -> list[tuple[Entry, Repair]]:
+    def _one_for_each_field(
+        self, state: _Checked, rules: Collection[str], left: set[Repair]
+    ) -> _Repairs:
         """Chooses this round's repairs. New fields come last, since they move the others."""
         chosen: dict[object, tuple[Entry, Repair]] = {}
         for entry, repair in state.repairs:
-            if repair not in left and repair.rule in self._rules and self._can_write(entry):
-                chosen.setdefault(
-                    (entry.row_id, repair.field if repair.place is None else repair.place),
-                    (entry, repair),
-                )
+            if repair not in left and repair.rule in rules and self._can_write(entry):
+                field = repair.field if repair.place is None else repair.place
+                chosen.setdefault((entry.row_id, field), (entry, repair))
         return sorted(chosen.values(), key=lambda pair: pair[1].place is None)
 
     def _check(self, repaired: dict[int, _Repaired]) -> _Checked:
         with open_run(self._settings, self._progress) as run:
-            run.read_items(
-                self._item(row_id, repaired.get(row_id)) for row_id in range(1, len(self._offsets))
-            )
+            run.read_items(self._item(n, repaired.get(n)) for n in range(1, len(self._offsets)))
             run.link_input()
             checked, repairer = _Checked(Counter(), {}, []), Repairer(run.work_db)
-            repairs, unfit = list(repairer.without_ids()), _unfit(run)
+            repairs = list(repairer.without_ids())
+            # Where several records have one path, nothing tells which of them is meant.
+            shared = "SELECT path FROM entry GROUP BY path HAVING count(*) > 1"
+            unfit = set(column(run.inbox.db, shared))
             for row_id, group in groupby(run.raw_findings(), lambda pair: pair[0]):
                 found = [raw for _, raw in group]
                 if misplaced := [raw for raw in found if raw.code in _MISPLACED]:
@@ -201,9 +192,7 @@ class _Fixer:
                     if any(_is_loss(raw) for raw in found):
                         unfit.add(path)
                     repairs += repairer.of_record(path, unpack_record(entry.source.record), found)
-            ids = {
-                entry.record_id for path in unfit for entry in run.inbox.entries("path = ?", path)
-            }
+            ids = {one.record_id for path in unfit for one in run.inbox.entries("path = ?", path)}
             for repair in repairs:
                 entry_of = run.inbox.arrived(repair.record)
                 if entry_of and repair.record not in unfit and repair.about not in ids:
@@ -223,16 +212,11 @@ class _Fixer:
             raw, read = self._item(entry.row_id), unpack_record(entry.source.record)
             typed = typed_record(raw, read) if isinstance(raw, RawRecord) else None
             is_fit = typed and entry.source.state != State.DELETED and as_iso2709(read)
-            one = _Repaired(entry.row_id, typed, ()) if typed and is_fit else None
+            one = _Repaired(typed) if typed and is_fit else None
             for found in self._misplaced.get(entry.row_id, ()):
                 one = one and _put_in_place(one, found, read)
             self._writable[entry.row_id] = one
         return bool(self._writable[entry.row_id])
-
-
-def _unfit(run: Run) -> set[str]:
-    """Lists the paths that several records have, since nothing tells which of them is meant."""
-    return set(column(run.inbox.db, "SELECT path FROM entry GROUP BY path HAVING count(*) > 1"))
 
 
 def _is_loss(raw: RawFinding) -> bool:
@@ -246,11 +230,9 @@ def _put_in_place(one: _Repaired, found: RawFinding, read: Record) -> _Repaired:
         fields = list(one.typed.fields)
         fields[found.field_index] = read.fields[found.field_index]
         typed, now = one.typed._replace(fields=tuple(fields)), _line(fields[found.field_index])
-    was = found.details.get("as_typed", "")
-    change = FieldChange(
-        found.record, found.field, found.code, was, now[:4] + now[4:].replace(" ", "#")
-    )
-    return _Repaired(one.row_id, typed, (*one.changes, change))
+    was, now = found.details.get("as_typed", ""), now[:4] + now[4:].replace(" ", "#")
+    change = FieldChange(found.record, found.field, found.code, was, now)
+    return _Repaired(typed, (*one.changes, change))
 
 
 def _applied(one: _Repaired, entry: Entry, repair: Repair) -> _Repaired:
@@ -258,21 +240,16 @@ def _applied(one: _Repaired, entry: Entry, repair: Repair) -> _Repaired:
     if repair.place is not None and fields[repair.place] == repair.field:
         return one
     if repair.place is None:
-        before = [
-            n
-            for n, field in enumerate(fields, 1)
-            if field.tag.isdigit() and field.tag <= repair.field.tag
-        ]
+        tags = enumerate((field.tag for field in fields), 1)
+        before = [n for n, tag in tags if tag.isdigit() and tag <= repair.field.tag]
         fields.insert(max(before, default=0), repair.field)
     else:
         was, fields[repair.place] = _line(fields[repair.place]), repair.field
     change = FieldChange(entry.record_id, repair.field.tag, repair.rule, was, _line(repair.field))
-    return _Repaired(one.row_id, one.typed._replace(fields=tuple(fields)), (*one.changes, change))
+    return _Repaired(one.typed._replace(fields=tuple(fields)), (*one.changes, change))
 
 
-def _blamed(
-    tried: list[tuple[Entry, Repair]], risen: Counter[tuple[str, str]], result: _Checked
-) -> set[Repair]:
+def _blamed(tried: _Repairs, risen: Counter[tuple[str, str]], result: _Checked) -> set[Repair]:
     """Finds the repairs that brought some findings: by both of their records, or else by one."""
     ends = [({entry.record_id, repair.about} - {""}, repair) for entry, repair in tried]
     blamed = set()
@@ -286,21 +263,16 @@ def _blamed(
 def _in_unicode(one: _Repaired) -> _Repaired:
     """Makes a record say that it is in UTF-8, which is a change like any other."""
     record, identifier = declaring_unicode(one.typed), one.changes[0].record
-    pairs = [
-        (_line(old), _line(new))
-        for old, new in zip_longest(one.typed.fields, record.fields)
-        if old != new
-    ]
+    fields = zip_longest(one.typed.fields, record.fields)
+    pairs = [(_line(old), _line(new)) for old, new in fields if old != new]
     if one.typed.leader[9] != record.leader[9]:
         pairs.append((f"LDR {one.typed.leader}", f"LDR {record.leader}"))
     more = [FieldChange(identifier, now[:3], _ENCODING, was, now) for was, now in pairs]
-    return _Repaired(one.row_id, record, (*one.changes, *more))
+    return _Repaired(record, (*one.changes, *more))
 
 
 def _line(field: Field) -> str:
+    if not field.subfields:
+        return f"{field.tag} {field.data}"
     body = "".join(f"${code}{text}" for code, text in field.subfields)
-    return (
-        f"{field.tag} {field.indicators.replace(' ', '#')}{body}"
-        if body
-        else f"{field.tag} {field.data}"
-    )
+    return f"{field.tag} {field.indicators.replace(' ', '#')}{body}"
