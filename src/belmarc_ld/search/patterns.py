@@ -6,7 +6,7 @@ compared with the pattern itself.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -38,19 +38,6 @@ class PatternMatch(NamedTuple):
     language: str
 
 
-class _Selection(NamedTuple):
-    schemes: Sequence[str]
-    mads_classes: Sequence[str]
-    language: str
-
-    def allows(self, mads_class: str, scheme: str, language: str) -> bool:
-        return (
-            (not self.mads_classes or mads_class in self.mads_classes)
-            and (not self.schemes or scheme in self.schemes)
-            and self.language in ("", primary(language))
-        )
-
-
 def comparable(text: str) -> str:
     """Writes a label or a pattern without the differences that a match ignores."""
     return _APOSTROPHE.sub("'", lower_case(text))
@@ -80,8 +67,10 @@ def find_labels(
     pieces = _pieces(pattern)
     if pieces == [""] or len(pattern) > _LONGEST_PATTERN:
         return []
-    selection = _Selection(schemes, mads_classes, primary(language).lower())
-    labels = _distinct(_by_trigrams(release, pieces, selection), unique=unique)
+    choices, language = _trigram_choices(release, pieces), primary(language).lower()
+    if schemes or mads_classes or language or not choices:
+        choices.append(list(_facet_trigrams(release, schemes, mads_classes, language)))
+    labels = _fitting_labels(release, choices, pieces, language, unique) if all(choices) else ()
     page = list(islice(labels, offset, offset + limit))
     headings = release.index().headings([label.row_id for label in page])
     return [
@@ -109,35 +98,34 @@ def _fits(pieces: list[str], text: str) -> bool:
     return text.startswith(pieces[0]) and text.endswith(pieces[-1], position)
 
 
-def _distinct(labels: Iterable[IndexedLabel], *, unique: bool) -> Iterator[IndexedLabel]:
-    seen: set[object] = set()
-    for label in labels:
-        if (
-            key := label.row_id
-            if unique
-            else (label.row_id, label.role, label.label, label.language)
-        ) not in seen:
-            seen.add(key)
-            yield label
-
-
-def _by_trigrams(
-    release: Release, pieces: list[str], selection: _Selection
+def _fitting_labels(
+    release: Release, choices: list[list[str]], pieces: list[str], language: str, unique: bool
 ) -> Iterator[IndexedLabel]:
-    choices, headings = _trigram_choices(release, pieces), release.index()
-    if any(selection) or not choices:
-        facets = headings.counts("pattern")
-        choices.append([facet_trigram(one) for one in facets if selection.allows(*one.split("\t"))])
-    if not all(choices):
-        return
+    """Yields each label that fits once, among those that have a trigram from each list."""
     quoted = (['"' + text.replace('"', '""') + '"' for text in texts] for texts in choices)
-    wanted, rejected = " AND ".join(f"({' OR '.join(texts)})" for texts in quoted), 0
+    wanted = " AND ".join(f"({' OR '.join(texts)})" for texts in quoted)
+    seen, rejected = set(), 0
     for row in matching(release.database(), "trigram_posting", wanted, VERSIONED["label"].columns):
         label = IndexedLabel._make(row[3:])
-        if selection.language in ("", primary(label.language)) and _fits(pieces, label.label):
-            yield label
+        if language in ("", primary(label.language)) and _fits(pieces, label.label):
+            key = label.row_id, None if unique else (label.role, label.label, label.language)
+            if key not in seen:
+                seen.add(key)
+                yield label
         elif (rejected := rejected + 1) > _MOST_REJECTED:
             raise PatternTooBroadError("The pattern is too broad. Give more letters in a row.")
+
+
+def _facet_trigrams(
+    release: Release, schemes: Sequence[str], mads_classes: Sequence[str], language: str
+) -> Iterator[str]:
+    """Yields the trigrams by which the index marks the labels that these filters allow."""
+    for facet in release.index().counts("pattern"):
+        mads_class, scheme, tag = facet.split("\t")
+        if mads_classes and mads_class not in mads_classes:
+            continue
+        if (not schemes or scheme in schemes) and language in ("", primary(tag)):
+            yield facet_trigram(facet)
 
 
 def _trigram_choices(release: Release, pieces: list[str]) -> list[list[str]]:

@@ -8,15 +8,10 @@ from belmarc_ld.search import lookup, near
 from belmarc_ld.search.hits import as_hit, load_hit
 from belmarc_ld.search.ranking import Finder, Grade, ranked
 from belmarc_ld.search.reader import Filters, IndexEntry, SearchIndex
-from belmarc_ld.search.reconciliation import evidence, names
+from belmarc_ld.search.reconciliation import matching, names
 from belmarc_ld.search.reconciliation.entities import DescribedHeading, Json, as_entity, as_type
-from belmarc_ld.search.reconciliation.matching import (
-    Candidate,
-    Crowd,
-    Namesake,
-    NamesakeSearch,
-    choose_match,
-)
+from belmarc_ld.search.reconciliation.evidence import IDENTIFYING, SEARCHABLE, Claims
+from belmarc_ld.search.reconciliation.matching import Candidate, Crowd, Namesake, NamesakeSearch
 from belmarc_ld.search.reconciliation.names import AskedName, Fit
 from belmarc_ld.search.reconciliation.queries import BadQueryError, ReconciliationQuery
 from belmarc_ld.search.terms import parse_terms
@@ -37,7 +32,7 @@ def reconcile(release: Release, query: ReconciliationQuery, filters: Filters) ->
     if query.every_type and len(query.types) > 1:
         return []  # a heading has one type
     index = SearchIndex(release, filters._replace(types=query.types or filters.types))
-    asked, claims = AskedName(query.text), evidence.Claims(release, query.properties)
+    asked, claims = AskedName(query.text), Claims(release, query.properties)
     if query.text:
         found, crowd = _by_name(index, asked, claims, max(query.limit, _WEIGHED))
     else:
@@ -46,13 +41,13 @@ def reconcile(release: Release, query: ReconciliationQuery, filters: Filters) ->
         if heading.row_id not in found and any(index.entries_of(heading)):
             found[heading.row_id] = Candidate(as_hit(heading), 0 if query.text else 100)
     candidates = [_weighed(release, one, asked, claims) for one in found.values()]
-    match = choose_match(index, candidates, asked, claims, crowd)
+    match = matching.choose_match(index, candidates, asked, claims, crowd)
     scored = sorted(_scores(candidates), key=lambda pair: (pair[1] is not match, -pair[0]))
     return [_as_json(release, one, score, one is match) for score, one in scored[: query.limit]]
 
 
 def _by_name(
-    index: SearchIndex, asked: AskedName, claims: evidence.Claims, most: int
+    index: SearchIndex, asked: AskedName, claims: Claims, most: int
 ) -> tuple[dict[int, Candidate], Crowd]:
     """Finds the candidates for a name by their row ids, and counts who else bears it."""
     searched = _searched(index, asked, most)
@@ -68,12 +63,7 @@ def _by_name(
     if len(namesakes) > lookup.MOST_NAMESAKES:
         namesakes = _likeliest(namesakes, asked, claims)
         search.unfinished.update(o.heading.mads_class for o in namesakes[lookup.MOST_NAMESAKES :])
-    found = {
-        one.heading.row_id: Candidate(
-            as_hit(one.heading, None if one.borrowed else one.label), _name_score(one), one
-        )
-        for one in namesakes[: lookup.MOST_NAMESAKES]
-    }
+    found = {one.heading.row_id: _candidate(one) for one in namesakes[: lookup.MOST_NAMESAKES]}
     if not found and not searched:
         close = near.closest(index, parse_terms(asked.undated, index.vocabulary), most)
         searched = [(_NEAR_MISS * closeness, entry) for closeness, entry in close]
@@ -100,7 +90,7 @@ def _searched(index: SearchIndex, asked: AskedName, most: int) -> list[tuple[flo
             if grade in (Grade.INFLECTED_NAME, Grade.RETYPED):  # which come in their order
                 untyped = 0
             found.append((score - _UNTYPED * untyped, entry))
-    for place in names.customary_names(asked):
+    for place in names.CUSTOMARY.get(asked.folded, ()):
         entries = islice(ranked(index, place), _WEIGHED)
         found += ((_CUSTOMARY, one.entry) for one in entries if one.grade in _BY_FIRST_WORDS)
     # A cell holds a whole name, so its other case is likelier than a longer name that has it.
@@ -108,44 +98,37 @@ def _searched(index: SearchIndex, asked: AskedName, most: int) -> list[tuple[flo
     return found + [(_INFLECTED_LABEL, entry) for entry in whole]
 
 
-def _likeliest(
-    namesakes: list[Namesake], asked: AskedName, claims: evidence.Claims
-) -> list[Namesake]:
+def _likeliest(namesakes: list[Namesake], asked: AskedName, claims: Claims) -> list[Namesake]:
     """Drops those whose labels have other dates, and puts those with the same dates first."""
     kept = []
     for one in namesakes:
         held = names.life_in(one.heading.label)
-        verdicts = [
-            v for life in (asked.life, claims.life) for v in years.compare_lives(life, held)
-        ]
+        verdicts = years.compare_lives(asked.life, held) + years.compare_lives(claims.life, held)
         if one.verbatim or False not in verdicts:
             kept.append((not one.verbatim, True not in verdicts, one))
     return [row[2] for row in sorted(kept, key=lambda row: row[:2])]
 
 
-def _name_score(one: Namesake) -> float:
+def _candidate(one: Namesake) -> Candidate:
     doubt = _VARIANT * one.variant + _RESPELT * one.respelt + _BORROWED * one.borrowed
-    return _FIT_SCORES[one.fit] - doubt
+    hit = as_hit(one.heading, None if one.borrowed else one.label)
+    return Candidate(hit, _FIT_SCORES[one.fit] - doubt, one)
 
 
 def _by_properties(
-    index: SearchIndex, query: ReconciliationQuery, claims: evidence.Claims
+    index: SearchIndex, query: ReconciliationQuery, claims: Claims
 ) -> dict[int, Candidate]:
     if not query.properties:
         return {}
-    key = next((key for key in evidence.SEARCHABLE if key in query.properties), None)
+    key = next((key for key in SEARCHABLE if key in query.properties), None)
     if key is None:
-        raise BadQueryError(
-            f"A query without a name needs one of {', '.join(evidence.SEARCHABLE)}."
-        )
-    score = 100 if key in evidence.IDENTIFYING else _BY_PROPERTY
+        raise BadQueryError(f"A query without a name needs one of {', '.join(SEARCHABLE)}.")
+    score = 100 if key in IDENTIFYING else _BY_PROPERTY
     entries = islice(claims.find(index, key), lookup.MOST_NAMESAKES)
     return {entry.row_id: Candidate(load_hit(index, entry), score) for entry in entries}
 
 
-def _weighed(
-    release: Release, candidate: Candidate, asked: AskedName, claims: evidence.Claims
-) -> Candidate:
+def _weighed(release: Release, candidate: Candidate, asked: AskedName, claims: Claims) -> Candidate:
     heading = DescribedHeading(release, release.index().heading(candidate.hit.row_id))
     namesake = candidate.namesake
     # In any other name, and in an id, a number is not a year of birth.
@@ -159,8 +142,7 @@ def _weighed(
 
 def _scores(candidates: list[Candidate]) -> Iterable[tuple[float, Candidate]]:
     """Keeps those that lack the evidence below every namesake that has it."""
-    scores = [_score(one) for one in candidates]
-    pairs = list(zip(scores, candidates, strict=True))
+    pairs = [(_score(one), one) for one in candidates]
     ceiling = min((score for score, one in pairs if one.is_confirmed), default=101) - 1
     return ((s if one.is_confirmed else max(0, min(s, ceiling)), one) for s, one in pairs)
 

@@ -12,9 +12,9 @@ from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf import framing
 from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES, PROPERTIES, Property
 from belmarc_ld.mapping.text.languages import primary
-from belmarc_ld.search.reconciliation.entities import DescribedHeading, Json, entity_id
+from belmarc_ld.search.reconciliation.entities import DescribedHeading, Json
+from belmarc_ld.search.reconciliation.names import PLACES
 
-_PLACES = ("Geographic", "HierarchicalGeographic")
 # A page's label for these links would be unclear as the title of a column.
 _LINK_TITLES = {
     "parallel": "Heading in another language",
@@ -46,11 +46,11 @@ def _text_column(
 
 def _link_column(name: str, relation: Relation) -> Column:
     def cells(heading: DescribedHeading) -> Iterator[Json]:
-        for target in heading.linked(relation):
-            identifier = entity_id(heading.release, target.path)
+        for target in heading.release.index().linked(heading.row.row_id, relation):
+            identifier = heading.release.uris.local_name(target.path)
             yield {"id": identifier, "name": target.label or identifier}
 
-    return Column(name, cells, (), relation)
+    return Column(name, cells, relation=relation)
 
 
 def _registered_column(row: Property) -> Column:
@@ -106,12 +106,10 @@ def build_columns() -> dict[str, Column]:
         "identifier": _text_column("Record id", lambda heading: [heading.row.id]),
         "prefLabel": _text_column("Heading", lambda heading: [heading.row.label]),
         "altLabel": _text_column("Variants", _variants),
-        "language": _text_column(
-            "Language of the heading", lambda heading: [primary(heading.row.language)]
-        ),
+        "language": _text_column("Language of the heading", lambda h: [primary(h.row.language)]),
         "scheme": _text_column("Scheme", lambda heading: [heading.row.scheme]),
         "scopeNote": _text_column("Scope note", lambda heading: [heading.row.scope]),
-        "geometry": _text_column("Coordinates (WKT)", _geometries, *_PLACES),
+        "geometry": _text_column("Coordinates (WKT)", _geometries, *PLACES),
     }
     for relation, link in sorted(LINK_PROPERTIES.items()):
         if link.column:

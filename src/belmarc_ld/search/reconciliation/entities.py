@@ -1,10 +1,8 @@
 """Names headings and their types as the protocol does, and reads what is said of them."""
 
-from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf.framing import Node, frame
 from belmarc_ld.mapping.uris import library_in
 from belmarc_ld.search.addresses import own_paths
@@ -35,11 +33,6 @@ _FOUND_BY = {VARIANT: "variant", REPLACED: "replaces", FORMER: "former label"}
 _NOT_HEADINGS = {"reference": "Reference record", "explanatory": "Explanatory record"}
 
 
-def entity_id(release: Release, path: str) -> str:
-    """Spells an id as its URI does, so that the identifier space and the id make the URI."""
-    return release.uris.local_name(path)
-
-
 def as_type(name: str) -> Json:
     """Names a MADS class as the protocol does."""
     return {"id": name, "name": TYPE_NAMES.get(name, name)}
@@ -48,16 +41,11 @@ def as_type(name: str) -> Json:
 def as_entity(release: Release, hit: Hit) -> Json:
     """Names a heading, with a description that tells namesakes apart."""
     found_by = f"{_FOUND_BY[hit.role]}: {hit.matched}" if hit.role in _FOUND_BY else ""
-    parts = (
-        _NOT_HEADINGS.get(hit.record_type),
-        hit.scope,
-        hit.language,
-        hit.scheme,
-        library_in(hit.path),
-        found_by,
-    )
+    kind, library = _NOT_HEADINGS.get(hit.record_type), library_in(hit.path)
+    parts = kind, hit.scope, hit.language, hit.scheme, library, found_by
     description = " · ".join(filter(None, parts))
-    return {"id": entity_id(release, hit.path), "name": hit.label, "description": description}
+    # An id is spelt as in its URI, so that the identifier space and the id make the URI.
+    return {"id": release.uris.local_name(hit.path), "name": hit.label, "description": description}
 
 
 class DescribedHeading:
@@ -78,10 +66,6 @@ class DescribedHeading:
         """Gives the person, body or place that the heading names."""
         things: list[Node] = self.node.get("entity", [{}])
         return things[0]
-
-    def linked(self, relation: Relation) -> Iterator[IndexedHeading]:
-        """Yields the headings that it links to in one way."""
-        return self.release.index().linked(self.row.row_id, relation)
 
 
 def find_heading(release: Release, identifier: str) -> DescribedHeading | None:

@@ -54,10 +54,10 @@ class Claims:
         self._properties = {key: values for key, values in properties.items() if key in COLUMNS}
         self.has_dates = any(key in self._properties for key in _BIRTH + _DEATH)
         self.life = LifeYears(self._years(_BIRTH), self._years(_DEATH))
-        everything, headings = SearchIndex(release, Filters()), release.index()
+        self._everything, headings = SearchIndex(release, Filters()), release.index()
         self._holders: dict[str, set[int]] = {}  # the row ids that each stated id names
         for key in filter(self._properties.__contains__, IDENTIFYING):
-            found = {entry.row_id for entry in self.find(everything, key)}
+            found = {entry.row_id for entry in self.find(self._everything, key)}
             if key in _OUTSIDE_IDS:  # which often only one of the parallel records has
                 found = {one.row_id for row in found for one in headings.parallel_group(row)}
             self._holders[key] = found
@@ -73,9 +73,8 @@ class Claims:
             elif key not in _LINKS:
                 yield from (one.entry for one in lookup.find_by_label(index, value))
             else:
-                everything = SearchIndex(self._release, Filters())
-                others = lookup.find_by_id(everything, value)
-                for other in others or lookup.find_best_by_label(everything, value):
+                others = lookup.find_by_id(self._everything, value)
+                for other in others or lookup.find_best_by_label(self._everything, value):
                     targets = self._release.index().linked(other.row_id, _LINKS[key])
                     for target in islice(targets, _MOST_CELLS):
                         yield from index.entries_of(target)
@@ -132,30 +131,24 @@ def _weigh_life(asked: LifeYears, heading: DescribedHeading) -> list[bool | None
     if held and all(verdicts := years.compare_lives(asked, held)):
         return verdicts
     born, died, either = held or LifeYears()
-    published = [
-        tuple(
-            year
-            for key in keys
-            for value in framing.values(heading.thing, key)
-            for year in years.from_edtf(value.text)
-        )
-        for keys in (_BIRTH, _DEATH)
-    ]
-    return years.compare_lives(asked, LifeYears(born + published[0], died + published[1], either))
+    born, died = born + _published(heading, _BIRTH), died + _published(heading, _DEATH)
+    return years.compare_lives(asked, LifeYears(born, died, either))
+
+
+def _published(heading: DescribedHeading, keys: tuple[str, ...]) -> tuple[Year, ...]:
+    values = (value for key in keys for value in framing.values(heading.thing, key))
+    return tuple(year for value in values for year in years.from_edtf(value.text))
 
 
 def _agrees(key: str, value: str, cell: Json) -> bool:
     if "id" in cell:  # by its id, its URI, or the first words of its name
-        return cell["id"] == value.rpartition("/")[2] or _begins(cell["name"], value)
+        begins_name = f"{fold(cell['name'])} ".startswith(f"{fold(value)} ")
+        return begins_name or cell["id"] == value.rpartition("/")[2]
     if "date" in cell:
         return bool(cell["date"].startswith(value))
     if COLUMNS[key].datatype in (EDTF, "xsd:gYear"):
         return bool(years.compare_years(years.from_cell(value), years.from_edtf(cell["str"])))
     return _bare(value) == _bare(cell["str"])
-
-
-def _begins(name: str, value: str) -> bool:
-    return f"{fold(name)} ".startswith(f"{fold(value)} ")
 
 
 def _bare(text: str) -> str:

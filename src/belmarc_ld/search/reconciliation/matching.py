@@ -4,7 +4,7 @@ A wrong match is worse than none, since nobody looks at a cell that has been mat
 """
 
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -19,15 +19,7 @@ from belmarc_ld.search.reader import IndexEntry, SearchIndex, SearchLabel
 from belmarc_ld.search.reconciliation import names
 from belmarc_ld.search.reconciliation.entities import DescribedHeading
 from belmarc_ld.search.reconciliation.evidence import Claims, Evidence
-from belmarc_ld.search.reconciliation.names import (
-    PERSON,
-    PLACES,
-    AskedName,
-    Fit,
-    NameFit,
-    Words,
-    words_of,
-)
+from belmarc_ld.search.reconciliation.names import PERSON, PLACES, AskedName, Fit, NameFit, words_of
 from belmarc_ld.search.terms import likeliest_cyrillic, likeness
 from belmarc_ld.store.schema import IndexedHeading
 from belmarc_ld.store.search_index import BY_ID, HIDDEN, PREFERRED
@@ -37,7 +29,6 @@ _MOST_OTHER_LABELS = 300  # for other names, whose beginnings mostly go on as lo
 _LONGEST_NAME = 4  # words of a surname or of a place's name
 _MOST_SURROUNDINGS = 12
 _MOST_LINKS = 50
-
 _ALIKE = 0.6
 # Most persons of a file were born within one century. So where ten bear a name, about one stranger
 # in ten has the year of one of them.
@@ -64,17 +55,8 @@ class Namesake(NamedTuple):
     @property
     def rank(self) -> tuple[bool, ...]:
         """Orders the ways to bear a name, the best first."""
-        weak, short = self.fit == Fit.PART, self.fit == Fit.SHORT
-        unqualified = self.fit == Fit.NAME
-        return (
-            weak,
-            self.borrowed,
-            short,
-            not self.verbatim,
-            unqualified,
-            self.variant,
-            self.respelt,
-        )
+        weak, short, bare = self.fit == Fit.PART, self.fit == Fit.SHORT, self.fit == Fit.NAME
+        return weak, self.borrowed, short, not self.verbatim, bare, self.variant, self.respelt
 
 
 class NamesakeSearch:
@@ -94,9 +76,8 @@ class NamesakeSearch:
         for entry in lookup.find_by_id(self._wider, text):
             label = next(iter(matched_labels(self._wider, entry)), None)
             label = label if label and label.role != BY_ID else None
-            found.append(
-                Namesake(self._headings.heading(entry.row_id), label, Fit.WHOLE, by_id=True)
-            )
+            heading = self._headings.heading(entry.row_id)
+            found.append(Namesake(heading, label, Fit.WHOLE, by_id=True))
         equal = [one.entry for one in lookup.find_by_label(self._wider, text)]
         if len(equal) >= lookup.MOST_NAMESAKES:
             self.unfinished.update(self._wider.types())
@@ -137,7 +118,7 @@ class NamesakeSearch:
 
     def _personal_starts(self) -> Iterator[str]:
         """Yields each surname that the name may have, with its first forename or initial."""
-        for words in map(names.words_of, [*self._asked.personal, self._asked.unbracketed]):
+        for words in map(words_of, [*self._asked.personal, self._asked.unbracketed]):
             if len(words) == 1:
                 yield words[0] + " "
             for length in range(1, min(len(words), _LONGEST_NAME + 1)):
@@ -163,23 +144,23 @@ class NamesakeSearch:
             if name := [word for word in words if word not in names.LEGAL_FORMS]:
                 yield " ".join(name) + " "
         if len(self._asked.words) == 2:  # род Радзівілы
-            yield from (word + " " for word in self._asked.words[1:])
+            yield self._asked.words[1] + " "
 
     def _compare(self, entry: IndexEntry) -> Iterator[Namesake]:
         asked, heading = self._asked, self._headings.heading(entry.row_id)
         for label in matched_labels(self._wider, entry):
             if lookup.signs(label.text) != lookup.signs(asked.text):
                 continue
-            parts = names.split_label(label.text, heading.mads_class)
+            name, qualifiers = names.split_label(label.text, heading.mads_class)
             is_same = fold(label.text) == asked.folded
             if fit := self._fit(heading, label, is_same):
-                respelt = fit.fit > Fit.SHORT and self._is_respelt(label.text, parts.name)
-                verbatim = is_same and bool(parts.qualifiers) and fit.fit == Fit.WHOLE
+                respelt = fit.fit > Fit.SHORT and self._is_respelt(label.text, name)
+                verbatim = is_same and bool(qualifiers) and fit.fit == Fit.WHOLE
                 yield Namesake(heading, label, *fit, verbatim, respelt)
 
     def _is_respelt(self, label: str, name: str) -> bool:
         """Tells whether the name has other letters, or its kind is in the other language."""
-        spelt, held = set(heading_key(self._asked.text).split()), names.words_of(label)
+        spelt, held = set(heading_key(self._asked.text).split()), words_of(label)
         kinds = names.KIND_WORDS.intersection(self._asked.words)
         return not spelt >= set(heading_key(name).split()) or any(
             len(kind) > 3 and not any(word.startswith(kind) for word in held) for kind in kinds
@@ -195,38 +176,34 @@ class NamesakeSearch:
         return any(names.fit_person(self._asked, label) for label in labels)
 
     def _fit(self, heading: IndexedHeading, label: SearchLabel, is_same: bool) -> NameFit | None:
-        asked = self._asked
         if heading.mads_class != PERSON:
-            fit = names.fit_other(
-                asked, label.text, heading.mads_class, lambda: self._surroundings(heading)
-            )
-        else:
-            fit = names.fit_person(asked, label.text)
-            if fit and label.role != PREFERRED and self._has_record_of_its_own(heading):
+            surroundings = partial(self._surroundings, heading)
+            fit = names.fit_other(self._asked, label.text, heading.mads_class, surroundings)
+        elif (fit := names.fit_person(self._asked, label.text)) and label.role != PREFERRED:
+            if self._has_record_of_its_own(heading):
                 return None
-            if label.role != PREFERRED and names.has_only_initials(label.text):
-                # The record spells these initials out elsewhere, so they fit no other forename.
-                if fit and fit.fit < Fit.NAME:
+            # The record spells these initials out elsewhere, so they fit no other forename.
+            if names.has_only_initials(label.text):
+                if fit.fit < Fit.NAME:
                     return None
-                if fit and label.role == HIDDEN:
+                if label.role == HIDDEN:
                     return fit._replace(fit=Fit.SHORT)
         return NameFit(Fit.WHOLE, fit.qualifiers if fit else 0) if is_same else fit
 
-    def _read_surroundings(self, place: IndexedHeading) -> list[Words]:
+    def _read_surroundings(self, place: IndexedHeading) -> list[names.Words]:
         """Lists the names of a place's broader headings, and of the countries it is coded with."""
         ancestors = [place]
         for known in ancestors:
             broader = self._headings.linked(known.row_id, Relation.BROADER)
             room = _MOST_SURROUNDINGS - len(ancestors)
             ancestors += islice((one for one in broader if one not in ancestors), room)
-        texts = [
-            label.label for one in ancestors[1:] for label in self._headings.labels(one.row_id)
-        ]
+        texts = [row.label for one in ancestors[1:] for row in self._headings.labels(one.row_id)]
         described = DescribedHeading(self._index.release, place)
         for node in (described.node, described.thing):
             texts += (t for area in framing.values(node, "spatial") for t in area.labels.values())
-        larger = (names.words_of(text.partition("(")[0]) for text in dict.fromkeys(texts))
-        return [names.with_form_of_state(name) for name in larger if name]
+        larger = filter(None, (words_of(text.partition("(")[0]) for text in dict.fromkeys(texts)))
+        # A bare name may be given as a republic's: "Республика Беларусь".
+        return [one if names.KIND_WORDS & set(one) else ("республика", *one) for one in larger]
 
 
 class Crowd(NamedTuple):
@@ -277,17 +254,13 @@ class Candidate(NamedTuple):
     @property
     def strength(self) -> tuple[int, ...]:
         """Orders candidates by their evidence: ids, then dates, then the rest."""
-        ids, dates, telling, common, _, _ = self.evidence
+        weighed = self.evidence
         named = (self.namesake.verbatim, self.namesake.qualifiers) if self.namesake else (0, 0)
-        return ids, dates, telling + common, *named
+        return weighed.ids, weighed.dates, weighed.telling + weighed.common, *named
 
 
 def choose_match(
-    index: SearchIndex,
-    candidates: list[Candidate],
-    asked: AskedName,
-    claims: Claims,
-    crowd: Crowd,
+    index: SearchIndex, candidates: list[Candidate], asked: AskedName, claims: Claims, crowd: Crowd
 ) -> Candidate | None:
     """Gives the match, if there is one."""
     possible = [one for one in candidates if one.is_possible]

@@ -64,7 +64,7 @@ _PARTICLES = frozenset(
 )
 
 # What catalogue records and older books call some places. They give candidates, never a match.
-_CUSTOMARY = {
+CUSTOMARY = {
     "мн": ("Мінск", "Минск"),
     "м": ("Москва", "Масква"),
     "л": ("Ленинград", "Ленінград"),
@@ -99,13 +99,6 @@ class NameFit(NamedTuple):
     qualifiers: int = 0  # that the name states and the heading bears out, apart from dates
 
 
-class LabelParts(NamedTuple):
-    """Holds a label's name apart from its qualifiers."""
-
-    name: str
-    qualifiers: tuple[str, ...]
-
-
 class AskedName:
     """Holds the text of a query, read as the name of a person and as any other name."""
 
@@ -134,12 +127,7 @@ def words_of(text: str) -> Words:
     return tuple(fold(text).split()[:_MOST_WORDS])
 
 
-def customary_names(asked: AskedName) -> tuple[str, ...]:
-    """Lists the headings' names for a place that is asked for by a customary short name."""
-    return _CUSTOMARY.get(asked.folded, ())
-
-
-def split_label(label: str, mads_class: str) -> LabelParts:
+def split_label(label: str, mads_class: str) -> tuple[str, list[str]]:
     """Parts a label's name from its qualifiers."""
     qualifiers = [part for group in _BRACKETS.findall(label) for part in re.split("[;,]", group)]
     name = _BRACKETS.sub("", label).strip()
@@ -154,12 +142,7 @@ def split_label(label: str, mads_class: str) -> LabelParts:
     elif mads_class in BODIES and (inverted := _INVERTED_BODY(name)):
         name = inverted[1]
         qualifiers.insert(0, inverted[2])
-    return LabelParts(name, tuple(qualifiers)) if name else LabelParts(label, ())
-
-
-def with_form_of_state(name: Words) -> Words:
-    """Lets the bare name of a larger place be given as a republic's: "Республика Беларусь"."""
-    return name if KIND_WORDS.intersection(name) else ("республика", *name)
+    return (name, qualifiers) if name else (label, [])
 
 
 def life_in(label: str) -> LifeYears:
@@ -169,8 +152,9 @@ def life_in(label: str) -> LifeYears:
 
 def has_only_initials(label: str) -> bool:
     """Tells whether a person's label has forenames and spells none of them out."""
-    forenames = split_label(label, PERSON).name.partition(",")[2].split()
-    return bool(forenames) and all(name.endswith(".") or len(name) == 1 for name in forenames)
+    name, _ = split_label(label, PERSON)
+    forenames = name.partition(",")[2].split()
+    return bool(forenames) and all(one.endswith(".") or len(one) == 1 for one in forenames)
 
 
 def fit_person(asked: AskedName, label: str) -> NameFit | None:
@@ -234,9 +218,9 @@ def fit_other(
 
     `surroundings` gives the names of the larger places in which a place lies.
     """
-    parts, is_place = split_label(label, mads_class), mads_class in PLACES
-    name, phrases = words_of(parts.name), [*filter(None, map(words_of, parts.qualifiers))]
-    fits = []
+    text, qualifiers = split_label(label, mads_class)
+    name, phrases = words_of(text), [*filter(None, map(words_of, qualifiers))]
+    is_place, fits = mads_class in PLACES, []
     for at in _places_of(name, asked.words, _same_kind if is_place else str.__eq__):
         before = asked.words[:at]
         own, rest = _take_phrases(before + asked.words[at + len(name) :], phrases)
@@ -245,18 +229,18 @@ def fit_other(
             rest = tuple(word for word in rest if word not in LEGAL_FORMS)
         if not rest:
             fits.append(NameFit(Fit.WHOLE if own == len(phrases) else Fit.NAME, own + larger))
-        elif _may_be_of_kind(rest, parts, mads_class):
+        elif _may_be_of_kind(rest, qualifiers, mads_class):
             fits.append(NameFit(Fit.NAME))
         elif name in asked.segments[:2] or (before and KIND_WORDS.issuperset(before)):
             fits.append(NameFit(Fit.PART))
     return max(fits, default=None)
 
 
-def _may_be_of_kind(words: Words, label: LabelParts, mads_class: str) -> bool:
+def _may_be_of_kind(words: Words, qualifiers: list[str], mads_class: str) -> bool:
     """Tells whether the words only give a kind of place or body, on which the label is silent."""
     if mads_class in BODIES:
         return LEGAL_FORMS.issuperset(words)
-    has_kind = any(KIND_WORDS.issuperset(words_of(one)) for one in label.qualifiers)
+    has_kind = any(KIND_WORDS.issuperset(words_of(one)) for one in qualifiers)
     return mads_class in PLACES and KIND_WORDS.issuperset(words) and not has_kind
 
 
