@@ -6,8 +6,11 @@ from types import SimpleNamespace
 
 import psutil
 import pyoxigraph as ox
+from click.testing import CliRunner
 
+from belmarc_ld.cli import main
 from belmarc_ld.sparql.job import QueryDataset, QueryJob, ReleaseSource
+from belmarc_ld.store.databases import batches
 from tests.sparql.peers import RESULTS
 
 BASE = "http://library.example/"
@@ -36,6 +39,11 @@ def values(answer):
 
 def ask(pool, source, query, **dataset):
     return values(pool.run(QueryJob(query, source, RESULTS, QueryDataset(**dataset))))
+
+
+def invoked(*arguments, **options):
+    """A command's result, without the cost of starting the program."""
+    return CliRunner().invoke(main, [*map(str, arguments)], catch_exceptions=False, **options)
 
 
 def solutions(answer):
@@ -80,4 +88,5 @@ def has_ended(process):
 def release_with(triples):
     """Stands for a release that has these triples, for `push`."""
     lines = [f"{triple} .\n" for triple in triples]
-    return SimpleNamespace(name="000001", triple_count=len(lines), turtle=lambda _: lines)
+    texts = ["".join(batch) for batch in batches(lines, 1000)]
+    return SimpleNamespace(name="000001", triple_count=len(lines), turtle=lambda _: texts)

@@ -7,9 +7,9 @@ from contextlib import suppress
 
 import pytest
 
-from tests.running import PROGRAM, command
+from tests.running import PROGRAM
 from tests.sparql import peers
-from tests.sparql.asking import BASE, RUNAWAY
+from tests.sparql.asking import BASE, RUNAWAY, invoked
 
 LABEL = (
     "SELECT ?label { <auth/BY-DEMO-ar7> <http://www.w3.org/2004/02/skos/core#prefLabel> ?label }"
@@ -20,12 +20,12 @@ def test_a_query_as_text_as_a_file_and_on_stdin(demo_site, tmp_path):
     file = tmp_path / "label.rq"
     file.write_text(LABEL, encoding="utf-8-sig")
     for argument in (LABEL + " #" + "long " * 100, file, "-"):
-        done = command("query", argument, "--site", demo_site, "--to", "csv", input=LABEL)
-        assert (done.returncode, done.stdout) == (0, 'label\n"Мінск, горад"\n')
+        done = invoked("query", argument, "--site", demo_site, "--to", "csv", input=LABEL)
+        assert (done.exit_code, done.stdout) == (0, 'label\n"Мінск, горад"\n')
 
 
 def test_a_graph_is_turtle(demo_site):
-    done = command("query", "DESCRIBE <auth/BY-DEMO-ar7>", "--site", demo_site)
+    done = invoked("query", "DESCRIBE <auth/BY-DEMO-ar7>", "--site", demo_site)
     assert f"<{BASE}auth/BY-DEMO-ar7> " in done.stdout
     assert 'skos:prefLabel "Мінск, горад"@be' in done.stdout
 
@@ -60,6 +60,6 @@ def test_a_terminal_gets_a_table_in_which_text_stays_text(mock):
     ],
 )
 def test_a_failure_is_one_line(demo_site, arguments, code, message):
-    done = command(*arguments, "--site", demo_site)
-    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (code, "", 1)
+    done = invoked(*arguments, "--site", demo_site)
+    assert (done.exit_code, done.stdout, done.stderr.count("\n")) == (code, "", 1)
     assert message in done.stderr

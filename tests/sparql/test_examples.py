@@ -8,8 +8,7 @@ from belmarc_ld.sparql.formats import formats_for
 from belmarc_ld.sparql.job import QueryJob, ReleaseSource
 from belmarc_ld.sparql.syntax import query_form
 from belmarc_ld.store.site import Site
-from tests.running import command
-from tests.sparql.asking import BASE
+from tests.sparql.asking import BASE, invoked
 
 # Words that stand together on one line of the answer. The federated one is in test_federation.
 FINDS = {
@@ -51,7 +50,7 @@ def test_they_run_on_the_demo(pool, demo_site):
 
 def test_they_run_on_the_demo_pushed_to_an_outside_store(pool, demo_site, peer):
     graph = BASE + "demo"
-    pushed = command("push", peer.store_url, "--site", demo_site, "--sparql-graph", graph)
-    assert (pushed.returncode, pushed.stdout) == (0, ""), pushed.stderr
+    pushed = invoked("push", peer.store_url, "--site", demo_site, "--sparql-graph", graph)
+    assert (pushed.exit_code, pushed.stdout) == (0, ""), pushed.stderr
     source = ReleaseSource.of(Site(demo_site).current(), Settings())
     run_all(pool, replace(source, graph=graph, backend=peer.query_url))

@@ -4,10 +4,11 @@ import pytest
 import requests
 from SPARQLWrapper import JSON, POST, SPARQLWrapper
 
+import belmarc_ld
 from belmarc_ld.sparql.errors import QueryTooCostlyError
 from belmarc_ld.sparql.examples import examples
 from tests.running import command, serving
-from tests.sparql.asking import BASE, ask, values
+from tests.sparql.asking import BASE, ask, invoked, values
 from tests.sparql.peers import PATIENCE
 
 OTHER_BASE = "http://other.example/"
@@ -34,7 +35,9 @@ def ours(demo_site):
 def test_two_sites_answer_a_federated_join(ours, tmp_path):
     records = tmp_path / "places.txt"
     records.write_text(OTHER_LIBRARY, encoding="utf-8")
-    with serving(records, "--base", OTHER_BASE, "--allow-service", ours) as other:
+    belmarc_ld.build(records, site=tmp_path / "site", base=OTHER_BASE)
+    flags = "--site", tmp_path / "site", "--server-workers", 1, "--allow-service", ours
+    with serving(*flags) as other:
         [join] = (example for example in examples(OTHER_BASE, [ours]) if example.federated)
         answer = requests.post(other.url + "sparql", data={"query": join.query}, timeout=PATIENCE)
         assert values(answer.content) == [
@@ -85,6 +88,6 @@ def test_sparqlwrapper_with_its_defaults(ours):
 def test_the_query_command_asks_an_endpoint(ours):
     query = f"SELECT ?label {{ <{BASE}auth/BY-DEMO-ar7> {LABEL} ?label }}"
     assert command("query", query, "--endpoint", ours).stdout == '?label\n"Мінск, горад"@be\n'
-    failed = command("query", "SELECT * {\n?s }", "--endpoint", ours)
-    assert failed.returncode == 2
+    failed = invoked("query", "SELECT * {\n?s }", "--endpoint", ours)
+    assert failed.exit_code == 2
     assert "line 2" in failed.stderr

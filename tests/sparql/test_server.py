@@ -37,8 +37,9 @@ def start_runaway(server):
     client = connect(server)
     client.sendall(f"GET /sparql?query={quote(RUNAWAY)} HTTP/1.1\r\nHost: a\r\n\r\n".encode())
     [worker] = eventually(lambda: query_processes(server.process.pid))
+    eventually(lambda: any(file.path.endswith(".sst") for file in worker.open_files()))
     before = worker.cpu_times().user
-    eventually(lambda: worker.cpu_times().user > before + 0.3)
+    eventually(lambda: worker.cpu_times().user > before + 0.05)
     return client, worker
 
 
