@@ -4,13 +4,14 @@ Every record that passes through here is also held to what all records must keep
 """
 
 from dataclasses import fields, is_dataclass
+from functools import cache
 from string import Formatter
 from typing import Any, NamedTuple
 
 from belmarc_ld.mapping.coverage import Ledger
-from belmarc_ld.mapping.reading import read
 from belmarc_ld.shapes.rules.registry import all_rules
 from tests.examples import accounted, saved
+from tests.records.reading import read
 
 SIGNS = {"published": "+", "left-out": "-", "private": "p", "finding": "!"}
 _MAY_BE_ABSENT = {"heading", "entity", "kind"}
@@ -89,7 +90,12 @@ def mapped(text, **options):
 
 def details_of(rule):
     """The values that a rule's message quotes, and that each of its findings must give."""
-    return {name for _, name, _, _ in Formatter().parse(rule.text.text) if name} - _PLACES
+    return _placeholders(rule.text.text)
+
+
+@cache
+def _placeholders(text):
+    return frozenset(name for _, name, _, _ in Formatter().parse(text) if name) - _PLACES
 
 
 def _assert_worded(finding):

@@ -14,7 +14,6 @@ from belmarc_ld import Settings
 from belmarc_ld.links.edges import complete_edges
 from belmarc_ld.links.targets import resolve_targets
 from belmarc_ld.mapping.privacy import Privacy
-from belmarc_ld.mapping.reading import read
 from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.publish.entries import Batch, Entry, load_batch
 from belmarc_ld.publish.rows import MappingOptions
@@ -25,6 +24,7 @@ from belmarc_ld.store.tables import Rows
 from belmarc_ld.store.work_database import WorkDatabase
 from tests.examples import BASE, accounted, converted, public_record, record, saved, topic
 from tests.needs import ROOT, shared
+from tests.records.reading import read
 
 MARK = "Зменена 7"
 FOLDERS = ("belmarc", "belmarc-more", "bibliographic", "idref", "koha", "marc21")
@@ -245,7 +245,7 @@ def test_staff_text_stays_private_wherever_it_is_wrapped(field):
 def test_the_docs_give_every_reason_for_leaving_a_subfield_out():
     source = ROOT / "src/belmarc_ld"
     files = [*source.glob("mapping/*.py"), *source.glob("mapping/unimarc/*.py")]
-    text = "".join(path.read_text("utf-8") for path in [*files, *source.glob("linking/*.py")])
+    text = "".join(path.read_text("utf-8") for path in [*files, *source.glob("publish/*.py")])
     reasons = re.findall(r'Message\(\s*"coverage",\s*"(.*?)"', text)
     docs = (ROOT / "docs/coverage.md").read_text("utf-8")
     assert len(reasons) > 20

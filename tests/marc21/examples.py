@@ -1,8 +1,8 @@
 """A few lines of MARC 21 in, a record or a graph out. All records made here are synthetic."""
 
-from belmarc_ld.mapping.reading import read
 from tests.examples import accounted, saved
 from tests.needs import shared
+from tests.records.reading import read
 
 FIXED = "200131nn#azannaabn###########a#aaa######"
 

@@ -8,12 +8,12 @@ import pymarc
 import pytest
 
 from belmarc_ld.errors import InputError
-from belmarc_ld.mapping.reading import read
 from belmarc_ld.records.interop import to_pymarc
 from belmarc_ld.records.marc8 import decode_marc8
 from belmarc_ld.records.model import Field, Record
 from tests import needs
 from tests.records.conftest import load as load
+from tests.records.reading import read
 from tests.records.synthetic import RUSSIAN, TEXT_FORMS, aleph, collection, field, iso2709
 
 LEADER = "00000nz  a2200000n  4500"

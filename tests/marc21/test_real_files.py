@@ -16,11 +16,11 @@ from belmarc_ld.api import rollback
 from belmarc_ld.mapping.coverage import Ledger
 from belmarc_ld.mapping.marc21.authority import to_authority
 from belmarc_ld.mapping.marc21.identifiers import compact_id
-from belmarc_ld.mapping.reading import read
 from belmarc_ld.mapping.text.normalising import plain
 from tests import needs
 from tests.examples import AUTH, BASE, built, published, topic
 from tests.marc21.examples import marc21, real_files, subject
+from tests.records.reading import read
 
 SETTINGS = belmarc_ld.Settings(workers=1)
 

@@ -12,9 +12,9 @@ from rdflib import SKOS, Literal
 import belmarc_ld
 from belmarc_ld.cli import main
 from belmarc_ld.mapping.privacy import Privacy, public_form
-from belmarc_ld.mapping.reading import read
 from tests.examples import AUTH, SCHEMA, converted, graph_of, record, saved
 from tests.needs import shared
+from tests.records.reading import read
 
 LIVING = "200 #1$aПрыкладная$gАлеся$f1984-"
 DEAD = "200 #1$aПрыкладная$gАлеся$f1884-1950"

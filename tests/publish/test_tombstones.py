@@ -58,6 +58,7 @@ def test_a_successor_stays_until_the_deletion_names_another(tmp_path, again, suc
 
 
 def test_every_vanished_record_gets_a_tombstone_however_many_there_are(tmp_path, monkeypatch):
+    monkeypatch.setattr("belmarc_ld.publish.apply.CHUNK", 2)
     monkeypatch.setattr(run, "CHUNK", 2)
     built(tmp_path, *(topic(name, f"ЛЕС {name}") for name in "abc"), marc21("d", "150 ##$aD"))
     built(tmp_path, topic("e", "БОР"), force=True)

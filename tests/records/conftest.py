@@ -1,7 +1,7 @@
 import pytest
 
-from belmarc_ld.mapping.reading import read
 from belmarc_ld.shapes.rules.registry import all_rules
+from tests.records.reading import read
 
 
 class Outcome:

@@ -11,10 +11,10 @@ from types import SimpleNamespace
 import pytest
 
 from belmarc_ld.errors import InputError
-from belmarc_ld.mapping.reading import read
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.records.reader import split_records
+from tests.records.reading import read
 from tests.records.synthetic import RUSSIAN, collection, field, iso2709, oai, record
 
 EXPORT = b"".join(map(iso2709, RUSSIAN))

@@ -13,12 +13,12 @@ from click.testing import CliRunner
 import belmarc_ld
 from belmarc_ld import Settings
 from belmarc_ld.cli import main
-from belmarc_ld.mapping.reading import read
 from belmarc_ld.publish.fix import fix
 from belmarc_ld.publish.marc_dump import as_iso2709, declaring_unicode
 from tests.examples import record
 from tests.marc21.examples import marc21
 from tests.needs import program, shared
+from tests.records.reading import read
 
 SETTINGS = Settings(workers=1)
 FOREST = record(1, "250 ##$aЛЯСЫ", "550 ##$32$5h$aДУБРОВЫ")
@@ -203,3 +203,17 @@ def test_nothing_changes_but_what_the_table_lists(tmp_path, name, seed):
         if old[one.record, one.code] and one.code != "one-way-link"
     )
     assert fix([loaded], tmp_path / "again.mrc", SETTINGS) == []
+
+
+def test_a_harvested_record_is_repaired_though_its_header_is_ill_formed(tmp_path):
+    (tmp_path / "in.xml").write_text(
+        """<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/"><ListRecords><record>
+        <header><identifier>oai:x:1</identifier><setSpec>a & b</setSpec></header><metadata>
+        <record xmlns="http://www.loc.gov/MARC21/slim"><leader>00000nx  j2200000   450 </leader>
+        <controlfield tag="001">1</controlfield><datafield tag="250" ind1=" " ind2=" ">
+        <subfield code="A">ЛЯСЫ</subfield></datafield></record>
+        </metadata></record></ListRecords></OAI-PMH>""",
+        "utf-8",
+    )
+    found = fix([tmp_path / "in.xml"], tmp_path / "out.mrc", SETTINGS)
+    assert [(one.code, one.now) for one in found] == [("upper-case-code", "250 ##$aЛЯСЫ")]

@@ -4,9 +4,9 @@ import pytest
 
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.settings import LANGUAGES, Settings
-from belmarc_ld.shapes.rules.listing import listing
 from belmarc_ld.shapes.rules.registry import RuleRegistry, all_rules
 from tests.needs import ROOT
+from tests.rules.listing import listing
 
 
 def test_every_rule_says_the_same_in_three_languages():
@@ -34,7 +34,7 @@ def test_every_rule_has_a_short_title_in_three_languages():
 
 def test_the_docs_list_the_rules_as_they_are():
     page = (ROOT / "docs" / "rules.md").read_text("utf-8")
-    assert page == listing(), "run: python -m belmarc_ld.shapes.rules.listing > docs/rules.md"
+    assert page == listing(), "run: python -m tests.rules.listing > docs/rules.md"
 
 
 @pytest.mark.parametrize(

@@ -97,7 +97,7 @@ def test_a_site_that_format_1_wrote_is_searched_rightly(tmp_path):
         tar.extraction_filter = getattr(tarfile, "data_filter", None)
         tar.extractall(tmp_path)
     old = open_site(tmp_path / "site").current()
-    assert "les" in [hit.id for hit in searching.search(old, "лесами", language="ru").hits]
+    assert "les" in [hit.id for hit in searching.search(old, "лесами", Filters(language="ru")).hits]
     assert "les" in [match.heading.id for match in find_labels(old, "*ес*", language="ru")]
     assert groups(old, "ktc", "ru").hits[0].id == "les"
 

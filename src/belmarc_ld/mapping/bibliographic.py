@@ -24,8 +24,7 @@ from belmarc_ld.mapping.coverage import (
 )
 from belmarc_ld.mapping.model import Link, Relation
 from belmarc_ld.mapping.rdf.codes import standard_uri
-from belmarc_ld.mapping.rdf.describe import Description
-from belmarc_ld.mapping.rdf.turtle import literal
+from belmarc_ld.mapping.rdf.turtle import Description, literal
 from belmarc_ld.mapping.text.languages import language_tag
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc.authority import record_id

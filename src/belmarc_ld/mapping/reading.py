@@ -59,25 +59,6 @@ def read_record(raw: RawRecord) -> Reading:
     return reading
 
 
-def read(
-    sources: Iterable[Source], *, encoding: str = "", container: str = "", dialect: str = ""
-) -> Iterator[Reading]:
-    """Yields a reading for each record. A finding about a file comes with a neighbouring one."""
-    held: Reading | None = None
-    early: list[RawFinding] = []
-    for item in split_input(sources, encoding=encoding, container=container, dialect=dialect):
-        if isinstance(item, RawFinding):
-            (held.findings if held else early).append(item)
-            continue
-        if held:
-            yield held
-        held = read_record(item)
-        held.findings.extend(early)
-        early.clear()
-    if held:
-        yield held
-
-
 def _repair(parsed: ParsedRecord, findings: list[RawFinding], named: str = "") -> Record:
     """Has a record repaired by the dialect that the user has `named`, or else by its own."""
     if other := recognition.other_format(parsed):

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 from belmarc_ld.links.hierarchy import Hierarchy
 from belmarc_ld.links.top_concepts import mark_top_concepts
 from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation
-from belmarc_ld.mapping.rdf.describe import Description
 from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES
-from belmarc_ld.mapping.rdf.turtle import Pair, block, language_of, pair_lines
+from belmarc_ld.mapping.rdf.turtle import Description, Pair, block, language_of, pair_lines
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.uris import SCHEME, path_of
 from belmarc_ld.publish.dump_files import DumpKey, Part, compress

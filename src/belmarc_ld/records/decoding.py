@@ -95,6 +95,7 @@ def typed_record(raw: RawRecord, read: Record) -> Record | None:
     """
     parsed = raw.data
     if isinstance(parsed, bytes):
+        parsed = unwrap(parsed)[1] if raw.container == "marcxml" else parsed
         parsed = CONTAINERS[raw.container].parse(parsed, Decoder(raw.encoding, raw.forced), [])
     if len(parsed.tags) != len(read.fields):
         return None

@@ -9,7 +9,6 @@ from belmarc_ld.links.outside.proposals.headings import OwnHeading, own_heading
 from belmarc_ld.links.outside.proposals.output import (
     LinkCounts,
     Proposal,
-    check_replaceable,
     open_journal,
     set_id,
 )
@@ -17,6 +16,7 @@ from belmarc_ld.links.outside.proposals.service import BORN, DIED, SAME, VARIANT
 from belmarc_ld.links.outside.sssom.terms import EXACT
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.records.progress import Progress
+from belmarc_ld.search.reader import Filters
 from belmarc_ld.search.searching import search
 from belmarc_ld.settings import OWN_SOURCE
 from belmarc_ld.store.release import Release
@@ -33,13 +33,12 @@ def list_duplicates(
     if len(sources) < 2:
         raise SettingsError("--duplicates compares sources, and the site has only one")
     identifier = set_id(release, "duplicates")
-    check_replaceable(output, identifier, restart=restart)
     progress.stage("Comparing")
     with open_journal(
-        release, output, identifier, [identifier, release.name], restart=True
+        release, output, identifier, [identifier, release.name], restart=restart
     ) as journal:
-        in_use = "heading h WHERE record_type = 'authority' AND NOT deleted ORDER BY path"
-        for row in release.index().select(in_use):
+        in_use = "heading h WHERE record_type = 'authority' AND NOT deleted AND path > ?"
+        for row in release.index().select(f"{in_use} ORDER BY path", journal.place):
             if others := sources[: sources.index(row.library)]:
                 journal.save(list(_proposals(release, row, others)), row.path, 1)
                 progress.advance(1)
@@ -49,14 +48,13 @@ def list_duplicates(
 def _proposals(release: Release, row: IndexedHeading, sources: list[str]) -> Iterator[Proposal]:
     index, heading = release.index(), own_heading(release, row)
     matched = {one.path for one in index.linked(row.row_id, Relation.EXACT_MATCH)}
+    filters = [Filters((row.mads_class,), source=source or OWN_SOURCE) for source in sources]
     hits = (
         hit
         for name in (row.label, *heading.variants[:_VARIANTS])
         for query in _queries(row, name)
-        for source in sources
-        for hit in search(
-            release, query, type=row.mads_class, source=source or OWN_SOURCE, limit=_CANDIDATES
-        ).hits
+        for one in filters
+        for hit in search(release, query, one, limit=_CANDIDATES).hits
     )
     for other in map(index.heading_at, sorted({hit.path for hit in hits} - matched)):
         if other and other.is_in_use:

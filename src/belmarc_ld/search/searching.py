@@ -23,6 +23,7 @@ LARGEST_PAGE = 100
 COUNTED = 1000  # headings; a search counts no further than this, or than the page after its own
 _COUNTED_SUGGESTIONS = 100
 _NEAR = 5
+NO_FILTERS = Filters()
 
 
 class Results(NamedTuple):
@@ -53,23 +54,10 @@ class _Groups(NamedTuple):
 
 
 def search(
-    release: Release,
-    query: str,
-    *,
-    type: str = "",
-    scheme: str = "",
-    language: str = "",
-    years: tuple[int, int] | None = None,
-    under: str = "",
-    source: str = "",
-    offset: int = 0,
-    limit: int = 20,
+    release: Release, query: str, filters: Filters = NO_FILTERS, offset: int = 0, limit: int = 20
 ) -> Results:
     """Finds a page of headings by words, id or URI."""
-    index = SearchIndex(
-        release, Filters((type,) if type else (), scheme, language, years, under, source)
-    )
-    return _results(index, query, offset, limit, typing=False)
+    return _results(SearchIndex(release, filters), query, offset, limit, typing=False)
 
 
 def suggest(release: Release, query: str, filters: Filters, offset: int, limit: int) -> Results:

@@ -6,6 +6,7 @@ without one, so slow clients stall nobody. Granian and gunicorn give each of the
 
 import errno
 import logging
+import math
 import multiprocessing
 import os
 import re
@@ -14,11 +15,13 @@ import signal
 import socket
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from multiprocessing.process import BaseProcess
+from queue import SimpleQueue
 from typing import Any
 from wsgiref.types import StartResponse, WSGIEnvironment
 
@@ -35,11 +38,11 @@ from belmarc_ld.settings import Settings, core_count
 from belmarc_ld.sparql.pool import Pool
 
 _NOT_ASCII = re.compile(rb"[\x80-\xff]")
+_IS_DOCUMENT = re.compile(r"/doc/.*\.(?:ttl|nt|rdf|jsonld)$").search
+_LONG_SECONDS = 0.02
 _SILENT_SECONDS = 20
 # A proxy's socket holds megabytes, so a slow download behind it seems to stand still for minutes.
 _STALLED_ANSWER_SECONDS = 600
-
-_log = logging.getLogger(__name__)
 _FREE_THREADS = 16  # of each HTTP process, which no query, running or waiting, can ever hold
 _POLL_SECONDS = 0.25
 _LAST_ANSWERS_SECONDS = 3
@@ -48,6 +51,8 @@ _MOST_CONNECTIONS = 2000  # of each HTTP process
 _FILES_PER_CONNECTION = 4  # its socket, its buffers on disk, and a share of the databases
 _LARGEST_BODY = 16 << 20
 _LOOPBACK = ("127.0.0.1", "::1")
+
+_log = logging.getLogger(__name__)
 
 
 class _EncodingParser(HTTPRequestParser):
@@ -100,6 +105,38 @@ class Channel(HTTPChannel):
             self._is_put_off = False
             self.server.add_task(self)  # type: ignore[arg-type]
         return not self._is_sending and super().writable()
+
+
+class DocumentQueue:
+    """Answers the requests for RDF documents in one thread, and passes on all others.
+
+    A document takes under a millisecond, and threads that fight for the GIL nearly double that.
+    While a large one is being written, the others are passed on too, so that they need not wait.
+    """
+
+    def __init__(self, pass_on: Callable[[Channel], None]) -> None:
+        self._pass_on = pass_on
+        self._waiting: SimpleQueue[Channel] = SimpleQueue()
+        self._busy_since = math.inf
+        threading.Thread(target=self._answer, daemon=True).start()
+
+    def add(self, channel: Channel) -> None:
+        """Takes a connection whose next request is to be answered."""
+        path = getattr(channel.requests[0], "path", "") if channel.requests else ""
+        if _IS_DOCUMENT(path) and time.monotonic() - self._busy_since < _LONG_SECONDS:
+            self._waiting.put(channel)
+        else:
+            self._pass_on(channel)
+
+    def _answer(self) -> None:
+        while True:
+            channel = self._waiting.get()
+            self._busy_since = time.monotonic()
+            try:
+                channel.service()
+            except Exception:
+                _log.exception("A document could not be sent.")
+            self._busy_since = math.inf
 
 
 def drop_silent(channels: Iterable[Channel], now: float) -> None:
@@ -221,6 +258,7 @@ def _serve(
     )
     channels = server.active_channels.values()
     server.channel_class = Channel
+    server.add_task = DocumentQueue(server.add_task).add
     server.maintenance = partial(drop_silent, channels)
     while not must_stop():
         wasyncore.poll2(_POLL_SECONDS, sockets)

@@ -147,13 +147,10 @@ def document(name: str) -> Response:
     stem, _, extension = name.rpartition(".")
     if extension not in MEDIA_TYPES or stem.startswith(f"{AUTH}/"):
         abort(404)
-    path = context.uris().path_of_short_name(stem)
-    old = (
-        history.requested_release()
-        if "release=" in request.environ.get("QUERY_STRING", "")
-        else None
-    )
-    index, asked = (old or context.release()).index(), f"?release={old.number}" if old else ""
+    release, environ = context.release(), request.environ
+    path = release.uris.path_of_short_name(stem)
+    old = history.requested_release() if "release=" in environ.get("QUERY_STRING", "") else None
+    index, asked = (old or release).index(), f"?release={old.number}" if old else ""
     stored = index.document(path) if extension == "html" else index.linked_document(path)
     if not old and (not stored or not stored.listed) and (target := index.taken_over(path)):
         return context.redirect(context.document(target, extension), 301)
@@ -171,7 +168,7 @@ def document(name: str) -> Response:
         for other, media_type in MEDIA_TYPES.items()
         if other != extension and (with_marc or other != "marcxml")
     ]
-    links.append(f'<{context.link(context.uris().name(path))}>; rel="describes"')
+    links.append(f'<{context.link(release.uris.name(path))}>; rel="describes"')
     headers = history.memento_headers(path, old, links) if old else [("Link", ", ".join(links))]
     if extension == "html":
         response = pages.old_version(path, stored, old) if old else pages.resource(path, stored)
@@ -180,16 +177,16 @@ def document(name: str) -> Response:
         response.make_conditional(request)
         return response
 
-    if not old and extension != "marcxml" and context.release().manifest["counts"]["works"]:
+    if not old and extension != "marcxml" and release.manifest["counts"]["works"]:
         number = max(1, min(request.args.get("works", 1, int), 10**6))
-        works, has_more = context.release().browse().works_as_turtle(path, number)
+        works, has_more = release.browse().works_as_turtle(path, number)
         stored.turtle += works
         if has_more:
             headers.append(("Link", f'<./{own_name}.{extension}?works={number + 1}>; rel="next"'))
     said = (stored.own.marc if extension == "marcxml" else "") + stored.turtle
     etag = f"{zlib.crc32(said.encode(), _SOFTWARE):x}-{len(said):x}-{extension}"
     headers += [("ETag", f'"{etag}"'), ("Cache-Control", "no-cache")]
-    if "HTTP_IF_NONE_MATCH" in request.environ and request.if_none_match.contains_weak(etag):
+    if "HTTP_IF_NONE_MATCH" in environ and request.if_none_match.contains_weak(etag):
         return Response(status=304, headers=headers)
     content_type, write = REPRESENTATIONS[extension]
     return Response(write(stored), headers=headers, content_type=content_type)

@@ -187,7 +187,8 @@ def _link_back(source: Record, link: Field, target: Record, tag: str) -> Field |
     relation, ids = ("w", "0") if source.dialect == "marc21" else ("5", "39")
     said = [pair for pair in link.subfields if not _is_text(pair[0], heading)]
     is_plain = all(code in (relation, *ids, "8") for code, _ in said)
-    if not is_plain or link.first(relation) not in _ANSWERS or "X" in tag or link.tag[0] != "5":
+    has_answer = all(text in _ANSWERS for text in link.values(relation))
+    if not is_plain or not has_answer or "X" in tag or link.tag[0] != "5":
         return None
     theirs, own = ((one.field("100") or Field("")).first("a")[9:12] for one in (target, source))
     needs_languages = relation == "5" and (link.first("8") or theirs != own)

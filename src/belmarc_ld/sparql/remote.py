@@ -5,7 +5,6 @@ import math
 import time
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache
 from typing import Any
 from xml.parsers import expat
 
@@ -29,7 +28,11 @@ _WAITING_SHARE = 0.8  # of the time that a query has left; the rest is for the a
 # Of the time limit. With less left, it is our own queue or work that was slow, and not the peer.
 _FAIR_SHARE = 0.5
 
-_user_agent = cache(http_client.user_agent)  # it reads our version from the disk
+
+class _QueryClient(SPARQLWrapper):
+    def isSparqlUpdateRequest(self) -> bool:
+        """Says no, since SPARQLWrapper's guess takes a prefix that ends in `#add` for an update."""
+        return False
 
 
 class RemoteEndpoint:
@@ -105,9 +108,8 @@ class RemoteEndpoint:
     def _fetch(
         self, text: str, form: str, dataset: QueryDataset
     ) -> tuple[Mapping[str, str], bytes]:
-        client = SPARQLWrapper(self._url)
-        # setQuery guesses the form, and takes `PREFIX : <…#add>` on the wrong line for an update.
-        client.queryString, client.queryType = text, form
+        client = _QueryClient(self._url)
+        client.setQuery(text)
         client.setMethod(POST)  # as a form: Virtuoso 7.2.5 never answers a direct POST
         client.setOnlyConneg(True)
         accept = _ACCEPT_GRAPH if form in GRAPH_FORMS else _ACCEPT_RESULTS
@@ -148,7 +150,7 @@ class RemoteEndpoint:
         if now >= self._gives_up:
             raise errors.EndpointError(f"{self._name} is too slow")
         return http_client.HttpClient(
-            _user_agent(self._settings.contact, self._site),
+            http_client.user_agent(self._settings.contact, self._site),
             # Unless it gives up, the pool's limit comes first.
             timeout=min(self._gives_up - now, limit + 2, 1e8),
             retries=0 if self._is_backend else _RETRIES,  # our own failures are reported at once

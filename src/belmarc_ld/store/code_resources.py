@@ -9,8 +9,7 @@ from typing import NamedTuple, Self
 from babel import Locale
 
 from belmarc_ld.mapping.rdf.codes import AREAS, LABELS
-from belmarc_ld.mapping.rdf.describe import Description
-from belmarc_ld.mapping.rdf.turtle import Pair, block, literal, pair_lines
+from belmarc_ld.mapping.rdf.turtle import Description, Pair, block, literal, pair_lines
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import CLASS, CODE, SCHEME, decode_segment
 from belmarc_ld.settings import LANGUAGES, Settings, Texts, by_language

@@ -44,7 +44,9 @@ class Index:
         if not (row := self.ingredients("h.path = ?", path).fetchone()):
             return self.document(path)
         resource = resource_of(Ingredients.read(*row), self.uris)
-        return Document(DocumentRow(path, 1, row[1]), self.codes, self.uris, lambda: resource)
+        document = Document(DocumentRow(path, 1, row[1]), self.codes, self.uris, lambda: resource)
+        document.own = resource.own
+        return document
 
     def ingredients(self, condition: str, *values: object) -> sqlite3.Cursor:
         """Yields by path the rows of `INGREDIENTS` of the headings `h` that meet a condition."""

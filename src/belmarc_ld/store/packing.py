@@ -1,6 +1,7 @@
 """Packs descriptions and records as a site stores them."""
 
 import json
+import threading
 from importlib.resources import files
 from typing import Any
 
@@ -17,14 +18,25 @@ _DICTIONARY = ZstdCompressionDict(files("belmarc_ld.store").joinpath("dictionary
 _DICTIONARY.precompute_compress(level=3)
 
 
+class _Codec(threading.local):
+    """Gives each thread its own, since zstd's objects are slow to make and cannot be shared."""
+
+    def __init__(self) -> None:
+        self.compress = ZstdCompressor(dict_data=_DICTIONARY, write_checksum=True).compress
+        self.decompress = ZstdDecompressor(dict_data=_DICTIONARY).decompress
+
+
+_codec = _Codec()
+
+
 def pack(data: bytes) -> bytes:
     """Compresses one value of a row."""
-    return ZstdCompressor(dict_data=_DICTIONARY, write_checksum=True).compress(data)
+    return _codec.compress(data)
 
 
 def unpack(packed: bytes) -> bytes:
     """Reads what `pack` wrote."""
-    return ZstdDecompressor(dict_data=_DICTIONARY).decompress(packed)
+    return _codec.decompress(packed)
 
 
 def pack_description(description: Description) -> bytes:

@@ -10,9 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation, code_of
-from belmarc_ld.mapping.rdf.describe import Description
 from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES, MATCH_PROPERTIES
-from belmarc_ld.mapping.rdf.turtle import Pair, block, fingerprint, literal, pair_lines
+from belmarc_ld.mapping.rdf.turtle import Description, Pair, block, fingerprint, literal, pair_lines
 from belmarc_ld.mapping.uris import CODE, SCHEME, Naming, path_of
 from belmarc_ld.store import databases
 from belmarc_ld.store.databases import json_rows

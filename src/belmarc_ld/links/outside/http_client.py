@@ -12,6 +12,7 @@ import urllib.request
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cache
 from importlib import metadata
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 from urllib.parse import quote, unquote_to_bytes, urlsplit
@@ -27,7 +28,6 @@ from belmarc_ld.links.outside.endpoints import first_line, origin, redact
 if TYPE_CHECKING:
     from SPARQLWrapper import SPARQLWrapper
 
-__all__ = ["HttpClient", "HttpError", "HttpResponse", "redact", "user_agent"]
 
 _SLOW_DOWN = (429, 503)
 _TRANSIENT = (0, 502, 504)
@@ -229,6 +229,7 @@ class HttpClient:
         return bytes(content)
 
 
+@cache  # it reads our version from the disk
 def user_agent(contact: str = "", base: str = "") -> str:
     """Names this program, its version and whom to write to, as Wikimedia's policy asks."""
     # A header is ASCII, and a bracket would end the comment.

@@ -20,8 +20,8 @@ from belmarc_ld.mapping.model import (
 )
 from belmarc_ld.mapping.rdf.codes import standard_uri
 from belmarc_ld.mapping.rdf.properties import MATCH_PROPERTIES, NOTE_PROPERTIES, VARIANT_PROPERTIES
-from belmarc_ld.mapping.rdf.turtle import Description as Description
 from belmarc_ld.mapping.rdf.turtle import (
+    Description,
     Pair,
     block,
     fingerprint,

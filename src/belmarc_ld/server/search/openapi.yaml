@@ -612,6 +612,7 @@ components:
         deleted: {type: integer, minimum: 0}
         cited: {type: integer, minimum: 0}
         works: {type: integer, minimum: 0}
+        held: {type: integer, minimum: 0, description: 'Records that wait for a decision.'}
     Dump:
       type: object
       required: [name, content, scheme, format, media_type, size, sha256, url, release_url]
@@ -684,7 +685,7 @@ components:
       type: object
       required: [type, published, summary, object]
       properties:
-        type: {type: string, description: 'Add, Create, Update or Deprecate.'}
+        type: {type: string, description: 'Add, Remove, Create, Update, Deprecate or Delete.'}
         published: {type: string, format: date-time}
         summary: {type: string}
         object:

@@ -49,19 +49,7 @@ def search() -> Response:
         )
         response = _search_page(query, given, limit, results)
     else:
-        results = searching.search(
-            release,
-            asked,
-            type=given.get("type", ""),
-            scheme=given.get("scheme", ""),
-            language=given.get("lang", ""),
-            years=filters.years,
-            under=filters.under,
-            source=filters.source,
-            offset=offset,
-            limit=limit,
-        )
-        response = _as_json(results)
+        response = _as_json(searching.search(release, asked, filters, offset, limit))
     response.vary.add("Accept")
     return response
 

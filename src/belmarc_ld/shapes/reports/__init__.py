@@ -8,7 +8,7 @@ from dataclasses import asdict, fields
 from functools import partial
 from hashlib import sha256
 from importlib.resources import files
-from itertools import groupby, islice
+from itertools import groupby, islice, pairwise
 from operator import attrgetter
 from pathlib import Path
 
@@ -96,12 +96,8 @@ def as_html(run: FinishedRun, language: str) -> Iterator[str]:
         count, source = summary.rules.get(code, 0), all_rules()[code].source_in(language)
         rules.append((code, run.rules.severity(code), count, source, titles[code]))
     trend = run.trend if len(run.trend) > 1 else []
-    moved = {
-        code
-        for _, counts in trend
-        for code, count in counts.items()
-        if count != trend[0][1].get(code) or count != trend[-1][1].get(code)
-    }
+    steps = pairwise(counts.items() for _, counts in trend)
+    moved = {code for before, after in steps for code, _ in before ^ after}
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["number"] = partial(format_decimal, locale=language)
     return environment.from_string(template).generate(

@@ -9,8 +9,8 @@ from pyoxigraph import Literal
 from SPARQLWrapper import JSON, SPARQLWrapper
 
 from belmarc_ld.errors import InputError, SettingsError
-from belmarc_ld.links.outside.endpoints import service_name
-from belmarc_ld.links.outside.http_client import HttpClient, HttpError, redact
+from belmarc_ld.links.outside.endpoints import redact, service_name
+from belmarc_ld.links.outside.http_client import HttpClient, HttpError
 from belmarc_ld.links.outside.proposals.headings import heading_in_use, own_heading
 from belmarc_ld.links.outside.proposals.output import LinkCounts, Proposal, open_journal, set_id
 from belmarc_ld.links.outside.sssom.terms import EXACT, INVERSES, SAME_AS, outside_uri

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from urllib.parse import quote, urlsplit
 
 from belmarc_ld.errors import InputError
-from belmarc_ld.links.outside.http_client import HttpClient, HttpError, redact
+from belmarc_ld.links.outside.endpoints import redact
+from belmarc_ld.links.outside.http_client import HttpClient, HttpError
 from belmarc_ld.links.outside.sssom.terms import outside_uri, source_of
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.mapping.text.normalising import plain

@@ -1,4 +1,4 @@
-"""Lists the rules for the docs: `python -m belmarc_ld.shapes.rules.listing > docs/rules.md`."""
+"""Lists the rules for the docs: `python -m tests.rules.listing > docs/rules.md`."""
 
 import re
 import sys
@@ -28,7 +28,7 @@ stand for what a finding quotes, or for a tag of the record's format.
 [Checking records](checking.md) explains severities, reports and
 how to change or switch off a rule.
 
-This page is generated: `python -m belmarc_ld.shapes.rules.listing > docs/rules.md`.
+This page is generated: `python -m tests.rules.listing > docs/rules.md`.
 """
 
 
