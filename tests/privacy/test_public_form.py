@@ -122,6 +122,26 @@ def test_the_living_keep_the_least_and_the_dead_lose_nothing(field, of_the_livin
     assert public(record(1, LIVING, field), living_persons="full")[1:] == [whole]
 
 
+@pytest.mark.parametrize(
+    ("field", "settings", "shown"),
+    [
+        ("856 0#$aa.example$zПішыце", {}, ""),
+        ("856 3#$aa.example", {}, ""),
+        ("856 4#$umailto:a@a.example$zПішыце", {}, ""),
+        ("856 4#$uhttp://a.example/$xнататка", {}, "856 4#$uhttp://a.example/"),
+        ("830 ##$aНататка", {}, ""),
+        ("830 ##$aНататка", {"editorial_notes": True}, "830 ##$aНататка"),
+        ("500 #1$aСын$f17.03.1984-", {}, "500 #1$aСын$f1984-"),
+        ("540 ##$12001 $aСын$pвул. Лясная, 1$1230  $aТвор", {}, "540 ##$12001 $aСын$1230  $aТвор"),
+        ("540 ##$12001 $aСын$f17.03.1984-", {}, "540 ##$12001 $aСын$f1984-"),
+        ("540 ##$10017$12001 $aСын$1990  $aЛакальнае", {}, "540 ##$10017$12001 $aСын"),
+        ("540 ##$12001 $aСын$1230  $aТвор", {"private_fields": ["540"]}, ""),
+    ],
+)
+def test_what_even_the_record_of_someone_dead_keeps_back(field, settings, shown):
+    assert public(record(1, DEAD, field), **settings)[1:] == [shown] * bool(shown)
+
+
 def test_a_day_of_birth_leaves_no_heading_or_link():
     person = marc21("046 ##$f1958-05-21$2edtf", "100 1#$aTestov, Al,$d1958 May 21-")
     assert public(person) == ["046 ##$f1958$2edtf", "100 1#$aTestov, Al,$d1958-"]

@@ -54,6 +54,8 @@ def run(site, *arguments):
         (["215 ##$aПрапойск"], ["215 ##$aСлаўгарад", "415 ##$aПрапойск"], ""),
         (["200 #1$aЛуцэвіч$bІван", VIAF(12)], ["200 #1$aКупала$bЯнка", VIAF(12)], ""),
         (["250 ##$aЛЯСЫ"], ["250 ##$aПУШЧЫ"], ""),
+        (["200 #0$aKazimir$dIII"], ["200 #0$aKazimir$dII"], "heading-replaced"),
+        (["215 ##$aМалы Бор"], ["215 ##$aМалі Сад"], "heading-replaced"),
     ],
 )
 def test_the_evidence_decides_and_a_newer_005_does_not(tmp_path, before, after, code):
@@ -135,6 +137,50 @@ def test_a_record_that_an_export_lacked_comes_back_unless_the_file_is_older(tmp_
     assert records_with(built(tmp_path, *first), "deletion-undone") == ["2"]
     built(tmp_path, BARE_DELETION.format(0), update=True)
     assert built(tmp_path, topic(0, "ТЭМА 0", version=NEW), update=True).summary.held == 0
+
+
+def test_a_decision_is_about_one_version_of_a_record(tmp_path):
+    built(tmp_path, record("1", IVANOU))
+    built(tmp_path, record("1", "215 ##$aГорад"), update=True)
+    belmarc_ld.approve("1", reject=True, site=tmp_path)
+    assert run(tmp_path, "approve").stdout == ""
+    built(tmp_path, record("1", "215 ##$aВёска"), update=True)
+    assert "Вёска" in run(tmp_path, "approve").stdout
+
+
+def test_a_hold_ends_with_a_sound_version_and_with_no_other_input(tmp_path):
+    built(tmp_path, record("1", IVANOU))
+    built(tmp_path, record("1", "215 ##$aГорад"), update=True)
+    built(tmp_path, topic("2", "БОР"), update=True)
+    built(tmp_path, topic("1", "ЛЕС"), settings=Settings(source="LIB-A"))
+    assert Site(tmp_path).current().noted()["held"] == 1
+    built(tmp_path, record("1", IVANOU), update=True)
+    assert Site(tmp_path).current().noted()["held"] == 0
+
+
+@pytest.mark.parametrize(
+    ("owner", "tonight", "held"),
+    [
+        (topic("2", "ЖЫВЁЛЫ"), [], 1),
+        (topic("2", "ЖЫВЁЛЫ", language="rus"), [], 0),  # the two languages share many words
+        (topic("2", "ЖЫВЁЛЫ"), [BARE_DELETION.format(2)], 0),  # a merge
+    ],
+)
+def test_whose_label_a_record_may_take(tmp_path, owner, tonight, held):
+    built(tmp_path, topic("1", "БОР"), owner)
+    assert built(tmp_path, topic("1", "ЖЫВЁЛЫ"), *tonight, update=True).summary.held == held
+
+
+def test_works_that_swap_their_titles_are_reported(tmp_path):
+    def books(*titles):
+        leader = "LDR 00000nam0#2200000###450#"
+        return [f"{leader}\n001 b{n}\n200 1#$a{one}\n\n" for n, one in enumerate(titles)]
+
+    built(tmp_path, topic("1", "БОР"), *books("Вершы", "Паэмы", "Казкі"))
+    report = built(tmp_path, *books("Паэмы", "Вершы", "Байкі"), update=True)
+    found = {one.record: one.message for one in report.findings if one.code == "label-taken"}
+    assert found.keys() == {"b0", "b1"}
+    assert "b1" in found["b0"]
 
 
 def test_an_older_file_does_not_show_a_hidden_record_again(tmp_path):

@@ -182,6 +182,34 @@ def test_the_random_nights_notice_a_window_that_is_too_small(tmp_path, monkeypat
     assert any(nights_differ(tmp_path, seed, nights=6, size=120) for seed in range(4))
 
 
+@pytest.mark.parametrize(
+    ("records", "change"),
+    [
+        # A link closes a cycle that is far longer than any ring of neighbours.
+        ([topic(n, f"{n}", *[f"g {n - 1}"] * bool(n)) for n in range(12)], topic(0, "0", "g 11")),
+        # A heading that is only cited lies between two records that become related.
+        (
+            [topic(1, "1", "g gap"), topic(2, "2", "h gap"), topic(3, "3", "g 1")],
+            topic(3, "3", "g 1", "c 2"),
+        ),
+        # A new link leads to what lies above the parallel of a parent.
+        (
+            [
+                topic(1, "1", "g 2"),
+                topic(2, "2", "w 3"),
+                topic(3, "3", "w 2", "g 4"),
+                topic(4, "4"),
+            ],
+            topic(1, "1", "g 2", "c 4"),
+        ),
+    ],
+)
+def test_a_change_beside_a_far_link_gives_what_a_rebuild_gives(tmp_path, records, change):
+    built(tmp_path, *records)
+    built(tmp_path, change, update=True)
+    assert belmarc_ld.verify(tmp_path) == {}
+
+
 def test_a_hub_is_not_mapped_again_for_one_childs_sake(tmp_path, monkeypatch, caplog):
     children = [topic(f"c{n}", f"ДЗІЦЯ {n}", "g hub") for n in range(300)]
     built(tmp_path, topic("hub", "hub"), *children, *many(20))

@@ -48,6 +48,7 @@ _NUMBERS = {"keep_releases": 3, "dump_hours": 0, "max_missing": 1}  # with their
 OTHER_SETTINGS = (*_NUMBERS, "language")  # a new value makes a release, and changes no row
 
 _PACKAGE = Path(__file__).parent.parent
+_SOFTWARE = f"belmarc-ld {metadata.version('belmarc-ld')}"
 _UNKNOWN_PAGES = 100_000  # more than any one release adds to a feed
 
 
@@ -199,7 +200,7 @@ def begin_manifest(draft: Draft, kind: str, site_settings: SiteSettings) -> Mani
         **{name: getattr(settings, name) for name in (*_SHAPING, *OTHER_SETTINGS)},
         **site_settings.naming._asdict(),
         "name": draft.name,
-        "software": f"belmarc-ld {metadata.version('belmarc-ld')}",
+        "software": _SOFTWARE,
         "created": max(time, last.get("created", "")),  # the feed is ordered
         "first_created": last.get("first_created", time),
         "kind": "forget" if kind == "purge" else kind,
