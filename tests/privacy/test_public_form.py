@@ -129,6 +129,7 @@ def test_the_living_keep_the_least_and_the_dead_lose_nothing(field, of_the_livin
         ("856 3#$aa.example", {}, ""),
         ("856 4#$umailto:a@a.example$zПішыце", {}, ""),
         ("856 4#$uhttp://a.example/$xнататка", {}, "856 4#$uhttp://a.example/"),
+        ("400 #1$aІншая", {"private_fields": ["400"]}, ""),
         ("830 ##$aНататка", {}, ""),
         ("830 ##$aНататка", {"editorial_notes": True}, "830 ##$aНататка"),
         ("500 #1$aСын$f17.03.1984-", {}, "500 #1$aСын$f1984-"),

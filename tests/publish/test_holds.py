@@ -54,7 +54,7 @@ def run(site, *arguments):
         (["215 ##$aПрапойск"], ["215 ##$aСлаўгарад", "415 ##$aПрапойск"], ""),
         (["200 #1$aЛуцэвіч$bІван", VIAF(12)], ["200 #1$aКупала$bЯнка", VIAF(12)], ""),
         (["250 ##$aЛЯСЫ"], ["250 ##$aПУШЧЫ"], ""),
-        (["200 #0$aKazimir$dIII"], ["200 #0$aKazimir$dII"], "heading-replaced"),
+        (["200 #0$aLouis$dXIV"], ["200 #0$aLouis$dXVI"], "heading-replaced"),
         (["215 ##$aМалы Бор"], ["215 ##$aМалі Сад"], "heading-replaced"),
     ],
 )
