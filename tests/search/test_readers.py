@@ -96,9 +96,13 @@ def test_a_page_past_the_end_is_the_last(site):
         ({"q": "son", "from": 1996}, ["son"]),
         ({"q": "нясвіж", "from": -9999}, []),
         ({"q": "зд", "under": "art"}, ["buildings"]),
+        ({"q": "дверные", "under": "art"}, []),
+        ({"q": "дверные", "under": "absent"}, ["locks"]),
         ({"q": "castles", "under": "buildings"}, ["castles"]),
         ({"q": "art", "under": "buildings"}, []),
     ],
 )
-def test_every_way_of_finding_is_narrowed(site, asked, expected):
+@pytest.mark.parametrize("small_branch", [1, 2000])
+def test_every_way_of_finding_is_narrowed(site, monkeypatch, small_branch, asked, expected):
+    monkeypatch.setattr("belmarc_ld.search.reader._SMALL_BRANCH", small_branch)
     assert found(site, **asked) == expected

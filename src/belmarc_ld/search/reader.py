@@ -1,20 +1,22 @@
 """Reads the search index. Rows come best first, so a caller stops when it has enough."""
 
 import re
+import sqlite3
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import cache, partial
 from heapq import merge
 from itertools import islice, starmap
 from typing import NamedTuple
 
 from belmarc_ld.errors import SiteError
+from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.text import folding
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.search import addresses
 from belmarc_ld.search.terms import Choices, Vocabulary, quoted
 from belmarc_ld.settings import OWN_SOURCE
 from belmarc_ld.store.browse import ListKind
-from belmarc_ld.store.databases import AFTER_ALL, column, json_list
+from belmarc_ld.store.databases import AFTER_ALL, LISTED, column, json_list, sql_list
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 from belmarc_ld.store.search_index import (
@@ -34,6 +36,8 @@ _OFFICIAL = re.compile(
     r"\b(?:государственн|дзяржаўн|белорусск|беларуск|национальн|нацыянальн)\w{1,3}\b", re.IGNORECASE
 )
 _AND = re.compile(" [иі] ")
+_PARENTS = f"SELECT target FROM edge WHERE source = ? AND relation = {Relation.BROADER}"
+_SMALL_BRANCH = 2000  # headings, which take about 50 ms to list among a million
 _WINDOW = 300  # entries, in alphabetical order, that are ranked for beginning with the query
 
 
@@ -96,9 +100,10 @@ class SearchIndex:
         if filters.years:
             self._in_years = "max(first_year, {}) <= min(last_year, {})".format(*filters.years)
         if filters.under:
-            self._branch, places = _branch(release, filters.under)
-            self._passes += f" AND +place IN {places}"
-            self._in_branch = f"+p.rowid IN {places}"  # which spares reading the other labels
+            paths = addresses.own_paths(filters.under, release.uris)
+            self._tops = {one.row_id for one in map(release.index().heading_at, paths) if one}
+            self._parents = cache(partial(column, self._db, _PARENTS))
+            self._in_branch = _may_be_under(self._db, self._tops)
         self._passes += f" AND {self._in_years}"
 
     def facets(self) -> dict[str, Facet]:
@@ -156,7 +161,10 @@ class SearchIndex:
                 (start, start + AFTER_ALL, _WINDOW // len(starts)),
             )
         ]
-        return (IndexEntry(row_id, folded, facet) for _, folded, _, row_id, facet in sorted(rows))
+        entries = (
+            IndexEntry(row_id, folded, facet) for _, folded, _, row_id, facet in sorted(rows)
+        )
+        return (entry for entry in entries if self._is_under(entry.row_id))
 
     def with_beginning(self, start: str, most: int) -> Iterator[IndexEntry]:
         """Finds the labels that begin with a folded text, in alphabetical order."""
@@ -218,7 +226,11 @@ class SearchIndex:
         wanted = " AND ".join(f"({' OR '.join(strings)})" for strings in choices)
         condition = f"{self._in_branch} AND {self._in_years}"
         rows = matching(self._db, "posting", wanted, "row_id, facet, label", condition)
-        return ((row_id, folded, *rest) for _, folded, _, row_id, *rest in rows)
+        return (
+            (row_id, folded, *rest)
+            for _, folded, _, row_id, *rest in rows
+            if self._is_under(row_id)
+        )
 
     def formerly(self, folded: str, *, whole: bool = False) -> Iterator[IndexEntry]:
         """Finds the headings that once had this label, and then those that had all of its words."""
@@ -252,15 +264,26 @@ class SearchIndex:
             if (self._facets is None or facet in self._facets) and self._is_within(row_id):
                 yield IndexEntry(row_id, None, facet)
 
+    def _is_under(self, row_id: int) -> bool:
+        """Tells whether a heading is in the branch that the filters name, if they name one."""
+        if not self.filters.under:
+            return True
+        seen, above = {row_id}, {row_id}
+        while above and self._tops.isdisjoint(above):
+            above = {parent for one in above for parent in self._parents(one)} - seen
+            seen |= above
+        return bool(above)
+
     def _is_within(self, row_id: int) -> bool:
         """Tells whether a heading is in the branch and the years that the filters name."""
-        if self.filters.under and row_id not in self._branch:
+        if not self._is_under(row_id):
             return False
         query = f"SELECT 1 FROM label WHERE row_id = ? AND {self._in_years}"
         return not self.filters.years or bool(column(self._db, query, row_id))
 
     def _entries(self, query: str, *parameters: str | int) -> Iterator[IndexEntry]:
-        return starmap(IndexEntry, self._db.execute(query, parameters))
+        rows = self._db.execute(query, parameters)
+        return (IndexEntry(*row) for row in rows if self._is_under(row[0]))
 
     def _passing(self) -> list[str]:
         return [name for name, facet in self.facets().items() if self._passes_filters(facet)]
@@ -297,20 +320,18 @@ def _short_names(name: str) -> list[str]:
     return [one for one in names if len(one.split()) > 1]
 
 
-@lru_cache(maxsize=8)
-def _branch(release: Release, top: str) -> tuple[set[int], str]:
-    """Gives the row ids of a heading and all below it, and as SQL the places of their labels."""
-    tops = map(release.index().heading_at, addresses.own_paths(top, release.uris))
-    rows = (
-        release.database()
-        .execute(
-            f"""WITH RECURSIVE below (own) AS (
+def _may_be_under(db: sqlite3.Connection, tops: set[int]) -> str:
+    """Writes SQL that spares `_is_under` most labels. It lists those of a small branch."""
+    below = column(
+        db,
+        f"""WITH RECURSIVE below (own) AS (
                 SELECT value FROM json_each(?) UNION SELECT row_id FROM below
-                CROSS JOIN listing ON list = '{ListKind.NARROWER}' || char(9) || own)
-            SELECT own, place FROM below LEFT JOIN label ON row_id = own""",
-            (json_list(one.row_id for one in tops if one),),
-        )
-        .fetchall()
+                CROSS JOIN listing ON list = '{ListKind.NARROWER}' || char(9) || own LIMIT ?)
+            SELECT own FROM below""",
+        json_list(tops),
+        _SMALL_BRANCH,
     )
-    places = json_list(place for _, place in rows if place)
-    return {row_id for row_id, _ in rows}, f"(SELECT value FROM json_each('{places}'))"
+    if len(below) == _SMALL_BRANCH:
+        return f"(EXISTS ({_PARENTS.replace('?', 'row_id')}) OR row_id IN {sql_list(tops)})"
+    places = column(db, f"SELECT place FROM label WHERE row_id IN {LISTED}", json_list(below))
+    return f"+p.rowid IN (SELECT value FROM json_each('{json_list(places)}'))"
