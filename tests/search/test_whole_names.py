@@ -20,12 +20,16 @@ NAMED = {
     "culture": "210 02$aМинистерство культуры",
     "press": "210 02$aМинистерство культуры и печати",
     "office": "210 01$aРоссия$bПравительство$bАппарат",
+    "library": "210 02$aУчреждение «Областная библиотека Полесья»",
+    "cyril": "200 #1$aТураўскі$gКірыла$f12 ст.",
+    "late": "200 #1$aНябожчык$bЯн$fпам. 1920",
+    "t-own": "250 ##$aЛЯСЫ",
 }
 NEIGHBOURS = (
     *("Минсктранс", "Дни культуры в Минске", "Мінскае мора", "Банк Москвы", "Музей Купалы"),
     *("Музей Льва Толстого", "Музей Марка Шагала", "Парк Янкі Купалы"),
     *("Музей Віцебскага тэхналагічнага каледжа", "Архив Министерства спорта"),
-    "Профком аппарата Правительства",
+    *("Профком аппарата Правительства", "Областная библиотека Полесья$bОтдел книг"),
 )
 
 
@@ -33,7 +37,8 @@ NEIGHBOURS = (
 def client(tmp_path_factory):
     site = tmp_path_factory.mktemp("names")
     others = (record(n, f"210 02$a{name}") for n, name in enumerate(NEIGHBOURS))
-    built(site, *(record(*pair) for pair in NAMED.items()), *others)
+    parallel = record("a-parallel", "250 ##$aЛЕСА", "750 ##$8rusbel$aЛЯСЫ", language="rus")
+    built(site, *(record(*pair) for pair in NAMED.items()), *others, parallel)
     return belmarc_ld.create_app(site).test_client()
 
 
@@ -53,6 +58,9 @@ def found(client, route, **query):
         ("Министерства спорта", "ministry"),
         ("Министерства культуры", "culture"),
         ("аппарата Правительства", "office"),
+        ("Областная библиотека Полесья", "library"),
+        ("ЛЯСЫ", "t-own"),
+        ("лясоў", "t-own"),
         ("Vjcrds", "moscow"),
         ("Zyrb Regfks", "kupala"),
     ],
@@ -68,6 +76,10 @@ def test_it_is_first_in_search_suggest_and_reconciliation(client, query, wanted)
     [
         ("Скарына", 1500, True),
         ("Скарына", 1600, False),
+        ("Кірыла", 1150, True),
+        ("Кірыла", 1300, False),
+        ("Нябожчык", 1900, True),
+        ("Нябожчык", 1921, False),
         ("З’езд", 1911, True),
         ("З’езд", 1912, False),
     ],

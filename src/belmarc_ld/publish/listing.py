@@ -29,7 +29,7 @@ _LIFETIME = 110  # years
 _OPEN = 9999  # what a date that sets no limit gives as its year
 _DATES = [
     re.compile(rf':(?:{names})Date "([^"]+)"').search
-    for names in ("birth|establish|start", "death|terminate|end")
+    for names in ("birth|establish|start", "death|terminate|end", "activityStart", "activityEnd")
 ]
 _YEAR = re.compile(r"(?<![\d№] )\b\d{4}\b")
 _ROOT = """coalesce((SELECT r.number FROM parallel p CROSS JOIN heading r ON r.row_id = root
@@ -145,19 +145,22 @@ def _labels(
 
 def _years(heading: IndexedHeading, resource: Resource) -> tuple[int, int]:
     """Gives the first and the last year of a thing. With no dates, its heading may have them."""
-    first, last = (find(resource.own.nodes()) for find in _DATES)
+    first, last, *activity = (find(resource.own.nodes()) for find in _DATES)
+    if not (first or last):
+        first, last = activity
+    is_person = heading.entity_type == "person"
     start = earliest_year(first[1]) if first else -_OPEN
     end = latest_year(last[1]) if last else _OPEN
     if first and start <= -_OPEN:  # "before 1490"
         start = latest_year(first[1])
     has_start = -_OPEN < start < _OPEN
     if end < _OPEN:
-        return start if has_start else end, end
+        return start if has_start else end - _LIFETIME * is_person, end
     if first and has_start:
         is_meeting = first[0].startswith(":start") or heading.entity_type == "meeting"
-        longest = _LIFETIME if heading.entity_type == "person" else _OPEN
+        longest = _LIFETIME if is_person else _OPEN
         return start, start if is_meeting else start + longest
-    years = [] if heading.entity_type == "person" else [*map(int, _YEAR.findall(heading.label))]
+    years = [] if is_person else [*map(int, _YEAR.findall(heading.label))]
     return min(years, default=1), max(years, default=0)
 
 

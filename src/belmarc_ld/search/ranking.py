@@ -148,9 +148,10 @@ class Finder:
         for phrase in whole:
             yield Grade.RESPELT_LABEL, index.equal_to(phrase)
         if len(terms) > 1 or len(terms[0].typed) >= _SHORTEST_NAME:
-            yield Grade.WHOLE_NAME, index.named_by(as_words(terms), len(terms))
             # A changed root may be another word's, but hardly beside a second word that fits.
             forms = inflected(terms, index.vocabulary, doubtful=len(terms) > 1)
+            as_typed = index.named_by(as_words(terms), len(terms), loosely=forms == terms)
+            yield Grade.WHOLE_NAME, as_typed
             if forms != terms:
                 yield (
                     Grade.INFLECTED_NAME,

@@ -20,6 +20,7 @@ from belmarc_ld.store.databases import AFTER_ALL, LISTED, column, json_list, sql
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
 from belmarc_ld.store.search_index import (
+    AMONG_EQUALS,
     BUCKET,
     BY_ID,
     FORMER,
@@ -35,6 +36,7 @@ _QUALIFIERS = re.compile(r"\([^()]*\)|, *(?:\w+\. *)?\d{3}[^,]*")
 _OFFICIAL = re.compile(
     r"\b(?:государственн|дзяржаўн|белорусск|беларуск|национальн|нацыянальн)\w{1,3}\b", re.IGNORECASE
 )
+_QUOTED = re.compile(r'[«"“„](.+)[»"”“]\s*$')
 _AND = re.compile(" [иі] ")
 _PARENTS = f"SELECT target FROM edge WHERE source = ? AND relation = {Relation.BROADER}"
 _SMALL_BRANCH = 2000  # headings, which take about 50 ms to list among a million
@@ -135,7 +137,7 @@ class SearchIndex:
     def equal_to(self, folded: str) -> Iterator[IndexEntry]:
         """Finds the labels that fold to this text."""
         query = f"""SELECT row_id, folded, facet FROM label WHERE folded = ? AND {self._passes}
-                    ORDER BY {BUCKET}, path"""
+                    ORDER BY {BUCKET}, {AMONG_EQUALS}"""
         return self._entries(query, folded)
 
     def any_begins(self, start: str) -> bool:
@@ -154,7 +156,7 @@ class SearchIndex:
             row
             for start in starts
             for row in self._db.execute(
-                f"""SELECT {BUCKET}, folded, path, row_id, facet
+                f"""SELECT {BUCKET}, folded, {AMONG_EQUALS}, row_id, facet
                     FROM (SELECT * FROM label WHERE folded >= ? AND folded < ?
                           ORDER BY folded, path LIMIT ?)
                     WHERE {self._passes}""",
@@ -313,11 +315,14 @@ def _whole_names(name: str, kind: str, *, by_surname: bool) -> Iterator[str]:
 
 
 def _short_names(name: str) -> list[str]:
-    """A body is called by its last two units, without its official titles, or up to an "and"."""
+    """A body is called by its last two units, without its official titles, or up to an "and".
+
+    One that begins with its legal form is called by the name in quotation marks.
+    """
     units = name.split(". ")
     plain = _OFFICIAL.sub(" ", units[-1])
     names = " ".join(units[-2:]), plain, _AND.split(units[-1])[0], _AND.split(plain)[0]
-    return [one for one in names if len(one.split()) > 1]
+    return [one for one in names if len(one.split()) > 1] + _QUOTED.findall(name)
 
 
 def _may_be_under(db: sqlite3.Connection, tops: set[int]) -> str:

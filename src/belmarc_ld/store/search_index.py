@@ -25,6 +25,7 @@ FORMER = "former"  # a label that only an old version has
 ROLES = (PREFERRED, VARIANT, HIDDEN, REPLACED)  # of labels, best first
 _BUCKET_BITS = 21  # of a place, which number the labels of a bucket
 BUCKET = f"place >> {_BUCKET_BITS}"  # in SQL
+AMONG_EQUALS = "(ordinal > 0) || path"  # a record's own heading, then others' parallel forms
 _MOST_SORTED = 2000  # labels of one bucket; any more come as they lie
 EDGE = "\x02\x02"  # stands around a label, so that its first and last letters make trigrams too
 NEW_LABELS = "new_label"  # where labels wait for their places
@@ -61,9 +62,9 @@ def period_words(first_year: int, last_year: int) -> list[str]:
 def matching(
     db: sqlite3.Connection, table: str, query: str, columns: str, condition: str = "1"
 ) -> Iterator[Any]:
-    """Yields the labels that an index finds, best first: bucket, folded text, path, `columns`."""
+    """Yields the labels that an index finds, best first: three columns of order, and `columns`."""
     rows = db.execute(
-        f"""SELECT {BUCKET}, folded, path, {columns}
+        f"""SELECT {BUCKET}, folded, {AMONG_EQUALS}, {columns}
             FROM {table} p CROSS JOIN label ON place = p.rowid
             WHERE {table} MATCH ? AND {condition} ORDER BY p.rowid""",
         (query,),
