@@ -14,7 +14,7 @@ from belmarc_ld.mapping.uris import Naming, path_of
 from belmarc_ld.publish.rows import MappingOptions, load_authority, load_bib_record
 from belmarc_ld.settings import LANGUAGES, Settings
 from belmarc_ld.store.code_resources import CodeResources, Credits
-from belmarc_ld.store.packing import pack, record_json, unpack_record
+from belmarc_ld.store.packing import pack, to_json, unpack_record
 from belmarc_ld.store.tables import AliasRank, HeadingRow, LabelRow, LinkRow, Rows
 from tests.examples import BASE, record
 from tests.mapping.accounts import mapped
@@ -140,7 +140,7 @@ def test_rows_and_records_come_back_whole():
     rows, _ = rows_of(PERSON)
     assert pickle.loads(pickle.dumps(rows)) == rows
     typed = mapped(marc21("1", "150 ##$aA")).record
-    assert unpack_record(pack(record_json(typed))) == typed
+    assert unpack_record(pack(to_json(typed).encode())) == typed
 
 
 def test_a_scheme_with_its_credits_and_a_class_with_its_neighbours():

@@ -126,10 +126,6 @@ def test_every_format_has_the_same_graph_and_keeps_the_case_of_a_script():
         assert b"be-Latn" in fragments.get(name, written)
     assert b"</rdf:RDF>" not in fragments["rdfxml"]
     assert formats.serialize_fragments("", ["rdfxml"]) == {"rdfxml": b""}
-    assert formats.literal_pairs(TURTLE, "skos:prefLabel") == [
-        ("skos:prefLabel", '"Les"@be-Latn'),
-        ("skos:prefLabel", '"Лес"@be'),
-    ]
 
 
 def test_a_tree_keeps_what_its_top_does_not_reach_and_what_has_no_key():

@@ -14,7 +14,7 @@ from belmarc_ld.mapping import coverage, private_fields
 from belmarc_ld.mapping.coverage import GAP, PRIVATE, PUBLISHED, Fate, FieldAccount, Ledger, private
 from belmarc_ld.mapping.living import FULL_DATE, About, coded_year, whom_about, without_day
 from belmarc_ld.mapping.marc21.subfields import linked_tag
-from belmarc_ld.mapping.private_fields import CONTACT_LINK, CONTACT_TEXT, FORMATS, is_among
+from belmarc_ld.mapping.private_fields import CONTACT_LINK, FORMATS, has_contact, is_among
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.settings import Settings
@@ -245,7 +245,7 @@ class _Screen:
             return PRIVATE, value
         if self._about is About.DEAD and field.tag[0] != "5":
             return PUBLISHED, value
-        if (is_note or is_source) and (CONTACT_LINK(value) or CONTACT_TEXT(value)):
+        if (is_note or is_source) and has_contact(value):
             return CONTACT, value
         if is_among(lists.name_dates, tag, code):
             return PUBLISHED, without_day(value)

@@ -22,7 +22,7 @@ STAFF_NOTES = ("820", "825", "830", "667")  # which the setting editorial_notes 
 HIDING_FLAGS = ("STA$a=SUPPRESSED", "942$n=1", "942$n=yes", "942$n=true", "955$n=1")
 
 CONTACT_LINK = re.compile(r"(?i)\b(?:mailto|tel|sms|skype|viber):\S|[\w.]@[\w-]+\.\w").search
-CONTACT_TEXT = re.compile(
+_CONTACT_TEXT = re.compile(
     r"""(?ix) \+\d[\d ()-]{9,}\d | \b8[ -]\(?0\d{2,4}\)?[ -]\d[\d -]{5,} | \b(?:80|89)\d{9}\b
     | \(0\d{2,4}\)\ ?\d[\d -]{5,} | (?:\(\d{3}\)\ ?|(?<![\d-])\d{3}-)\d{3}-\d{4}(?![\d-])
     | \b0\d(?:[ .]\d\d){4}\b
@@ -31,6 +31,8 @@ CONTACT_TEXT = re.compile(
       (?!\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d{4}|\d{4}-\d{4}\b)\(?\d[\d ()./-]{5,}\d
     | \b(?:адр[ае]са?|add?ress?e?|anschrift)\ ?:(?!\ ?(?:http|www))"""
 ).search
+# Whatever those two find has one of these, for which a search is ten times as quick.
+_MAY_BE_CONTACT = re.compile(r"[@:]|\d[\d ()./-]{3,}\d").search
 # Where and when somebody was born, or lives, in the languages of the files that we read.
 LIFE_WORDS = re.compile(
     r"""(?ix) \b(?:нарадзі|народи|родил|урад?жэн|урожен|родам\b|родом\b|нараджэння|рождения
@@ -48,6 +50,11 @@ _PRIVATE_ENDINGS = (
     *(".localhost", ".localdomain", ".local", ".home.arpa"),
     *(".intranet", ".internal", ".private", ".corp", ".home", ".lan"),
 )
+
+
+def has_contact(text: str) -> bool:
+    """Tells whether a text has a telephone number, an e-mail or a labelled address."""
+    return bool(_MAY_BE_CONTACT(text) and (CONTACT_LINK(text) or _CONTACT_TEXT(text)))
 
 
 def is_local(tag: str) -> bool:

@@ -152,9 +152,7 @@ class DumpWriter:
 
     def add(self, parts: Iterable[DumpPart]) -> list[tuple[Any, ...]]:
         """Appends each part to its dump, which the first part creates, and says where it lies."""
-        return [
-            (tuple(key), *self._file(key).add(part), part.crc, part.size) for key, part in parts
-        ]
+        return [(key, *self._file(key).add(part), part.crc, part.size) for key, part in parts]
 
     def credit_works(self, base: str, credits: Credits) -> None:
         """Makes the dump of works state the credits of itself, as it has no scheme to do so."""

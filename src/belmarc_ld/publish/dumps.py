@@ -1,7 +1,6 @@
 """Writes the files of a release that are for download, once it is live."""
 
 import json
-import marshal
 import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -13,6 +12,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 from zlib import crc32
+
+from msgspec import msgpack
 
 from belmarc_ld.mapping.rdf.formats import FORMATS, serialize_fragments
 from belmarc_ld.mapping.rdf.framing import CONTEXT_PATH, frame
@@ -159,10 +160,8 @@ def _skos_terms(members: list[Resource]) -> dict[str, list[str]]:
 def _key(release: Release, unit: Unit, inputs: list[Any], merged: Mapping[int, Merged]) -> bytes:
     """Hashes all that a unit is made from."""
     values: list[Any] = [release.manifest["digest"], release.manifest["language"], unit.is_first]
-    for row in inputs:
-        *plain, links = merged.get(row[0], Merged())
-        values += row, plain, [*map(tuple, links)]
-    return sha256(marshal.dumps(values, 2)).digest()[:16]  # version 2 has no references
+    values += ((row, merged.get(row[0])) for row in inputs)
+    return sha256(msgpack.encode(values)).digest()[:16]
 
 
 def _find(folder: Path | None, key: bytes) -> tuple[list[DumpPart], dict[str, list[str]]] | None:
@@ -171,7 +170,7 @@ def _find(folder: Path | None, key: bytes) -> tuple[list[DumpPart], dict[str, li
         return None
     with suppress(Exception), closing(databases.read(folder / PARTS)) as db:
         for entry in databases.column(db, "SELECT entry FROM part WHERE key = ?", key):
-            places, terms = marshal.loads(unpack(entry))
+            places, terms = msgpack.decode(unpack(entry))
             dumps = [(DumpKey(*dump), place) for dump, *place in places]
             return [
                 (dump, StoredPart(f"{folder}/{file_name(dump)}", *at)) for dump, at in dumps
@@ -225,7 +224,7 @@ def write_dumps(release: Release, site: Site, workers: Workers, progress: Progre
         parts.execute("CREATE TABLE part (key BLOB PRIMARY KEY, entry BLOB) WITHOUT ROWID")
         for units in workers.map(partial(dump_units, job), _jobs(index.paths())):
             for key, unit_parts, terms, size in units:
-                entry = pack(marshal.dumps((writer.add(unit_parts), terms)))
+                entry = pack(msgpack.encode((writer.add(unit_parts), terms)))
                 parts.execute("INSERT OR IGNORE INTO part VALUES (?, ?)", (key, entry))
                 for scheme, paths in terms.items():
                     used[scheme].update(paths)

@@ -11,6 +11,8 @@ from hashlib import blake2b
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
+from msgspec import json
+
 from belmarc_ld.mapping.bibliographic import BibRecord, is_from_koha, to_bib_record
 from belmarc_ld.mapping.coverage import FieldAccount, Ledger
 from belmarc_ld.mapping.dialect import dialect_of
@@ -36,7 +38,7 @@ from belmarc_ld.records.raw import RawRecord
 from belmarc_ld.shapes.rules.advice import with_subfield
 from belmarc_ld.shapes.rules.authority import check_record, is_belmarc
 from belmarc_ld.shapes.rules.bibliographic import check_bib_record
-from belmarc_ld.store.packing import pack, pack_description, record_json, to_json, unpack_record
+from belmarc_ld.store.packing import pack, pack_description, to_json, unpack_record
 from belmarc_ld.store.schema import PRIVATE, SourceRow, State, connect
 from belmarc_ld.store.sources import Remains, digest_of, with_record
 from belmarc_ld.store.tables import AliasRank, AliasRow, FindingRow, Rows
@@ -150,7 +152,7 @@ def _load(
         if not record_id and (record_id := _in_id_field(record, library, batch.options)):
             others = [field for field in record.fields if field.tag != "001"]
             record = record._replace(fields=(Field("001", data=record_id), *others))
-        as_json = record_json(record) if batch.options.checked else b""
+        as_json = json.encode(record) if batch.options.checked else b""
         path = record_path(WORK if record.is_bibliographic else AUTH, library, record_id)
         source = source._replace(path=path, digest=digest_of(as_json))
         entry = Entry(source, row_id, file, position, record_id)
@@ -229,15 +231,16 @@ def map_entry(
     else:
         state = State.IN_USE if remains and remains.work else State.VANISHED
         source, description = source._replace(state=state.value), Description()
-    keys = [_account(ledger.format, account) for account in ledger.accounts]
-    accounts.update(keys)
-    source = source._replace(accounts=array("q", [key for key, _ in keys]).tobytes())
+    if options.checked:
+        keys = [_account(ledger.format, account) for account in ledger.accounts]
+        accounts.update(keys)
+        source = source._replace(accounts=array("q", [key for key, _ in keys]).tobytes())
     if source.state == State.UNUSABLE:
         return entry._replace(source=source, fate=Fate.LEFT_OUT.value), rows.finding
     if source.state == State.HIDDEN or not record:
         rows = Rows()
         description = load_remains(rows, remains, library, options) if remains else Description()
-    if record and source.state in (State.IN_USE, State.DELETED):
+    if remains and record and source.state in (State.IN_USE, State.DELETED):
         source = source._replace(remains="")  # so that correcting a record takes a merge back
     elif remains:
         rows.alias += [AliasRow(0, AliasRank.FORMER.value, one) for one in remains.former_ids]

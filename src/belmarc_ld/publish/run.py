@@ -55,7 +55,6 @@ from belmarc_ld.store.schema import SourceRow, State, is_damage
 from belmarc_ld.store.sources import Sources
 from belmarc_ld.store.tables import (
     FindingRow,
-    HeadingRow,
     MappingRow,
     MappingSetRow,
     Origin,
@@ -66,7 +65,7 @@ from belmarc_ld.store.work_database import WorkDatabase
 
 CHUNK = 500  # records in a job
 _HIDDEN = ("hidden-record", "forgotten-in-use")
-_LINKS = Rows.__slots__.index("link")
+_LINKS = Rows.__struct_fields__.index("link")
 
 
 class Member(NamedTuple):
@@ -200,7 +199,7 @@ class Run:
         work_db = WorkDatabase(self.folder / "work.sqlite", elsewhere)
         self.work_db = self._linked.enter_context(closing(work_db))
         for batch in batches(members, CHUNK):
-            tables: list[list[tuple[object, ...]]] = [[] for _ in Rows.__slots__]
+            tables: list[list[list[object]]] = [[] for _ in Rows.__struct_fields__]
             bodies, others = [], []
             for member in batch:
                 if member.state == State.HIDDEN:
@@ -214,9 +213,11 @@ class Run:
                 if member.description is None:
                     others.append((row_id,))
                 for table, rows in zip(tables, own, strict=True):
-                    table += [(row_id, *row) for row in rows]
+                    for row in rows:
+                        row[0] = row_id
+                    table += rows
                 bodies.append((row_id, member.description, member.record))
-            for name, table in zip(Rows.__slots__, tables, strict=True):
+            for name, table in zip(Rows.__struct_fields__, tables, strict=True):
                 databases.insert(work_db.db, name, table)
             databases.insert(work_db.db, "body", bodies)
             work_db.db.executemany("UPDATE heading SET affected = 0 WHERE row_id = ?", others)
@@ -381,8 +382,8 @@ class Run:
         for row_id, identifier, raw, source in self._identified(code):
             if raw.details.get("target_id") in clashing:
                 raw = raw._replace(details={**raw.details, "remark": "clash"})
-            rows = plain_rows(source.rows)[0] if source and source.rows else ()
-            heading = HeadingRow(0, *rows[0]).label if rows else raw.details.get("heading", "")
+            rows = Rows.unpack(source.rows).heading if source and source.rows else []
+            heading = rows[0].label if rows else raw.details.get("heading", "")
             if finding := self.rules.finding(
                 raw, heading, identifier, *self.standing.status(identifier)
             ):

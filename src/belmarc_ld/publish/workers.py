@@ -59,11 +59,6 @@ class Workers:
             with suppress(BrokenPipeError), process:  # closes its pipes and reaps it
                 pass
 
-    @property
-    def are_running(self) -> bool:
-        """Tells whether a job would run in the background."""
-        return bool(self._processes)
-
     def map(self, work: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
         """Yields each job's result in order, with at most three jobs a process under way."""
         jobs = iter(jobs)

@@ -1,6 +1,5 @@
 """Joins what a site stores of one resource into the document that is served."""
 
-import json
 from collections.abc import Callable
 from functools import cached_property
 
@@ -9,7 +8,7 @@ from belmarc_ld.mapping.rdf.framing import Node, frame
 from belmarc_ld.mapping.rdf.turtle import Description, block
 from belmarc_ld.records.model import Record
 from belmarc_ld.store.code_resources import CodeResources
-from belmarc_ld.store.packing import record_from_json, unpack_description
+from belmarc_ld.store.packing import read_record_json, unpack_description
 from belmarc_ld.store.resources import Resource, surroundings
 from belmarc_ld.store.schema import DocumentRow
 from belmarc_ld.store.uris import Uris
@@ -80,4 +79,4 @@ def _terms(own: Description, codes: CodeResources) -> str:
 
 def public_record(description: Description) -> Record | None:
     """Returns the public fields of the MARC record that a description was made from."""
-    return record_from_json(*json.loads(description.marc)) if description.marc else None
+    return read_record_json(description.marc) if description.marc else None

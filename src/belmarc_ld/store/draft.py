@@ -102,9 +102,9 @@ class Draft:
             known.update(row[fields.index(table.owner)] for row in removed + added)
         return Replaced(removed, added)
 
-    def count(self, name: str, changes: Mapping[str, int], *, from_zero: bool) -> set[str]:
-        """Adds to the numbers in a table of counts, and names those that leave or reach zero."""
-        names, crossing = set(changes), set[str]()
+    def count(self, name: str, changes: Mapping[str, int], *, from_zero: bool) -> None:
+        """Adds to the numbers in a table of counts."""
+        names = set(changes)
         if from_zero:
             names.update(column(self.db, f"SELECT name FROM {name}"))
         for batch in batches(sorted(names), 5000):
@@ -112,8 +112,6 @@ class Draft:
             old = Counter(dict(self.db.execute(query, (json_list(batch),))))
             new = {one: changes.get(one, 0) + (0 if from_zero else old[one]) for one in batch}
             self.replace(name, batch, [row for row in new.items() if row[1]])
-            crossing.update(one for one in batch if bool(old[one]) != bool(new[one]))
-        return crossing
 
     def index(self, *names: str) -> None:
         """Indexes some tables of a new file, once most of their rows are there."""

@@ -17,12 +17,14 @@ from pathlib import Path
 from typing import Any
 
 from isal import igzip, isal_zlib
+from msgspec import convert
 
 from belmarc_ld.errors import SiteError
 from belmarc_ld.mapping.model import ACCESS_POINT_RELATIONS, Relation
 from belmarc_ld.mapping.rdf.turtle import Description
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import AUTH, WORK, id_in, path_of
+from belmarc_ld.records.model import Record
 from belmarc_ld.store import databases
 from belmarc_ld.store.code_resources import CodeResources
 from belmarc_ld.store.databases import batches, column, sql_list
@@ -30,7 +32,7 @@ from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import TIME_FORMAT
 from belmarc_ld.store.index import Index
 from belmarc_ld.store.manifest import DumpList, Linkset, Manifest, content_digest
-from belmarc_ld.store.packing import pack_description, record_from_json
+from belmarc_ld.store.packing import pack_description
 from belmarc_ld.store.release import CHANGES, DUMP_LIST, DUMPS, GRAPH
 from belmarc_ld.store.schema import (
     PRIVATE,
@@ -273,7 +275,7 @@ def _import_sources(draft: Draft, sources: Sources, index: Index, private: Path)
         for lines in batches(_lines(private, name), _BATCH):
             batch, places = [], []
             for file, position, *fields in lines:
-                record = record_from_json(*fields)
+                record = convert(fields, Record)
                 path = path_of(
                     WORK if record.is_bibliographic else AUTH, plain(record.control("001"))
                 )

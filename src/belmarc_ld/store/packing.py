@@ -1,16 +1,15 @@
 """Packs descriptions and records as a site stores them."""
 
-import json
 import threading
 from importlib.resources import files
-from typing import Any
 
+from msgspec import json
 from zstandard import ZstdCompressionDict, ZstdCompressor, ZstdDecompressor
 
 from belmarc_ld.mapping.rdf.turtle import Description
-from belmarc_ld.records.model import Field, Record
+from belmarc_ld.records.model import Record
 
-to_json = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
+read_record_json = json.Decoder(Record).decode
 _BETWEEN = "\x1e"  # which neither Turtle nor JSON text of ours can hold
 # What most values have in common, which halves their size. It is part of a site's format: with any
 # other bytes in that file, no site can be read.
@@ -49,17 +48,11 @@ def unpack_description(packed: bytes) -> Description:
     return Description._make(unpack(packed).decode().split(_BETWEEN))
 
 
-def record_json(record: Record) -> bytes:
-    """Writes a record as JSON."""
-    return to_json(record).encode(errors="backslashreplace")
+def to_json(value: object) -> str:
+    """Writes JSON without blanks, in which a named tuple is a list."""
+    return json.encode(value).decode()
 
 
 def unpack_record(packed: bytes) -> Record:
     """Reads a record whose JSON was packed."""
-    return record_from_json(*json.loads(unpack(packed)))
-
-
-def record_from_json(leader: str, fields: list[Any], dialect: str = "unimarc") -> Record:
-    """Rebuilds a record from the lists that JSON made of it."""
-    made = [Field(tag, ind, tuple(map(tuple, subs)), data) for tag, ind, subs, data in fields]
-    return Record(leader, tuple(made), dialect)
+    return read_record_json(unpack(packed))

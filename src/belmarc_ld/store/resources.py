@@ -1,6 +1,5 @@
 """Joins a heading's own triples with its links, into what is dumped, checked and served."""
 
-import json
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -8,6 +7,8 @@ from contextlib import closing
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, Self
+
+from msgspec import json
 
 from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation, code_of
 from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES, MATCH_PROPERTIES
@@ -51,6 +52,12 @@ class Neighbour(NamedTuple):
     incoming: int = 0  # whether the edge comes from the neighbour
 
 
+_Ends = list[Neighbour]
+_read_rest = json.Decoder(
+    tuple[str, str, int, str, str, str, int, _Ends, _Ends, list[list[str]], list[DetailRow]]
+).decode
+
+
 class Ingredients(NamedTuple):
     """Holds all that a resource is made from, as the work database or a site has it."""
 
@@ -70,10 +77,9 @@ class Ingredients(NamedTuple):
     @classmethod
     def read(cls, row_id: int, description: bytes | None, rest: str) -> Self:
         """Reads a row of `INGREDIENTS`, and puts its lists in the order of writing."""
-        *heading, outgoing, incoming, outside, details = json.loads(rest)
-        incoming.sort(key=lambda one: (-one[0], one[1]))
-        neighbours = tuple(map(Neighbour._make, sorted(outgoing) + incoming))
-        more = neighbours, sorted(outside), sorted(map(DetailRow._make, details))
+        *heading, outgoing, incoming, outside, details = _read_rest(rest)
+        incoming.sort(key=lambda one: (-one.relation, one.path))
+        more = (*sorted(outgoing), *incoming), sorted(outside), sorted(details)
         return cls._make((row_id, description, *heading, *more))
 
 

@@ -1,9 +1,10 @@
 """Keeps what a site is made from: for each path a record, or what remains of one."""
 
-import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from hashlib import blake2b
 from typing import Any, NamedTuple, Self
+
+from msgspec import json
 
 from belmarc_ld.mapping.model import ACCESS_POINT_RELATIONS, Relation
 from belmarc_ld.mapping.uris import cited_id
@@ -12,7 +13,7 @@ from belmarc_ld.store import databases
 from belmarc_ld.store.databases import LISTED, TableSchema, batches, column, json_list
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.index import Index
-from belmarc_ld.store.packing import pack, record_json, to_json
+from belmarc_ld.store.packing import pack, to_json
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import PRIVATE, VERSIONED, IndexedHeading, SourceRow, State, StateRow
 from belmarc_ld.store.tables import AliasRank, FindingRow, HeadingRow, MappingRow
@@ -66,7 +67,7 @@ class Remains(NamedTuple):
     @classmethod
     def read(cls, text: str) -> Self:
         """Reads what `write` wrote."""
-        return cls(**json.loads(text))
+        return cls(**json.decode(text))
 
     def write(self) -> str:
         """Writes it as a site stores it."""
@@ -80,7 +81,7 @@ def digest_of(as_json: bytes) -> bytes:
 
 def with_record(source: SourceRow, record: Record) -> SourceRow:
     """Gives a source another record. It is still to be mapped."""
-    as_json = record_json(record)
+    as_json = json.encode(record)
     return source._replace(digest=digest_of(as_json), record=pack(as_json))
 
 

@@ -5,11 +5,11 @@ an enum are stored as plain numbers, which SQLite binds several times faster.
 """
 
 import json
-import marshal
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, NamedTuple, Self
+
+from msgspec import Struct, field, msgpack
 
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store.databases import TableSchema
@@ -281,8 +281,7 @@ TABLES = {
 }
 
 
-@dataclass(slots=True)
-class Rows:
+class Rows(Struct, array_like=True):
     """Gathers rows for the tables of these names. Each has its record's row id first."""
 
     heading: list[HeadingRow] = field(default_factory=list)
@@ -297,20 +296,16 @@ class Rows:
         self.finding += [FindingRow.of(row_id, finding) for finding in findings]
 
     def pack(self) -> bytes:
-        """Packs the rows of one record without their row id, for this same software to read."""
-        tables = [[row[1:] for row in getattr(self, name)] for name in self.__slots__]
-        return pack(
-            marshal.dumps(tables, 2)
-        )  # the last version that gives equal values equal bytes
+        """Packs the rows of one record, for this same software to read."""
+        return pack(msgpack.encode(self))
 
     @classmethod
     def unpack(cls, packed: bytes) -> Self:
         """Reads what `pack` wrote."""
-        tables = zip(cls.__slots__, plain_rows(packed), strict=True)
-        return cls(*([TABLES[name].row_type(0, *row) for row in rows] for name, rows in tables))
+        return msgpack.decode(unpack(packed), type=cls)
 
 
-def plain_rows(packed: bytes) -> list[list[tuple[Any, ...]]]:
-    """Reads packed `Rows` as tuples with no row id, by table, which is several times faster."""
-    tables: list[list[tuple[Any, ...]]] = marshal.loads(unpack(packed))
+def plain_rows(packed: bytes) -> list[list[list[Any]]]:
+    """Reads packed `Rows` as lists, by table, so that a caller can fill in their row id."""
+    tables: list[list[list[Any]]] = msgpack.decode(unpack(packed))
     return tables

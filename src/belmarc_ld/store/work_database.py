@@ -37,7 +37,7 @@ class WorkDatabase:
 
     def add(self, rows: Rows) -> None:
         """Inserts the rows into their tables."""
-        for name in Rows.__slots__:
+        for name in Rows.__struct_fields__:
             databases.insert(self.db, name, getattr(rows, name))
 
     def close(self) -> None:

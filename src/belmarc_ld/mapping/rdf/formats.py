@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pyoxigraph
 from pyoxigraph import Literal, Quad, RdfFormat
 
-from belmarc_ld.mapping.rdf.turtle import HEADER, PREFIXES, Pair, expand, literal
+from belmarc_ld.mapping.rdf.turtle import HEADER, PREFIXES, expand
 
 
 class Format(NamedTuple):
@@ -68,16 +68,6 @@ def language_of_term(term: Literal) -> str:
     """Gives a parsed literal's language tag, with the capital that Oxigraph takes from a script."""
     language, *rest = (term.language or "").split("-")
     return "-".join([language, *(part.title() if len(part) == 4 else part for part in rest)])
-
-
-def literal_pairs(turtle: str, predicate: str) -> list[Pair]:
-    """Picks from stored Turtle the statements that give one property a text."""
-    iri = expand(predicate)
-    return [
-        (predicate, literal(quad.object.value, language_of_term(quad.object)))
-        for quad in parse(turtle)
-        if quad.predicate.value == iri and isinstance(quad.object, Literal)
-    ]
 
 
 def serialize_fragments(turtle: str, names: Iterable[str]) -> dict[str, bytes]:

@@ -31,7 +31,7 @@ from belmarc_ld.shapes.reports.content import (
     words_in,
 )
 from belmarc_ld.shapes.rules.registry import all_rules
-from belmarc_ld.store.packing import record_from_json
+from belmarc_ld.store.packing import read_record_json
 
 _COLUMNS = tuple(field.name for field in fields(Finding))
 _values = attrgetter(*_COLUMNS)
@@ -133,7 +133,7 @@ def _finding(one: ReportedFinding) -> tuple[object, ...]:
     values = finding.code, finding.field, one.raw.field_index, finding.message
     standing = finding.id, finding.status, finding.reason
     if published := details.get("published_record"):
-        return (*values, *standing, "", _lines(record_from_json(*json.loads(published))))
+        return (*values, *standing, "", _lines(read_record_json(published)))
     typed = details.get("as_typed")
     return (*values, *standing, typed) if typed else (*values, *standing)
 
