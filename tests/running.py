@@ -12,6 +12,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 PROGRAM = [sys.executable, "-m", "belmarc_ld"]
+# The same, for tests that build hundreds of records and are not about pySHACL's recheck of them.
+SMALL_SAMPLE = "from belmarc_ld.publish import validation; validation.SAMPLE_SIZE = 10"
+QUICK_PROGRAM = [sys.executable, "-c", f"{SMALL_SAMPLE}; import belmarc_ld.__main__"]
 
 
 class Server(NamedTuple):
@@ -26,9 +29,9 @@ def command(*arguments, **options):
     )
 
 
-def serving(*arguments, env=None):
+def serving(*arguments, env=None, program=PROGRAM):
     """`belmarc-ld serve` with these arguments, on a free loopback port."""
-    return listening([*PROGRAM, "serve", "--port", "0", *map(str, arguments)], env=env)
+    return listening([*program, "serve", "--port", "0", *map(str, arguments)], env=env)
 
 
 @contextmanager

@@ -92,6 +92,8 @@ def test_flags_give_languages_and_clear_a_file(client):
     assert "<title>a=b" in page(client, "/", "be")
     assert client.get("/about").status_code == 404
     assert client.get("/static/logo").data == LOGO
+    assert "immutable" in client.get("/static/logo?v=1").headers["Cache-Control"]
+    assert client.get("/?v=1").headers["Cache-Control"] == "no-cache"
 
 
 @pytest.mark.parametrize("values", [{"logo": "a.pdf"}, {"logo": "a.png"}, {"title": {"by": "x"}}])

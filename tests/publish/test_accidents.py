@@ -17,10 +17,11 @@ from belmarc_ld.store.site import Site
 from benchmarks.generator import records, write_iso2709
 from tests.examples import MADS, built, dumped, topic
 from tests.publish.sites import many
-from tests.running import PROGRAM, command, serving
+from tests.running import QUICK_PROGRAM, SMALL_SAMPLE, command, serving
 
 # The command line, with one function of the product made to signal its process first.
-SIGNALLED = """
+SIGNALLED = f"""
+{SMALL_SAMPLE}
 import os, pkgutil, sys
 from belmarc_ld.cli import main
 owner, name, number, *arguments = sys.argv[1:]
@@ -172,7 +173,9 @@ def test_a_disk_that_fills_late(site, monkeypatch, victim):
 
 def test_two_builds_at_once(site, export, tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
-    first = subprocess.Popen([*PROGRAM, "build", pipe, "--site", site], stderr=subprocess.DEVNULL)
+    first = subprocess.Popen(
+        [*QUICK_PROGRAM, "build", pipe, "--site", site], stderr=subprocess.DEVNULL
+    )
     with pipe.open("wb") as feeding:  # opens once the first build holds the site and reads
         second = command("build", export, "--site", site)
         assert (second.returncode, "another build" in second.stderr) == (1, True)

@@ -19,6 +19,7 @@ from tests.publish.hostile import WORDS, HostileFile
 from tests.publish.sites import BARE_DELETION, many
 
 SIZE = 240
+WORK = "LDR 00000nam0#2200000###450#\n001 {}\n200 1#$aКніга\n606 ##$31$aЛЕС\n\n"
 
 
 @pytest.fixture(autouse=True)
@@ -187,6 +188,27 @@ def test_the_random_nights_notice_a_window_that_is_too_small(tmp_path, monkeypat
     [
         # A link closes a cycle that is far longer than any ring of neighbours.
         ([topic(n, f"{n}", *[f"g {n - 1}"] * bool(n)) for n in range(12)], topic(0, "0", "g 11")),
+        # The finding on a cycle quotes a far member, which is renamed.
+        ([topic(n, f"{n}", f"g {(n - 1) % 8}") for n in range(8)], topic(4, "4 новае", "g 3")),
+        # An ancestor cites an ambiguous name, and one of its bearers is loaded for another reason.
+        (
+            [
+                *(topic(n, f"{n}", f"g {n + 1}") for n in (1, 2, 3)),
+                record(4, "250 ##$a4", "550 ##$5g$aЦЁЗКА"),
+                *(topic(n, "ЦЁЗКА") for n in (5, 6)),
+            ],
+            topic(1, "1", "g 2", "c 5"),
+        ),
+        # A work cites a merged heading, whose successor is merged in its turn.
+        (
+            [
+                record(1, "250 ##$a1", "835 ##$92", kind="dx"),
+                topic(2, "2"),
+                topic(3, "3"),
+                WORK.format("book"),
+            ],
+            record(2, "250 ##$a2", "835 ##$93", kind="dx"),
+        ),
         # A heading that is only cited lies between two records that become related.
         (
             [topic(1, "1", "g gap"), topic(2, "2", "h gap"), topic(3, "3", "g 1")],
@@ -224,10 +246,9 @@ def test_a_hub_is_not_mapped_again_for_one_childs_sake(tmp_path, monkeypatch, ca
 
 
 def test_a_note_on_a_much_cited_heading_leaves_its_works_alone(tmp_path, caplog):
-    work = "LDR 00000nam0#2200000###450#\n001 {}\n200 1#$aКніга\n606 ##$31$aЛЕС\n\n"
-    built(tmp_path, topic(1, "ЛЕС"), *map(work.format, range(50)))
+    built(tmp_path, topic(1, "ЛЕС"), *map(WORK.format, range(50)))
     built(tmp_path, record(1, "250 ##$aЛЕС", "300 ##$aЗаўвага"), update=True)
-    built(tmp_path, work.format("new"), update=True)
+    built(tmp_path, WORK.format("new"), update=True)
     built(tmp_path, topic(1, "ЛЯСЫ"), update=True)
     assert windows(caplog) == [(1, 1), (1, 2), (52, 52)]
 

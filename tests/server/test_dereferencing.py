@@ -14,7 +14,7 @@ from rdflib.compare import to_isomorphic
 from SPARQLWrapper import JSON, SPARQLWrapper
 
 from tests.needs import shared
-from tests.running import serving
+from tests.running import QUICK_PROGRAM, serving
 
 RDF_FORMATS = {"ttl": "turtle", "jsonld": "json-ld", "rdf": "xml", "nt": "nt"}
 MINSK = "auth/BY-DEMO-ar7"
@@ -84,7 +84,7 @@ def test_all_rdf_formats_of_a_document_are_one_graph(demo_server):
     ],
 )
 def test_real_files_build_and_serve(name):
-    with serving(shared(f"data/{name}"), "--server-workers", 1) as server:
+    with serving(shared(f"data/{name}"), "--server-workers", 1, program=QUICK_PROGRAM) as server:
         uris = sorted({uri.defrag() for uri in minted(server)})
         with requests.Session() as client:
             for uri in uris[:: max(1, len(uris) // 15)]:

@@ -15,6 +15,7 @@ from belmarc_ld.mapping.text.normalising import heading_key, id_key
 from belmarc_ld.mapping.unimarc.heading_tags import DIGITS
 from belmarc_ld.mapping.unimarc.tables import NATIONAL_VOCABULARIES
 from belmarc_ld.mapping.uris import (
+    AGENCY_AND_ID,
     AUTH,
     SCHEME,
     beside,
@@ -34,7 +35,6 @@ _SUBDIVISIONS = "subdivisions"
 _SHARED = frozenset({"", *(entity_type.scheme for entity_type in ENTITY_TYPES.values())})
 _EXTENDS = {"lcshac": "lcsh"}  # LC's children's headings are used together with LCSH
 
-_PREFIXED = re.compile(r"\(([^()]+)\)\s*(.+)")
 _STEM = re.compile(r"\D{3,}")  # what the ids of one file begin with
 _LONGEST_NUMBER = 14  # to which a number is padded with zeros
 
@@ -127,7 +127,7 @@ def resolve_targets(work_db: WorkDatabase) -> None:
 def _resolve(work_db: WorkDatabase, names: "_Names", link: _OpenLink) -> _Resolution:
     identifier = id_in(link.path)
     uri = link.uri or (canonical_uri(identifier, link.vocabulary) if link.is_foreign else "")
-    prefixed = _PREFIXED.fullmatch(identifier)
+    prefixed = AGENCY_AND_ID.fullmatch(identifier)
     # A catalogue has many a code of its own for the library's authority file.
     is_foreign = bool(link.is_foreign) and not _is_our_kind_of_id(identifier, link.source_id)
     is_foreign &= not link.is_access_point or is_source(link.vocabulary)
@@ -211,7 +211,7 @@ def _in_other_source(
     work_db: WorkDatabase, libraries: list[str], link: _OpenLink, identifier: str
 ) -> _Resolution | None:
     """Finds the record of another source that an id names with its agency. A local id stays."""
-    prefixed = _PREFIXED.fullmatch(identifier)
+    prefixed = AGENCY_AND_ID.fullmatch(identifier)
     number = prefixed[2] if prefixed else identifier
     if len(libraries) < 2 or not (prefixed or names_agency(number)):
         return None

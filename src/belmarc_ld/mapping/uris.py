@@ -16,6 +16,7 @@ AUTH, WORK, SCHEME, CLASS, CODE = "auth", "work", "scheme", "class", "code"
 SPACES = (AUTH, WORK, SCHEME, CLASS, CODE)
 
 _SAFE = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]*").fullmatch  # the usual id, tested quickly
+AGENCY_AND_ID = re.compile(r"\(([^()]+)\)\s*(.+)")  # as in "(DLC)n79021164"
 _WITH_AGENCY = re.compile(r"[A-Z]{2}[-\\/][A-Za-z]\w+[-\\/].").match
 _UNSAFE = re.compile(r"[^A-Za-z0-9._-]+|^\.\.?$")
 _ESCAPED = re.compile(r"(?:~[0-9A-F]{2})+")

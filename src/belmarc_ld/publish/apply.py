@@ -121,6 +121,7 @@ class Change:
         self.changed: list[str] = []  # the paths of the sources that differ from the last release's
         self.is_whole = not draft.last or not live or draft.last["digest"] != manifest["digest"]
         self._damage = find_damage(live) if live else {}
+        self._needs_mending = any(not name.startswith(DUMPS) for name in self._damage)
         self._affected: set[str] = set()
         self._is_linked = False
 
@@ -327,17 +328,10 @@ class Change:
 
     def _is_unchanged(self) -> bool:
         last, manifest = self.draft.last, self.manifest
-        needs_mending = any(not name.startswith(DUMPS) for name in self._damage)
-        if (
-            not last
-            or self.changed
-            or self.is_whole
-            or needs_mending
-            or last["erased"] != manifest["erased"]
-        ):
+        if not last or self.changed or self.is_whole or self._needs_mending:
             return False
         return manifest["kind"] in ("build", "update", "approval") and all(
-            last.get(one) == manifest.get(one) for one in (*OTHER_SETTINGS, "face_digest")
+            last.get(one) == manifest.get(one) for one in (*OTHER_SETTINGS, "face_digest", "erased")
         )
 
     def _link(self) -> None:
@@ -427,14 +421,8 @@ class Change:
         self.sources.note_places(run.inbox.db.execute(query))
         self.sources.share_accounts(run.inbox.accounts)
         release = draft.save(manifest, [self._settings.captions, self._settings.face])
-        is_damaged = any(not name.startswith(DUMPS) for name in self._damage)
-        graph = writer.graph.start(
-            run.workers,
-            release,
-            afresh=is_damaged
-            or manifest["is_redacting"]
-            or manifest["kind"] in ("move", "migration"),
-        )
+        afresh = manifest["is_redacting"] or manifest["kind"] in ("move", "migration")
+        graph = writer.graph.start(run.workers, release, afresh=afresh or self._needs_mending)
         self.sources.index_ties()
         search_index.add_labels(draft.db, draft.number)
         if not draft.live:

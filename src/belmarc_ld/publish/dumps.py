@@ -53,11 +53,12 @@ from belmarc_ld.store.manifest import (
     WORKS,
     DumpList,
     dump_name,
+    manifest_of,
 )
 from belmarc_ld.store.packing import pack, to_json, unpack
 from belmarc_ld.store.release import CHANGES, DUMP_LIST, DUMPS, Release
 from belmarc_ld.store.resources import Ingredients, PathRange, Resource, resource_of, top_concepts
-from belmarc_ld.store.site import Site, link_or_copy, manifest_of, put_in_place
+from belmarc_ld.store.site import Site, link_or_copy, put_in_place
 
 PARTS = "parts.sqlite"  # says where in the dumps beside it the parts of each unit lie
 

@@ -110,10 +110,9 @@ class Loaded(NamedTuple):
 def load_batch(batch: Batch) -> Loaded:
     """Decodes, checks and maps each item of a batch."""
     loaded = Loaded([], [], {})
-    with closing(
-        connect(batch.site[0], PRIVATE, batch.site[1]) if batch.site else _no_site()
-    ) as db:
-        if batch.site:
+    site = batch.site
+    with closing(connect(site[0], PRIVATE, site[1]) if site else sqlite3.connect(":memory:")) as db:
+        if site:
             uris = Uris(batch.options.naming, db, "kept_minted")
             batch = batch._replace(options=batch.options._replace(uris=uris))
         for row_id, item in enumerate(batch.items, batch.first):
@@ -126,10 +125,6 @@ def load_batch(batch: Batch) -> Loaded:
                 reading = read_record(item) if isinstance(item, RawRecord) else item
                 _load(reading, row_id, batch, db, loaded)
     return loaded
-
-
-def _no_site() -> sqlite3.Connection:
-    return sqlite3.connect(":memory:")
 
 
 def _load(

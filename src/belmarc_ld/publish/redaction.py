@@ -21,10 +21,11 @@ from belmarc_ld.store.databases import LISTED, column, json_list, sql_list
 from belmarc_ld.store.documents import public_record
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import patch_name
+from belmarc_ld.store.manifest import manifest_of
 from belmarc_ld.store.packing import pack_description, unpack_description, unpack_record
 from belmarc_ld.store.release import CHANGES, Release
 from belmarc_ld.store.schema import OPEN, SourceRow, State
-from belmarc_ld.store.site import manifest_of, put_in_place
+from belmarc_ld.store.site import put_in_place
 from belmarc_ld.store.sources import with_record
 from belmarc_ld.store.tables import Rows
 from belmarc_ld.store.uris import Uris

@@ -26,7 +26,16 @@ from belmarc_ld.mapping.rdf.turtle import Description
 from belmarc_ld.mapping.text.collation import sort_key
 from belmarc_ld.mapping.text.languages import setting_language
 from belmarc_ld.mapping.text.normalising import heading_key, id_key
-from belmarc_ld.mapping.uris import AUTH, CODE, WORK, Naming, cited_id, path_of, record_path
+from belmarc_ld.mapping.uris import (
+    AGENCY_AND_ID,
+    AUTH,
+    CODE,
+    WORK,
+    Naming,
+    cited_id,
+    path_of,
+    record_path,
+)
 from belmarc_ld.records.model import Record, deletion_record
 from belmarc_ld.settings import DEFAULT_BASE, Settings
 from belmarc_ld.store.sources import Remains
@@ -48,7 +57,6 @@ _KINDS = frozenset(
 )  # which a link may have as its relation
 _IDENTITY = ("owl:sameAs", "skos:exactMatch")
 _AFTER_AGENCY = re.compile(r"\([^)]*\)\s*(.*\D.*)")  # a bare number would be anybody's id
-_WITH_AGENCY = re.compile(r"\(([^()]+)\)\s*(.+)").fullmatch
 _MAY_BE_OUTSIDE = re.compile("[/(:]").search
 _NOTHING_MORE = tuple(Link._field_defaults.values())
 _NO_HEADING = Heading("", "", "", "", "")
@@ -215,7 +223,7 @@ def _link_row(link: Link, library: str, options: MappingOptions) -> LinkRow:
         place = link.tag, link.field_index
         return LinkRow(0, int(relation), path, link.label, link.language, link.entity_type, *place)
     is_part = relation is Relation.PART_OF
-    prefixed = _WITH_AGENCY(target_id)
+    prefixed = AGENCY_AND_ID.fullmatch(target_id)
     library_named = options.naming.library_named(prefixed[1] if prefixed else link.vocabulary)
     if library_named is not None and target_id:
         library, target_id, uri = library_named, prefixed[2] if prefixed else target_id, ""

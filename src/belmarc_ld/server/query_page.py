@@ -11,7 +11,7 @@ from flask import Response, request
 from pyoxigraph import Literal, NamedNode, QueryBoolean, QueryResultsFormat, RdfFormat
 
 from belmarc_ld.links.outside.endpoints import service_name
-from belmarc_ld.mapping.rdf.turtle import PREFIXES
+from belmarc_ld.mapping.rdf.turtle import PREFIXES, compact
 from belmarc_ld.mapping.uris import web_address
 from belmarc_ld.records.spreadsheet import BYTE_ORDER_MARK, csv_lines
 from belmarc_ld.server import context
@@ -140,19 +140,12 @@ def _cell(term: Any, base: str) -> ResultCell:
         if iri.startswith(base) and iri != base:
             path = iri.removeprefix(base)
             return ResultCell(_shortened(path), rendering.link(path))
-        return ResultCell(_shortened(_prefixed(iri)), web_address(iri))
+        return ResultCell(_shortened(compact(iri)), web_address(iri))
     if isinstance(term, Literal):
         plain = term.language or term.datatype.value == PREFIXES["xsd"] + "string"
-        datatype = "" if plain else _prefixed(term.datatype.value)
+        datatype = "" if plain else compact(term.datatype.value)
         return ResultCell(_shortened(term.value), "", term.language or "", datatype)
     return ResultCell("" if term is None else _shortened(str(term)))
-
-
-def _prefixed(iri: str) -> str:
-    for prefix, namespace in PREFIXES.items():
-        if iri.startswith(namespace):
-            return f"{prefix}:{iri.removeprefix(namespace)}"
-    return iri
 
 
 def _shortened(text: str) -> str:

@@ -17,10 +17,10 @@ from belmarc_ld.errors import SiteError
 from belmarc_ld.store import databases, schema, search_index
 from belmarc_ld.store.databases import LISTED, TableSchema, batches, column, json_list
 from belmarc_ld.store.feed import now
-from belmarc_ld.store.manifest import Manifest, content_digest
+from belmarc_ld.store.manifest import Manifest, content_digest, manifest_of
 from belmarc_ld.store.release import CHANGES, DUMPS, GRAPH, Release
 from belmarc_ld.store.schema import OPEN, PRIVATE, PUBLIC, VERSIONED, IndexedLabel, file_of
-from belmarc_ld.store.site import Site, manifest_of, put_in_place
+from belmarc_ld.store.site import Site, put_in_place
 
 _FILES = (PRIVATE, PUBLIC)
 

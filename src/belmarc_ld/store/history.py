@@ -13,11 +13,10 @@ from belmarc_ld.mapping.rdf.turtle import PREFIXES, Description, block
 from belmarc_ld.store.databases import column
 from belmarc_ld.store.feed import Feed
 from belmarc_ld.store.index import HEADING_COLUMNS
-from belmarc_ld.store.manifest import Manifest
+from belmarc_ld.store.manifest import Manifest, manifest_of
 from belmarc_ld.store.packing import unpack_description
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
-from belmarc_ld.store.site import manifest_of
 from belmarc_ld.store.uris import Uris
 from belmarc_ld.translations import Message
 

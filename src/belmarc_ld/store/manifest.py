@@ -1,6 +1,7 @@
 """Defines a release's manifest: what it holds, how it was made, and its kinds of download."""
 
 import json
+import sqlite3
 from hashlib import blake2b
 from typing import NamedTuple, TypedDict
 
@@ -8,6 +9,7 @@ from belmarc_ld.mapping.rdf.formats import FORMATS
 from belmarc_ld.mapping.rdf.turtle import fingerprint
 from belmarc_ld.mapping.uris import encode_segment
 from belmarc_ld.settings import Texts
+from belmarc_ld.store.databases import column
 
 RECOVERY = (
     "Restore the site from a backup, or publish a full export with `belmarc-ld build --force`"
@@ -138,6 +140,13 @@ class Manifest(TypedDict):
     example: str  # the path of a heading
     graph: dict[str, list[int]]  # the size and the CRC-32 of each file of the triple store
     patched_triples: int  # since that was last loaded
+
+
+def manifest_of(db: sqlite3.Connection, number: int, table: str = "release") -> Manifest:
+    """Reads the manifest of a release."""
+    [text] = column(db, f"SELECT manifest FROM {table} WHERE number = ?", number)
+    manifest: Manifest = json.loads(text)
+    return manifest
 
 
 def content_digest(content: object) -> str:

@@ -16,7 +16,7 @@ from belmarc_ld.store.code_resources import CodeResources
 from belmarc_ld.store.databases import batches, column
 from belmarc_ld.store.feed import Feed
 from belmarc_ld.store.index import Index
-from belmarc_ld.store.manifest import DumpList, Face, Manifest
+from belmarc_ld.store.manifest import DumpList, Face, Manifest, manifest_of
 from belmarc_ld.store.tables import MappingRow
 from belmarc_ld.store.uris import Uris
 
@@ -53,9 +53,7 @@ class Release:
 
     def noted(self) -> Manifest:
         """Reads the manifest again, for the few values that a build notes in a live release."""
-        query = "SELECT manifest FROM release WHERE number = ?"
-        manifest: Manifest = json.loads(column(self.database(), query, self.number)[0])
-        return manifest
+        return manifest_of(self.database(), self.number)
 
     def index(self) -> Index:
         """Opens the documents, headings, labels and links."""

@@ -1,7 +1,6 @@
 """Finds the live release of a site folder, and lets one command at a time write there."""
 
 import fcntl
-import json
 import logging
 import os
 import shutil
@@ -16,7 +15,7 @@ from typing import Any
 
 from belmarc_ld.errors import ReleaseRefusedError, ResourceError, SiteError
 from belmarc_ld.store.databases import column
-from belmarc_ld.store.manifest import RECOVERY, Manifest
+from belmarc_ld.store.manifest import RECOVERY, Manifest, manifest_of
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import PUBLIC, DamagedError, connect, file_of, is_damage
 
@@ -119,13 +118,6 @@ class Site:
     def _clear_scratch(self) -> None:
         for path in self.path.glob(_UNFINISHED + "*"):
             shutil.rmtree(path, ignore_errors=True)
-
-
-def manifest_of(db: sqlite3.Connection, number: int, table: str = "release") -> Manifest:
-    """Reads the manifest of a release that has been live."""
-    [text] = column(db, f"SELECT manifest FROM {table} WHERE number = ?", number)
-    manifest: Manifest = json.loads(text)
-    return manifest
 
 
 def release_of(graph: Path) -> Release:

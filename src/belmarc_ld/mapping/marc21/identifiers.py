@@ -10,11 +10,11 @@ from belmarc_ld.mapping.model import PlainText, Statement
 from belmarc_ld.mapping.outside_ids import OutsideId, identify
 from belmarc_ld.mapping.record_reader import CANCELLED_ID, FORMER_ID, Numbered, numbered
 from belmarc_ld.mapping.text.normalising import plain
+from belmarc_ld.mapping.uris import AGENCY_AND_ID
 from belmarc_ld.records.model import Field, Record
 
 # What follows a slash is a revision date, which older numbers carry.
 _LCCN = re.compile(r"([a-z]{1,3}) *(?:([0-9]{8}|[0-9]{10})|([0-9]{2,4})-([0-9]{1,6})) *(?:/.*)?")
-_PREFIXED = re.compile(r"\(([^()]+)\) *(.+)")
 _OF_LC = frozenset({"", "dlc", "lccn", "lcsh", "lcshac", "lcgft", "lcnaf", "naf"})
 _STANDARD_NUMBERS = {"020": "ISBN", "022": "ISSN"}
 
@@ -29,7 +29,7 @@ def compact_id(identifier: str) -> str:
 def split_id(text: str) -> tuple[str, str]:
     """Splits "(DLC)sh 85138348" into the agency, which may be absent, and the compact number."""
     text = plain(text)
-    match = _PREFIXED.fullmatch(text)
+    match = AGENCY_AND_ID.fullmatch(text)
     return (match[1], compact_id(match[2])) if match else ("", compact_id(text))
 
 

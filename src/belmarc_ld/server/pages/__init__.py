@@ -28,10 +28,10 @@ _PROBLEMS = {
 _ANY_PROBLEM = lazy_gettext("The request could not be answered")
 
 
-@_blueprint.after_request
+@_blueprint.after_app_request
 def _keep_assets(response: Response) -> Response:
     """Lets a browser keep an asset for good, since pages ask for it by its checksum."""
-    if "v" in request.args and response.status_code == 200:
+    if request.path.startswith("/static/") and "v" in request.args and response.status_code == 200:
         response.headers["Cache-Control"] = "public, max-age=31536000, immutable"
     return response
 
