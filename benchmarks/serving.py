@@ -27,23 +27,14 @@ request = function() return wrk.format("GET", paths[math.random(#paths)]) end
 
 
 def measure_serving(table: Table, site: Path, rounds: int) -> None:
-    index, random = Site(site).current().database(), Random(1)
-    headings = index.execute(
-        "SELECT id, label FROM heading WHERE record_type = 'authority' AND NOT deleted"
-    ).fetchall()
+    headings = _headings(site)
     (paths := site.parent / "paths").write_text("".join(f"/doc/{one}.ttl\n" for one, _ in headings))
     (script := site.parent / "random.lua").write_text(_RANDOM_PATHS % paths)
-    sample = random.sample(headings, min(_REQUESTS, len(headings)))
 
     with serving("--site", site) as server:
-        words = [re.findall(r"\w+", label) for _, label in sample]
-        for work, limit, asked in (
-            ("heading page", 30, (f"/doc/{one}.html" for one, _ in sample)),
-            ("suggest from one letter", 20, (f"/suggest?q={quote(w[0][0])}" for w in words)),
-            ("search", 50, (f"/search?q={quote(_query(w, random))}" for w in words)),
-        ):
-            p95 = quantiles(milliseconds(server.url, asked), n=20)[-1]
-            table.show(f"{work}, p95 of {len(sample)}", p95, "ms", most=limit)
+        for work, limit, asked in _requests(headings):
+            p95 = _p95(milliseconds(server.url, asked))
+            table.show(f"{work}, p95 of {len(asked)}", p95, "ms", most=limit)
         with listening([sys.executable, "-m", "benchmarks.bare"]) as bare:
             rates = [(_rate(server.url, script), _rate(bare.url, script)) for _ in range(rounds)]
     ours, yardstick = map(median, zip(*rates, strict=True))
@@ -53,6 +44,42 @@ def measure_serving(table: Table, site: Path, rounds: int) -> None:
 
     table.show("serve, until its first answer", median(_start(site) for _ in range(5)), "s", most=2)
     table.show("--help", median(_help() for _ in range(9)), "s", most=0.2)
+
+
+def compare_latencies(table: Table, site: Path, other: Path, other_site: Path) -> None:
+    """Asks this site and one that another checkout serves, ten requests each by turns."""
+    with (
+        serving("--site", site) as ours,
+        serving("--site", other_site, env={"PYTHONPATH": str(other / "src")}) as theirs,
+    ):
+        for work, _, asked in _requests(_headings(site)):
+            own, others = [], []
+            for start in range(0, len(asked), 10):
+                own += milliseconds(ours.url, asked[start : start + 10])
+                others += milliseconds(theirs.url, asked[start : start + 10])
+            table.show(f"{work}, p95 of {len(asked)}", _p95(own), "ms")
+            table.show("  against the other checkout", _p95(own) / _p95(others), "times", most=1)
+
+
+def _headings(site: Path) -> list[tuple[str, str]]:
+    query = "SELECT id, label FROM heading WHERE record_type = 'authority' AND NOT deleted"
+    return Site(site).current().database().execute(query).fetchall()
+
+
+def _requests(headings: list[tuple[str, str]]) -> list[tuple[str, int, list[str]]]:
+    """Lists each kind of request with its target in milliseconds, and a seeded sample of it."""
+    random = Random(1)
+    sample = random.sample(headings, min(_REQUESTS, len(headings)))
+    words = [re.findall(r"\w+", label) for _, label in sample]
+    return [
+        ("heading page", 30, [f"/doc/{one}.html" for one, _ in sample]),
+        ("suggest from one letter", 20, [f"/suggest?q={quote(w[0][0])}" for w in words]),
+        ("search", 50, [f"/search?q={quote(_query(w, random))}" for w in words]),
+    ]
+
+
+def _p95(times: list[float]) -> float:
+    return quantiles(times, n=20)[-1]
 
 
 def _query(words: list[str], random: Random) -> str:

@@ -16,6 +16,7 @@ from belmarc_ld.store.release import DUMPS
 from belmarc_ld.store.site import Site, link_or_copy
 from benchmarks.generator import records, write_iso2709
 from benchmarks.measuring import PROGRAM, Table, measure
+from benchmarks.serving import compare_latencies
 from benchmarks.synthetic.containers import iso2709, xml_content
 from tests.publish.provider import providing
 
@@ -66,6 +67,7 @@ class Nights:
                 cost = measure(*program, *arguments, "--site", other_site)
                 table.show("  against the other checkout", seconds / cost.seconds, "times", most=1)
                 table.show("  which takes", cost.seconds, "s")
+                table.show("  and in memory", cost.peak / 1e6, "MB")
 
         def compare(work: str, *arguments: object) -> float:
             before, known = Site(self.site).current(), file_sizes(self.site)
@@ -83,6 +85,9 @@ class Nights:
             return cost.seconds
 
         beside(first_seconds, "build", self.first_export)
+        if other:
+            table.show("  and on disk", sum(file_sizes(other_site).values()) / 1e6, "MB")
+            compare_latencies(table, self.site, other, other_site)
         self._next_changes()
         self._write_export()
         beside(compare("full export, with dumps", "build", self.file), "build", self.file)

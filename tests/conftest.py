@@ -3,7 +3,9 @@ import logging
 import signal
 
 import pytest
+from flask import Flask
 from hypothesis import HealthCheck, settings
+from jinja2 import FileSystemBytecodeCache
 
 from belmarc_ld.publish import apply, validation
 from belmarc_ld.publish.workers import GC_THRESHOLD
@@ -32,6 +34,13 @@ def no_recheck():
         for module in (apply, validation):
             patch.setattr(module, "start_recheck", lambda *_: None)
         yield start
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_templates(tmp_path_factory):
+    """Lets the hundreds of applications that the tests make share their compiled templates."""
+    folder = str(tmp_path_factory.mktemp("templates"))
+    Flask.jinja_options = {"bytecode_cache": FileSystemBytecodeCache(folder)}
 
 
 @pytest.fixture
