@@ -1,7 +1,7 @@
 """Finds the entries for a query step by step, best first, with a bounded amount of work."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from enum import Enum
+from enum import IntEnum
 from itertools import islice
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ _SHORTEST_ID = 4
 _SHORTEST_RETYPED = 3  # letters, if the query found something as it was typed
 
 
-class Grade(Enum):
+class Grade(IntEnum):
     """Says how a heading was found. The value is its score, out of 100."""
 
     NAMED = 100  # by an id or a whole label
@@ -166,7 +166,9 @@ class Finder:
         if not self._typing:  # or the first letter typed would find initials and prepositions
             yield Grade.WORDS, index.having(as_words(terms))
         yield Grade.BEGINNING, index.beginning(self._continued(starts, terms[-1].prefixes))
-        yield Grade.PREFIXES, index.having(as_prefixes(terms, index.vocabulary))
+        prefixes = as_prefixes(terms, index.vocabulary)
+        if self._typing or prefixes != as_words(terms):
+            yield Grade.PREFIXES, index.having(prefixes)
 
     def _by_forms(self, typed: list[QueryTerm]) -> Iterator[_Step]:
         """Tries the words in their other cases and numbers, and then with a changed root too."""

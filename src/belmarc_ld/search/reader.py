@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from heapq import merge
 from itertools import islice, starmap
+from operator import itemgetter
 from typing import NamedTuple
 
 from belmarc_ld.errors import SiteError
@@ -197,9 +198,11 @@ class SearchIndex:
             return 0 < len(words) <= size and asked.issuperset(map(quoted, words))
 
         for row_id, folded, facet, label in islice(self._having(choices), _WINDOW):
-            if " -- " in label:
+            kind = facet.partition("\t")[0]
+            keeps_first_word = kind != "CorporateName" and label[:1].isalpha()  # in all its names
+            if " -- " in label or (keeps_first_word and quoted(folded.split(" ")[0]) not in asked):
                 continue
-            name, kind = _QUALIFIERS.sub(" ", label), facet.partition("\t")[0]
+            name = _QUALIFIERS.sub(" ", label)
             if any(map(is_asked, _whole_names(name, kind, by_surname=loosely))):
                 yield IndexEntry(row_id, folded, facet)
             elif loosely and kind == "CorporateName" and any(map(is_asked, _short_names(name))):
@@ -228,11 +231,8 @@ class SearchIndex:
         wanted = " AND ".join(f"({' OR '.join(strings)})" for strings in choices)
         condition = f"{self._in_branch} AND {self._in_years}"
         rows = matching(self._db, "posting", wanted, "row_id, facet, label", condition)
-        return (
-            (row_id, folded, *rest)
-            for _, folded, _, row_id, *rest in rows
-            if self._is_under(row_id)
-        )
+        found = map(itemgetter(3, 1, 4, 5), rows)
+        return (row for row in found if self._is_under(row[0])) if self.filters.under else found
 
     def formerly(self, folded: str, *, whole: bool = False) -> Iterator[IndexEntry]:
         """Finds the headings that once had this label, and then those that had all of its words."""
