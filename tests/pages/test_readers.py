@@ -1,6 +1,7 @@
 """What a reader does on a phone, in a Chromium whose back/forward cache is on."""
 
 import re
+from functools import partial
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -38,7 +39,7 @@ RECORDS = (
 
 
 @pytest.fixture(scope="module")
-def context(tmp_path_factory):
+def new_context(tmp_path_factory):
     site = tmp_path_factory.mktemp("readers")
     built(site, *RECORDS)
     with sync_playwright() as playwright, serving("--site", site, "--server-workers", 1) as server:
@@ -47,14 +48,14 @@ def context(tmp_path_factory):
             ignore_default_args=["--disable-back-forward-cache"],
         )
         size = {"width": 360, "height": 700}
-        yield browser.new_context(base_url=server.url, locale="en", viewport=size)
+        yield partial(browser.new_context, base_url=server.url, locale="en", viewport=size)
 
 
 @pytest.fixture
-def page(context):
-    context.clear_cookies()
-    with context.new_page() as page:
-        yield page
+def page(new_context):
+    """Closes the whole context: on a busy machine, closing one page of it may never return."""
+    with new_context() as context:
+        yield context.new_page()
 
 
 def go_back(page):
