@@ -4,9 +4,9 @@ from string import ascii_lowercase, digits
 
 import pytest
 
-from belmarc_ld.mapping import bibliographic_fields
+from belmarc_ld.mapping import bibliographic
 from belmarc_ld.mapping.coverage import Ledger
-from belmarc_ld.mapping.marc21 import subfields
+from belmarc_ld.mapping.marc21 import fields as marc21_fields
 from belmarc_ld.mapping.privacy import Privacy, account_for, public_form
 from belmarc_ld.mapping.unimarc import fields
 from belmarc_ld.records.model import Field, Record
@@ -112,8 +112,8 @@ CATALOGUE = """
 """
 FORMATS = {
     "unimarc": (fields.rule_of, UNIMARC, "00000nx   2200000   45  "),
-    "marc21": (subfields.rule_of, MARC21, "00000nz  a2200000n  4500"),
-    "catalogue": (bibliographic_fields.rule_of, CATALOGUE, "00000nam  2200000   450 "),
+    "marc21": (marc21_fields.rule_of, MARC21, "00000nz  a2200000n  4500"),
+    "catalogue": (bibliographic.rule_of, CATALOGUE, "00000nam  2200000   450 "),
 }
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from belmarc_ld.mapping.marc21.reader import is_understood
-from belmarc_ld.mapping.marc21.recognition import marc21_kind
+from belmarc_ld.mapping.reading import marc21_kind
 from belmarc_ld.mapping.unimarc.repair import repair_general_data, repair_leader
 from belmarc_ld.records.raw import ParsedRecord
 from tests.examples import record

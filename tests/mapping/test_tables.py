@@ -6,7 +6,7 @@ The cases of one table share one conversion, so each is a record with an id of i
 import pytest
 from rdflib import DCTERMS, RDF, RDFS, SKOS, Literal, Namespace, URIRef
 
-from belmarc_ld.mapping.bibliographic_fields import ACCESS_POINTS
+from belmarc_ld.mapping.bibliographic import ACCESS_POINTS
 from belmarc_ld.mapping.rdf.codes import AREAS, LABELS
 from belmarc_ld.mapping.unimarc import tables
 from belmarc_ld.mapping.unimarc.heading_tags import HEADING_TAGS

@@ -7,7 +7,7 @@ import pytest
 from belmarc_ld.mapping.coded import geometry, iso_date, iso_time
 from belmarc_ld.mapping.dates import is_possible_life, read_coded, read_span, readable
 from belmarc_ld.mapping.marc21.headings import heading_of, stores_punctuation
-from belmarc_ld.mapping.marc21.identifiers import compact_id, recognise
+from belmarc_ld.mapping.marc21.reader import compact_id, recognise
 from belmarc_ld.mapping.outside_ids import SOURCES, canonical_uri, identify
 from belmarc_ld.records.model import Field, Record
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from belmarc_ld.mapping.marc21.recognition import marc21_kind
+from belmarc_ld.mapping.reading import marc21_kind
 from belmarc_ld.records.raw import ParsedRecord
 from tests.examples import public_record
 from tests.mapping.accounts import mapped, quoted, reading_of

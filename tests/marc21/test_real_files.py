@@ -15,7 +15,7 @@ import belmarc_ld
 from belmarc_ld.api import rollback
 from belmarc_ld.mapping.coverage import Ledger
 from belmarc_ld.mapping.marc21.authority import to_authority
-from belmarc_ld.mapping.marc21.identifiers import compact_id
+from belmarc_ld.mapping.marc21.reader import compact_id
 from belmarc_ld.mapping.text.normalising import plain
 from tests import needs
 from tests.examples import AUTH, BASE, built, published, topic

@@ -2,8 +2,7 @@
 
 import pytest
 
-from belmarc_ld.mapping.bibliographic import describe_bib_record
-from belmarc_ld.mapping.bibliographic_fields import LIGHT
+from belmarc_ld.mapping.bibliographic import LIGHT, describe_bib_record
 from belmarc_ld.mapping.coverage import REPEATS
 from belmarc_ld.mapping.model import Relation
 from tests.mapping.accounts import mapped

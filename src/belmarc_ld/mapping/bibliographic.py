@@ -1,40 +1,34 @@
 """Turns a bibliographic record into a light resource that cites headings."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from urllib.parse import quote
 
-from belmarc_ld.mapping.bibliographic_fields import (
-    ACCESS_POINTS,
-    LIGHT,
-    OF_A_COPY,
-    OF_THE_CITATION,
-    UNLINKED,
-    rule_of,
-)
 from belmarc_ld.mapping.coded import iso_time
 from belmarc_ld.mapping.coverage import (
     NOT_IN_USE,
     PUBLISHED,
     REPEATS,
     SAYS_NOTHING,
+    FieldRule,
     Ledger,
+    left_out,
     reported,
 )
 from belmarc_ld.mapping.model import Link, Relation
 from belmarc_ld.mapping.rdf.codes import standard_uri
 from belmarc_ld.mapping.rdf.turtle import Description, literal
+from belmarc_ld.mapping.record_reader import numbered, record_id
 from belmarc_ld.mapping.text.languages import language_tag
 from belmarc_ld.mapping.text.normalising import plain
-from belmarc_ld.mapping.unimarc.authority import record_id
-from belmarc_ld.mapping.unimarc.heading_tags import SUBDIVISIONS, usual_tag
+from belmarc_ld.mapping.unimarc.fields import PAIRING, SCRIPT
+from belmarc_ld.mapping.unimarc.heading_tags import SUBDIVISIONS, text_codes, usual_tag
 from belmarc_ld.mapping.unimarc.headings import Pairs, embedded_fields, heading_of
-from belmarc_ld.mapping.unimarc.tables import NATIONAL_VOCABULARIES
-from belmarc_ld.mapping.unimarc.tracings import LOCAL
+from belmarc_ld.mapping.unimarc.tables import LOCAL, NATIONAL_VOCABULARIES
 from belmarc_ld.mapping.uris import CODE, path_of, web_address
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
+from belmarc_ld.translations import Message
 
 _HOSTS = ("461", "462", "463")
 _READ_ONCE = ("001", "005", "100", "200")
@@ -44,6 +38,79 @@ _OWNERS = {"320", "390"}  # $4 of a donor and a former owner, who belong to a co
 _YEAR = re.compile(r"(?<!\d)[12]\d{3}(?!\d)", re.ASCII)
 _ISBN = re.compile(r"(?<![\dX])(?:97[89] ?)?(?:\d ?){9}[\dX](?![\dX])", re.ASCII)
 _AS_ISBN = str.maketrans("xХх", "XXX", "-‐‑–—")
+
+LIGHT = left_out(
+    Message("coverage", "Of a book we publish only the title, year, language, ISBN and headings.")
+)
+_UNLINKED = left_out(Message("coverage", "An access point with no id cites no heading."))
+_OF_A_COPY = left_out(Message("coverage", "It belongs to a copy, and not to the work."))
+_OF_THE_CITATION = left_out(
+    Message("coverage", "It narrows this one citation, and is no part of the heading cited.")
+)
+_VERSION = left_out(Message("coverage", "It only tells which version of a record is newer."))
+_HOST = left_out(
+    Message("coverage", "It describes the set or issue, which is linked if the input has it.")
+)
+
+# The fields that cite a heading: how it relates to the work, and of which type it must be.
+ACCESS_POINTS = {
+    "600": (Relation.SUBJECT, "person"),
+    "601": (Relation.SUBJECT, "body"),
+    "602": (Relation.SUBJECT, "family"),
+    "604": (Relation.SUBJECT, "name-title"),
+    "605": (Relation.SUBJECT, "title"),
+    "606": (Relation.SUBJECT, "topic"),
+    "607": (Relation.SUBJECT, "place"),
+    "608": (Relation.GENRE, "genre"),
+    "615": (Relation.SUBJECT, "topic"),
+    "616": (Relation.SUBJECT, "trademark"),
+    "620": (Relation.PLACE, "imprint-place"),
+    "700": (Relation.CREATOR, "person"),
+    "701": (Relation.CREATOR, "person"),
+    "702": (Relation.CONTRIBUTOR, "person"),
+    "710": (Relation.CREATOR, "body"),
+    "711": (Relation.CREATOR, "body"),
+    "712": (Relation.CONTRIBUTOR, "body"),
+    "716": (Relation.CONTRIBUTOR, "trademark"),
+    "720": (Relation.CREATOR, "family"),
+    "721": (Relation.CREATOR, "family"),
+    "722": (Relation.CONTRIBUTOR, "family"),
+}
+
+# The other tags that UNIMARC, RUSMARC or BELMARC define for a bibliographic record.
+_DEFINED = """
+    003 009 011 012 013 014 015 016 017 020 021 022 029 033 035 036 039 040 071 072 073 079
+    102 105 106 109 110 111 115 116 117 120 121 122 123 124 125 126 127 128 130 131 135 139 140
+    141 145 146 181 182 183 203 205 206 207 208 211 215 219 225 229 230 231 239 251 283
+    300 301 302 303 304 305 306 307 308 309 310 311 312 313 314 315 316 317 318 320 321 322 323
+    324 325 326 327 328 330 332 333 334 335 336 337 338 345 359 360 371
+    410 411 412 413 421 422 423 424 425 430 431 432 433 434 435 436 437 440 441 442 443 444 445
+    446 447 448 451 452 453 454 455 456 464 470 481 482 488
+    500 501 503 506 507 509 510 511 512 513 514 515 516 517 518 520 530 531 532 540 541 545 560
+    576 577 610 617 621 623 626 631 632 660 661 670 675 676 679 680 686 689
+    703 713 723 730 740 741 742 801 802 850 852 856 886 899
+"""
+
+
+def _access_point_rule(entity_type: str) -> FieldRule:
+    text = text_codes(usual_tag(entity_type))
+    others = {"5": _OF_A_COPY, "6": PAIRING, "7": SCRIPT, **dict.fromkeys("248opr", LIGHT)}
+    unused = {code: fate for code, fate in others.items() if code not in text}
+    return FieldRule("9", text + "3", unused, text=True)
+
+
+_RULES = {
+    **dict.fromkeys(_DEFINED.split(), FieldRule(rest=LIGHT)),
+    "001": FieldRule(others={"": PUBLISHED}),
+    "005": FieldRule(rest=_VERSION),
+    **dict.fromkeys(("010", "101"), FieldRule("", "a", rest=LIGHT)),
+    "100": FieldRule("a"),
+    "200": FieldRule("", "ahi", rest=LIGHT),
+    **dict.fromkeys(("210", "214"), FieldRule("d", rest=LIGHT)),
+    **dict.fromkeys(("461", "462", "463"), FieldRule(rest=_HOST)),
+    **{tag: _access_point_rule(entity_type) for tag, (_, entity_type) in ACCESS_POINTS.items()},
+}
+rule_of = _RULES.get  # which gives None for an undefined tag
 
 
 @dataclass(slots=True)
@@ -97,10 +164,8 @@ def _read(
         tag = one.tag
         if (tag in _READ_ONCE and tag in seen) or (tag == "100" and bib.year != coded[9:13]):
             ledger.mark(index, LIGHT)
-        elif tag == "101":
-            bib.languages += _each(one, index, ledger, _languages)
-        elif tag == "010":
-            bib.isbns += _each(one, index, ledger, _isbns)
+        elif tag in ("010", "101"):
+            _add_codes(bib, one, index, ledger)
         elif tag in ("210", "214") and (_YEAR.fullmatch(coded[9:13]) or not bib.year):
             ledger.mark(index, REPEATS if bib.year else LIGHT)
         elif tag in _HOSTS:
@@ -113,27 +178,20 @@ def _read(
     return bib
 
 
-def _each(field: Field, index: int, ledger: Ledger, read: Callable[[str], list[str]]) -> list[str]:
-    """Reads each $a, and counts those that give nothing."""
-    found = []
-    for position, (code, value) in enumerate(field.subfields):
-        if code == "a" and value:
-            values = read(value)
-            found += values
-            if not values and language_tag(value) == "":
-                ledger.mark_at(index, position, SAYS_NOTHING)
-            elif not values:
-                ledger.mark_at(index, position, reported("undefined-code"))
-                ledger.notice("undefined-code", field.tag, index, code, value)
-    return found
-
-
-def _languages(code: str) -> list[str]:
-    return [tag] if (tag := language_tag(code)) else []
-
-
-def _isbns(text: str) -> list[str]:
-    return [number.replace(" ", "") for number in _ISBN.findall(text.translate(_AS_ISBN))]
+def _add_codes(bib: BibRecord, field: Field, index: int, ledger: Ledger) -> None:
+    """Reads the languages of a 101 or the ISBNs of an 010, and counts each $a that gives none."""
+    for position, _, value in numbered(field, "a"):
+        isbns = _ISBN.findall(value.translate(_AS_ISBN)) if field.tag == "010" else []
+        language = language_tag(value) if value and not isbns else ""
+        if isbns:
+            bib.isbns += [number.replace(" ", "") for number in isbns]
+        elif language and field.tag == "101":
+            bib.languages.append(language)
+        elif language != "":
+            ledger.mark(index, reported("undefined-code"), position)
+            ledger.notice("undefined-code", field.tag, index, "a", value)
+        elif value:
+            ledger.mark(index, SAYS_NOTHING, position)
 
 
 def _add_host(bib: BibRecord, record: Record, field: Field, index: int, ledger: Ledger) -> None:
@@ -148,10 +206,10 @@ def _add_host(bib: BibRecord, record: Record, field: Field, index: int, ledger: 
         if code == "1" and inner == "001" and not target:
             target = plain(value[3:])
         elif needs_title and (inner, code) in (("200", "a"), ("", "t")) and value:
-            ledger.mark_at(index, position, PUBLISHED)
+            ledger.mark(index, PUBLISHED, position)
             needs_title = False
         elif gives_year and (inner, code) in (("210", "d"), ("200", "v")) and bib.year in value:
-            ledger.mark_at(index, position, PUBLISHED)
+            ledger.mark(index, PUBLISHED, position)
             gives_year = False
     if target:
         # The label is the volume's own title, where that is to follow the set's.
@@ -195,7 +253,7 @@ def _add_access_point(
 ) -> None:
     roles = field.values("4")
     if roles and _OWNERS.issuperset(roles):
-        ledger.mark(index, OF_A_COPY)
+        ledger.mark(index, _OF_A_COPY)
         return
     relation, entity_type = ACCESS_POINTS[field.tag]
     vocabulary, local_id = plain(field.first("2")), plain(field.first("9"))
@@ -203,7 +261,7 @@ def _add_access_point(
         ledger.mark(index, LOCAL, "9")
         local_id = ""
     if not field.first("3") and not local_id:
-        ledger.mark(index, UNLINKED)
+        ledger.mark(index, _UNLINKED)
     elif field.first("3") and local_id:
         ledger.mark(index, REPEATS, "9")
     for number, pairs in enumerate(_cited_parts(field)):
@@ -228,7 +286,7 @@ def _add_access_point(
             own = tuple(pair for pair in part.subfields if pair[0] not in SUBDIVISIONS)
             descriptor = heading_of(part._replace(subfields=own), row, language)
             link = link._replace(cited_as=descriptor.label if descriptor else "")
-            ledger.mark(index, OF_THE_CITATION, "".join(SUBDIVISIONS))
+            ledger.mark(index, _OF_THE_CITATION, "".join(SUBDIVISIONS))
         if heading and heading.initials:
             ledger.mark(index, REPEATS, "b")
         bib.links.append(link)

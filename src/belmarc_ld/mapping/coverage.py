@@ -12,11 +12,6 @@ from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.translations import Message
 
-LOST_TEXT = "lost-heading-text"
-UNDEFINED_FIELD = "undefined-field"
-UNDEFINED_SUBFIELD = "undefined-subfield"
-REPEATED_SUBFIELD = "surplus-subfield"
-
 
 class Fate(NamedTuple):
     """Says what became of a subfield."""
@@ -44,12 +39,16 @@ GAP = Field("---")  # holds the place of a private field in a record that is bei
 
 PUBLISHED = Fate("published")
 PRIVATE = Fate("private")
+LOST_TEXT = reported("lost-heading-text")
+SURPLUS = reported("surplus-subfield")
 EMPTY = left_out(Message("coverage", "It is empty."))
 REPEATS = left_out(Message("coverage", "It repeats what the record says elsewhere."))
 SAYS_NOTHING = left_out(Message("coverage", "Its code means unknown, several or nothing special."))
 NOT_IN_USE = left_out(Message("coverage", "Only a heading in use can have it."))
 UNMAPPED = left_out(Message("coverage", "It is public, but the mapping has no place for it."))
 NO_ENTITY = left_out(Message("coverage", "The heading names no person, body, family or place."))
+FORMER_ID = left_out(Message("coverage", "A former id leads to the heading, but is in no triple."))
+CANCELLED_ID = left_out(Message("coverage", "The id is cancelled or wrong."))
 
 
 class FieldRule(NamedTuple):
@@ -97,7 +96,8 @@ class Notice(NamedTuple):
 
 
 RuleOfTag = Callable[[str], FieldRule | None]
-_Marks = tuple[tuple[str | int, Fate], ...]  # each with some codes, or one position
+Where = int | str  # the position of one subfield, or the codes of several; "" is the whole field
+_Marks = tuple[tuple[Where, Fate], ...]
 
 
 class Ledger:
@@ -109,16 +109,13 @@ class Ledger:
         self.notices: list[Notice] = []
         self._marks: dict[int, _Marks] = {}
 
-    def mark(self, index: int, fate: Fate, codes: str = "") -> None:
-        """Sets the fate of a field's subfields with these codes, or of all that it would publish.
+    def mark(self, index: int, fate: Fate, at: Where = "") -> None:
+        """Sets the fate of subfields in the field with this index.
 
-        It changes nothing that a rule or an earlier mark keeps from publication.
+        A mark by position always holds. One by codes changes nothing that a rule or an earlier
+        mark keeps from publication.
         """
-        self._marks[index] = (*self._marks.get(index, ()), (codes, fate))
-
-    def mark_at(self, index: int, position: int, fate: Fate) -> None:
-        """Sets the fate of one subfield, whatever its rule or an earlier mark says."""
-        self._marks[index] = (*self._marks.get(index, ()), (position, fate))
+        self._marks[index] = (*self._marks.get(index, ()), (at, fate))
 
     def notice(self, code: str, tag: str, index: int, subfield: str = "", value: str = "") -> None:
         """Counts one case of a finding that would drown the report if each case had a line."""
@@ -156,14 +153,18 @@ class Ledger:
     ) -> None:
         subfields = field.subfields or (("", field.data),)
         lost = ""
-        for (code, value), (_, reason) in zip(subfields, account.fates, strict=True):
-            if reason == LOST_TEXT:
+        for (code, value), fate in zip(subfields, account.fates, strict=True):
+            if fate == LOST_TEXT:
                 lost += f"${code}{value}"
-            elif reason == REPEATED_SUBFIELD:
-                self.notice(reason, field.tag, index, code, value)
+            elif fate == SURPLUS:
+                self.notice(fate.reason, field.tag, index, code, value)
         if lost:
-            details = {"tag": field.tag, "text": lost}
-            findings.append(RawFinding(LOST_TEXT, details, field.tag, index))
+            findings.append(lost_text(field.tag, index, lost))
+
+
+def lost_text(tag: str, index: int, text: str) -> RawFinding:
+    """Makes the finding that quotes what a field's heading has no place for."""
+    return RawFinding(LOST_TEXT.reason, {"tag": tag, "text": text}, tag, index)
 
 
 @lru_cache(maxsize=1 << 14)  # a file has few different layouts of a field
@@ -199,4 +200,4 @@ def _fate(rule: FieldRule | None, code: str, is_repeat: bool) -> Fate:
         return rule.rest or UNMAPPED
     if code in rule.repeated or not is_repeat:
         return PUBLISHED
-    return reported(LOST_TEXT if rule.text and code.isalpha() else REPEATED_SUBFIELD)
+    return LOST_TEXT if rule.text and code.isalpha() else SURPLUS

@@ -10,7 +10,7 @@ from hashlib import blake2b
 from itertools import product
 
 from belmarc_ld.mapping.dialect import dialect_of
-from belmarc_ld.mapping.marc21.subfields import linked_tag
+from belmarc_ld.mapping.marc21.fields import linked_tag
 from belmarc_ld.mapping.model import Link
 from belmarc_ld.mapping.text.folding import fold
 from belmarc_ld.mapping.uris import AUTH, WORK, decode_segment, id_in, library_in, names_agency

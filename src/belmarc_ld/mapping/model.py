@@ -287,11 +287,6 @@ class Link(NamedTuple):
     cited_as: str = ""  # the target's heading, where that is not `label`
 
 
-def place_link(name: str, target_id: str, place: PlainText, tag: str, field_index: int) -> Link:
-    """Makes the link to a place. Its text is published anyway, so it may well lead nowhere."""
-    return Link(PLACE_RELATIONS[name], target_id, *place, "place", tag, field_index, optional=True)
-
-
 class Note(NamedTuple):
     """Holds a note for readers, or with the role "editorial" one for staff."""
 

@@ -4,17 +4,21 @@ Only what is known to be public stays: a subfield that the mapping has no rule f
 """
 
 import re
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Iterable, Iterator
+from datetime import date
+from enum import Enum, auto
+from functools import cache, lru_cache
 from operator import itemgetter
 from string import ascii_letters, digits
 from typing import NamedTuple, Self
 
-from belmarc_ld.mapping import coverage, private_fields
+from belmarc_ld.mapping import coverage, dates, private_fields
 from belmarc_ld.mapping.coverage import GAP, PRIVATE, PUBLISHED, Fate, FieldAccount, Ledger, private
-from belmarc_ld.mapping.living import FULL_DATE, About, coded_year, whom_about, without_day
-from belmarc_ld.mapping.marc21.subfields import linked_tag
+from belmarc_ld.mapping.dates import YEAR, Life, latest_year, read_coded, read_iso
+from belmarc_ld.mapping.marc21.fields import linked_tag
+from belmarc_ld.mapping.marc21.tables import LIFE_DATES
 from belmarc_ld.mapping.private_fields import CONTACT_LINK, FORMATS, has_contact, is_among
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.settings import Settings
@@ -29,6 +33,24 @@ NO_DATE = private(Message("coverage", "It is a faulty date of a person who may b
 
 _CODE = itemgetter(0)
 _QUALIFYING_CODES = frozenset("25678")  # which say nothing without the rest of their field
+_OLDEST = 110  # years, beyond which a person counts as dead
+_UNKNOWN_DEATH = "XXXX"
+_CODED_DAY = re.compile(r"(?<![0-9])([0-9]{4})-?[0-9X.]{2}(?:-?[0-9X.]{2})?")
+_FULL_DATE = re.compile(
+    r"""(?x) \b\d\d?[./-]\d\d?[./-]\d{4}\b | \b\d{4}[./-]\d\d[./-]\d\d\b
+    | \b\d\d?\.?\ [^\W\d]{3,}\.?\ \d{4}\b | \b[^\W\d]{3,}\.?\ \d\d?,\ \d{4}\b"""
+)
+_NAME_TITLES = ("240", "241", "242", "245")
+
+
+class _About(Enum):
+    """Says whom a record is about, as far as that decides what is withheld."""
+
+    LIVING = auto()  # a person who may be alive
+    WORK_OF_LIVING = auto()  # whose sources and dates are often the author's
+    DEAD = auto()
+    OTHER = auto()
+    ANYONE = auto()  # the library publishes the living in full
 
 
 class Privacy(NamedTuple):
@@ -85,7 +107,7 @@ def public_form(record: Record, privacy: Privacy) -> PublicForm:
     """Takes out of a record all that may not leave. Of a hidden one, a bare deletion remains."""
     if _is_hidden(record, privacy):
         return _as_deletion(record)
-    about = whom_about(record) if privacy.protects_living else About.ANYONE
+    about = _whom_about(record) if privacy.protects_living else _About.ANYONE
     screen = _screen(privacy, "catalogue" if record.is_bibliographic else record.dialect, about)
     fields, withheld, is_cut = list(record.fields), [], False
     for index, field in enumerate(record.fields):
@@ -106,7 +128,7 @@ def public_form(record: Record, privacy: Privacy) -> PublicForm:
         is_cut or any(one.fate in (OF_THE_LIVING, NO_DATE, CONTACT) for one in withheld)
     )
     in_place = Record(record.leader, tuple(fields), record.dialect)
-    return PublicForm(in_place, withheld, False, is_living, about is About.LIVING)
+    return PublicForm(in_place, withheld, False, is_living, about is _About.LIVING)
 
 
 def _is_hidden(record: Record, privacy: Privacy) -> bool:
@@ -162,13 +184,12 @@ def account_for(
             if rule and rule.text and code.isalpha():
                 lost[index] = lost.get(index, "") + f"${code}{value}"
             elif rule:
-                ledger.notice(coverage.UNDEFINED_SUBFIELD, tag, index, code, value)
+                ledger.notice("undefined-subfield", tag, index, code, value)
             elif index not in unknown_fields:
                 unknown_fields.add(index)
-                ledger.notice(coverage.UNDEFINED_FIELD, tag, index)
+                ledger.notice("undefined-field", tag, index)
     for index, text in lost.items():
-        tag = source.fields[index].tag
-        findings.append(RawFinding(coverage.LOST_TEXT, {"tag": tag, "text": text}, tag, index))
+        findings.append(coverage.lost_text(source.fields[index].tag, index, text))
 
 
 def _pairs(field: Field) -> tuple[tuple[str, str], ...]:
@@ -178,16 +199,16 @@ def _pairs(field: Field) -> tuple[tuple[str, str], ...]:
 class _Screen:
     """Judges fields under one set of settings, for one format and one kind of subject."""
 
-    def __init__(self, privacy: Privacy, format_name: str, about: About) -> None:
+    def __init__(self, privacy: Privacy, format_name: str, about: _About) -> None:
         lists = FORMATS[format_name]
         self._privacy, self._lists, self._about = privacy, lists, about
-        self.is_of_the_living = about in (About.LIVING, About.WORK_OF_LIVING)
+        self.is_of_the_living = about in (_About.LIVING, _About.WORK_OF_LIVING)
         # What is withheld whatever it says, and what `_by_text` may withhold or cut.
         self._personal = lists.quotes if self.is_of_the_living else ""
-        if about is About.LIVING:
+        if about is _About.LIVING:
             self._personal += f" {lists.personal}"
         texts = f"{lists.name_dates} {lists.notes} {lists.sources} {lists.coded_dates} 120 640"
-        self._texts = "" if about is About.ANYONE else texts
+        self._texts = "" if about is _About.ANYONE else texts
         # A file has few different tags and codes.
         self._plain_codes = cache(self._find_plain_codes)
         self._by_place = cache(self._find_by_place)
@@ -243,22 +264,22 @@ class _Screen:
                 return CONTACT, value
         if is_source and private_fields.is_private_address(value.strip()):
             return PRIVATE, value
-        if self._about is About.DEAD and field.tag[0] != "5":
+        if self._about is _About.DEAD and field.tag[0] != "5":
             return PUBLISHED, value
         if (is_note or is_source) and has_contact(value):
             return CONTACT, value
         if is_among(lists.name_dates, tag, code):
-            return PUBLISHED, without_day(value)
+            return PUBLISHED, _without_day(value)
         if not self.is_of_the_living:
             return PUBLISHED, value
         if is_among(lists.coded_dates, tag, code):
-            year = coded_year(value, keeps_length=tag != "046")
+            year = _coded_year(value, keeps_length=tag != "046")
             if year is None:
                 return NO_DATE, value
             value = year
         if tag == "120":  # its second position says whether several persons share the name
             return (PUBLISHED, "|b") if value[1:2] == "b" else (OF_THE_LIVING, value)
-        has_day = is_note and self._about is About.LIVING and FULL_DATE.search(value)
+        has_day = is_note and self._about is _About.LIVING and _FULL_DATE.search(value)
         tells_of_life = has_day or ((is_note or is_source) and private_fields.LIFE_WORDS(value))
         if tells_of_life or (tag == "640" and field.indicators[0] not in "13"):  # birth, activity
             return OF_THE_LIVING, value
@@ -309,3 +330,95 @@ def _pattern(name: str) -> str:
 
 
 _screen = cache(_Screen)
+
+
+def _whom_about(record: Record) -> _About:
+    """Judges by all dates in a record. With no sign of death or of great age, a person lives."""
+    if record.is_bibliographic:
+        return _About.OTHER
+    is_marc21 = record.dialect == "marc21"
+    block = "1" if is_marc21 else "2"
+    heading = next((field for field in record.fields if field.tag[0] == block), Field(""))
+    is_name = heading.tag == block + "00" and not (is_marc21 and heading.indicators[0] == "3")
+    if heading.tag in _NAME_TITLES or (is_name and heading.first("t")):
+        texts = heading.values("d" if is_marc21 else "f")
+        texts += re.findall(r"\(([^;)]*)", heading.first("a"))
+        is_recent = any(life.born and _may_be_alive([life]) for life in map(_written_life, texts))
+        return _About.WORK_OF_LIVING if is_recent else _About.OTHER
+    if not is_name:
+        return _About.OTHER
+    lives = _marc21_lives(record) if is_marc21 else _unimarc_lives(record)
+    return _About.LIVING if _may_be_alive(list(lives)) else _About.DEAD
+
+
+def _may_be_alive(lives: list[Life]) -> bool:
+    """Tells that no date is a death, and that not all put the birth over 110 years ago."""
+    if any(life.died and not dates.is_future(life.died) for life in lives):  # 9999 stands for none
+        return False
+    years = [latest_year(life.born) for life in lives if life.born]
+    if not years:
+        active = (life.active_from or life.active_until for life in lives)
+        years = [latest_year(edtf) for edtf in active if edtf]
+    return not years or max(years) >= date.today().year - _OLDEST
+
+
+@lru_cache(maxsize=1 << 14)
+def _written_life(text: str) -> Life:
+    """Reads the dates of a name. Of unclear ones, the last year is still one of the life."""
+    return dates.read_life(plain(text)) or Life(active_from=max(YEAR.findall(text), default=""))
+
+
+def _unimarc_lives(record: Record) -> Iterator[Life]:
+    for field in record.fields:
+        if field.tag == "200":
+            yield _written_life(field.first("f"))
+        elif field.tag in ("103", "104"):
+            born, died, *active = map(field.first, "abcd")
+            if len(born) > 15:  # BnF packs both dates into $a
+                born, died = born[:10], born[10:]
+            yield Life(*(read_coded(text) or "" for text in (born, died, *active)))
+        elif field.tag == "640":
+            day = read_coded(field.first("f")) or ""
+            if field.indicators[0] == "2":
+                has_place = any(_is_name(field.first(code)) for code in "abcd")
+                yield Life(died=day or (_UNKNOWN_DEATH if has_place else ""))
+            else:
+                yield Life(born=day) if field.indicators[0] == "1" else Life(active_from=day)
+
+
+def _is_name(text: str) -> bool:
+    """Tells a place from the blanks or dots that a form puts where there is none."""
+    return any(map(str.isalpha, text))
+
+
+def _marc21_lives(record: Record) -> Iterator[Life]:
+    for field in record.fields:
+        if field.tag == "100":
+            yield _written_life(field.first("d"))
+        elif field.tag == "046":
+            yield Life(*(read_iso(plain(field.first(c)), is_edtf=True) or "" for c in "fgst"))
+        elif field.tag == "548" and not LIFE_DATES.isdisjoint(field.values("4")):
+            yield _written_life(field.first("a"))
+        elif (field.tag == "370" and _is_name(field.first("b"))) or "orts" in field.values("4"):
+            yield Life(died=_UNKNOWN_DEATH)  # it has a place
+
+
+@lru_cache(maxsize=1 << 14)
+def _without_day(text: str) -> str:
+    """Cuts the dates of a name that may be a living person's: "1958 May 21-" gives "1958-"."""
+    life = _written_life(text)
+    years: list[str] = YEAR.findall(text)
+    if not years or not _may_be_alive([life]) or not _may_be_alive([Life(born=min(years))]):
+        return text
+    text = _FULL_DATE.sub(lambda day: YEAR.findall(day[0])[0], text)
+    if re.match("[0-9]{4}-[0-9]", _written_life(text).born):  # the month follows the year
+        return years[0] + (re.findall("[–—]", text) or "-")[-1]
+    return text
+
+
+def _coded_year(text: str, *, keeps_length: bool) -> str | None:
+    """Takes the month and day out of a coded date; None if it is no date, and so cannot be cut."""
+    first = text[:10] if keeps_length and len(text) > 15 else text
+    if read_coded(first) is None and read_iso(plain(first), is_edtf=True) is None:
+        return None
+    return _CODED_DAY.sub(lambda day: day[1].ljust(len(day[0]) * keeps_length), text)

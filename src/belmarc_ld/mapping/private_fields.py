@@ -10,10 +10,10 @@ from functools import cache, lru_cache
 from ipaddress import ip_address
 from typing import NamedTuple
 
-from belmarc_ld.mapping import bibliographic_fields
+from belmarc_ld.mapping import bibliographic
 from belmarc_ld.mapping.coverage import RuleOfTag
+from belmarc_ld.mapping.marc21 import fields as marc21_fields
 from belmarc_ld.mapping.marc21 import reader as marc21_reader
-from belmarc_ld.mapping.marc21 import subfields as marc21_subfields
 from belmarc_ld.mapping.unimarc import fields as unimarc_fields
 from belmarc_ld.records.model import Field, Record
 
@@ -94,7 +94,7 @@ class Format(NamedTuple):
 
         Only the record's own heading is one, with its variants, and links that have an id.
         """
-        tag = marc21_subfields.linked_tag(field)
+        tag = marc21_fields.linked_tag(field)
         if self.knows(tag) or is_local(tag) or tag[0] not in self.heading_block + "457":
             return tag
         headings = [one.tag for one in record.fields if one.tag[0] == self.heading_block]
@@ -119,7 +119,7 @@ FORMATS = {
         coded_dates="10[34]$[a-d] 640$[fi]",
     ),
     "marc21": Format(
-        marc21_subfields.rule_of,
+        marc21_fields.rule_of,
         heading_block="1",
         understands=lambda tag, code, text: code == "9" and marc21_reader.is_understood(tag, text),
         # 361 says who has owned a copy, 371 is an address, and 675 tells who was asked in vain.
@@ -132,9 +132,7 @@ FORMATS = {
         coded_dates="046$[fgst]",
     ),
     # The mapping takes little from a catalogue record, and no outlet has its fields.
-    "catalogue": Format(
-        bibliographic_fields.rule_of, name_dates="60[04]$f 70[012]$f", private="830"
-    ),
+    "catalogue": Format(bibliographic.rule_of, name_dates="60[04]$f 70[012]$f", private="830"),
 }
 
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from belmarc_ld.mapping.marc21.identifiers import agency_of
-from belmarc_ld.mapping.marc21.tables import GND_RULES
+from belmarc_ld.mapping.marc21.reader import agency_of
+from belmarc_ld.mapping.marc21.tables import GND_RULES, THESAURI, THESAURI_BY_INDICATOR
 from belmarc_ld.records.model import Field, Record
 
 
@@ -15,7 +15,7 @@ class ReadyField(NamedTuple):
 
 
 class _Citing(NamedTuple):
-    """Says which fields cite one kind of heading, and which indicators they may have."""
+    """Says which fields cite one kind of UNIMARC heading, and which indicators they may have."""
 
     subject: str
     name: str = ""
@@ -38,20 +38,11 @@ _UNIMARC = {
 }
 # The fields that a name and title embeds, as a catalogue record tags them.
 _EMBEDDED = {"200": "700", "210": "710", "220": "720", "230": "50010", "235": "5012 "}
-_MARC21 = {
-    "100": _Citing("600", "700", "103"),
-    "110": _Citing("610", "710", "201"),
-    "111": _Citing("611", "711", "201"),
-    "130": _Citing("630", "730", "0123456789"),
-    "147": _Citing("647"),
-    "148": _Citing("648"),
-    "150": _Citing("650"),
-    "151": _Citing("651"),
-    "155": _Citing("655"),
-}
-# A subject field's second indicator, by the authority record's 008/11.
-_THESAURI = {"a": "0", "b": "1", "c": "2", "d": "3", "k": "5", "v": "6"}
-_NAMED_THESAURI = {"r": "aat", "s": "sears"}
+# By the last two digits of a MARC 21 heading, which its 6XX and 7XX share, the first indicators
+# of a name or a title. A term is only a subject, and has none.
+_MARC21_NAMES = {"00": "103", "10": "201", "11": "201", "30": "0123456789"}
+_MARC21_TERMS = ("47", "48", "50", "51", "55")
+_THESAURUS_INDICATORS = {name: digit for digit, name in THESAURI_BY_INDICATOR.items()}
 _GND = ("DE-101", "DE-588")  # the agencies of its numbers
 
 
@@ -60,14 +51,13 @@ def ready_fields(record: Record, uri: str, system: str) -> list[ReadyField]:
 
     `system` is the $2 of a UNIMARC subject field, or empty if there is none.
     """
-    is_marc21 = record.dialect == "marc21"
-    block, table = ("1", _MARC21) if is_marc21 else ("2", _UNIMARC)
-    heading = next((field for field in record.fields if field.tag.startswith(block)), None)
-    if not heading or heading.tag not in table:
+    block = "1" if record.dialect == "marc21" else "2"
+    heading = next((field for field in record.fields if field.tag[0] == block), Field(""))
+    if block == "1" and heading.tag[1:] in (*_MARC21_NAMES, *_MARC21_TERMS):
+        return _marc21_fields(record, heading, uri)
+    if heading.tag not in _UNIMARC:
         return []
-    if is_marc21:
-        return _marc21_fields(record, heading, table[heading.tag], uri)
-    citing = table[heading.tag]
+    citing = _UNIMARC[heading.tag]
     first, second = heading.indicators[:1] or " ", heading.indicators[1:2] or " "
     if heading.tag == "200" and second not in citing.second:
         second = "1" if heading.first("b") or heading.first("g") else "0"
@@ -86,21 +76,25 @@ def ready_fields(record: Record, uri: str, system: str) -> list[ReadyField]:
     return fields
 
 
-def _marc21_fields(record: Record, heading: Field, citing: _Citing, uri: str) -> list[ReadyField]:
+def _marc21_fields(record: Record, heading: Field, uri: str) -> list[ReadyField]:
+    digits = heading.tag[1:]
     # An authority record counts a title's non-filing characters in its second indicator.
-    first = _allowed(heading.indicators.ljust(2)[heading.tag == "130"], citing.first)
+    first = _allowed(
+        heading.indicators.ljust(2)[heading.tag == "130"], _MARC21_NAMES.get(digits, " ")
+    )
     agency, coded = agency_of(record), record.control("008").ljust(16)
     link = ("0", f"({agency}){record.control('001').strip()}" if agency else uri)
     text = [pair for pair in heading.subfields if pair[0].islower()]
     fields = []
     if coded[15] != "b":
-        second = _THESAURI.get(coded[11], "")
-        source = _NAMED_THESAURI.get(coded[11]) or _source(record)
+        source = THESAURI.get(coded[11], "")
+        second = _THESAURUS_INDICATORS.get(source, "")
+        source = source or _source(record)
         named = [("2", source)] if source and not second else []
         indicators = first + (second or ("7" if named else "4"))
-        fields.append(_written(citing.subject, indicators, [*text, *named, link]))
-    if citing.name and coded[14] != "b" and not _is_subdivided(heading, "vxyz"):
-        fields.append(_written(citing.name, first + " ", [*text, link]))
+        fields.append(_written(f"6{digits}", indicators, [*text, *named, link]))
+    if digits in _MARC21_NAMES and coded[14] != "b" and not _is_subdivided(heading, "vxyz"):
+        fields.append(_written(f"7{digits}", first + " ", [*text, link]))
     return fields
 
 

@@ -1,31 +1,29 @@
 """Makes an Authority of a MARC 21 record: its leader, fixed data and heading, then each field."""
 
+import re
+
 from belmarc_ld.mapping.coded import iso_date
-from belmarc_ld.mapping.coverage import (
-    LOST_TEXT,
-    NO_ENTITY,
-    NOT_IN_USE,
-    PUBLISHED,
-    Ledger,
-    reported,
+from belmarc_ld.mapping.coverage import LOST_TEXT, NO_ENTITY, NOT_IN_USE, PUBLISHED, Ledger
+from belmarc_ld.mapping.marc21 import tables, tracings
+from belmarc_ld.mapping.marc21.fields import FIELDS, REPEATED_LINK, limit_of, linked_tag, rule_of
+from belmarc_ld.mapping.marc21.headings import entity_type_of
+from belmarc_ld.mapping.marc21.reader import (
+    WITHHELD,
+    Marc21Reader,
+    compact_id,
+    is_understood,
+    recognise,
 )
-from belmarc_ld.mapping.marc21 import facts, identifiers, notes, tables, tracings
-from belmarc_ld.mapping.marc21.headings import stores_punctuation
-from belmarc_ld.mapping.marc21.reader import WITHHELD, Marc21Reader, is_understood
 from belmarc_ld.mapping.marc21.repair import NAME
-from belmarc_ld.mapping.marc21.subfields import LIMITS, REPEATED_LINK, limit_of, linked_tag, rule_of
-from belmarc_ld.mapping.model import ENTITY_TYPES, Authority, Entity, Heading
+from belmarc_ld.mapping.model import ENTITY_TYPES, Authority, Entity, Heading, Link, Relation
+from belmarc_ld.mapping.record_reader import record_id
 from belmarc_ld.mapping.text.languages import language_tag, script_of_name
 from belmarc_ld.mapping.text.normalising import plain
-from belmarc_ld.mapping.unimarc.authority import record_id
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 
-_HANDLERS = identifiers.HANDLERS | facts.HANDLERS | notes.HANDLERS | tracings.HANDLERS
 _HEADING_TAGS = frozenset(f"1{digits}" for digits in tables.HEADING_TAGS)
-# What only a heading in use publishes. A reference or a deleted record keeps its notes.
-_OF_A_LIVE_HEADING = frozenset(facts.HANDLERS | tracings.HANDLERS)
-_OF_A_RECORD_IN_USE = frozenset({*identifiers.HANDLERS, *tables.CLASS_SYSTEMS})
+_SPIRIT = re.compile(r"\((?:spirit|esprit|esp[ií]rit[ou]|geist|duch|дух)\)", re.IGNORECASE)
 _FIRST_YEAR = "60"  # 008 has a year of two digits, and no MARC record is older than the 1960s
 
 
@@ -42,7 +40,7 @@ def to_authority(
     authority = None
     if identifier := record_id(record, findings):
         deleted = record.leader[5] in tables.DELETED
-        authority = Authority(identifiers.compact_id(identifier), "authority", None, deleted)
+        authority = Authority(compact_id(identifier), "authority", None, deleted)
         _read_record(Marc21Reader(retagged, authority, findings, ledger), default_language)
         if authority.heading is None and not deleted:
             findings.append(RawFinding("missing-heading", {}, "1XX"))
@@ -87,47 +85,56 @@ def _with_unknown_heading(record: Record) -> Record:
 
 
 def _read_record(reader: Marc21Reader, default_language: str) -> None:
-    record, authority = reader.record, reader.authority
-    reader.agency = identifiers.agency_of(record)
-    reader.from_lc = identifiers.is_from_lc(record)
-    reader.cancelled = identifiers.cancelled_addresses(record)
-    reader.punctuated = stores_punctuation(record)
+    authority = reader.authority
     _read_control_fields(reader)
     _read_headings(reader, default_language)
-    identifiers.read_control_number(reader)
+    _read_control_number(reader)
     is_in_use, is_shared = reader.is_in_use, "heading/undifferentiated" in authority.codes
-    for index, field in enumerate(record.fields):
-        if not is_in_use and field.tag in _OF_A_LIVE_HEADING:
-            reader.mark(index, NOT_IN_USE)
+    for field in reader.fields():
+        row = FIELDS.get(field.tag)
+        needs = row.needs if row else ""
+        if not is_in_use and needs in ("concept", "thing"):  # a reference keeps only its notes
+            reader.mark(NOT_IN_USE)
             continue
-        if field.tag in LIMITS and (limit := limit_of(field)):
-            reader.withhold(WITHHELD, index, *limit)
-        elif is_shared and field.tag in facts.HANDLERS:  # of which bearer of the name?
-            reader.mark(index, NO_ENTITY)
-        elif handler := _HANDLERS.get(field.tag):
-            handler(reader, field, index)
-        if authority.deleted and field.tag in _OF_A_RECORD_IN_USE:
-            reader.mark(index, NOT_IN_USE)
+        limit = limit_of(field)
+        if limit:
+            reader.withhold(WITHHELD, *limit)
+        elif is_shared and needs == "thing":  # of which bearer of the name?
+            reader.mark(NO_ENTITY)
+        elif row and row.handler:
+            row.handler(reader, field)
+        if authority.deleted and needs == "record":
+            reader.mark(NOT_IN_USE)
         for position, (code, value) in enumerate(field.subfields):
             if code == "9" and is_understood(field.tag, value):
-                reader.mark(index, PUBLISHED, position)
+                reader.mark(PUBLISHED, position)
     if authority.heading:
         reader.settle_variants(authority.heading)
 
 
+def _read_control_number(reader: Marc21Reader) -> None:
+    """Adds what the 001 is known as elsewhere, by the code of its agency."""
+    authority = reader.authority
+    if reader.agency:
+        authority.other_ids.append(prefixed := f"({reader.agency}){authority.id}")
+        found = recognise(prefixed)
+        if found and found.uri and found.uri not in reader.cancelled:
+            authority.add_outside_id(found, "001", -1)
+
+
 def _read_control_fields(reader: Marc21Reader) -> None:
     authority = reader.authority
-    for index, field in enumerate(reader.record.fields):
+    for field in reader.fields():
         if field.tag == "005":
-            reader.read_modified(field, index)
+            reader.read_modified(field)
         elif field.tag == "008":
             entered = field.data[:6]
             authority.created = iso_date(("19" if entered >= _FIRST_YEAR else "20") + entered)
             if entered.strip(" |0") and not authority.created:
-                reader.add_finding("bad-date", index, value=entered)
+                reader.add_finding("bad-date", value=entered)
             kind = field.data[9:10].strip(" |")
             if kind and kind not in tables.KINDS_OF_RECORD:
-                reader.add_finding("unknown-code", index, value=kind)
+                reader.add_finding("unknown-code", value=kind)
 
 
 def _read_headings(reader: Marc21Reader, default_language: str) -> None:
@@ -139,18 +146,44 @@ def _read_headings(reader: Marc21Reader, default_language: str) -> None:
     authority.language = _language(reader, first, vocabulary) or default_language
     main = None
     for field, index in fields:
-        heading = reader.heading(field, index)
+        reader.index = index
+        heading = reader.heading(field)
         if heading is None:
-            reader.mark(index, reported(LOST_TEXT))
+            reader.mark(LOST_TEXT)
         elif main is None:
             authority.heading, main = heading, (heading, field, index)
         else:
-            tracings.add_other_heading(reader, heading, field, index)
+            tracings.add_other_heading(reader, heading, field)
     if main:
-        heading, field, index = main
+        heading, field, reader.index = main
         _read_fixed_data(reader, heading, field, vocabulary)
-        facts.read_name(reader, heading, field, index)
-        reader.check_heading(heading, index)
+        _read_name(reader, heading, field)
+        reader.check_heading(heading)
+
+
+def _read_name(reader: Marc21Reader, heading: Heading, field: Field) -> None:
+    """Reads from the heading a meeting's facts, a work's author, or a person's dates and names.
+
+    In "Rembrandt, 1606-1669, Pupil of" and in the name of a spirit they are someone else's.
+    """
+    entity = reader.authority.entity
+    if entity and field.tag in ("110", "111"):
+        reader.add_meeting(field, "ndc", heading.language)
+    if reader.is_in_use and heading.mads_class == "NameTitle":
+        author = re.sub(r"(?<=[\w)-]{3})\.$", "", heading.components[0].label)
+        about = author, heading.language, entity_type_of(field), field.tag, reader.index
+        reader.authority.links.append(Link(Relation.WORK_CREATOR, "", *about, optional=True))
+    if not entity or heading.entity_type != "person":
+        return
+    for code, value in field.subfields:
+        if code == "j" or (code == "c" and _SPIRIT.search(value)):
+            reader.notice(WITHHELD, code, value)
+            return
+    reader.add_life(entity, "d", plain(field.first("d")))
+    if field.indicators[0] == "1" and heading.elements:
+        family, _, given = heading.elements[0][1].rstrip(",").partition(", ")
+        given = re.sub(r"(?<=\w{3})\.$", "", given)  # a full stop, but not that of an initial
+        reader.add_names(family, given, heading.language)
 
 
 def _vocabulary(record: Record, heading: Field) -> str:
@@ -171,7 +204,8 @@ def _language(reader: Marc21Reader, heading: Field, vocabulary: str) -> str:
         if tag:
             return tag
         if tag is None:
-            reader.report("unknown-code", record.fields.index(source), "b", value=code)
+            reader.index = record.fields.index(source)
+            reader.report("unknown-code", "b", value=code)
     if script_of_name(heading.first("a")) not in ("", "Latn"):
         return ""  # a system's preset codes do not fit this heading
     agencies = record.control("003"), source.first("a")

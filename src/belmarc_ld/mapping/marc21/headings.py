@@ -88,6 +88,11 @@ def text_codes(digits: str) -> str:
 _TEXT_CODES = {digits: frozenset(text_codes(digits)) for digits in HEADING_TAGS}
 
 
+def relator_code(digits: str) -> str:
+    """Gives the subfield of the relator term in a heading with this end of a tag."""
+    return "j" if digits == "11" else "e"
+
+
 def entity_type_of(field: Field) -> str:
     """Tells what a heading field names, before any title or subdivision is counted."""
     entity_type = HEADING_TAGS[field.tag[1:]]

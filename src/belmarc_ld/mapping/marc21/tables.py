@@ -2,7 +2,12 @@
 
 import re
 
+from belmarc_ld.mapping.coverage import left_out
 from belmarc_ld.mapping.model import RecordType, Relation
+from belmarc_ld.translations import Message
+
+QUALIFIES = left_out(Message("coverage", "It only qualifies or documents a value of its field."))
+OF_THE_TARGET = left_out(Message("coverage", "It describes the target, which has its own address."))
 
 # By the last two digits of a 1XX, 4XX, 5XX or 7XX tag. An X00 with first indicator 3 is a family,
 # and a name with $t is a name-title.
@@ -42,7 +47,8 @@ CATALOGUE_LANGUAGES = {"e": "en", "f": "fr"}  # 008/08
 SUBJECT_USES = {"aa": "allowed", "ba": "only", "ab": "not-allowed", "bb": "not-allowed"}  # /14-15
 PROVISIONAL = frozenset("cd")  # 008/33: provisional, preliminary
 
-# 008/11, and the second indicator of a 7XX, as codes of the MARC list of subject sources.
+# The codes of the MARC list of subject sources, by 008/11, and by the second indicator of a 7XX
+# or of a catalogue record's subject.
 THESAURI = {
     "a": "lcsh",
     "b": "lcshac",
@@ -145,18 +151,17 @@ SEATS = frozenset({"orta", "ortv"})  # $4 of a 551: the seat of a body, the plac
 LIFE_DATES = frozenset({"datl", "datx", "datb"})  # $4 of a 548: of a life, exact, of existence
 
 # $4 or $i of a 7XX, by ISO 25964's signs and words, and by the names in SKOS and in the GND's
-# ontology. One heading of a compound equivalence (EQ+, EQ|) is no equivalent by itself.
+# ontology, to its property for an address and its relation to a record of the input. One heading
+# of a compound equivalence (EQ+, EQ|) is no equivalent by itself.
 MATCHES = {
-    name: match
-    for match, names in {
-        "exact": "=eq, exact, same as",
-        "equivalent": "eq, equivalence",
-        "close": "~eq, close, inexact equivalence",
-        "broad": "bm, broader",
-        "narrow": "nm, narrower",
-        "related": "rm, related, eq+, eq|",
-    }.items()
-    for name in names.split(", ")
+    **dict.fromkeys(("=eq", "exact", "same as"), ("skos:exactMatch", Relation.PARALLEL)),
+    **dict.fromkeys(("eq", "equivalence"), ("skos:closeMatch", Relation.PARALLEL)),
+    **dict.fromkeys(
+        ("~eq", "close", "inexact equivalence"), ("skos:closeMatch", Relation.CLOSE_MATCH)
+    ),
+    **dict.fromkeys(("bm", "broader"), ("skos:broadMatch", Relation.BROAD_MATCH)),
+    **dict.fromkeys(("nm", "narrower"), ("skos:narrowMatch", Relation.NARROW_MATCH)),
+    **dict.fromkeys(("rm", "related", "eq+", "eq|"), ("skos:relatedMatch", Relation.RELATED_MATCH)),
 }
 # The many names that SKOS, MADS, ISO 25964 and the GND have for one relation, by its name above.
 # They are matched in lower case, with a blank between their words.
@@ -210,21 +215,6 @@ GENDERS = {
     ),
     **dict.fromkeys(("0", "9", "u", "unknown", "not known"), ""),
 }
-
-# For each note, its role and the subfields of its text.
-NOTES = {
-    "665": ("history", "a"),
-    "666": ("general", "a"),
-    "667": ("editorial", "a"),
-    "677": ("definition", "av"),
-    "678": ("history", "ab"),
-    "680": ("general", "ai"),
-    "681": ("example", "ai"),
-    "688": ("change", "a"),
-    "788": ("general", "ai"),
-}
-# For each note that sends the reader on, the subfield of its words and that of its headings.
-REFERENCE_NOTES = {"260": ("i", "a"), "360": ("i", "a"), "663": ("a", "b"), "664": ("a", "b")}
 
 # For each class number's tag, its system; with none, $2 names it.
 CLASS_SYSTEMS = {

@@ -4,12 +4,11 @@ import re
 from functools import lru_cache
 
 from belmarc_ld.mapping.coverage import PUBLISHED, REPEATS, SAYS_NOTHING
+from belmarc_ld.mapping.dates import read_life
 from belmarc_ld.mapping.marc21 import tables
-from belmarc_ld.mapping.marc21.facts import read_life_dates
-from belmarc_ld.mapping.marc21.headings import entity_type_of, text_codes
-from belmarc_ld.mapping.marc21.identifiers import read_target, split_id
-from belmarc_ld.mapping.marc21.reader import Handler, Marc21Reader, remarks_and_id, stated_language
-from belmarc_ld.mapping.marc21.subfields import OF_THE_TARGET, QUALIFIES, relator_code
+from belmarc_ld.mapping.marc21.headings import entity_type_of, relator_code, text_codes
+from belmarc_ld.mapping.marc21.reader import Marc21Reader, remarks_and_id, split_id, stated_language
+from belmarc_ld.mapping.marc21.tables import OF_THE_TARGET, QUALIFIES
 from belmarc_ld.mapping.model import (
     PLACE_RELATIONS,
     SEMANTIC_RELATIONS,
@@ -21,26 +20,16 @@ from belmarc_ld.mapping.model import (
     Relation,
     Source,
     Statement,
-    Variant,
 )
-from belmarc_ld.mapping.record_reader import numbered
+from belmarc_ld.mapping.record_reader import numbered, text_of
 from belmarc_ld.mapping.text.languages import setting_language
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.records.model import Field
 
 _WORK_KINDS = frozenset({Relation.WORK_CREATOR, Relation.WORK_CONTRIBUTOR})
-# By what a 7XX says, its property for an address, and its relation to a record of the input.
-_MATCHES = {
-    "exact": ("skos:exactMatch", Relation.PARALLEL),
-    "equivalent": ("skos:closeMatch", Relation.PARALLEL),
-    "close": ("skos:closeMatch", Relation.CLOSE_MATCH),
-    "broad": ("skos:broadMatch", Relation.BROAD_MATCH),
-    "narrow": ("skos:narrowMatch", Relation.NARROW_MATCH),
-    "related": ("skos:relatedMatch", Relation.RELATED_MATCH),
-}
 
 
-def _control(reader: Marc21Reader, field: Field, index: int) -> str:
+def _control(reader: Marc21Reader, field: Field) -> str:
     """The four positions of $w, with "n" for each that is absent or unknown."""
     typed = field.first("w")
     if not typed:
@@ -49,13 +38,13 @@ def _control(reader: Marc21Reader, field: Field, index: int) -> str:
     pairs = zip(given, tables.CONTROL_CODES, strict=False)
     control = "".join(code if code in known else "n" for code, known in pairs)
     if control != given:
-        reader.report("unknown-code", index, "w", value=typed)
+        reader.report("unknown-code", "w", value=typed)
     elif control == "nnnn":
-        reader.mark(index, SAYS_NOTHING, "w")
+        reader.mark(SAYS_NOTHING, "w")
     return control
 
 
-def _relationship(reader: Marc21Reader, field: Field, index: int) -> tuple[list[str], list[str]]:
+def _relationship(reader: Marc21Reader, field: Field) -> tuple[list[str], list[str]]:
     """The codes of $4, and the words of $i and of the relator term.
 
     A URI in $4 stands for its last part, and beside a code it only repeats it.
@@ -65,7 +54,7 @@ def _relationship(reader: Marc21Reader, field: Field, index: int) -> tuple[list[
     has_code = any("/" not in value for value in field.values("4"))
     for position, (code, value) in enumerate(field.subfields):
         if code == "4" and has_code and "/" in value:
-            reader.mark(index, REPEATS, position)
+            reader.mark(REPEATS, position)
         elif code == "4":
             codes.append(_last_part(value))
         elif code in relator:
@@ -89,42 +78,43 @@ def _names(field: Field, words: list[str]) -> list[str]:
     return [_usual_name(name) for name in (*map(_last_part, field.values("4")), *words)]
 
 
-def _variant(reader: Marc21Reader, field: Field, index: int) -> None:
-    heading = reader.heading(field, index)
+def read_variant(reader: Marc21Reader, field: Field) -> None:
+    """Reads a 4XX."""
+    heading = reader.heading(field)
     if heading is None:
-        reader.report("empty-tracing", index)
+        reader.report("empty-tracing")
         return
-    control = _control(reader, field, index)
-    codes, words = _relationship(reader, field, index)
+    control = _control(reader, field)
+    codes, words = _relationship(reader, field)
     roles = (tables.VARIANT_DESIGNATORS.get(name.lower()) for name in (*codes, *words))
     role = tables.VARIANT_ROLES.get(control[0]) or next(filter(None, roles), "")
     if not role and control[2] in tables.EARLIER_FORMS:
         role = "earlier-form"
     said = "; ".join(words + [code for code in codes if code not in tables.VARIANT_DESIGNATORS])
-    hidden = control[3] in tables.NOT_DISPLAYED
-    reader.authority.variants.append(Variant(heading, role, hidden, field.tag, index, said))
+    reader.add_variant(heading, role, said, hidden=control[3] in tables.NOT_DISPLAYED)
 
 
-def _link(reader: Marc21Reader, field: Field, index: int) -> None:
+def read_link(reader: Marc21Reader, field: Field) -> None:
+    """Reads a 5XX."""
     authority = reader.authority
     remarks, koha_id = remarks_and_id(field)
-    codes, words = _relationship(reader, field, index)
+    codes, words = _relationship(reader, field)
     if field.tag == "548" and not field.first("0") and any(code[:3] == "dat" for code in codes):
-        read_life_dates(reader, field, index, codes[0])
+        _life_dates(reader, field, codes[0])
         return
-    heading = reader.heading(field, index)
-    own_id, other_id, uris = read_target(reader, index, numbered(field, "01"))
+    heading = reader.heading(field)
+    own_id, other_id, uris = reader.target(numbered(field, "01"))
     if heading is None and not (own_id or other_id or uris or koha_id):
-        reader.report("empty-tracing", index)
+        reader.report("empty-tracing")
         return
     for position, _ in uris[1:]:
-        reader.mark(index, OF_THE_TARGET, position)
+        reader.mark(OF_THE_TARGET, position)
     words += remarks
     names = _names(field, words)
-    relation, kind = _relation(reader, _control(reader, field, index), names)
+    relation, kind = _relation(reader, _control(reader, field), names)
     only_uris = codes and all("/" in value for value in field.values("4"))
     if only_uris and relation is Relation.RELATED and not kind and "related" not in names:
-        reader.notice("undefined-code", index, "4", field.first("4"))
+        reader.notice("undefined-code", "4", field.first("4"))
     fact = next(filter(None, map(tables.FACTS_IN_LINKS.get, (*codes, *names))), "")
     if fact and heading:
         period = "".join(f" ({value[2:]})" for value in field.values("9") if value[:2] == "Z:")
@@ -132,7 +122,7 @@ def _link(reader: Marc21Reader, field: Field, index: int) -> None:
     uri = uris[0][1] if uris else ""
     # A target that has an address of its own gets none of ours while it is absent.
     target_id = "" if uri else own_id or other_id
-    link = reader.link(relation, index, target_id, heading, entity_type_of(field))._replace(
+    link = reader.link(relation, target_id, heading, entity_type_of(field))._replace(
         kind=kind,
         words="; ".join(words),
         roles=tuple([Code("relator", code) for code in codes if _is_role(code, relation)]),
@@ -146,6 +136,21 @@ def _link(reader: Marc21Reader, field: Field, index: int) -> None:
     if place in PLACE_RELATIONS and authority.entity:
         link = link._replace(kind=None, words="", roles=(), optional=True)
         authority.links.append(link._replace(relation=PLACE_RELATIONS[place]))
+
+
+def _life_dates(reader: Marc21Reader, field: Field, kind: str) -> None:
+    """Reads a 548 of the GND, which gives dates and is no link. Other periods stay as text."""
+    text = text_of(field, text_codes("48"))
+    life = read_life(text) if kind in tables.LIFE_DATES and reader.authority.entity else None
+    reader.mark(QUALIFIES, "14ew")
+    if life and (life.born or life.died):
+        reader.mark(QUALIFIES, "i")
+        reader.add_date("start", life.born, "a", life.born)
+        reader.add_date("end", life.died, "a", life.died)
+    elif text:
+        words = text_of(field, "i", "; ").rstrip(": ")
+        period = f"{words}: {text}" if words else text
+        reader.state("dct:coverage", PlainText(period, reader.authority.language))
 
 
 def _is_role(code: str, relation: Relation) -> bool:
@@ -177,20 +182,20 @@ def _vocabulary(field: Field) -> tuple[str, str]:
     return vocabulary, setting_language(suffix) or tables.VOCABULARY_LANGUAGES.get(vocabulary, "")
 
 
-def _equivalent(reader: Marc21Reader, field: Field, index: int) -> None:
+def read_equivalent(reader: Marc21Reader, field: Field) -> None:
     """A 7XX is a mapping if its target has an address, and else a translation if it can be."""
     authority = reader.authority
     vocabulary, language = _vocabulary(field)
     is_ours = vocabulary == authority.scheme.lower().partition("/")[0]
     is_own = is_ours or field.indicators[1] in " 4"
-    heading = reader.heading(field, index, language)
-    target = read_target(reader, index, numbered(field, "01"), vocabulary)
+    heading = reader.heading(field, language)
+    target = reader.target(numbered(field, "01"), vocabulary)
     if heading is None and not any(target):
-        reader.report("empty-tracing", index)
+        reader.report("empty-tracing")
         return
     if field.indicators[1] in tables.THESAURI_BY_INDICATOR:
-        reader.mark(index, REPEATS, "2")
-    name, relation = _MATCHES[_match(reader, field, index)]
+        reader.mark(REPEATS, "2")
+    name, relation = tables.MATCHES[_match(reader, field)]
     # The record's own address says that this is the same heading in another language.
     own = authority.matches if relation is Relation.PARALLEL else []
     uris = [(position, uri) for position, uri in target.uris if uri not in own]
@@ -203,10 +208,10 @@ def _equivalent(reader: Marc21Reader, field: Field, index: int) -> None:
     label, tag = (heading.label, heading.language) if heading else ("", "")
     if uri or target.other_id or local_id:  # the target may be a record of the input
         number = "" if uri else target.other_id
-        link = reader.link(relation, index, number, heading, entity_type_of(field))
+        link = reader.link(relation, number, heading, entity_type_of(field))
         authority.links.append(link._replace(local_id=local_id, target_uri=uri, optional=True))
     for position, one in uris:
-        authority.id_fields.setdefault(one, (field.tag, index))
+        authority.id_fields.setdefault(one, (field.tag, reader.index))
         is_thing = field.subfields[position][0] == "1" and relation is Relation.PARALLEL
         if is_thing and authority.entity and one != uri:
             authority.entity.same_as.append(one)
@@ -219,12 +224,11 @@ def _equivalent(reader: Marc21Reader, field: Field, index: int) -> None:
     is_translation = (is_own or is_other_language) if in_language else (is_own and not any(target))
     if heading and relation is Relation.PARALLEL and (is_itself or is_translation):
         if in_language or is_ours or is_other_language:
-            add_other_heading(reader, heading, field, index)
+            add_other_heading(reader, heading, field)
         else:  # the record's language says nothing about a heading of another file
-            untagged = heading._replace(language="")
-            authority.variants.append(Variant(untagged, "", False, field.tag, index))
+            reader.add_variant(heading._replace(language=""))
     elif target.uris:
-        reader.mark(index, OF_THE_TARGET, text_codes(field.tag[1:]))
+        reader.mark(OF_THE_TARGET, text_codes(field.tag[1:]))
     else:
         number = target.other_id or target.own_id
         note = " ".join(filter(None, (label, number and f"[{number}]")))
@@ -233,42 +237,36 @@ def _equivalent(reader: Marc21Reader, field: Field, index: int) -> None:
     is_linked = is_own or target.other_id or local_id
     for position, _, _ in numbered(field, "0"):
         if not is_linked and position not in dict(uris):
-            reader.mark(index, OF_THE_TARGET, position)
+            reader.mark(OF_THE_TARGET, position)
 
 
-def _match(reader: Marc21Reader, field: Field, index: int) -> str:
+def _match(reader: Marc21Reader, field: Field) -> str:
     """The kind of match that $4, $i or $w gives. A code that is not known is no equivalence."""
-    codes, words = _relationship(reader, field, index)
-    match = next(filter(None, map(tables.MATCHES.get, _names(field, [] if codes else words))), "")
+    codes, words = _relationship(reader, field)
+    names = _names(field, [] if codes else words)
+    match = next((name for name in names if name in tables.MATCHES), "")
     # $w says that 788 explains a complex link, or that to swap the headings needs a review.
     control = field.first("w").ljust(2)
     limited = "related" if control[0] == "b" else "close" if control[1] == "b" else ""
     if limited and not codes and not match:
         return limited
-    reader.mark(index, QUALIFIES, "w")
+    reader.mark(QUALIFIES, "w")
     if codes and not match:
-        reader.report("unknown-code", index, "4", value=codes[0])
+        reader.report("unknown-code", "4", value=codes[0])
         return "related"
     if match and not codes:
         for position, _, _ in numbered(field, "i"):
-            reader.mark(index, PUBLISHED, position)
-    return match or "equivalent"
+            reader.mark(PUBLISHED, position)
+    return match or "equivalence"
 
 
-def add_other_heading(reader: Marc21Reader, heading: Heading, field: Field, index: int) -> None:
+def add_other_heading(reader: Marc21Reader, heading: Heading, field: Field) -> None:
     """Adds another preferred label if its language is free, and else a variant."""
     authority = reader.authority
     preferred = [one for one in (authority.heading, *authority.other_headings) if one]
     if all(heading.language != one.language for one in preferred):
         authority.other_headings.append(heading)
     else:
-        authority.variants.append(Variant(heading, "", False, field.tag, index))
+        reader.add_variant(heading)
         if field.tag[0] == "1" and not field.first("6"):
-            reader.add_finding("repeated-field", index, tag="1XX", heading=preferred[0].label)
-
-
-HANDLERS: dict[str, Handler] = {
-    **{f"4{digits}": _variant for digits in tables.HEADING_TAGS},
-    **{f"5{digits}": _link for digits in tables.HEADING_TAGS},
-    **{f"7{one}": _equivalent for one in tables.HEADING_TAGS.keys() - tables.SUBDIVISION_TAGS},
-}
+            reader.add_finding("repeated-field", tag="1XX", heading=preferred[0].label)

@@ -249,11 +249,16 @@ class LinkProperties(NamedTuple):
     column: str = ""  # its id in data extension
 
 
-def _kind(
-    view: str, label: Message, column: str = "", *, entity: str = "", common: str = ""
-) -> LinkProperties:
+def _kind(view: str, label: Message, column: str = "", *, common: str = "") -> LinkProperties:
     """Makes the row of a relation that SKOS and MADS have no property for."""
-    return LinkProperties(common=common, entity=entity, label=label, view=view, column=column)
+    return LinkProperties(common=common, label=label, view=view, column=column)
+
+
+def _named(view: str, label: Message, name: str) -> LinkProperties:
+    """Makes the row of a relation whose property is also its column. schema.org's join entities."""
+    prefix, _, column = name.partition(":")
+    row = _kind(view, label, column)
+    return row._replace(entity=name) if prefix == "schema" else row._replace(common=name)
 
 
 def _semantic(name: str, label: Message, skos: str, mads: str) -> LinkProperties:
@@ -326,71 +331,43 @@ LINK_PROPERTIES: dict[int, LinkProperties] = {
     Relation.OTHER_RULES_NAME: _kind(
         "other-rules", Message("property", "Form under other rules"), "otherRulesName"
     ),
-    Relation.SPOUSE: _kind(
-        "spouses", Message("property", "Spouse"), "spouse", entity="schema:spouse"
-    ),
-    Relation.PARENT: _kind(
-        "parents", Message("property", "Parents"), "parent", entity="schema:parent"
-    ),
-    Relation.CHILD: _kind(
-        "children", Message("property", "Children"), "children", entity="schema:children"
-    ),
-    Relation.SIBLING: _kind(
-        "siblings", Message("property", "Brothers and sisters"), "sibling", entity="schema:sibling"
+    Relation.SPOUSE: _named("spouses", Message("property", "Spouse"), "schema:spouse"),
+    Relation.PARENT: _named("parents", Message("property", "Parents"), "schema:parent"),
+    Relation.CHILD: _named("children", Message("property", "Children"), "schema:children"),
+    Relation.SIBLING: _named(
+        "siblings", Message("property", "Brothers and sisters"), "schema:sibling"
     ),
     **{relation: _place(name) for name, relation in PLACE_RELATIONS.items()},
     Relation.ANCESTOR: _kind("ancestors", Message("property", "Ancestors"), "ancestor"),
     Relation.DESCENDANT: _kind("descendants", Message("property", "Descendants"), "descendant"),
-    Relation.MEMBER_OF: _kind(
-        "member-of", Message("property", "Member of"), "memberOf", entity="schema:memberOf"
-    ),
-    Relation.MEMBER: _kind(
-        "members", Message("property", "Members"), "member", entity="schema:member"
-    ),
-    Relation.FOUNDER: _kind(
-        "founders", Message("property", "Founders"), "founder", entity="schema:founder"
-    ),
+    Relation.MEMBER_OF: _named("member-of", Message("property", "Member of"), "schema:memberOf"),
+    Relation.MEMBER: _named("members", Message("property", "Members"), "schema:member"),
+    Relation.FOUNDER: _named("founders", Message("property", "Founders"), "schema:founder"),
     Relation.FOUNDED: _kind("founded", Message("property", "Founder of"), "founderOf"),
-    Relation.PARENT_BODY: _kind(
-        "parent-bodies",
-        Message("property", "Parent body"),
-        "parentOrganization",
-        entity="schema:parentOrganization",
+    Relation.PARENT_BODY: _named(
+        "parent-bodies", Message("property", "Parent body"), "schema:parentOrganization"
     ),
-    Relation.SUBORDINATE_BODY: _kind(
-        "subordinate-bodies",
-        Message("property", "Subordinate bodies"),
-        "subOrganization",
-        entity="schema:subOrganization",
+    Relation.SUBORDINATE_BODY: _named(
+        "subordinate-bodies", Message("property", "Subordinate bodies"), "schema:subOrganization"
     ),
     Relation.OWNER: _kind("owners", Message("property", "Owners"), "owner"),
-    Relation.OWNS: _kind("owns", Message("property", "Owner of"), "owns", entity="schema:owns"),
+    Relation.OWNS: _named("owns", Message("property", "Owner of"), "schema:owns"),
     Relation.MERGED: _kind("merged", Message("property", "Absorbed"), "absorbed"),
     Relation.MERGED_INTO: _kind("merged-into", Message("property", "Merged into"), "mergedInto"),
-    Relation.WORK_CREATOR: _kind(
-        "work-creators", Message("property", "Authors"), "creator", common="dct:creator"
+    Relation.WORK_CREATOR: _named("work-creators", Message("property", "Authors"), "dct:creator"),
+    Relation.WORK_CONTRIBUTOR: _named(
+        "work-contributors", Message("property", "Contributors"), "dct:contributor"
     ),
-    Relation.WORK_CONTRIBUTOR: _kind(
-        "work-contributors",
-        Message("property", "Contributors"),
-        "contributor",
-        common="dct:contributor",
-    ),
-    Relation.WORK_SUBJECT: _kind(
-        "work-subjects", Message("property", "Subjects"), "subject", common="dct:subject"
-    ),
+    Relation.WORK_SUBJECT: _named("work-subjects", Message("property", "Subjects"), "dct:subject"),
     Relation.CREATOR_OF: _kind("creator-of", Message("property", "Author of"), "creatorOf"),
     Relation.CONTRIBUTOR_TO: _kind(
         "contributor-to", Message("property", "Contributor to"), "contributorTo"
     ),
-    Relation.EXPRESSION_OF: _kind(
-        "expression-of",
-        Message("property", "Expression of"),
-        "isVersionOf",
-        common="dct:isVersionOf",
+    Relation.EXPRESSION_OF: _named(
+        "expression-of", Message("property", "Expression of"), "dct:isVersionOf"
     ),
-    Relation.EXPRESSION: _kind(
-        "expressions", Message("property", "Expressions"), "hasVersion", common="dct:hasVersion"
+    Relation.EXPRESSION: _named(
+        "expressions", Message("property", "Expressions"), "dct:hasVersion"
     ),
     Relation.PART_OF: _kind("part-of", Message("property", "Part of"), common="dct:isPartOf"),
     Relation.HAS_PART: _kind("parts", Message("property", "Parts"), common="dct:hasPart"),
@@ -421,7 +398,5 @@ LINK_PROPERTIES: dict[int, LinkProperties] = {
     Relation.PLACE: _kind(
         "places", Message("property", "Place of publication"), common="schema:locationCreated"
     ),
-    Relation.SEE_ALSO: _kind(
-        "see-also", Message("property", "See also"), "seeAlso", common="rdfs:seeAlso"
-    ),
+    Relation.SEE_ALSO: _named("see-also", Message("property", "See also"), "rdfs:seeAlso"),
 }

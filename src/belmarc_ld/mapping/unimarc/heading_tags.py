@@ -140,3 +140,13 @@ def row_of(tag: str) -> HeadingTag:
 def usual_tag(entity_type: str) -> HeadingTag:
     """Gives the row by which to read a field that cites a heading of this type."""
     return HEADING_TAGS[DIGITS[entity_type]]
+
+
+def text_codes(row: HeadingTag) -> str:
+    """Lists the subfields that may be part of a label, in a field that is read by this row."""
+    codes = "".join([*row.parts, *SUBDIVISIONS])
+    if row.entity_type == "imprint-place":
+        return codes + "".join([*PLACE_LEVELS, *OCCASIONS])
+    if row.entity_type == "name-title":  # which of these a field loses depends on their order
+        return codes + "1abcdefghiklmnqrstuvw"
+    return codes

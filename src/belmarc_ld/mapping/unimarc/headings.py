@@ -7,9 +7,12 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from belmarc_ld.mapping.coverage import LOST_TEXT, REPEATS
 from belmarc_ld.mapping.model import AGENTS, ENTITY_TYPES, Component, Element, Heading
-from belmarc_ld.mapping.text.languages import label_language
+from belmarc_ld.mapping.record_reader import RecordReader
+from belmarc_ld.mapping.text.languages import label_language, language_tag
 from belmarc_ld.mapping.text.normalising import id_key, plain
+from belmarc_ld.mapping.unimarc import tables
 from belmarc_ld.mapping.unimarc.heading_tags import (
     BROAD_TO_NARROW,
     HEADING_TAGS,
@@ -20,6 +23,7 @@ from belmarc_ld.mapping.unimarc.heading_tags import (
     HeadingTag,
     usual_tag,
 )
+from belmarc_ld.mapping.unimarc.tables import FILL
 from belmarc_ld.records.model import Field
 
 Pairs = list[tuple[str, str]]
@@ -40,6 +44,45 @@ _INITIAL = re.compile(r"(?<!\w)\w{1,2}\.|^\w$")
 _WORD = re.compile(r"[^\s.,\-‐–]+\.?")
 _ENDS_SENTENCE = (".", "?", "!", "…", ",", ";", ":")
 _ISNI = re.compile(r"ISNI|[0-9]{4} ?[0-9]{4} ?[0-9]{4}").match
+
+
+def stated_language(reader: RecordReader, field: Field) -> str | None:
+    """Gives the language in a field's $8: its second code, or else its first."""
+    value = field.first("8")
+    code = value[3:].strip(FILL) or value[:3].strip(FILL)
+    if not code:
+        return None
+    tag = language_tag(code)
+    if tag is None:
+        reader.report("unknown-code", "8", value=code)
+    return tag
+
+
+def read_heading(
+    reader: RecordReader, field: Field, row: HeadingTag, language: str | None = None
+) -> Heading | None:
+    """Reads a field as a heading, which is in `language` or the record's unless $8 says."""
+    language = reader.authority.language if language is None else language
+    script, stated = "", False
+    for code, value in field.subfields:
+        if code == "8" and not stated:
+            if (own := stated_language(reader, field)) is not None:
+                # Alone, the record's own code may only say what it is catalogued in.
+                stated = own != language or bool(value[3:].strip(FILL))
+                language = own
+        elif code == "7":
+            script = tables.SCRIPTS.get(value[4:6] or value[:2], "")
+    heading = heading_of(field, row, language, script, stated=stated)
+    if row.entity_type == "name-title":
+        for position in _unread_positions(field, row):
+            is_id = field.subfields[position][0] in "1o"
+            reader.mark(tables.PART_ID if is_id else LOST_TEXT, position)
+    if heading and heading.initials and field.tag[0] not in "27":
+        agree = id_key(field.first("b")[:1].upper()) in id_key(field.first("g").upper())
+        reader.mark(REPEATS if agree else LOST_TEXT, "b")
+    if heading and heading.language.startswith("und-") and field.tag[0] in "247":
+        reader.notice("script-without-language", "", heading.label)
+    return heading
 
 
 def heading_of(
@@ -245,7 +288,7 @@ def authors_of(field: Field, row: HeadingTag) -> Iterator[tuple[str, str, str]]:
             yield group.id, label, entity_type
 
 
-def unread_positions(field: Field, row: HeadingTag) -> list[int]:
+def _unread_positions(field: Field, row: HeadingTag) -> list[int]:
     """Lists the text subfields and $1 of a name-title heading that its label has no place for."""
     pairs = [*field.subfields]
     read = {

@@ -1,6 +1,20 @@
-"""Lists what BELMARC's codes mean. The heading tags have a table of their own."""
+"""Lists what BELMARC's codes mean, and why some subfields are left out.
 
+The heading tags have a table of their own.
+"""
+
+from belmarc_ld.mapping.coverage import left_out
 from belmarc_ld.mapping.model import RecordType, Relation, code_of
+from belmarc_ld.translations import Message
+
+FILL = " |#"  # what stands in a coded position that says nothing
+
+PART_ID = left_out(Message("coverage", "It identifies only a part of the heading."))
+NAMED_BY_ID = left_out(Message("coverage", "The id itself shows whose it is."))
+LOCAL = left_out(Message("coverage", "It has a meaning only in the system that wrote it."))
+VOCABULARY_OF_A_LABEL = left_out(
+    Message("coverage", "It names the vocabulary of a label that has no id there.")
+)
 
 # Leader/6.
 RECORD_TYPES_BY_LEADER: dict[str, RecordType] = {

@@ -3,34 +3,19 @@
 import re
 from functools import lru_cache
 
-from belmarc_ld.mapping.coverage import PUBLISHED, REPEATS, SAYS_NOTHING, left_out
-from belmarc_ld.mapping.model import (
-    AGENTS,
-    KIND_INVERSES,
-    WORKS,
-    Code,
-    Heading,
-    Relation,
-    Variant,
-    code_of,
-)
+from belmarc_ld.mapping.coverage import PUBLISHED, REPEATS, SAYS_NOTHING
+from belmarc_ld.mapping.model import AGENTS, KIND_INVERSES, WORKS, Code, Heading, Relation, code_of
 from belmarc_ld.mapping.outside_ids import identify
-from belmarc_ld.mapping.record_reader import numbered, text_of
+from belmarc_ld.mapping.record_reader import RecordReader, numbered, text_of
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.unimarc import tables
 from belmarc_ld.mapping.unimarc.heading_tags import SUBDIVISIONS, HeadingTag, row_of
-from belmarc_ld.mapping.unimarc.headings import authors_of
-from belmarc_ld.mapping.unimarc.identifiers import NAMED_BY_ID
-from belmarc_ld.mapping.unimarc.reader import FILL, PART_ID, UnimarcReader
-from belmarc_ld.records.model import Field
-from belmarc_ld.translations import Message
+from belmarc_ld.mapping.unimarc.headings import authors_of, read_heading
+from belmarc_ld.mapping.unimarc.tables import FILL
+from belmarc_ld.records.model import Field, Record
 
 Kinds = tuple[Relation, ...]
 
-LOCAL = left_out(Message("coverage", "It has a meaning only in the system that wrote it."))
-VOCABULARY_OF_A_LABEL = left_out(
-    Message("coverage", "It names the vocabulary of a label that has no id there.")
-)
 
 _OTHER_CATALOGUING_LANGUAGE = {"be": "ru", "ru": "be"}
 _VOCABULARY_LANGUAGES = {
@@ -49,83 +34,82 @@ _UNCODED = FILL + "x"
 _EXPRESSIONS = ("32", "42")  # whose $3 is the work
 
 
-def read_variant(reader: UnimarcReader, field: Field, index: int) -> None:
+def read_variant(reader: RecordReader, field: Field) -> None:
     """Reads a 4XX. Its $3 is the reference record that covers it."""
-    heading = reader.heading(field, index, row_of(field.tag))
+    heading = read_heading(reader, field, row_of(field.tag))
     if heading is None:
-        reader.report("empty-tracing", index)
+        reader.report("empty-tracing")
         return
     role, hidden = "", False
     if control := field.first("5"):
         role, hidden = tables.VARIANT_ROLES.get(control[0], ""), control[1:2] == "0"
         if not _is_known(control[:2]) or control[2:].strip(_UNCODED):
-            reader.withhold("undefined-code", index, "5", control, at="5")
+            reader.withhold("undefined-code", "5", control, at="5")
         elif not role and not hidden:
-            reader.mark(index, SAYS_NOTHING, "5")
-    words = text_of(field, "0")
-    reader.authority.variants.append(Variant(heading, role, hidden, field.tag, index, words))
+            reader.mark(SAYS_NOTHING, "5")
+    reader.add_variant(heading, role, text_of(field, "0"), hidden=hidden)
     if not field.first("3"):
         return
     if field.tag[1:] in ("41", *_EXPRESSIONS):  # the author or the work, as in the heading
-        reader.mark(index, PART_ID, "3")
-    elif target := _target_id(reader, field, index):
-        reader.authority.links.append(reader.link(Relation.COVERED_BY, index, target, heading, ""))
+        reader.mark(tables.PART_ID, "3")
+    elif target := _target_id(reader, field):
+        reader.authority.links.append(reader.link(Relation.COVERED_BY, target, heading, ""))
 
 
-def read_link(reader: UnimarcReader, field: Field, index: int) -> None:
+def read_link(reader: RecordReader, field: Field) -> None:
     """Reads a 5XX."""
     control = field.first("5")
     if not control and MARC21_CONTROL(field.first("w")):
         position, _, typed = numbered(field, "w")[0]
-        reader.report("marc21-control", index, position, value=typed, code=typed[0])
+        reader.report("marc21-control", position, value=typed, code=typed[0])
         control, subfields = typed[0], [*field.subfields]
         subfields[position] = "5", control
         field = field._replace(subfields=tuple(subfields))
     if control[:1] not in tables.LINK_CODES + FILL:
-        reader.report("unknown-relation", index, value=control)
+        reader.report("unknown-relation", value=control)
         return
     relation, kinds, known = _read_control(control, reader.entity_type, field.tag)
     if not known:
-        reader.withhold("undefined-code", index, "5", control, at="5")
+        reader.withhold("undefined-code", "5", control, at="5")
     elif relation is Relation.RELATED and not kinds:
-        reader.mark(index, SAYS_NOTHING, "5")
-    _add_links(reader, field, index, field.tag, relation, kinds)
+        reader.mark(SAYS_NOTHING, "5")
+    _add_links(reader, field, field.tag, relation, kinds)
 
 
-def read_citation(reader: UnimarcReader, field: Field, index: int) -> None:
+def read_citation(reader: RecordReader, field: Field) -> None:
     """Reads a work's creator (5X1), an expression's contributor (5X2) or a subject (6XX)."""
     relation, cited = tables.CITATIONS[field.tag]
-    _add_links(reader, field, index, cited, relation, ())
+    _add_links(reader, field, cited, relation, ())
 
 
-def read_linking_heading(reader: UnimarcReader, field: Field, index: int) -> None:
+def read_linking_heading(reader: RecordReader, field: Field) -> None:
     """Reads a 7XX: another label, and with an id a parallel or a match in another vocabulary."""
     authority, row = reader.authority, row_of(field.tag)
     if tables.RELATIONS.get(field.first("5")[:1], Relation.PARALLEL) is not Relation.PARALLEL:
-        reader.report("unknown-relation", index, value=field.first("5"))
+        reader.report("unknown-relation", value=field.first("5"))
         return
-    heading = reader.heading(field, index, row, _vocabulary_language(reader, field))
+    heading = read_heading(reader, field, row, _vocabulary_language(reader, field))
     if heading:
-        add_other_heading(reader, heading, field, index)
-    target = _target_id(reader, field, index)
+        add_other_heading(reader, heading)
+    target = _target_id(reader, field)
     vocabulary = plain(field.first("2"))
-    local_id = _local_id(reader, field, index, target)
+    local_id = _local_id(reader, field, target)
     if not target and not local_id:
         if not heading:
-            reader.report("empty-tracing", index)
-        reader.mark(index, VOCABULARY_OF_A_LABEL, "2")
+            reader.report("empty-tracing")
+        reader.mark(tables.VOCABULARY_OF_A_LABEL, "2")
     elif row.digits == "41":
-        reader.mark(index, PART_ID, "239")
+        reader.mark(tables.PART_ID, "239")
     elif (found := identify(target, vocabulary)) and found.names_thing and found.uri:
-        authority.add_outside_id(found, field.tag, index)
+        authority.add_outside_id(found, field.tag, reader.index)
     else:
-        link = reader.link(Relation.PARALLEL, index, target, heading, row.entity_type)
+        link = reader.link(Relation.PARALLEL, target, heading, row.entity_type)
         if target and not vocabulary and not found and _stem(target) != _stem(authority.id):
             link, local_id = link._replace(target_id=""), target  # it may be anybody's id
         authority.links.append(link._replace(vocabulary=vocabulary, local_id=local_id))
 
 
-def _vocabulary_language(reader: UnimarcReader, field: Field) -> str | None:
+def _vocabulary_language(reader: RecordReader, field: Field) -> str | None:
     """Gives the language of another vocabulary in $2, which is empty if we do not know it.
 
     None stands for the record's language, which a Cyrillic translation of a term is also in.
@@ -137,7 +121,7 @@ def _vocabulary_language(reader: UnimarcReader, field: Field) -> str | None:
     return _VOCABULARY_LANGUAGES.get(vocabulary, None if is_own else "")
 
 
-def add_other_heading(reader: UnimarcReader, heading: Heading, field: Field, index: int) -> None:
+def add_other_heading(reader: RecordReader, heading: Heading) -> None:
     """Adds another preferred label if it has a language and that is free, and else a variant."""
     authority = reader.authority
     if authority.heading is None:
@@ -146,31 +130,31 @@ def add_other_heading(reader: UnimarcReader, heading: Heading, field: Field, ind
     if heading.language and heading.language not in taken:
         authority.other_headings.append(heading)
     else:
-        authority.variants.append(Variant(heading, "", False, field.tag, index))
+        reader.add_variant(heading)
         if heading.initials:
-            reader.mark(index, REPEATS, "b")
+            reader.mark(REPEATS, "b")
 
 
-def read_heading_links(reader: UnimarcReader, field: Field, index: int) -> None:
+def read_heading_links(reader: RecordReader, field: Field) -> None:
     """Links the heading of a work to its authors, or that of an expression to its work."""
     authority, row = reader.authority, row_of(field.tag)
     if row.digits in _EXPRESSIONS:
-        if target := _target_id(reader, field, index):
-            link = reader.link(Relation.EXPRESSION_OF, index, target, None, row.entity_type)
+        if target := _target_id(reader, field):
+            link = reader.link(Relation.EXPRESSION_OF, target, None, row.entity_type)
             authority.links.append(link)
-            _mark_id(reader, field, index, target)
+            _mark_id(reader, field, target)
     elif row.entity_type == "name-title":
         for target, label, entity_type in authors_of(field, row):
             target = "" if PLACEHOLDER(target) else target
-            link = reader.mention(Relation.WORK_CREATOR, index, label, target)
+            link = reader.mention(Relation.WORK_CREATOR, label, target)
             authority.links.append(link._replace(entity_type=entity_type, optional=not target))
-            _mark_id(reader, field, index, target)
+            _mark_id(reader, field, target)
 
 
-def _mark_id(reader: UnimarcReader, field: Field, index: int, target: str) -> None:
+def _mark_id(reader: RecordReader, field: Field, target: str) -> None:
     for position, (code, value) in enumerate(field.subfields):
         if target and (code, plain(value)) in (("3", target), ("1", "001" + target)):
-            reader.mark(index, PUBLISHED, position)
+            reader.mark(PUBLISHED, position)
 
 
 def _is_known(control: str) -> bool:
@@ -203,7 +187,7 @@ def _read_control(control: str, source: str, tag: str) -> tuple[Relation, Kinds,
 
 
 def _add_links(
-    reader: UnimarcReader, field: Field, index: int, tag: str, relation: Relation, kinds: Kinds
+    reader: RecordReader, field: Field, tag: str, relation: Relation, kinds: Kinds
 ) -> None:
     """Adds a link for each heading that a field cites, which is read as one with this `tag`."""
     roles = [Code("relation", code_of(kind)) for kind in kinds[1:]] if kinds else []
@@ -220,18 +204,18 @@ def _add_links(
     row, language = row_of(tag), reader.authority.language
     if relation is Relation.PARALLEL:  # the manuals let $8 be left out here
         language = _OTHER_CATALOGUING_LANGUAGE.get(language, "")
-    for part in _parts(reader, field, index, row) if ids > 1 else [field]:
-        heading = reader.heading(part, index, row, language)
-        target = _target_id(reader, part, index)
-        local_id = _local_id(reader, part, index, target)
+    for part in _parts(reader, field, row) if ids > 1 else [field]:
+        heading = read_heading(reader, part, row, language)
+        target = _target_id(reader, part)
+        local_id = _local_id(reader, part, target)
         if local_id and not target and _KOHA_ID(local_id) and _KOHA_ID(reader.authority.id):
             target, local_id = local_id, ""
         if heading is None and not target and not local_id:
-            reader.report("empty-tracing", index)
+            reader.report("empty-tracing")
             continue
         if vocabulary and target.startswith("BY-"):  # an id of ours, whatever the vocabulary
-            reader.mark(index, NAMED_BY_ID, "2")
-        link = reader.link(relation, index, target, heading, row.entity_type)
+            reader.mark(tables.NAMED_BY_ID, "2")
+        link = reader.link(relation, target, heading, row.entity_type)
         if kinds or words or roles or vocabulary or local_id:
             link = link._replace(
                 kind=kinds[0] if kinds else None,
@@ -243,16 +227,16 @@ def _add_links(
         reader.authority.links.append(link)
 
 
-def _parts(reader: UnimarcReader, field: Field, index: int, row: HeadingTag) -> list[Field]:
+def _parts(reader: RecordReader, field: Field, row: HeadingTag) -> list[Field]:
     """Splits a field with several $3, which are of several targets or of the parts of one."""
     codes = [code for code, _ in field.subfields]
     ids = [position for position, code in enumerate(codes) if code == "3"]
     if row.entity_type == "name-title":  # the work's, and then its author's
         for position in ids[1:]:
-            reader.mark(index, PART_ID, position)
+            reader.mark(tables.PART_ID, position)
         return [field]
     if codes.count("a") != len(ids) or not SUBDIVISIONS.keys().isdisjoint(codes):
-        reader.mark(index, PART_ID, "3")
+        reader.mark(tables.PART_ID, "3")
         return [field._replace(subfields=tuple(s for s in field.subfields if s[0] != "3"))]
     opener = "3" if ids[0] < codes.index("a") else "a"
     starts = [position for position, code in enumerate(codes) if code == opener][1:]
@@ -262,31 +246,36 @@ def _parts(reader: UnimarcReader, field: Field, index: int, row: HeadingTag) -> 
     ]
 
 
-def _target_id(reader: UnimarcReader, field: Field, index: int) -> str:
+def _target_id(reader: RecordReader, field: Field) -> str:
     """Gives the id in $3 or in an embedded 001. One that is yet to be filled in is a finding."""
     target = plain(field.first("3"))
     if not target and field.first("1"):
         target = plain(next((value[3:] for value in field.values("1") if value[:3] == "001"), ""))
-        _mark_id(reader, field, index, target)
+        _mark_id(reader, field, target)
     if target and not _WHOLE_ID(target) and PLACEHOLDER(target):
-        reader.report("placeholder-id", index, "3", value=target)
+        reader.report("placeholder-id", "3", value=target)
         return ""
     return target
 
 
-def _local_id(reader: UnimarcReader, field: Field, index: int, target: str) -> str:
+def _local_id(reader: RecordReader, field: Field, target: str) -> str:
     """Gives Koha's $9, the 001 of the target. The Sudoc has small codes there."""
     ids = [plain(value) for code, value in field.subfields if code == "9" and is_link_id(value)]
     if not ids:
         return ""
     local_id = ids[0]
     is_code = local_id == "0" or (local_id == "1" and not _KOHA_ID(reader.authority.id))
-    if reader.is_idref or is_code:
-        reader.mark(index, LOCAL, "9")
+    if is_idref(reader.record) or is_code:
+        reader.mark(tables.LOCAL, "9")
         return ""
     if target:
-        reader.mark(index, REPEATS, "9")
+        reader.mark(REPEATS, "9")
     return local_id
+
+
+def is_idref(record: Record) -> bool:
+    """Tells whether a record is from the Sudoc, which has uses of its own for $9."""
+    return "idref.fr" in record.control("003") or record.control("008")[:1] == "T"
 
 
 def is_link_id(value: str) -> bool:
