@@ -92,23 +92,22 @@ _DEFINED = """
 """
 
 
-def _access_point_rule(entity_type: str) -> FieldRule:
-    text = text_codes(usual_tag(entity_type))
-    others = {"5": _OF_A_COPY, "6": PAIRING, "7": SCRIPT, **dict.fromkeys("248opr", LIGHT)}
-    unused = {code: fate for code, fate in others.items() if code not in text}
-    return FieldRule("9", text + "3", unused, text=True)
-
-
+_OF_AN_ACCESS_POINT = {"5": _OF_A_COPY, "6": PAIRING, "7": SCRIPT, "248opr": LIGHT}
 _RULES = {
     **dict.fromkeys(_DEFINED.split(), FieldRule(rest=LIGHT)),
-    "001": FieldRule(others={"": PUBLISHED}),
+    "001": FieldRule(data=PUBLISHED),
     "005": FieldRule(rest=_VERSION),
     **dict.fromkeys(("010", "101"), FieldRule("", "a", rest=LIGHT)),
     "100": FieldRule("a"),
     "200": FieldRule("", "ahi", rest=LIGHT),
     **dict.fromkeys(("210", "214"), FieldRule("d", rest=LIGHT)),
     **dict.fromkeys(("461", "462", "463"), FieldRule(rest=_HOST)),
-    **{tag: _access_point_rule(entity_type) for tag, (_, entity_type) in ACCESS_POINTS.items()},
+    **{
+        tag: FieldRule(
+            "9", text_codes(usual_tag(entity_type)) + "3", _OF_AN_ACCESS_POINT, text=True
+        )
+        for tag, (_, entity_type) in ACCESS_POINTS.items()
+    },
 }
 rule_of = _RULES.get  # which gives None for an undefined tag
 

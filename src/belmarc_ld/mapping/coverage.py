@@ -52,18 +52,24 @@ CANCELLED_ID = left_out(Message("coverage", "The id is cancelled or wrong."))
 
 
 class FieldRule(NamedTuple):
-    """Says what becomes of each subfield of one tag. A control field's data has the code ""."""
+    """Says what becomes of each subfield of one tag."""
 
     once: str = ""  # the codes of which the first is published
     repeated: str = ""  # the codes of which each is published
-    others: Mapping[str, Fate] = {}
+    others: Mapping[str, Fate] = {}  # by some codes, as in {"67": ...}, unless those are published
+    data: Fate | None = None  # of a control field, which counts as a subfield with the code ""
     rest: Fate | None = None  # for any other code of a catalogue record, which shows no fields
     text: bool = False  # whether an unknown letter subfield is lost heading or link text
 
-    def knows(self, code: str) -> bool:
-        """Tells whether the rule has a fate for a code."""
-        is_published = code and code in self.once + self.repeated
-        return bool(is_published or code in self.others or self.rest)
+    def fate(self, code: str, is_repeat: bool = False) -> Fate | None:
+        """Gives the fate of a subfield; None if the rule does not know its code."""
+        if not code:
+            return self.data or self.rest
+        if code in self.repeated or (code in self.once and not is_repeat):
+            return PUBLISHED
+        if code in self.once:
+            return LOST_TEXT if self.text and code.isalpha() else SURPLUS
+        return next((fate for codes, fate in self.others.items() if code in codes), self.rest)
 
 
 class FieldAccount(NamedTuple):
@@ -175,10 +181,10 @@ def _account(
 
     The code of an empty subfield ends in a blank.
     """
-    rule = rule_of(tag)
+    rule = rule_of(tag) or FieldRule()
     bare = tuple([code.removesuffix(" ") for code in codes]) or ("",)
     fates = [
-        EMPTY if code.endswith(" ") else _fate(rule, code, code in bare[:position])
+        EMPTY if code.endswith(" ") else rule.fate(code, code in bare[:position]) or UNMAPPED
         for position, code in enumerate(codes or bare)
     ]
     for where, fate in marks:
@@ -189,15 +195,3 @@ def _account(
             if fates[position] == PUBLISHED and (not where or code in where):
                 fates[position] = fate
     return FieldAccount(tag, bare, tuple(fates)), any(one.outcome == "finding" for one in fates)
-
-
-def _fate(rule: FieldRule | None, code: str, is_repeat: bool) -> Fate:
-    if rule is None:
-        return UNMAPPED
-    if code in rule.others:
-        return rule.others[code]
-    if not code or code not in rule.once + rule.repeated:
-        return rule.rest or UNMAPPED
-    if code in rule.repeated or not is_repeat:
-        return PUBLISHED
-    return LOST_TEXT if rule.text and code.isalpha() else SURPLUS

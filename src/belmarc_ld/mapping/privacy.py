@@ -290,7 +290,7 @@ class _Screen:
         rule = self._lists.rule_of(tag)
         if is_among(self._lists.private, tag, code) or (not rule and private_fields.is_local(tag)):
             return PRIVATE
-        if not rule or not rule.knows(code):
+        if not rule or not rule.fate(code):
             return UNKNOWN
         return OF_THE_LIVING if is_among(self._personal, tag, code) else PUBLISHED
 

@@ -86,8 +86,7 @@ class Format(NamedTuple):
 
     def knows(self, tag: str) -> bool:
         """Tells whether a tag has subfields that we know."""
-        rule = self.rule_of(tag)
-        return bool(rule and (rule.once or rule.repeated or rule.others or rule.rest))
+        return self.rule_of(tag) not in (None, unimarc_fields.UNKNOWN_HEADING)
 
     def tag_to_judge_by(self, field: Field, record: Record) -> str:
         """Gives an 880 the tag that it repeats, and a heading of an unknown kind one such as 2XX.

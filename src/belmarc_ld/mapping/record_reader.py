@@ -1,7 +1,7 @@
 """Holds an Authority while its record is read, with all that the two dialects do alike."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 from belmarc_ld.mapping import dates
@@ -99,11 +99,12 @@ class RecordReader:
     ledger: Ledger
     index: int = -1  # of that field in the record
 
-    def fields(self) -> Iterator[Field]:
-        """Stands at each field in turn."""
+    def fields(self, tags: Container[str] | None = None) -> Iterator[Field]:
+        """Stands at each field in turn, or at each with one of these tags."""
         for index, field in enumerate(self.record.fields):
-            self.index = index
-            yield field
+            if tags is None or field.tag in tags:
+                self.index = index
+                yield field
 
     @property
     def tag(self) -> str:
@@ -255,12 +256,14 @@ class RecordReader:
         """Adds a form of the heading that is not the preferred one."""
         self.authority.variants.append(Variant(heading, role, hidden, self.tag, self.index, words))
 
-    def link(self, relation: Relation, target: str, heading: Heading | None, of_tag: str) -> Link:
-        """Makes the link of a tracing. With no heading, it has the entity type `of_tag`."""
-        if not heading:
-            return Link(relation, target, "", "", of_tag, self.tag, self.index)
-        about = heading.label, heading.language, heading.entity_type
-        return Link(relation, target, *about, self.tag, self.index)
+    def link(
+        self, relation: Relation, target: str, heading: Heading | None, entity_type: str
+    ) -> Link:
+        """Makes the link of a tracing. `entity_type` is its tag's, for one that has no heading."""
+        label, language = "", ""
+        if heading:
+            label, language, entity_type = heading.label, heading.language, heading.entity_type
+        return Link(relation, target, label, language, entity_type, self.tag, self.index)
 
     def mention(self, relation: Relation, label: str, target_id: str = "") -> Link:
         """Makes the link to a heading that a note names, whatever its type."""

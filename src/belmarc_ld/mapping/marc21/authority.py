@@ -7,13 +7,7 @@ from belmarc_ld.mapping.coverage import LOST_TEXT, NO_ENTITY, NOT_IN_USE, PUBLIS
 from belmarc_ld.mapping.marc21 import tables, tracings
 from belmarc_ld.mapping.marc21.fields import FIELDS, REPEATED_LINK, limit_of, linked_tag, rule_of
 from belmarc_ld.mapping.marc21.headings import entity_type_of
-from belmarc_ld.mapping.marc21.reader import (
-    WITHHELD,
-    Marc21Reader,
-    compact_id,
-    is_understood,
-    recognise,
-)
+from belmarc_ld.mapping.marc21.reader import WITHHELD, Marc21Reader, compact_id, is_understood
 from belmarc_ld.mapping.marc21.repair import NAME
 from belmarc_ld.mapping.model import ENTITY_TYPES, Authority, Entity, Heading, Link, Relation
 from belmarc_ld.mapping.record_reader import record_id
@@ -88,7 +82,7 @@ def _read_record(reader: Marc21Reader, default_language: str) -> None:
     authority = reader.authority
     _read_control_fields(reader)
     _read_headings(reader, default_language)
-    _read_control_number(reader)
+    reader.read_control_number()
     is_in_use, is_shared = reader.is_in_use, "heading/undifferentiated" in authority.codes
     for field in reader.fields():
         row = FIELDS.get(field.tag)
@@ -112,22 +106,12 @@ def _read_record(reader: Marc21Reader, default_language: str) -> None:
         reader.settle_variants(authority.heading)
 
 
-def _read_control_number(reader: Marc21Reader) -> None:
-    """Adds what the 001 is known as elsewhere, by the code of its agency."""
-    authority = reader.authority
-    if reader.agency:
-        authority.other_ids.append(prefixed := f"({reader.agency}){authority.id}")
-        found = recognise(prefixed)
-        if found and found.uri and found.uri not in reader.cancelled:
-            authority.add_outside_id(found, "001", -1)
-
-
 def _read_control_fields(reader: Marc21Reader) -> None:
     authority = reader.authority
-    for field in reader.fields():
+    for field in reader.fields(("005", "008")):
         if field.tag == "005":
             reader.read_modified(field)
-        elif field.tag == "008":
+        else:
             entered = field.data[:6]
             authority.created = iso_date(("19" if entered >= _FIRST_YEAR else "20") + entered)
             if entered.strip(" |0") and not authority.created:
@@ -140,18 +124,16 @@ def _read_control_fields(reader: Marc21Reader) -> None:
 def _read_headings(reader: Marc21Reader, default_language: str) -> None:
     """Reads the 1XX and its forms in other scripts, with what 008 and 040 say of it."""
     record, authority = reader.record, reader.authority
-    fields = [(field, at) for at, field in enumerate(record.fields) if field.tag in _HEADING_TAGS]
-    first = fields[0][0] if fields else Field("")
+    first = next((field for field in record.fields if field.tag in _HEADING_TAGS), Field(""))
     vocabulary = _vocabulary(record, first)
     authority.language = _language(reader, first, vocabulary) or default_language
     main = None
-    for field, index in fields:
-        reader.index = index
+    for field in reader.fields(_HEADING_TAGS):
         heading = reader.heading(field)
         if heading is None:
             reader.mark(LOST_TEXT)
         elif main is None:
-            authority.heading, main = heading, (heading, field, index)
+            authority.heading, main = heading, (heading, field, reader.index)
         else:
             tracings.add_other_heading(reader, heading, field)
     if main:
@@ -188,7 +170,7 @@ def _read_name(reader: Marc21Reader, heading: Heading, field: Field) -> None:
 
 def _vocabulary(record: Record, heading: Field) -> str:
     """Gives the vocabulary in 040 $f or 008/11. A name only suits the one in 008/11."""
-    if named := plain((record.field("040") or Field("040")).first("f")):
+    if named := plain(record.first("040", "f")):
         return "" if named == tables.GND_RULES else named
     fixed = record.control("008")
     is_name = heading.tag in ("100", "110", "111", "130", "151") and fixed[14:15] != "b"
@@ -198,17 +180,16 @@ def _vocabulary(record: Record, heading: Field) -> str:
 def _language(reader: Marc21Reader, heading: Field, vocabulary: str) -> str:
     """Gives the language in 040 $b, or else the likely one, or nothing."""
     record = reader.record
-    source = record.field("040") or Field("040")
-    if code := plain(source.first("b")):
+    if code := plain(record.first("040", "b")):
         tag = language_tag(code)
         if tag:
             return tag
         if tag is None:
-            reader.index = record.fields.index(source)
+            reader.index = [field.tag for field in record.fields].index("040")
             reader.report("unknown-code", "b", value=code)
     if script_of_name(heading.first("a")) not in ("", "Latn"):
         return ""  # a system's preset codes do not fit this heading
-    agencies = record.control("003"), source.first("a")
+    agencies = record.control("003"), record.first("040", "a")
     return (
         tables.CATALOGUE_LANGUAGES.get(record.control("008")[8:9])
         or tables.VOCABULARY_LANGUAGES.get(vocabulary)

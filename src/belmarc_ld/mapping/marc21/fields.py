@@ -58,7 +58,7 @@ _OTHER_BEARER = left_out(Message("coverage", "It is about another bearer of the 
 REPEATED_LINK = "88L"  # stands for the tag of an 880 that repeats a link in another script
 _LINKAGE = re.compile(r"([0-9]{3})-[0-9]{2}")
 # In any field: the institution that it applies to, links between fields, and its provenance.
-_EVERYWHERE = dict.fromkeys("5678", _HOUSEKEEPING)
+_EVERYWHERE = "5678"
 _DOCUMENTATION = "0123istuv"  # of a value in 3XX: its id, source, period and evidence
 
 _STANDARD_NUMBERS = {"020": "ISBN", "022": "ISSN"}
@@ -358,7 +358,7 @@ def _web_source(reader: Marc21Reader, field: Field) -> None:
 def _class(reader: Marc21Reader, field: Field) -> None:
     tag = field.tag
     named = tables.SYSTEMS_BY_INDICATORS.get(tag + field.indicators)
-    system = tables.CLASS_SYSTEMS[tag] or plain(field.first("2")) or named
+    system = tables.CLASS_SYSTEMS.get(tag) or plain(field.first("2")) or named
     if not system and tag == "072":
         system = reader.authority.scheme  # its own categories, such as MeSH's tree numbers
     number, rest = plain(field.first("a")), plain(field.first("b"))
@@ -382,13 +382,11 @@ def _agencies(reader: Marc21Reader, field: Field) -> None:
 
 def _rule(once: str, repeated: str = "", qualifiers: str = "", **others: Fate) -> FieldRule:
     """Makes a rule of the codes that are published, those that only qualify them, and others."""
-    fates = _EVERYWHERE | dict.fromkeys(qualifiers, QUALIFIES) | others
-    unused = {code: fate for code, fate in fates.items() if code not in once + repeated}
-    return FieldRule(once, repeated, unused)
+    return FieldRule(once, repeated, {**others, qualifiers: QUALIFIES, _EVERYWHERE: _HOUSEKEEPING})
 
 
 def _unused(codes: str, fate: Fate) -> FieldRow:
-    return FieldRow(None, FieldRule(others=dict.fromkeys(codes + "5678", fate)))
+    return FieldRow(None, FieldRule(others={codes + _EVERYWHERE: fate}))
 
 
 def _heading_rows(digits: str) -> dict[str, FieldRow]:
@@ -416,14 +414,12 @@ def _attribute_row(tag: str) -> FieldRow:
 
 
 FIELDS: dict[str, FieldRow] = {
-    **dict.fromkeys(("001", "005", "008"), FieldRow(None, FieldRule(others={"": PUBLISHED}))),
-    "003": FieldRow(None, FieldRule(others={"": _HOUSEKEEPING})),
+    **dict.fromkeys(("001", "005", "008"), FieldRow(None, FieldRule(data=PUBLISHED))),
+    "003": FieldRow(None, FieldRule(data=_HOUSEKEEPING)),
     "010": FieldRow(_national_number, _rule("", "az"), "record"),
     "016": FieldRow(_national_number, _rule("2", "az"), "record"),
     "020": FieldRow(_standard_identifier, _rule("", "a", "cq", z=CANCELLED_ID), "record"),
-    "022": FieldRow(
-        _standard_identifier, _rule("", "a", "012l", **dict.fromkeys("myz", CANCELLED_ID)), "record"
-    ),
+    "022": FieldRow(_standard_identifier, _rule("", "a", "012l", myz=CANCELLED_ID), "record"),
     "024": FieldRow(_standard_identifier, _rule("2", "a01", "cdq", z=CANCELLED_ID), "record"),
     "034": FieldRow(_coordinates, _rule("defg", "", "0123jkmnprstxyz"), "thing"),
     "035": FieldRow(_system_number, _rule("", "az"), "record"),
@@ -495,7 +491,7 @@ def rule_of(tag: str) -> FieldRule | None:
 
 
 def limit_of(field: Field) -> tuple[str, str] | None:
-    """Finds the code and value for which a field of _LIMITS is withheld."""
+    """Finds the code and value for which a field is withheld, if it has any."""
     if field.tag not in _LIMITS:
         return None
     codes, harmless = _LIMITS[field.tag]

@@ -28,12 +28,6 @@ _LANGUAGE = re.compile(r"(?:L:|language=)([a-z]{2,3})")
 _PROVENANCE = re.compile(r"\((?:dpeloe|bcp47)\) ?([a-z]{2,3})(?:-.*)?")  # a language in $7
 _REMARK = re.compile(r"[vZ]:(.+)")
 _TARGET = re.compile(r"([0-9]+)")
-_UNDERSTOOD = {
-    "1": (_LANGUAGE,),
-    "4": (_LANGUAGE,),
-    "5": (_LANGUAGE, _REMARK, _TARGET),
-    "7": (_LANGUAGE,),
-}
 
 WITHHELD = "withheld-field"
 
@@ -130,7 +124,8 @@ def agency_of(record: Record) -> str:
 
 def is_understood(tag: str, value: str) -> bool:
     """Tells whether a $9 is one that is published. Any other is a library's own, and private."""
-    return any(form.fullmatch(value) for form in _UNDERSTOOD.get(tag[0], ()))
+    is_of_a_link = tag[0] == "5" and (_REMARK.fullmatch(value) or _TARGET.fullmatch(value))
+    return bool(is_of_a_link or (tag[0] in "1457" and _LANGUAGE.fullmatch(value)))
 
 
 def _matching(field: Field, code: str, form: re.Pattern[str]) -> list[str]:
@@ -167,6 +162,15 @@ class Marc21Reader(RecordReader):
         self.from_lc = _is_from_lc(self.record)  # whether a number that looks like LC's is one
         self.cancelled = _cancelled_addresses(self.record)
         self.punctuated = stores_punctuation(self.record)
+
+    def read_control_number(self) -> None:
+        """Adds what the 001 is known as elsewhere, by the code of its agency."""
+        if self.agency:
+            prefixed = f"({self.agency}){self.authority.id}"
+            self.authority.other_ids.append(prefixed)
+            found = recognise(prefixed)
+            if found and found.uri and found.uri not in self.cancelled:
+                self.authority.add_outside_id(found, "001", -1)
 
     def heading(self, field: Field, language: str = "") -> Heading | None:
         """Reads a heading in its own language, else in `language`, else in the record's."""

@@ -216,16 +216,13 @@ GENDERS = {
     **dict.fromkeys(("0", "9", "u", "unknown", "not known"), ""),
 }
 
-# For each class number's tag, its system; with none, $2 names it.
+# The systems of class numbers, by their tags. In any other, $2 names it.
 CLASS_SYSTEMS = {
     **dict.fromkeys(("050", "053", "055"), "lcc"),
     "060": "nlm",
-    "065": "",
     "070": "nal",
-    "072": "",
     "080": "udc",
     **dict.fromkeys(("082", "083"), "ddc"),
-    **dict.fromkeys(("086", "087"), ""),
 }
 # The systems that an indicator names, by the tag and both indicators.
 SYSTEMS_BY_INDICATORS = {

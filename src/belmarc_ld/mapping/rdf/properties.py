@@ -266,9 +266,10 @@ def _semantic(name: str, label: Message, skos: str, mads: str) -> LinkProperties
     return LinkProperties(skos, mads, label=label, view=name, column=name)
 
 
-def _match(view: str, label: Message, skos: str) -> LinkProperties:
-    """Makes the row of a mapping to a heading of the input."""
-    return LinkProperties(skos, MATCH_PROPERTIES[skos], label=label, view=view)
+def _match(kind: str, label: Message) -> LinkProperties:
+    """Makes the row of a mapping to a heading of the input, which is "exact", "close" or so on."""
+    skos = f"skos:{kind}Match"
+    return LinkProperties(skos, MATCH_PROPERTIES[skos], label=label, view=f"{kind}-matches")
 
 
 def _place(name: str) -> LinkProperties:
@@ -374,21 +375,11 @@ LINK_PROPERTIES: dict[int, LinkProperties] = {
     Relation.RELATED: _semantic(
         "related", Message("property", "Related"), "skos:related", "madsrdf:hasReciprocalAuthority"
     ),
-    Relation.EXACT_MATCH: _match(
-        "exact-matches", Message("property", "At other libraries"), "skos:exactMatch"
-    ),
-    Relation.CLOSE_MATCH: _match(
-        "close-matches", Message("property", "Close equivalents"), "skos:closeMatch"
-    ),
-    Relation.BROAD_MATCH: _match(
-        "broad-matches", Message("property", "Broader equivalents"), "skos:broadMatch"
-    ),
-    Relation.NARROW_MATCH: _match(
-        "narrow-matches", Message("property", "Narrower equivalents"), "skos:narrowMatch"
-    ),
-    Relation.RELATED_MATCH: _match(
-        "related-matches", Message("property", "Related equivalents"), "skos:relatedMatch"
-    ),
+    Relation.EXACT_MATCH: _match("exact", Message("property", "At other libraries")),
+    Relation.CLOSE_MATCH: _match("close", Message("property", "Close equivalents")),
+    Relation.BROAD_MATCH: _match("broad", Message("property", "Broader equivalents")),
+    Relation.NARROW_MATCH: _match("narrow", Message("property", "Narrower equivalents")),
+    Relation.RELATED_MATCH: _match("related", Message("property", "Related equivalents")),
     Relation.CREATOR: _kind("creators", Message("property", "Authors"), common="dct:creator"),
     Relation.CONTRIBUTOR: _kind(
         "contributors", Message("property", "Contributors"), common="dct:contributor"

@@ -14,7 +14,7 @@ from belmarc_ld.mapping.unimarc.fields import (
     unknown_row,
     withhold_cancelled,
 )
-from belmarc_ld.mapping.unimarc.heading_tags import HEADING_TAGS, row_of
+from belmarc_ld.mapping.unimarc.heading_tags import row_of
 from belmarc_ld.mapping.unimarc.headings import personal_names, read_heading
 from belmarc_ld.mapping.unimarc.tables import FILL
 from belmarc_ld.mapping.unimarc.tracings import add_other_heading, read_heading_links
@@ -48,9 +48,7 @@ def to_authority(
 
 def _read_general_data(reader: RecordReader) -> None:
     seen = set()
-    for field in reader.fields():
-        if field.tag not in ("001", "005", "100"):
-            continue
+    for field in reader.fields(("001", "005", "100")):
         if field.tag in seen:
             reader.mark(SURPLUS)
         elif field.tag == "005":
@@ -79,17 +77,15 @@ def _read_100(reader: RecordReader, field: Field) -> None:
 def _read_headings(reader: RecordReader, default_language: str) -> None:
     """Reads the 2XX. Of several, the heading is the one in its language's usual script."""
     authority = reader.authority
-    block = [(one, index) for index, one in enumerate(reader.record.fields) if one.tag[0] == "2"]
-    fields = [(field, index) for field, index in block if field.tag[1:] in HEADING_TAGS]
-    if not fields:
-        fields = [(field, index) for field, index in block if unknown_row(field.tag)]
+    block = [field for field in reader.record.fields if field.tag[0] == "2"]
+    known = [field for field in block if field.tag in FIELDS]
+    fields = known or [field for field in block if unknown_row(field.tag)]
     if not authority.language or _is_miscoded(authority.language, default_language, fields):
         authority.language = default_language
     found = []
-    for field, index in fields:
-        reader.index = index
+    for field in reader.fields({field.tag for field in fields}):
         if heading := read_heading(reader, field, row_of(field.tag)):
-            found.append((heading, field, index))
+            found.append((heading, field, reader.index))
             if field.first("5"):
                 _read_kind_of_name(reader, field)
         else:
@@ -118,11 +114,11 @@ def _read_headings(reader: RecordReader, default_language: str) -> None:
             reader.add_meeting(field, "dfe", heading.language)
 
 
-def _is_miscoded(language: str, default: str, fields: list[tuple[Field, int]]) -> bool:
+def _is_miscoded(language: str, default: str, fields: list[Field]) -> bool:
     """Tells whether 100 has a system's preset language, which the headings cannot be in."""
-    if default in ("", language) or any(field.first("8") for field, _ in fields):
+    if default in ("", language) or any(field.first("8") for field in fields):
         return False
-    scripts = {script_of_name(field.first("a") or field.first("d")) for field, _ in fields} - {""}
+    scripts = {script_of_name(field.first("a") or field.first("d")) for field in fields} - {""}
     return bool(scripts) and all(
         is_written_in(default, script) and not is_written_in(language, script) for script in scripts
     )

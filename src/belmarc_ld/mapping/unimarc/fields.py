@@ -599,43 +599,36 @@ def _read_web_source(reader: RecordReader, field: Field) -> None:
 
 _SUDOC_TYPE = re.compile("T[a-z][0-9a-z]").fullmatch
 _CONTROL = {"6": PAIRING, "7": SCRIPT}
-_CONTROL_FIELD = FieldRule(others={"": PUBLISHED})
+_CONTROL_FIELD = FieldRule(data=PUBLISHED)
 _NOTE = FieldRule("8", "a", _CONTROL)
-_ID = {"z": CANCELLED_ID, "y": CANCELLED_ID, **dict.fromkeys("bdC", _HOUSEKEEPING)}
-_CLASS = dict.fromkeys("cvz3", _OF_THE_CLASS)
+_ID = {"yz": CANCELLED_ID, "bdC": _HOUSEKEEPING}
+_CLASS = {"cvz3": _OF_THE_CLASS}
 _SOURCE = {**_CONTROL, "8": _UNTAGGED}
+_OF_A_HEADING = {**_CONTROL, "3": tables.PART_ID, "4": _ROLE, "2": tables.VOCABULARY_OF_A_LABEL}
 _ACTIVITY = {**_CONTROL, "2": _HOUSEKEEPING}
 
 
 def _unused(codes: str) -> FieldRow:
-    return FieldRow(None, FieldRule(others=dict.fromkeys(codes, _NO_TERM)))
+    return FieldRow(None, FieldRule(others={codes: _NO_TERM}))
 
 
-def _heading_rule(row: HeadingTag, once: str, repeated: str, **others: Fate) -> FieldRule:
+def _heading_rule(row: HeadingTag, once: str, repeated: str, others: dict[str, Fate]) -> FieldRule:
     """Makes the rule of a field that holds a heading, with the control subfields of its block."""
-    text = text_codes(row) + ("o" if row.entity_type == "name-title" else "")  # of its title
-    control = {
-        **_CONTROL,
-        "3": tables.PART_ID,
-        "4": _ROLE,
-        "2": tables.VOCABULARY_OF_A_LABEL,
-        **others,
-    }
-    used = text + once + repeated
-    unused = {code: fate for code, fate in control.items() if code not in used}
-    return FieldRule("8" + once, text + repeated, unused, text=True)
+    text = text_codes(row) + ("o" if row.entity_type == "name-title" else "")  # a title's part
+    return FieldRule("8" + once, text + repeated, _OF_A_HEADING | others, text=True)
 
 
 def _link_row(handler: Handler, row: HeadingTag, once: str, repeated: str) -> FieldRow:
-    rule = _heading_rule(row, "29" + once, "034" + repeated, o=_OF_THE_TARGET, Q=_OF_THE_TARGET)
+    rule = _heading_rule(row, "29" + once, "034" + repeated, {"oQ": _OF_THE_TARGET})
     return FieldRow(handler, rule, "record")
 
 
 def _heading_rows(row: HeadingTag) -> dict[str, FieldRow]:
-    linking = _heading_rule(row, "239", "", **{"5": _NO_TERM})
+    variant = _heading_rule(row, "35", "0", {})
+    linking = _heading_rule(row, "239", "", {"5": _NO_TERM})
     return {
-        f"2{row.digits}": FieldRow(None, _heading_rule(row, "5", "")),
-        f"4{row.digits}": FieldRow(tracings.read_variant, _heading_rule(row, "35", "0"), "concept"),
+        f"2{row.digits}": FieldRow(None, _heading_rule(row, "5", "", {})),
+        f"4{row.digits}": FieldRow(tracings.read_variant, variant, "concept"),
         f"5{row.digits}": _link_row(tracings.read_link, row, "5", "p"),
         f"7{row.digits}": FieldRow(tracings.read_linking_heading, linking, "concept"),
     }
@@ -645,33 +638,25 @@ FIELDS: dict[str, FieldRow] = {
     "001": FieldRow(None, _CONTROL_FIELD),
     "003": FieldRow(_read_own_uri, _CONTROL_FIELD, "concept"),
     "005": FieldRow(None, _CONTROL_FIELD),
-    "008": FieldRow(None, FieldRule(others={"": tables.LOCAL})),
+    "008": FieldRow(None, FieldRule(data=tables.LOCAL)),
     "010": FieldRow(_read_identifier, FieldRule("a", "", {**_ID, "2": _HOUSEKEEPING}), "concept"),
     **dict.fromkeys(
         ("017", "033"), FieldRow(_read_identifier, FieldRule("a2", "", _ID), "concept")
     ),
-    "035": FieldRow(
-        _read_system_number,
-        FieldRule("a29", "z", dict.fromkeys("dC", _HOUSEKEEPING)),
-        "concept",
-    ),
+    "035": FieldRow(_read_system_number, FieldRule("a29", "z", {"dC": _HOUSEKEEPING}), "concept"),
     "100": FieldRow(None, FieldRule("a")),
-    "101": FieldRow(
-        _read_languages, FieldRule("", "a", dict.fromkeys("bcdjl2", _NO_TERM)), "record"
-    ),
+    "101": FieldRow(_read_languages, FieldRule("", "a", {"bcdjl2": _NO_TERM}), "record"),
     "102": FieldRow(_read_countries, FieldRule("", "ab"), "record"),
     **dict.fromkeys(("103", "104"), FieldRow(_read_dates, FieldRule("", "abcd"), "concept")),
     "106": FieldRow(
         _code_from("subject-use", tables.SUBJECT_USES, of_entity=False),
-        FieldRule("a", "", dict.fromkeys("bc", _NO_TERM)),
+        FieldRule("a", "", {"bc": _NO_TERM}),
     ),
     "120": FieldRow(_read_gender, FieldRule("a"), "concept"),
     # What systems borrow from the 123 of maps must reach the handler, since it changes the meaning.
     "123": FieldRow(
         _read_coordinates,
-        FieldRule(
-            "defgqrst", "", {"2": _HOUSEKEEPING, **dict.fromkeys("abchijkmnopxyz", _NO_TERM)}
-        ),
+        FieldRule("defgqrst", "", {"2": _HOUSEKEEPING, "abchijkmnopxyz": _NO_TERM}),
     ),
     "127": _unused("ab"),
     "128": _unused("abcd2"),
@@ -700,26 +685,23 @@ FIELDS: dict[str, FieldRow] = {
         tables.CLASS_SYSTEMS, FieldRow(_read_class, FieldRule("b", "a", _CLASS), "record")
     ),
     "686": FieldRow(_read_class, FieldRule("b2", "a", _CLASS), "record"),
-    "801": FieldRow(
-        _read_action, FieldRule("abc", "", dict.fromkeys("g2", _HOUSEKEEPING)), "mads-class"
-    ),
+    "801": FieldRow(_read_action, FieldRule("abc", "", {"g2": _HOUSEKEEPING}), "mads-class"),
     "810": FieldRow(_read_source, FieldRule("", "abuz", _SOURCE)),
     "815": FieldRow(_read_source_without_result, FieldRule("", "a", _SOURCE)),
     "822": FieldRow(_read_equivalent, FieldRule("", "a2vu3", {"d": _HOUSEKEEPING}), "concept"),
     "835": FieldRow(_read_deletion, FieldRule("8", "ab9", {"d": _HOUSEKEEPING})),
     "836": FieldRow(_read_replaced, FieldRule("d", "ab")),
-    "856": FieldRow(
-        _read_web_source, FieldRule("", "uz", dict.fromkeys("2acdefgijnopqrstvwy", _ACCESS))
-    ),
+    "856": FieldRow(_read_web_source, FieldRule("", "uz", {"2acdefgijnopqrstvwy": _ACCESS})),
 }
 _UNKNOWN_FIELDS = _heading_rows(UNKNOWN_TAG)
+UNKNOWN_HEADING = FieldRule(text=True)  # of a tag such as 225: all that it has is lost heading text
 
 
 def unknown_row(tag: str) -> FieldRow | None:
     """Gives the row of a 2XX, 4XX, 5XX or 7XX that FIELDS lacks, unless it is for local use."""
     if tag in FIELDS or not tag.isdigit() or "9" in tag:
         return None
-    return _UNKNOWN_FIELDS.get(tag[0] + UNKNOWN_TAG.digits)
+    return _UNKNOWN_FIELDS.get(tag[0] + "XX")
 
 
 def rule_of(tag: str) -> FieldRule | None:
@@ -732,7 +714,7 @@ def known_rule(tag: str) -> FieldRule | None:
     """Gives the rule of a tag that we know, or of 2XX and its like, which stand for the others."""
     if row := FIELDS.get(tag) or _UNKNOWN_FIELDS.get(tag):
         return row.rule
-    return FieldRule(text=True) if unknown_row(tag) else None  # what it loses is a heading
+    return UNKNOWN_HEADING if unknown_row(tag) else None
 
 
 def is_understood(tag: str, code: str, value: str) -> bool:
