@@ -313,3 +313,8 @@ def test_a_placeholder_is_no_death(field):
 @pytest.mark.parametrize("title", ["", "$tPoems"])
 def test_other_wordings_of_a_life_or_a_contact(field, title):
     assert public(marc21(f"100 1#$aTestov, Al,$d1975-{title}", field))[1:] == []
+
+
+def test_a_local_field_ahead_of_the_heading_does_not_hide_that_it_names_a_person():
+    assert is_protected("299 ##$aЧарнавік", LIVING)
+    assert is_protected("199 ##$aDraft", "100 1#$aExample, Ann,$d1984-", in_marc21=True)

@@ -337,9 +337,10 @@ def _whom_about(record: Record) -> _About:
     if record.is_bibliographic:
         return _About.OTHER
     is_marc21 = record.dialect == "marc21"
-    block = "1" if is_marc21 else "2"
-    heading = next((field for field in record.fields if field.tag[0] == block), Field(""))
-    is_name = heading.tag == block + "00" and not (is_marc21 and heading.indicators[0] == "3")
+    lists = FORMATS[record.dialect]
+    block = (field for field in record.fields if field.tag[0] == lists.heading_block)
+    heading = next((field for field in block if lists.knows(field.tag)), Field(""))  # no local one
+    is_name = heading.tag[1:] == "00" and not (is_marc21 and heading.indicators[0] == "3")
     if heading.tag in _NAME_TITLES or (is_name and heading.first("t")):
         texts = heading.values("d" if is_marc21 else "f")
         texts += re.findall(r"\(([^;)]*)", heading.first("a"))
