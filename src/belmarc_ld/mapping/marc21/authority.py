@@ -5,7 +5,14 @@ import re
 from belmarc_ld.mapping.coded import iso_date
 from belmarc_ld.mapping.coverage import LOST_TEXT, NO_ENTITY, NOT_IN_USE, PUBLISHED, Ledger
 from belmarc_ld.mapping.marc21 import tables, tracings
-from belmarc_ld.mapping.marc21.fields import FIELDS, REPEATED_LINK, limit_of, linked_tag, rule_of
+from belmarc_ld.mapping.marc21.fields import (
+    FIELDS,
+    LIMITS,
+    REPEATED_LINK,
+    limit_of,
+    linked_tag,
+    rule_of,
+)
 from belmarc_ld.mapping.marc21.headings import entity_type_of
 from belmarc_ld.mapping.marc21.reader import WITHHELD, Marc21Reader, compact_id, is_understood
 from belmarc_ld.mapping.marc21.repair import NAME
@@ -30,7 +37,7 @@ def to_authority(
 ) -> Authority | None:
     """Maps a record, or returns None and adds the finding for which it cannot be published."""
     ledger, start = ledger or Ledger(), len(findings)
-    retagged = _with_unknown_heading(_with_linked_tags(record))  # by the rule that reads each field
+    retagged = _retagged(record)
     authority = None
     if identifier := record_id(record, findings):
         deleted = record.leader[5] in tables.DELETED
@@ -53,29 +60,28 @@ def to_authority(
     return authority
 
 
-def _with_linked_tags(record: Record) -> Record:
-    """Gives each 880 the tag of the field that it repeats, so that it is read in the same way."""
-    if record.field("880") is None:
+def _retagged(record: Record) -> Record:
+    """Gives each field the tag by whose row it is read.
+
+    A heading that the format does not define becomes a 1XX, and its variants and links alike.
+    """
+    own = [field.tag for field in record.fields]
+    tags = [*map(_repeated_tag, record.fields)] if "880" in own else own
+    if _HEADING_TAGS.isdisjoint(tags):
+        unknown = next((tag for tag in tags if tag[0] == "1"), "1XX")
+        alike = {block + unknown[1:] for block in "1457"}
+        tags = [tag[0] + "XX" if tag in alike else tag for tag in tags]
+    if tags == own:
         return record
-    fields = []
-    for field in record.fields:
-        tag = linked_tag(field)
-        has_twin = tag != field.tag and field.first("6")[4:6] != "00"
-        fields.append(field._replace(tag=REPEATED_LINK if has_twin and tag[0] == "5" else tag))
+    fields = (one._replace(tag=tag) for one, tag in zip(record.fields, tags, strict=True))
     return record._replace(fields=tuple(fields))
 
 
-def _with_unknown_heading(record: Record) -> Record:
-    """Tags as 1XX a heading that the format does not define, and its variants and links alike."""
-    tags = [field.tag for field in record.fields if field.tag[0] == "1"]
-    unknown = [tag[1:] for tag in tags if rule_of(tag) is None]
-    if not unknown or not _HEADING_TAGS.isdisjoint(tags):
-        return record
-    alike = {block + unknown[0] for block in "1457"}
-    fields = (
-        one._replace(tag=one.tag[0] + "XX") if one.tag in alike else one for one in record.fields
-    )
-    return record._replace(fields=tuple(fields))
+def _repeated_tag(field: Field) -> str:
+    """Gives an 880 the tag of the field that it repeats. A link that has a twin is read once."""
+    tag = linked_tag(field)
+    has_twin = tag != field.tag and field.first("6")[4:6] != "00"
+    return REPEATED_LINK if has_twin and tag[0] == "5" else tag
 
 
 def _read_record(reader: Marc21Reader, default_language: str) -> None:
@@ -90,7 +96,7 @@ def _read_record(reader: Marc21Reader, default_language: str) -> None:
         if not is_in_use and needs in ("concept", "thing"):  # a reference keeps only its notes
             reader.mark(NOT_IN_USE)
             continue
-        limit = limit_of(field)
+        limit = limit_of(field) if field.tag in LIMITS else None
         if limit:
             reader.withhold(WITHHELD, *limit)
         elif is_shared and needs == "thing":  # of which bearer of the name?

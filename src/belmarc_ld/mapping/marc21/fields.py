@@ -475,7 +475,7 @@ FIELDS: dict[str, FieldRow] = {
 }
 # What gives a field a meaning that its triples cannot carry: the codes of such subfields, and
 # the values that do no harm.
-_LIMITS = {
+LIMITS = {
     # Another planet or the sky, a border that has ended, or a part of the place.
     "034": ("zjkmnpry3", ("earth",)),
     # The dates of a part, or in another scheme or calendar.
@@ -491,10 +491,8 @@ def rule_of(tag: str) -> FieldRule | None:
 
 
 def limit_of(field: Field) -> tuple[str, str] | None:
-    """Finds the code and value for which a field is withheld, if it has any."""
-    if field.tag not in _LIMITS:
-        return None
-    codes, harmless = _LIMITS[field.tag]
+    """Finds the code and value for which a field of LIMITS is withheld."""
+    codes, harmless = LIMITS[field.tag]
     if field.tag == "034" and field.indicators[1] == "1":  # a ring that is cut out of the place
         return "", field.indicators.replace(" ", "#")
     for code, value in field.subfields:

@@ -51,9 +51,8 @@ def _relationship(reader: Marc21Reader, field: Field) -> tuple[list[str], list[s
     """
     codes, words = [], []
     relator = "i" + relator_code(field.tag[1:])
-    has_code = any("/" not in value for value in field.values("4"))
     for position, (code, value) in enumerate(field.subfields):
-        if code == "4" and has_code and "/" in value:
+        if code == "4" and "/" in value and any("/" not in one for one in field.values("4")):
             reader.mark(REPEATS, position)
         elif code == "4":
             codes.append(_last_part(value))
