@@ -225,7 +225,7 @@ class _Screen:
         """Gives each subfield's code, value and fate, and its value as it may be shown."""
         own_tag = linked_tag(field)
         host = embedded = self._lists.tag_to_judge_by(field, record)
-        verdicts = []
+        verdicts, lost = [], []
         for code, value in _pairs(field):
             tag, judged_as = embedded, code
             if code == "1" and "://" not in value and is_among(self._lists.embedding, host):
@@ -235,7 +235,8 @@ class _Screen:
             named = self._named(own_tag, judged_as) or self._named(tag, judged_as)
             fate, shown = (named, value) if named else self._by_lists(field, tag, judged_as, value)
             verdicts.append((code, value, fate, shown))
-        lost = [fate for _, _, fate, _ in verdicts if fate != PUBLISHED]
+            if fate != PUBLISHED:
+                lost.append(fate)
         kept = (code for code, _, fate, _ in verdicts if fate == PUBLISHED)
         if not lost or not _QUALIFYING_CODES.issuperset(kept):
             return verdicts

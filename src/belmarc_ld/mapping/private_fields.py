@@ -94,7 +94,7 @@ class Format(NamedTuple):
         Only the record's own heading is one, with its variants, and links that have an id.
         """
         tag = marc21_fields.linked_tag(field)
-        if self.knows(tag) or is_local(tag) or tag[0] not in self.heading_block + "457":
+        if tag[0] not in self.heading_block + "457" or self.knows(tag) or is_local(tag):
             return tag
         headings = [one.tag for one in record.fields if one.tag[0] == self.heading_block]
         is_own = self.heading_block + tag[1:] in headings and not any(map(self.knows, headings))

@@ -99,10 +99,10 @@ class RecordReader:
     ledger: Ledger
     index: int = -1  # of that field in the record
 
-    def fields(self, tags: Container[str] | None = None) -> Iterator[Field]:
-        """Stands at each field in turn, or at each with one of these tags."""
+    def fields(self, tags: Container[str]) -> Iterator[Field]:
+        """Stands in turn at each field that has one of these tags."""
         for index, field in enumerate(self.record.fields):
-            if tags is None or field.tag in tags:
+            if field.tag in tags:
                 self.index = index
                 yield field
 

@@ -3,7 +3,7 @@
 import re
 
 from belmarc_ld.mapping.coded import iso_date
-from belmarc_ld.mapping.coverage import LOST_TEXT, NO_ENTITY, NOT_IN_USE, PUBLISHED, Ledger
+from belmarc_ld.mapping.coverage import LOST_TEXT, NO_ENTITY, NOT_IN_USE, Ledger
 from belmarc_ld.mapping.marc21 import tables, tracings
 from belmarc_ld.mapping.marc21.fields import (
     FIELDS,
@@ -14,7 +14,7 @@ from belmarc_ld.mapping.marc21.fields import (
     rule_of,
 )
 from belmarc_ld.mapping.marc21.headings import entity_type_of
-from belmarc_ld.mapping.marc21.reader import WITHHELD, Marc21Reader, compact_id, is_understood
+from belmarc_ld.mapping.marc21.reader import WITHHELD, Marc21Reader, compact_id
 from belmarc_ld.mapping.marc21.repair import NAME
 from belmarc_ld.mapping.model import ENTITY_TYPES, Authority, Entity, Heading, Link, Relation
 from belmarc_ld.mapping.record_reader import record_id
@@ -90,7 +90,8 @@ def _read_record(reader: Marc21Reader, default_language: str) -> None:
     _read_headings(reader, default_language)
     reader.read_control_number()
     is_in_use, is_shared = reader.is_in_use, "heading/undifferentiated" in authority.codes
-    for field in reader.fields():
+    for index, field in enumerate(reader.record.fields):
+        reader.index = index
         row = FIELDS.get(field.tag)
         needs = row.needs if row else ""
         if not is_in_use and needs in ("concept", "thing"):  # a reference keeps only its notes
@@ -105,9 +106,8 @@ def _read_record(reader: Marc21Reader, default_language: str) -> None:
             row.handler(reader, field)
         if authority.deleted and needs == "record":
             reader.mark(NOT_IN_USE)
-        for position, (code, value) in enumerate(field.subfields):
-            if code == "9" and is_understood(field.tag, value):
-                reader.mark(PUBLISHED, position)
+        if field.tag[0] in "1457":
+            reader.publish_understood(field)
     if authority.heading:
         reader.settle_variants(authority.heading)
 

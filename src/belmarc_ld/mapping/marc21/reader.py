@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from belmarc_ld.mapping.coverage import CANCELLED_ID, REPEATS
+from belmarc_ld.mapping.coverage import CANCELLED_ID, PUBLISHED, REPEATS
 from belmarc_ld.mapping.marc21.headings import heading_of, stores_punctuation
 from belmarc_ld.mapping.model import Heading
 from belmarc_ld.mapping.outside_ids import OutsideId, identify
@@ -110,7 +110,7 @@ def agency_of(record: Record) -> str:
     Library systems often put a number of their own into the 001 of a copy, and leave its 003.
     """
     agency, own = plain(record.control("003")), compact_id(plain(record.control("001")))
-    numbers = _numbers(record, "a0")
+    numbers = _numbers(record, "a0") if agency else []
     if not agency or (agency, own) in numbers:
         return agency
     claimed = _registered(agency, own)
@@ -171,6 +171,12 @@ class Marc21Reader(RecordReader):
             found = recognise(prefixed)
             if found and found.uri and found.uri not in self.cancelled:
                 self.authority.add_outside_id(found, "001", -1)
+
+    def publish_understood(self, field: Field) -> None:
+        """Marks each $9 that has a use which we read."""
+        for position, (code, value) in enumerate(field.subfields):
+            if code == "9" and is_understood(field.tag, value):
+                self.mark(PUBLISHED, position)
 
     def heading(self, field: Field, language: str = "") -> Heading | None:
         """Reads a heading in its own language, else in `language`, else in the record's."""

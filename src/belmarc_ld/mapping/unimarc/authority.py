@@ -1,5 +1,7 @@
 """Turns a BELMARC or UNIMARC authority record into an Authority."""
 
+from collections.abc import Collection
+
 from belmarc_ld.mapping.coded import iso_date
 from belmarc_ld.mapping.coverage import LOST_TEXT, NOT_IN_USE, SAYS_NOTHING, SURPLUS, Ledger
 from belmarc_ld.mapping.model import ENTITY_TYPES, Authority, Entity, code_of
@@ -77,15 +79,18 @@ def _read_100(reader: RecordReader, field: Field) -> None:
 def _read_headings(reader: RecordReader, default_language: str) -> None:
     """Reads the 2XX. Of several, the heading is the one in its language's usual script."""
     authority = reader.authority
-    block = [field for field in reader.record.fields if field.tag[0] == "2"]
-    known = [field for field in block if field.tag in FIELDS]
-    fields = known or [field for field in block if unknown_row(field.tag)]
-    if not authority.language or _is_miscoded(authority.language, default_language, fields):
+    block = {at: field for at, field in enumerate(reader.record.fields) if field.tag[0] == "2"}
+    known = {at: field for at, field in block.items() if field.tag in FIELDS}
+    fields = known or {at: field for at, field in block.items() if unknown_row(field.tag)}
+    if not authority.language or _is_miscoded(
+        authority.language, default_language, fields.values()
+    ):
         authority.language = default_language
     found = []
-    for field in reader.fields({field.tag for field in fields}):
+    for index, field in fields.items():
+        reader.index = index
         if heading := read_heading(reader, field, row_of(field.tag)):
-            found.append((heading, field, reader.index))
+            found.append((heading, field, index))
             if field.first("5"):
                 _read_kind_of_name(reader, field)
         else:
@@ -114,7 +119,7 @@ def _read_headings(reader: RecordReader, default_language: str) -> None:
             reader.add_meeting(field, "dfe", heading.language)
 
 
-def _is_miscoded(language: str, default: str, fields: list[Field]) -> bool:
+def _is_miscoded(language: str, default: str, fields: Collection[Field]) -> bool:
     """Tells whether 100 has a system's preset language, which the headings cannot be in."""
     if default in ("", language) or any(field.first("8") for field in fields):
         return False
@@ -147,7 +152,8 @@ def _read_fields(reader: RecordReader) -> None:
         "concept": reader.is_in_use,
         "mads-class": bool(heading) and (authority.record_type == "authority" or is_variant),
     }
-    for field in reader.fields():
+    for index, field in enumerate(reader.record.fields):
+        reader.index = index
         row = FIELDS.get(field.tag) or _row_if_heading(reader, field)
         if row and row.handler:
             row.handler(reader, field)
