@@ -4,7 +4,7 @@ import logging
 import secrets
 import sqlite3
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import groupby
 from operator import attrgetter
@@ -12,19 +12,15 @@ from typing import Any, NamedTuple
 
 from belmarc_ld.errors import ReleaseRefusedError, ResourceError
 from belmarc_ld.links.outside.sssom.terms import outside_uri
-from belmarc_ld.mapping.erasure import Erasures
 from belmarc_ld.mapping.uris import id_in
 from belmarc_ld.publish import guards
-from belmarc_ld.publish.describing import Context
 from belmarc_ld.publish.dumps import write_due_dumps, write_dumps
 from belmarc_ld.publish.entries import Entry, Fate
-from belmarc_ld.publish.holds import Judge
 from belmarc_ld.publish.inbox import CHOSEN
 from belmarc_ld.publish.outcome import Changes
 from belmarc_ld.publish.redaction import Redaction
 from belmarc_ld.publish.remembered import (
     OTHER_SETTINGS,
-    PRIVACY_SETTINGS,
     SiteSettings,
     begin_manifest,
 )
@@ -44,13 +40,11 @@ from belmarc_ld.records.progress import Progress
 from belmarc_ld.store import search_index
 from belmarc_ld.store.code_resources import CodeResources, Credits
 from belmarc_ld.store.damage import DAMAGE_NOTE, ROWS, find_damage
-from belmarc_ld.store.databases import LISTED, batches, column, json_list
+from belmarc_ld.store.databases import batches, column
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.holds import APPROVED, count_waiting, read_holds, write_holds
-from belmarc_ld.store.manifest import Manifest
 from belmarc_ld.store.release import DUMPS, Release
 from belmarc_ld.store.schema import SourceRow
-from belmarc_ld.store.sources import Sources
 from belmarc_ld.store.tables import MappingRow, MappingSetRow, Rows
 from belmarc_ld.translations import Message
 
@@ -63,16 +57,10 @@ _WITHDRAWN = Message(
 logger = logging.getLogger(__name__)
 
 
-def erasures_of(draft: Draft, manifest: Manifest) -> Erasures:
-    """Joins what a release has erased with the marks of those names."""
-    query = f"SELECT mark FROM private.mark WHERE path IN {LISTED}"
-    return Erasures(manifest["erased"], column(draft.db, query, json_list(manifest["erased"])))
-
-
 def finish(release: Release, draft: Draft, run: Run, *, damaged: bool = False) -> None:
     """Writes the dumps, deletes what is no longer kept, and redacts the past."""
     try:
-        run.close_inbox()
+        run.close()
         (draft.site.path / DAMAGE_NOTE).unlink(missing_ok=True)
         write_due_dumps(release, draft.site, run.workers, run.progress, damaged=damaged)
         draft.prune(release.manifest)
@@ -111,13 +99,11 @@ class Change:
     ) -> None:
         self.run, self.draft, self._settings, self._observers = run, draft, settings, observers
         self.manifest = manifest = begin_manifest(draft, kind, settings)
-        self.sources = run.sources = Sources(draft)
-        run.kept, live = None, draft.live
-        run.minter.live = live
-        run.facts.update(draft.last["facts"] if draft.last else {})
-        self.erase({})
+        assert run.sources
+        self.sources, live = run.sources, draft.live
+        run.codes = CodeResources(run.base, settings.captions, Credits.of(run.settings))
         self.holds = read_holds(draft.db, int(draft.last["name"]), later=True) if draft.last else {}
-        self._suspects: guards.Suspects = Counter()
+        self.suspects: guards.Suspects = Counter()  # among the records of the input
         self.changed: list[str] = []  # the paths of the sources that differ from the last release's
         self.is_whole = not draft.last or not live or draft.last["digest"] != manifest["digest"]
         self._damage = find_damage(live) if live else {}
@@ -125,24 +111,11 @@ class Change:
         self._affected: set[str] = set()
         self._is_linked = False
 
-    def erase(self, more: Mapping[str, list[str]]) -> None:
-        """Adds to what is erased, and has that taken out of every record from now on."""
-        run, live = self.run, self.draft.live
-        self.manifest["erased"].update(more)
-        run.options = run.options._replace(erasures=erasures_of(self.draft, self.manifest))
-        self.settler = Settler(run.inbox, run.options, live.index() if live else None)
-
-    def settle(self, *, update: bool, force: bool) -> None:
-        """Settles the input against the site. With `force`, what would be held is approved."""
-        run, live = self.run, self.draft.live
-        judge = Judge(run.inbox, live, self.holds, update=update, force=force) if live else None
-        self.settler.settle_input(judge.admits if judge else None, update=update)
-        self.settler.leave_out_erased()
-        newest, library = self.manifest["newest"], run.options.library
-        newest[library] = run.inbox.newest_admitted(newest.get(library, ""))
-        if judge:
-            judge.report_titles()
-            self._suspects = judge.suspects
+    @property
+    def settler(self) -> Settler:
+        """Compares the run's entries with the live release, under the erasures as they are now."""
+        live = self.draft.live
+        return Settler(self.run.inbox, self.run.options, live.index() if live else None)
 
     def take_inbox(self) -> None:
         """Stores the entries that have been mapped so far, as the sources of their paths."""
@@ -159,18 +132,19 @@ class Change:
             inbox.add(loaded._replace(entries=[entry.flat() for entry in entries]))
             self._store(entries)
 
-    def publish(self, *, force: bool, as_draft: bool = False) -> Outcome:
+    def publish(self, *, guarded: bool = False, as_draft: bool = False) -> Outcome:
         """Makes the release live unless nothing has changed, and then writes the dumps."""
-        draft, manifest = self.draft, self.manifest
+        run, draft, manifest = self.run, self.draft, self.manifest
         approved = [path for path, one in self.holds.items() if one.decision == APPROVED]
         self.propose(self.holds.pop(path).source for path in approved)
         manifest["held"] = count_waiting(self.holds.values())
         self._take_mappings()
-        if manifest["kind"] in ("build", "update") and not force:
-            self._guard_records()
+        if guarded:
+            guards.guard_left_out(run)
+            guards.guard_suspects(self.suspects, draft.last, run.options.library)
         if draft.live and self._is_unchanged() and not (as_draft and self.holds):
-            return self.keep_live(as_draft=as_draft)
-        writer = self.write(force=force)
+            return self._keep_live(as_draft=as_draft)
+        writer = self.write(guarded=guarded)
         self.report()
         write_holds(draft.db, draft.number, self.holds.values())
         self._prepare(writer)
@@ -178,15 +152,15 @@ class Change:
         if as_draft:
             manifest["draft"] = secrets.token_hex(8)
             return Outcome(draft.keep(manifest), True, *changes)
-        self.run.progress.stage("Publishing")
+        run.progress.stage("Publishing")
         release = draft.publish(manifest)
         if manifest["redacted_in"] == draft.name and manifest["kind"] != "forget":
-            warning = _WITHDRAWN.translate(self.run.settings.language)
+            warning = _WITHDRAWN.translate(run.settings.language)
             logger.warning(warning.format(releases=", ".join(manifest["withdrawn_dumps"])))
-        finish(release, draft, self.run, damaged=bool(self._damage))
+        finish(release, draft, run, damaged=bool(self._damage))
         return Outcome(release, True, *changes)
 
-    def keep_live(self, *, as_draft: bool) -> Outcome:
+    def _keep_live(self, *, as_draft: bool) -> Outcome:
         """Ends a build that changes nothing. It notes the holds and the harvests, and tidies up."""
         draft = self.draft
         assert draft.live
@@ -205,54 +179,32 @@ class Change:
         finish(draft.live, draft, self.run, damaged=bool(self._damage))
         return Outcome(draft.live)
 
-    def write(self, *, force: bool) -> ReleaseWriter:
+    def write(self, *, guarded: bool = False) -> ReleaseWriter:
         """Links what the changes affect, checks it, and writes its rows into the draft."""
         run, draft, manifest = self.run, self.draft, self.manifest
-        captions = self._settings.captions
         self._link()
         if self.is_whole and not (run.work_db.size or run.work_db.hidden):
             raise ReleaseRefusedError("no record could be published")
-        continues_feed = manifest["history_from"] != draft.name
-        context = Context(
-            run.base,
-            run.settings.engine,
-            run.options.privacy,
-            draft.live,
-            continues_feed,
-            self.is_whole,
-            run.minter.is_moving,
-        )
-        codes = CodeResources(run.base, captions, Credits.of(run.settings))
-        writer = ReleaseWriter(run, draft, codes, context)
-        recheck = start_recheck(run, captions, 0 if self.is_whole else WINDOW_SAMPLE_SIZE)
+        writer = ReleaseWriter(run, draft, manifest, is_whole=self.is_whole)
+        recheck = start_recheck(run, 0 if self.is_whole else WINDOW_SAMPLE_SIZE)
         writer.write_headings()
-        # A heading that only a withheld field cited would stay behind at its URI.
-        last = draft.last or manifest
-        is_stricter = any(manifest.get(name) != last.get(name) for name in PRIVACY_SETTINGS)
-        unlisted = sorted(
-            set(self._affected_paths()).difference(
-                column(run.work_db.db, "SELECT path FROM heading")
-            )
-        )
-        writer.retire(
-            unlisted, run.work_db.hidden, erases_all=is_stricter or manifest["kind"] == "forget"
-        )
+        writer.retire_headings(self._affected_paths())
         writer.write_codes()
         if draft.live and manifest["kind"] != "verify":
-            self._find_redactions(writer, draft.live)
-        shrinking: Counter[tuple[bool, str]] = Counter()
+            redaction = Redaction(draft, run.options)
+            writer.announce(redaction.plan(manifest, self.changed, writer.changed_paths))
+        shrinking: guards.Suspects = Counter()
         for path, loss in writer.losses if manifest["kind"] in ("build", "update") else ():
             run.add_finding(path, loss)
             shrinking[guards.is_work(path), guards.SHRINKING] += 1
-        finish_validation(run, writer.shape_results, captions, recheck)
+        finish_validation(run, writer.shape_results, recheck)
         if not run.conforms:
             raise ReleaseRefusedError(
                 "the graph violates a SHACL shape; the current release is untouched"
             )
-        if draft.last and not force:
+        if guarded:
             guards.guard_suspects(shrinking, draft.last, run.options.library)
-        manifest["facts"] = dict(+run.facts)
-        writer.finish(manifest)
+        writer.finish()
         return writer
 
     def store_findings(self) -> None:
@@ -267,50 +219,20 @@ class Change:
         if is_linked or self._is_linked:
             run.findings = self.sources.findings()
             query = "SELECT record_id FROM entry WHERE position AND fate != ?"
-            touched = {
-                "",
-                *column(run.inbox.db, query, Fate.SAME.value),
-                *map(id_in, self._affected),
-            }
-            arrived = (
-                None if run.kept is not None and run.records else {*column(run.inbox.db, query, -1)}
-            )
+            differing = column(run.inbox.db, query, Fate.SAME.value)
+            touched = {"", *differing, *map(id_in, self._affected)}
+            is_export = run.kept is not None and run.records
+            arrived = None if is_export else set(column(run.inbox.db, query, -1))
             run.standing.use_site(self.draft, None if self.is_whole else touched, arrived)
             run.summary()
             self.manifest["findings"] = run.trend[-1][1]
         else:
             run.findings = ()
-        self._observers.on_checked(self.run)
+        self._observers.on_checked(run)
 
     def _store(self, entries: list[Entry]) -> None:
         self.changed += self.sources.put([entry.source for entry in entries])
         self.sources.add_ties({entry.source.path: entry.ties for entry in entries})
-
-    def _find_redactions(self, writer: ReleaseWriter, live: Release) -> None:
-        """Notes the paths whose past holds what is now private, and tells mirrors of them."""
-        draft, manifest, last = self.draft, self.manifest, live.manifest
-        is_forgetting = manifest["kind"] == "forget"
-        redaction = Redaction(draft, self.run.options)
-        paths = redaction.find(
-            sorted({*self.changed, *writer.changed_paths}),
-            everywhere=is_forgetting or manifest["digest"] != last["digest"],
-            has_new_fields=not {*last["private_fields"]} >= {*manifest["private_fields"]},
-            certain=self.changed if is_forgetting and manifest["erased"] != last["erased"] else (),
-        )
-        if paths or is_forgetting or last["is_redacting"]:
-            earlier = column(draft.db, "SELECT path FROM redacted")
-            paths.update(earlier if last["is_redacting"] else ())
-            paths = set() if manifest["versions_from"] == draft.name else paths
-            draft.replace("redacted", earlier, zip(sorted(paths)))
-            writer.announce(sorted(paths))
-            manifest["is_redacting"], manifest["redacted_in"] = True, draft.name
-            manifest["withdrawn_dumps"] = [
-                name
-                for name in sorted({*last["kept"], live.dumps()["release"]} - {""})
-                if is_forgetting
-                or name in last["withdrawn_dumps"]
-                or any(since <= int(name) < until for since, until in redaction.spans)
-            ]
 
     def _take_mappings(self) -> None:
         """Stores the files of mappings that the settings name, and names those that they drop."""
@@ -351,10 +273,7 @@ class Change:
         self._is_linked = True
         work_db = run.work_db
         run.minter.name_headings(work_db)
-        by_path = groupby(run.minter.rows(everything=self.is_whole), attrgetter("path"))
-        for named in map(dict, batches(((path, [*rows]) for path, rows in by_path), CHUNK)):
-            for table in ("minted", "kept_minted"):
-                self.draft.replace(table, named, [row for rows in named.values() for row in rows])
+        run.minter.store(self.draft, everything=self.is_whole)
         cited = column(
             work_db.db, "SELECT path FROM heading WHERE record_type = 'cited' AND affected"
         )
@@ -405,18 +324,11 @@ class Change:
     def _affected_paths(self) -> Iterable[str]:
         return self.sources.all_paths() if self.is_whole else sorted(self._affected)
 
-    def _guard_records(self) -> None:
-        guards.guard_left_out(self.run)
-        if self.draft.live:
-            guards.guard_suspects(
-                self._suspects, self.draft.live.manifest, self.run.options.library
-            )
-
     def _prepare(self, writer: ReleaseWriter) -> None:
         """Saves the draft, and makes its triple store and its search index side by side."""
         run, draft, manifest = self.run, self.draft, self.manifest
         run.progress.stage("Indexing")
-        run.release_work()
+        run.work_db.close()
         query = f"SELECT path, file, position FROM entry WHERE {CHOSEN} AND position"
         self.sources.note_places(run.inbox.db.execute(query))
         self.sources.share_accounts(run.inbox.accounts)
@@ -435,18 +347,13 @@ class Change:
 
 @contextmanager
 def changing(
-    draft: Draft, kind: str, settings: SiteSettings, observers: Observers
+    draft: Draft, kind: str, settings: SiteSettings, observers: Observers, has_input: bool = False
 ) -> Iterator[Change]:
     """Opens a run on a draft. If the change is refused, its observer still gets the findings."""
-    site = (draft.site.path, int(draft.last["name"])) if draft.last else None
-    with open_run(
-        settings.settings,
-        observers.progress,
-        scratch=draft.scratch,
-        site=site,
-        naming=settings.naming,
-    ) as run:
+    with open_run(settings.settings, observers.progress, draft, settings.naming) as run:
         change = Change(run, draft, kind, settings, observers)
+        if not has_input:
+            run.read_items(())
         try:
             yield change
         except ReleaseRefusedError:

@@ -9,6 +9,7 @@ from belmarc_ld.mapping.uris import id_in, library_in
 from belmarc_ld.publish import guards
 from belmarc_ld.publish.apply import Change, Observers, Outcome, changing
 from belmarc_ld.publish.entries import Fate
+from belmarc_ld.publish.holds import Judge
 from belmarc_ld.publish.opening import drafting
 from belmarc_ld.publish.remembered import complete_settings, settings_of
 from belmarc_ld.records.findings import RawFinding
@@ -53,7 +54,8 @@ def building(
     site_settings = complete_settings(settings, draft, draft.last, clear)
     if not force:
         guards.guard_naming(site_settings.naming, draft.last)
-    with changing(draft, "update" if update else "build", site_settings, observers) as change:
+    kind = "update" if update else "build"
+    with changing(draft, kind, site_settings, observers, has_input=True) as change:
         if not update:
             change.run.kept = set()
             # An export may be older than the last harvest of its source.
@@ -72,22 +74,32 @@ def harvests_of(harvests: Iterable[str], library: str) -> set[str]:
 
 def publish_input(change: Change, *, update: bool, force: bool, as_draft: bool) -> Outcome:
     """Settles the records that have been read against those of the site, and publishes them."""
-    run = change.run
+    run, live, settler = change.run, change.draft.live, change.settler
+    library = run.options.library
     # An update may bring part of a list, but an error in place of records is no quiet night.
     if not force and (not update or not run.records):
         guards.guard_completeness(run)
-    withdraws_partner = force and run.options.library
+    withdraws_partner = force and library
     if not (update or run.records or withdraws_partner):
         raise ReleaseRefusedError("the input has no records (a file of changes needs --update)")
-    if change.draft.live and not force:
-        guards.guard_source(run, change.draft.live)
-    change.settle(update=update, force=force)
+    if live and not force:
+        guards.guard_source(run, live)
+
+    judge = Judge(run.inbox, live, change.holds, update=update, force=force) if live else None
+    settler.settle_input(judge.admits if judge else None, update=update)
+    settler.leave_out_erased()
+    newest = change.manifest["newest"]
+    newest[library] = run.inbox.newest_admitted(newest.get(library, ""))
+    if judge:
+        judge.report_titles()
+        change.suspects = judge.suspects
+
     if not update:
-        change.settler.drop_hidden()
+        settler.drop_hidden()
     change.take_inbox()
     if not update:
-        change.propose(map(change.settler.vanished, _vanishing(change, force)))
-    return change.publish(force=force, as_draft=as_draft)
+        change.propose(map(settler.vanished, _vanishing(change, force)))
+    return change.publish(guarded=not force, as_draft=as_draft)
 
 
 def _vanishing(change: Change, force: bool) -> list[str]:
@@ -96,38 +108,28 @@ def _vanishing(change: Change, force: bool) -> list[str]:
     A record with no readable id may be any that the export lacks. So if there are more of those
     than usual, all the missing records stay.
     """
-    run, last, manifest = change.run, change.draft.last, change.manifest
-    missing, library = change.settler.missing(), run.options.library
+    run, settler, last, manifest = change.run, change.settler, change.draft.last, change.manifest
+    missing, spoilt, library = settler.missing(), set(settler.spoilt()), run.options.library
     left_out = run.inbox.entries(f"fate = {Fate.LEFT_OUT}")
     nameless = sum(not one.record_id and not one.source.identifier for one in left_out)
-    reasons: dict[str, str] = {}  # the code of a finding, by path
-    if last and nameless > manifest["nameless_records"].get(library, 0) and not force:
-        reasons = dict.fromkeys(missing, "missing-but-kept")
-    reasons.update(
-        dict.fromkeys(set(missing).intersection(change.settler.spoilt()), "last-good-version")
-    )
-    if "missing-but-kept" not in reasons.values():
+    keeps_all = nameless > manifest["nameless_records"].get(library, 0) and not force
+    if not keeps_all or spoilt.issuperset(missing):
         manifest["nameless_records"][library] = nameless
-    run.kept = {*reasons, *(path for path in change.holds if library_in(path) == library)}
+    run.kept = set(missing) if keeps_all else spoilt.intersection(missing)
+    vanishing = [path for path in missing if path not in run.kept]
     for path in missing:
-        heading = change.settler.published(path)
-        finding = RawFinding(
-            reasons.get(path, "missing-record"), {"heading": heading.name if heading else ""}
-        )
-        if path in reasons:
-            run.add_finding(path, finding)
+        heading = settler.published(path)
+        details = {"heading": heading.name if heading else ""}
+        if path in run.kept:
+            code = "last-good-version" if path in spoilt else "missing-but-kept"
+            run.add_finding(path, RawFinding(code, details))
         else:
-            run.inbox.add_finding(None, finding._replace(record=id_in(path)))
+            run.inbox.add_finding(None, RawFinding("missing-record", details, record=id_in(path)))
+    run.kept.update(path for path in change.holds if library_in(path) == library)
     if last and missing and not force:
-        excused = {*change.settler.merged(), *change.settler.spoilt()}
-        lost = (path for path in missing if path not in excused)
-        guards.guard_missing(
-            filter(None, map(change.settler.published, lost)),
-            last,
-            library,
-            manifest["max_missing"],
-        )
-    return [path for path in missing if path not in reasons]
+        lost = map(settler.published, set(missing).difference(spoilt, settler.merged()))
+        guards.guard_missing(filter(None, lost), last, library, manifest["max_missing"])
+    return vanishing
 
 
 def move(settings: Settings, observers: Observers, clear: Collection[str] = ()) -> Outcome:
@@ -142,9 +144,8 @@ def move(settings: Settings, observers: Observers, clear: Collection[str] = ()) 
             raise SettingsError(f"the site has no source {settings.source!r}")
         now = settings_of(last, settings, draft)
         moved = replace(now.settings, base=naming.base, uri_template=naming.uri_template)
-        with changing(
-            draft, "move", now._replace(settings=moved, naming=naming), observers
-        ) as change:
+        site_settings = now._replace(settings=moved, naming=naming)
+        with changing(draft, "move", site_settings, observers) as change:
             minter, changed = change.run.minter, {*clear, *filter(given.get, names)}
             minter.is_moving = True
             if "uri_template" in changed:
@@ -154,8 +155,7 @@ def move(settings: Settings, observers: Observers, clear: Collection[str] = ()) 
                 minter.mints_again = {asked.settings.source}
             elif naming.base == last["base"]:
                 raise SettingsError("name a new --base, or a --uri-template to mint every URI by")
-            change.run.read_items(())
-            return change.publish(force=True)
+            return change.publish()
 
 
 def rollback(settings: Settings, observers: Observers) -> Outcome:
@@ -172,9 +172,8 @@ def rollback(settings: Settings, observers: Observers) -> Outcome:
         restored = draft.manifest(last["previous"])
         site_settings = settings_of(restored, settings, draft)
         with changing(draft, "rollback", site_settings, observers) as change:
-            change.run.read_items(())
             change.propose(_restored_sources(change, int(restored["name"])))
-            return change.publish(force=True)
+            return change.publish()
 
 
 def _restored_sources(change: Change, release: int) -> Iterator[SourceRow]:

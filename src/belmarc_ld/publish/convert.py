@@ -10,15 +10,13 @@ from typing import BinaryIO
 from isal.igzip import IGzipFile
 
 from belmarc_ld.errors import ResourceError
-from belmarc_ld.mapping.captions import read_captions
 from belmarc_ld.mapping.rdf.formats import FORMATS, serialize_fragments
 from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.publish.heading_table import table_head, table_rows
 from belmarc_ld.publish.run import CHUNK, Run
 from belmarc_ld.records.files import atomic_write
 from belmarc_ld.store import databases
-from belmarc_ld.store.code_resources import CodeResources, Credits
-from belmarc_ld.store.resources import PathRange, path_ranges, resources, top_concepts, turtle_of
+from belmarc_ld.store.resources import PathRange, path_ranges, resources
 from belmarc_ld.store.uris import Uris
 
 CSV = "csv"
@@ -31,44 +29,22 @@ _log = logging.getLogger(__name__)
 
 def serialize_graph(run: Run, to: str, vocabulary: str) -> Iterator[bytes]:
     """Yields the graph of a linked run in fragments, so that it is never whole in memory."""
+    run.progress.stage("Writing", run.work_db.count_headings())
+    spans = path_ranges(run.work_db.db, CHUNK)
     if to == CSV:
-        yield from _serialize_table(run)
+        yield table_head(run.settings.language)
+        work = partial(_tabulate_chunk, run.work_db.path, run.base, run.settings.language)
+        for rows, count in run.workers.map(work, spans):
+            run.progress.advance(count)
+            yield rows
         return
-    rdf_format, db = FORMATS[to], run.work_db.db
-    terms = CodeResources(
-        run.base, read_captions(run.settings.grnti_captions), Credits.of(run.settings)
-    )
-    run.progress.stage("Writing", run.work_db.count_headings())
-    used: set[str] = set()
-    separator = b""
+    rdf_format, separator = FORMATS[to], b""
     yield rdf_format.head
-    work = partial(_convert_chunk, run.work_db.path, run.base, to, vocabulary)
-    for fragment, mentioned, count in run.workers.map(work, path_ranges(db, CHUNK)):
-        used |= mentioned
-        run.progress.advance(count)
-        if fragment:
-            yield separator + fragment
+    for fragment in run.map_graph(partial(serialize_fragments, names=[to]), spans, vocabulary):
+        if fragment[to]:
+            yield separator + fragment[to]
             separator = rdf_format.separator
-    turtle = "".join(term.turtle(vocabulary) for term in terms.resources(used, top_concepts(db)))
-    if turtle:
-        yield separator + serialize_fragments(turtle, [to])[to]
     yield rdf_format.foot
-
-
-def _convert_chunk(
-    work_db: Path, base: str, to: str, vocabulary: str, span: PathRange
-) -> tuple[bytes, set[str], int]:
-    turtle, mentioned, count = turtle_of(work_db, base, span, vocabulary)
-    return serialize_fragments(turtle, [to])[to], mentioned, count
-
-
-def _serialize_table(run: Run) -> Iterator[bytes]:
-    run.progress.stage("Writing", run.work_db.count_headings())
-    yield table_head(run.settings.language)
-    work = partial(_tabulate_chunk, run.work_db.path, run.base, run.settings.language)
-    for rows, count in run.workers.map(work, path_ranges(run.work_db.db, CHUNK)):
-        run.progress.advance(count)
-        yield rows
 
 
 def _tabulate_chunk(work_db: Path, base: str, language: str, span: PathRange) -> tuple[bytes, int]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import closing
 
 from belmarc_ld.errors import InputError, SiteError
-from belmarc_ld.publish.apply import Observers, Outcome, changing, erasures_of, finish
+from belmarc_ld.publish.apply import Observers, Outcome, changing, finish
 from belmarc_ld.publish.opening import drafting, open_site
 from belmarc_ld.publish.remembered import settings_of
 from belmarc_ld.publish.run import open_run, storage_errors
@@ -59,8 +59,7 @@ def publish_draft(settings: Settings, progress: Progress | None) -> Release:
         with closing(Draft(site, manifest, number=waiting.number, spares_waiting=True)) as draft:
             release = draft.publish(manifest)
             own = settings_of(manifest, settings, draft, exactly=True).settings
-            with open_run(own, progress, scratch=draft.scratch, naming=release.uris.naming) as run:
-                run.options = run.options._replace(erasures=erasures_of(draft, manifest))
+            with open_run(own, progress, draft, release.uris.naming) as run:
                 finish(release, draft, run)
     if any(one.decision == APPROVED for one in holds_of(release).values()):
         return publish_approved(settings, Observers(progress)).release
@@ -71,11 +70,9 @@ def publish_approved(settings: Settings, observers: Observers) -> Outcome:
     """Makes a release of the held records that are approved."""
     with drafting(settings.site) as draft:
         assert draft.last
-        with changing(
-            draft, "approval", settings_of(draft.last, settings, draft), observers
-        ) as change:
-            change.run.read_items(())
-            return change.publish(force=True)
+        site_settings = settings_of(draft.last, settings, draft)
+        with changing(draft, "approval", site_settings, observers) as change:
+            return change.publish()
 
 
 def _hold_named(name: str, holds: dict[str, Hold], release: Release, library: str) -> Hold:

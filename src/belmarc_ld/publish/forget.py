@@ -13,6 +13,7 @@ from belmarc_ld.publish.apply import Change, Observers, Outcome, changing
 from belmarc_ld.publish.entries import without_erased
 from belmarc_ld.publish.opening import drafting
 from belmarc_ld.publish.remembered import settings_of
+from belmarc_ld.publish.run import erasures_of
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.settings import Settings, field_names
 from belmarc_ld.store import databases
@@ -45,7 +46,6 @@ def forget(
         site_settings = settings_of(current.manifest, settings, draft)
         kind = "update" if lift else "forget" if paths else "purge"
         with changing(draft, kind, site_settings, observers) as change:
-            change.run.read_items(())
             if lift:
                 _lift(change, paths)
             elif paths:
@@ -53,27 +53,26 @@ def forget(
             else:
                 change.is_whole, privacy = True, change.run.options.privacy
                 change.propose(_without_private_text(one, privacy) for one in change.sources)
-            return change.publish(force=True)
+            return change.publish()
 
 
 def _erase(change: Change, current: Release, paths: list[str], tags: Sequence[str]) -> None:
     """Notes the erasure, and proposes every record that loses something by it."""
-    erased, more = change.manifest["erased"], {}
+    erased = change.manifest["erased"]
     for path in paths:
         if tags:
             _check_fields(change, path, tags)
         else:
             _store_marks(change, current, path)
         is_whole = not tags or erased.get(path) == []
-        more[path] = [] if is_whole else sorted({*erased.get(path, ()), *tags})
-    change.erase(more)
-    change.propose(
-        with_record(SourceRow(path, ""), hidden_stub(path)) for path in paths if not more[path]
-    )
-    change.propose(_losing(change, current, [path for path in paths if not tags]))
+        erased[path] = [] if is_whole else sorted({*erased.get(path, ()), *tags})
+    _use_erasures(change)
+    gone = [path for path in paths if not erased[path]]
+    change.propose(with_record(SourceRow(path, ""), hidden_stub(path)) for path in gone)
+    change.propose(_losing(change, current, [] if tags else paths))
     for path, hold in list(change.holds.items()):
         record = without_erased(path, unpack_record(hold.source.record), change.run.options)
-        if record != unpack_record(hold.source.record) or (path in more and not more[path]):
+        if record != unpack_record(hold.source.record) or path in gone:
             del change.holds[path]  # the next export brings it again, without the text
 
 
@@ -147,7 +146,13 @@ def _lift(change: Change, paths: list[str]) -> None:
     for path in paths:
         if change.manifest["erased"].pop(path, None) is None:
             raise InputError(f"nothing of {id_in(path)} is erased; `forget --list` shows what is")
-    change.erase({})
+    _use_erasures(change)
+
+
+def _use_erasures(change: Change) -> None:
+    """Has what the manifest now names as erased taken out of every record from here on."""
+    erasures = erasures_of(change.draft, change.manifest)
+    change.run.options = change.run.options._replace(erasures=erasures)
 
 
 def _path_named(release: Release, name: str, library: str) -> str:

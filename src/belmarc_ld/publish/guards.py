@@ -46,8 +46,9 @@ def is_work(path: str) -> bool:
     return path.startswith(WORK)
 
 
-def _published(release: Manifest, library: str) -> SourceCounts:
-    return release["by_source"].get(library) or SourceCounts(headings=0, works=0, schemes={})
+def _published(release: Manifest | None, library: str) -> SourceCounts:
+    by_source = release["by_source"] if release else {}
+    return by_source.get(library) or SourceCounts(headings=0, works=0, schemes={})
 
 
 def guard_naming(naming: Naming, current: Manifest | None) -> None:
@@ -133,7 +134,7 @@ def guard_missing(
         raise ReleaseRefusedError(f"{reasons[0]} (a file of changes needs --update); {_OVERRIDE}")
 
 
-def guard_suspects(suspects: Suspects, current: Manifest, library: str) -> None:
+def guard_suspects(suspects: Suspects, current: Manifest | None, library: str) -> None:
     """Refuses a build in which many published headings, or many works, have one kind of change."""
     for kind, reason in _REASONS.items():
         for works, name in ((False, "headings"), (True, "works")):

@@ -164,6 +164,7 @@ class Inbox:
         for row_id, code, text, *place, dialect in rows:
             yield row_id, RawFinding(code, {"dialect": dialect, **json.loads(text)}, *place)
 
-    def finding_counts(self) -> dict[str, int]:
-        """Counts the findings of each code."""
-        return dict(self.db.execute("SELECT code, count(*) FROM run_finding GROUP BY code"))
+    def finding_counts(self) -> Counter[str]:
+        """Counts the findings of each code, in the order of the codes."""
+        query = "SELECT code, count(*) FROM run_finding GROUP BY code ORDER BY code"
+        return Counter(dict(self.db.execute(query)))

@@ -1,6 +1,8 @@
 """Gives each heading its URI once, by the site's template, and a new one only in a move."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from itertools import chain, groupby
+from operator import itemgetter
 
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.mapping.uris import AUTH, Naming, id_in
@@ -8,7 +10,8 @@ from belmarc_ld.publish.inbox import Inbox
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.settings import collides_with_route
 from belmarc_ld.store import databases
-from belmarc_ld.store.databases import column
+from belmarc_ld.store.databases import batches, column
+from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.tables import HeadingRow, MintedRow, Origin
 from belmarc_ld.store.uris import Uris
@@ -18,9 +21,8 @@ from belmarc_ld.store.work_database import WorkDatabase
 class Minter:
     """Adds a run's names to those of its site. In a move, those become former ones."""
 
-    def __init__(self, inbox: Inbox, naming: Naming) -> None:
-        self._inbox, self._db, self._naming = inbox, inbox.db, naming
-        self.live: Release | None = None
+    def __init__(self, inbox: Inbox, naming: Naming, live: Release | None) -> None:
+        self._inbox, self._db, self._naming, self._live = inbox, inbox.db, naming, live
         self.is_moving = False
         self.mints_again: set[str] = set()  # the sources whose names the move changes
         self._records: set[str] = set()  # the paths of those that were minted a name in this run
@@ -35,10 +37,13 @@ class Minter:
         """Tells whether any URI may differ from the base with the path."""
         return self.is_moving or not self._naming.is_default or self.uris.has_names
 
-    def rows(self, *, everything: bool) -> Iterator[MintedRow]:
-        """Yields by path the names that this run has given, or those of the site too."""
+    def store(self, draft: Draft, *, everything: bool) -> None:
+        """Writes into both files of a draft the names that this run has given, or all names."""
         query = f"SELECT * FROM {'all_minted' if everything else 'run_minted'} ORDER BY path"
-        return map(MintedRow._make, self._db.execute(query))
+        by_path = groupby(self._db.execute(query), itemgetter(0))
+        for named in map(dict, batches(((path, [*rows]) for path, rows in by_path), 500)):
+            for table in ("minted", "kept_minted"):
+                draft.replace(table, named, chain.from_iterable(named.values()))
 
     def name_headings(self, work_db: WorkDatabase) -> None:
         """Names the affected headings of a linked work database, and gives it all their URIs."""
@@ -71,8 +76,8 @@ class Minter:
             if not is_work and (not old or (row.library in self.mints_again and self._wanted(row))):
                 name = self._free_name(row)
             former = [one for one in known if one.base]
-            if self.is_moving and self.live and old:
-                former.append(MintedRow(path, self.live.base, old))
+            if self.is_moving and self._live and old:
+                former.append(MintedRow(path, self._live.base, old))
             now = MintedRow(path, self._naming.base, name or path)
             rows = [now._replace(base=""), *(one for one in former if one != now)]
             databases.insert(self._db, "run_minted", rows)
@@ -82,7 +87,7 @@ class Minter:
 
     def _published(self, path: str) -> str:
         """Gives a path back if the site has answered for it."""
-        return path if self.live and self.live.index().document(path) else ""
+        return path if self._live and self._live.index().document(path) else ""
 
     def _free_name(self, row: HeadingRow) -> str:
         """Refuses to give two records one URI. A mistyped link must not stop a build, though."""
@@ -123,7 +128,7 @@ class Minter:
         return "" if is_named or default == but else self._published(default)
 
     def _is_record(self, path: str) -> bool:
-        heading = self.live.index().heading_at(path) if self.live else None
+        heading = self._live.index().heading_at(path) if self._live else None
         return path in self._records or bool(heading and heading.record_type != "cited")
 
     def _report_misfit(self, work_db: WorkDatabase, row: HeadingRow) -> None:

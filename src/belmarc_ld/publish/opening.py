@@ -131,6 +131,5 @@ def _migrate_into(copy: Site, old: Site, progress: Progress | None) -> None:
     with closing(Draft(copy, last)) as draft:
         settings = settings_of(last, Settings(site=str(copy.path)), draft)
         with changing(draft, "migration", settings, Observers(progress)) as change:
-            change.run.read_items(())
-            change.publish(force=True)
+            change.publish()
     shutil.rmtree(draft.scratch)

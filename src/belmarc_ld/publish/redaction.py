@@ -21,7 +21,7 @@ from belmarc_ld.store.databases import LISTED, column, json_list, sql_list
 from belmarc_ld.store.documents import public_record
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import patch_name
-from belmarc_ld.store.manifest import manifest_of
+from belmarc_ld.store.manifest import Manifest, manifest_of
 from belmarc_ld.store.packing import pack_description, unpack_description, unpack_record
 from belmarc_ld.store.release import CHANGES, Release
 from belmarc_ld.store.schema import OPEN, SourceRow, State
@@ -39,33 +39,51 @@ class Redaction:
 
     def __init__(self, draft: Draft, options: MappingOptions) -> None:
         self._draft, self._db, self._options = draft, draft.db, options
-        self.spans: set[tuple[int, int]] = set()  # `since` and `until` of the versions found
 
-    def find(
-        self, changed: list[str], *, everywhere: bool, has_new_fields: bool, certain: Iterable[str]
-    ) -> set[str]:
-        """Lists the paths to redact. Under the same rules, only a `changed` one can begin that."""
-        db, listed = self._db, json_list(changed)
-        paths = (
-            column(db, f"SELECT DISTINCT path FROM site.document WHERE {_OLD}")
-            if everywhere
-            else changed
-        )
-        hidden = column(
-            db,
-            f"""SELECT path FROM source s WHERE path IN {LISTED} AND state = '{State.HIDDEN}'
-                AND EXISTS (SELECT 1 FROM site.heading WHERE path = s.path AND label != '')""",
-            json_list(paths) if everywhere else listed,
-        )
-        found = {*certain, *hidden, *self._linked_to(hidden)}
-        found.update(self._once_tied_to_living(None if everywhere else changed))
+    def plan(self, manifest: Manifest, proposed: list[str], rewritten: list[str]) -> list[str]:
+        """Notes in the draft and its manifest the paths whose past holds what is now private.
+
+        Under the same rules, only a path with a newly `proposed` source or `rewritten` rows can
+        begin that. Returns the paths, of which mirrors must be told.
+        """
+        draft, db = self._draft, self._db
+        assert draft.live
+        last, is_forgetting = draft.live.manifest, manifest["kind"] == "forget"
+        everywhere = is_forgetting or manifest["digest"] != last["digest"]
+        has_new_fields = not {*last["private_fields"]} >= {*manifest["private_fields"]}
+        paths = sorted({*proposed, *rewritten})
+        if everywhere:
+            paths = column(db, f"SELECT DISTINCT path FROM site.document WHERE {_OLD}")
+        query = f"""SELECT path FROM source s WHERE path IN {LISTED} AND state = '{State.HIDDEN}'
+                    AND EXISTS (SELECT 1 FROM site.heading WHERE path = s.path AND label != '')"""
+        hidden = column(db, query, json_list(paths))
+        found = {*hidden, *self._linked_to(hidden)}
+        found.update(self._once_tied_to_living(None if everywhere else paths))
+        if is_forgetting and manifest["erased"] != last["erased"]:
+            found.update(proposed)
         query = f"SELECT since, until FROM site.document WHERE path IN {LISTED} AND +{_OLD}"
-        self.spans.update(db.execute(query, (json_list(found),)))
+        spans = set(db.execute(query, (json_list(found),)))  # of the versions that are to lose
         for path in paths:
-            if spans := {*self._tainted(path, everywhere, has_new_fields)}:
+            for span in self._tainted(path, everywhere, has_new_fields):
                 found.add(path)
-                self.spans |= spans
-        return found | {*self._unlinked(found)} if found else found
+                spans.add(span)
+        if not (found or is_forgetting or last["is_redacting"]):
+            return []
+
+        found.update(self._unlinked(found))
+        earlier = column(db, "SELECT path FROM redacted")
+        found.update(earlier if last["is_redacting"] else ())
+        paths = [] if manifest["versions_from"] == draft.name else sorted(found)
+        draft.replace("redacted", earlier, zip(paths))
+        manifest["is_redacting"], manifest["redacted_in"] = True, draft.name
+        manifest["withdrawn_dumps"] = [
+            name
+            for name in sorted({*last["kept"], draft.live.dumps()["release"]} - {""})
+            if is_forgetting
+            or name in last["withdrawn_dumps"]
+            or any(since <= int(name) < until for since, until in spans)
+        ]
+        return paths
 
     def carry_out(self, release: Release) -> None:
         """Redacts the paths that the live release has found."""

@@ -45,17 +45,14 @@ def restore(folder: Path, settings: Settings, observers: Observers) -> Outcome:
                 )
             for table in ("content", "mapping", "mark", "accepted"):
                 databases.insert(draft.db, f"private.{table}", db.execute(f"SELECT * FROM {table}"))
-            with changing(
-                draft, "restore", settings_of(saved, settings, draft), observers
-            ) as change:
+            site_settings = settings_of(saved, settings, draft)
+            with changing(draft, "restore", site_settings, observers) as change:
                 manifest = change.manifest
                 manifest["harvests"], manifest["newest"] = saved["harvests"], saved["newest"]
                 if is_empty:  # nothing tells how far the mirrors of the lost site had come
                     manifest["history_from"], change.is_whole = draft.name, True
-                change.erase({})
-                change.run.read_items(())
                 change.propose(_restored_sources(change, db))
-                return change.publish(force=True)
+                return change.publish()
 
 
 def _copy_in(backup: Site, site: Site) -> None:

@@ -1,14 +1,14 @@
 """Runs pass one over some input, links the result, and answers for the findings."""
 
 import sqlite3
-import tempfile
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from functools import cached_property, partial
 from itertools import groupby, islice
 from operator import attrgetter, itemgetter
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from belmarc_ld.errors import InputError, ResourceError, SiteError
@@ -23,7 +23,9 @@ from belmarc_ld.links.outside.sssom.publishing import (
 )
 from belmarc_ld.links.successors import settle_former_ids
 from belmarc_ld.links.targets import resolve_targets
+from belmarc_ld.mapping.captions import read_captions
 from belmarc_ld.mapping.coverage import CoverageRow
+from belmarc_ld.mapping.erasure import Erasures
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.privacy import Privacy
 from belmarc_ld.mapping.reading import split_input
@@ -35,22 +37,25 @@ from belmarc_ld.publish.minting import Minter
 from belmarc_ld.publish.rows import MappingOptions, default_language_of, naming_of
 from belmarc_ld.publish.settling import Settler
 from belmarc_ld.publish.standing import Standing
-from belmarc_ld.publish.workers import Workers
+from belmarc_ld.publish.workers import Result, Workers
 from belmarc_ld.records.findings import SEVERITIES, Finding, RawFinding, Report, Summary
 from belmarc_ld.records.model import Record
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.records.reader import Source
 from belmarc_ld.settings import Settings
 from belmarc_ld.shapes.reports.content import ReportedFinding
-from belmarc_ld.shapes.reports.states import ACCEPTED, NEW, finding_id
+from belmarc_ld.shapes.reports.states import ACCEPTED, finding_id
 from belmarc_ld.shapes.rules.bibliographic import check_access_points
 from belmarc_ld.shapes.rules.links import check_file
 from belmarc_ld.shapes.rules.registry import RuleRegistry, all_rules
 from belmarc_ld.store import databases
-from belmarc_ld.store.databases import batches
+from belmarc_ld.store.code_resources import CodeResources, Credits
+from belmarc_ld.store.databases import LISTED, batches, column, json_list
+from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.index import Index
-from belmarc_ld.store.manifest import RECOVERY
+from belmarc_ld.store.manifest import RECOVERY, Manifest
 from belmarc_ld.store.packing import unpack_record
+from belmarc_ld.store.resources import PathRange, top_concepts, turtle_of
 from belmarc_ld.store.schema import SourceRow, State, is_damage
 from belmarc_ld.store.sources import Sources
 from belmarc_ld.store.tables import (
@@ -64,7 +69,6 @@ from belmarc_ld.store.tables import (
 from belmarc_ld.store.work_database import WorkDatabase
 
 CHUNK = 500  # records in a job
-_HIDDEN = ("hidden-record", "forgotten-in-use")
 _LINKS = Rows.__struct_fields__.index("link")
 
 
@@ -82,16 +86,13 @@ class Member(NamedTuple):
 class Run:
     """Takes one input through the stages. Its findings stay on disk until they are asked for."""
 
-    work_db: WorkDatabase  # once it is linked
-
     def __init__(
         self,
         settings: Settings,
         options: MappingOptions,
         folder: Path,
-        site: tuple[Path, int] | None,
+        draft: Draft | None,
         progress: Progress,
-        stack: ExitStack,
     ) -> None:
         self.settings, self.options, self.base = settings, options, options.base
         self.folder, self.progress = folder, progress
@@ -99,16 +100,29 @@ class Run:
         self.mapping_files = [name for name in settings.mappings if name]
         check_mapping_files(self.mapping_files)
         self.standing = Standing(settings)
-        self.inbox = Inbox(folder / "inbox.sqlite", site, options.library)
-        self.minter = Minter(self.inbox, options.naming)
-        stack.callback(self.inbox.db.close)
-        self.workers = stack.enter_context(Workers(settings.workers))
-        self._site, self._linked = site, stack.enter_context(ExitStack())
+        self._site = (draft.site.path, int(draft.last["name"])) if draft and draft.last else None
+        self.inbox = Inbox(folder / "inbox.sqlite", self._site, options.library)
+        self.minter = Minter(self.inbox, options.naming, draft.live if draft else None)
+        self.work_db = WorkDatabase(folder / "work.sqlite")
+        self.workers = Workers(settings.workers)
+        self.sources = Sources(draft) if draft else None
         self.conforms: bool | None = None
-        self.facts: Counter[str] = Counter()
+        self.facts = Counter(draft.last["facts"] if draft and draft.last else {})
         self.findings: Iterable[FindingRow] = ()  # of the headings; read once, for the report
-        self.sources: Sources | None = None  # a build has them
-        self.kept: set[str] | None = set()  # the paths that stay beside the input; None for all
+        # The paths that stay beside the input; None for all.
+        self.kept: set[str] | None = None if draft else set()
+
+    def close(self) -> None:
+        """Deletes its databases, after which the run has no findings to give."""
+        self.work_db.close()
+        self.inbox.db.close()
+        (self.folder / "inbox.sqlite").unlink(missing_ok=True)
+
+    @cached_property
+    def codes(self) -> CodeResources:
+        """Describes the schemes, classes and codes. A build has its site's captions instead."""
+        captions = read_captions(self.settings.grnti_captions)
+        return CodeResources(self.base, captions, Credits.of(self.settings))
 
     def read(self, sources: Iterable[Source], *, allow_empty: bool = False) -> None:
         """Loads the input. With `allow_empty`, a file with nothing in it is no error."""
@@ -129,16 +143,13 @@ class Run:
         for loaded in self.load(items):
             self.inbox.add(loaded)
         self.inbox.end_input()
-        if (
-            not any(self.inbox.entries(f"path != '' OR fate = {Fate.WAITING} LIMIT 1"))
-            and self.records
-        ):
-            rules = all_rules()
-            errors = (
-                raw for _, raw in self.inbox.findings() if rules[raw.code].severity == "error"
-            )
-            if first := next(filter(None, map(self.rules.finding, errors)), None):
-                raise InputError(f"{first.file}: no record is readable. The first: {first.message}")
+        readable = self.inbox.entries(f"path != '' OR fate = {Fate.WAITING} LIMIT 1")
+        if not any(readable) and self.records:
+            for _, raw in self.inbox.findings():
+                first = self.rules.finding(raw)
+                if first and all_rules()[raw.code].severity == "error":
+                    problem = f"no record is readable. The first: {first.message}"
+                    raise InputError(f"{first.file}: {problem}")
 
     def load(self, items: Iterable[Raw]) -> Iterator[Loaded]:
         """Runs pass one in the workers, a batch each."""
@@ -195,9 +206,8 @@ class Run:
         elsewhere: Mapping[str, int] = {},
     ) -> None:
         """Fills a new work database. The members come by path."""
-        self.release_work()
-        work_db = WorkDatabase(self.folder / "work.sqlite", elsewhere)
-        self.work_db = self._linked.enter_context(closing(work_db))
+        self.work_db.close()
+        self.work_db = work_db = WorkDatabase(self.work_db.path, elsewhere)
         for batch in batches(members, CHUNK):
             tables: list[list[list[object]]] = [[] for _ in Rows.__struct_fields__]
             bodies, others = [], []
@@ -250,14 +260,21 @@ class Run:
         self.facts, self.findings = work_db.facts, work_db.findings()
         return hierarchy
 
-    def release_work(self) -> None:
-        """Deletes the work database."""
-        self._linked.close()
+    def map_graph(
+        self, work: Callable[[str], Result], spans: Iterable[PathRange], vocabulary: str = "both"
+    ) -> Iterator[Result]:
+        """Runs `work` on the Turtle of each span of headings, and then of the codes they mention.
 
-    def close_inbox(self) -> None:
-        """Deletes the inbox, after which the run has no findings to give."""
-        self.inbox.db.close()
-        (self.folder / "inbox.sqlite").unlink()
+        The spans go to the workers, and the graph is never whole in memory.
+        """
+        codes, used = self.codes, set[str]()  # so that a wrong file of captions fails at once
+        job = partial(_work_on_span, work, self.work_db.path, self.base, vocabulary)
+        for result, mentioned, count in self.workers.map(job, spans):
+            used |= mentioned
+            self.progress.advance(count)
+            yield result
+        for chunk in batches(codes.resources(used, top_concepts(self.work_db.db)), CHUNK):
+            yield work("".join([code.turtle(vocabulary) for code in chunk]))
 
     def add_finding(self, path: str, finding: RawFinding) -> None:
         """Adds a finding that holds only for this run, about the record at a path."""
@@ -265,18 +282,17 @@ class Run:
 
     def _placed(self, path: str, rows: Iterable[FindingRow]) -> Iterator[FindingRow]:
         """Gives the findings of a path their places. A record that has left the export has none."""
-        entry = self.inbox.arrived(path)
-        stays = self.sources and not entry and (self.kept is None or path in self.kept)
-        stays = stays and library_in(path) == self.options.library  # a report is for one source
-        number, file, position = (
-            self.sources.place_of(path) if self.sources and stays else (0, "", 0)
-        )
+        entry, place = self.inbox.arrived(path), None
+        is_kept = not entry and (self.kept is None or path in self.kept)
+        if self.sources and is_kept and library_in(path) == self.options.library:
+            place = self.sources.place_of(path)  # a report is for one source
         for row in rows:
             if row.file or not path:
                 yield row._replace(row_id=LAST)
             elif entry:
                 yield placed(row, entry)
-            elif stays:
+            elif place:
+                number, file, position = place
                 record = row.record or id_in(path)
                 yield row._replace(
                     row_id=KEPT + number, file=file, position=position, record=record
@@ -287,9 +303,8 @@ class Run:
         """Gives the inbox, once it has the findings of the headings too."""
         by_path = groupby(self.findings, attrgetter("path"))
         self.inbox.add_findings(row for path, rows in by_path for row in self._placed(path, rows))
-        for one in self.standing.settle(
-            lambda records: (found[1:3] for found in self._identified("", records))
-        ):
+        identified = self._identified(records=self.standing.records_to_compare())
+        for one in self.standing.settle((key, raw) for _, key, raw, _ in identified):
             details = {"row": str(one.row), "id": one.id, "reason": one.reason}
             unused = RawFinding(
                 "acceptance-unused", details, file=self.settings.accepted, record=one.record
@@ -307,13 +322,9 @@ class Run:
             for _, raw in group:
                 if self.rules.severity(raw.code):
                     first = finding_id(raw, record)
-                    yield (
-                        row_id,
-                        finding_id(raw, record, seen[first]) if seen[first] else first,
-                        raw,
-                        source,
-                    )
+                    identifier = finding_id(raw, record, seen[first]) if seen[first] else first
                     seen[first] += 1
+                    yield row_id, identifier, raw, source
 
     def raw_findings(self) -> Iterator[tuple[int, RawFinding]]:
         """Yields all findings in the order of the input, with their row ids."""
@@ -332,21 +343,19 @@ class Run:
 
     def summary(self) -> Summary:
         """Counts the records by their fate, and the findings by rule and severity."""
-        counts, standing, new = self._reported.finding_counts(), self.standing, Counter[str]()
-        ranked = sorted(
-            (SEVERITIES.index(severity), standing.counts[ACCEPTED, code] - count, code)
-            for code, count in counts.items()
-            if (severity := self.rules.severity(code)) and count > standing.counts[ACCEPTED, code]
-        )
-        for level, _, code in ranked:
-            new[SEVERITIES[level]] += standing.counts[NEW, code]
-        totals: Counter[int] = Counter()
-        for level, count, _ in ranked:
-            totals[level] -= count
+        counts, standing = self._reported.finding_counts(), self.standing
+        rules, totals, new = {}, Counter[str](), Counter[str]()
+        unaccepted = counts - standing.accepted
+        for severity in SEVERITIES:
+            for code, count in unaccepted.most_common():
+                if self.rules.severity(code) == severity:
+                    rules[code] = count
+                    totals[severity] += count
+                    new[severity] += standing.new[code]
         fates, facts = self.inbox.fates(), Counter[str]()
         for fact, count in self.facts.items():
             facts[fact.partition("\t")[0]] += count
-        hidden = sum(map(Counter(self.inbox.finding_counts()).__getitem__, _HIDDEN))
+        hidden = counts["hidden-record"] + counts["forgotten-in-use"]
         published = fates[Fate.NEW] + fates[Fate.SAME] - hidden
         return Summary(
             records=fates.total(),
@@ -354,17 +363,17 @@ class Run:
             left_out=self.left_out,
             replaced=fates[Fate.REPLACED],
             kept=max(0, facts["record"] - published) if self.kept is None else len(self.kept),
-            errors=totals[0],
-            warnings=totals[1],
-            infos=totals[2],
-            rules={code: -count for _, count, code in ranked},
+            errors=totals["error"],
+            warnings=totals["warning"],
+            infos=totals["info"],
+            rules=rules,
             conforms=self.conforms,
             hidden=hidden,
             living=facts["living"],
             held=fates[Fate.HELD],
             new=dict(+new) if standing.has_baseline else None,
             mended=standing.mended,
-            accepted=sum(standing.counts[ACCEPTED, code] for code in counts),
+            accepted=standing.accepted.total(),
         )
 
     def coverage(self) -> list[CoverageRow]:
@@ -400,7 +409,7 @@ class Run:
 
     def accepted_rules(self) -> list[str]:
         """Lists the rules that have an accepted finding."""
-        return [code for status, code in +self.standing.counts if status == ACCEPTED]
+        return list(self.standing.accepted)
 
     def record(self, row_id: int) -> Record | None:
         """Returns a record as it was read, for a report to show."""
@@ -426,21 +435,24 @@ class Run:
         return Report(self.summary(), tuple(findings))
 
 
+def _work_on_span(
+    work: Callable[[str], Result], work_db: Path, base: str, vocabulary: str, span: PathRange
+) -> tuple[Result, set[str], int]:
+    turtle, mentioned, count = turtle_of(work_db, base, span, vocabulary)
+    return work(turtle), mentioned, count
+
+
 @contextmanager
 def open_run(
     settings: Settings,
     progress: Progress | None = None,
-    *,
-    scratch: Path | None = None,
-    site: tuple[Path, int] | None = None,
+    draft: Draft | None = None,
     naming: Naming | None = None,
+    *,
     with_mads: bool = True,
     checked: bool = True,
 ) -> Iterator[Run]:
-    """Opens a run whose files are gone afterwards.
-
-    A build has them in the `scratch` folder of its site, and follows that `site`'s release, if any.
-    """
+    """Opens a run whose files are gone afterwards. That of a build has the `draft` of its site."""
     options = MappingOptions(
         naming or naming_of(settings),
         Privacy.of(settings),
@@ -448,14 +460,23 @@ def open_run(
         with_mads,
         checked,
         default_language_of(settings),
-        has_site=bool(scratch),
+        has_site=bool(draft),
+        erasures=erasures_of(draft, draft.last) if draft and draft.last else Erasures(),
         library=settings.source,
     )
-    with storage_errors(settings.site if scratch else ""), ExitStack() as stack:
-        folder = stack.enter_context(
-            tempfile.TemporaryDirectory(prefix=".belmarc-ld-", dir=scratch)
-        )
-        yield Run(settings, options, Path(folder), site, progress or Progress(), stack)
+    with (
+        storage_errors(settings.site if draft else ""),
+        TemporaryDirectory(prefix=".belmarc-ld-", dir=draft.scratch if draft else None) as folder,
+        closing(Run(settings, options, Path(folder), draft, progress or Progress())) as run,
+        run.workers,
+    ):
+        yield run
+
+
+def erasures_of(draft: Draft, manifest: Manifest) -> Erasures:
+    """Joins what a release has erased with the marks of those names."""
+    query = f"SELECT mark FROM private.mark WHERE path IN {LISTED}"
+    return Erasures(manifest["erased"], column(draft.db, query, json_list(manifest["erased"])))
 
 
 @contextmanager

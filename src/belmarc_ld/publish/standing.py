@@ -1,7 +1,7 @@
 """Sets a run's findings against a baseline, a site's last findings, and what has been accepted."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator, Set
 
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.settings import Settings
@@ -19,7 +19,6 @@ from belmarc_ld.store.databases import LISTED, json_list
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.schema import KnownFinding
 
-Identified = Iterable[tuple[str, RawFinding]]  # findings, each after its id
 _TREND = 8  # releases
 
 
@@ -30,15 +29,14 @@ class Standing:
         self._baseline = read_baseline(settings.baseline) if settings.baseline else None
         self._library = settings.source
         self._is_given = bool(settings.accepted)
-        self._accepted = {
-            one.id: one for one in (read_accepted(settings.accepted) if settings.accepted else ())
-        }
+        given = read_accepted(settings.accepted) if settings.accepted else ()
+        self._acceptances = {one.id: one for one in given}
         self._draft: Draft | None = None
         self._touched: Set[str] | None = None
         self._arrived: Set[str] | None = None
-        self._new: set[str] = set()
+        self._new_ids: set[str] = set()
         self.has_baseline = self._baseline is not None
-        self.counts: Counter[tuple[str, str]] = Counter()  # by status and rule, but for the known
+        self.new, self.accepted = Counter[str](), Counter[str]()  # findings by rule
         self.mended = 0
         self.trend: list[tuple[str, dict[str, int]]] = []  # each release with its findings by rule
 
@@ -51,46 +49,44 @@ class Standing:
         self.has_baseline |= bool(draft.last)
         if self._is_given:
             draft.db.execute("DELETE FROM private.accepted WHERE library = ?", (self._library,))
-            databases.insert(
-                draft.db,
-                "private.accepted",
-                [(*one[:3], self._library) for one in self._accepted.values()],
-            )
+            given = [(*one[:3], self._library) for one in self._acceptances.values()]
+            databases.insert(draft.db, "private.accepted", given)
         else:
             query = "SELECT id, record, reason FROM private.accepted WHERE library = ?"
             rows = draft.db.execute(query, (self._library,))
-            self._accepted = {row[0]: Acceptance(*row) for row in rows}
+            self._acceptances = {row[0]: Acceptance(*row) for row in rows}
 
     def status(self, identifier: str) -> tuple[str, str]:
         """Gives a finding's status, and the reason for which it was accepted."""
-        if accepted := self._accepted.get(identifier):
+        if accepted := self._acceptances.get(identifier):
             return ACCEPTED, accepted.reason
-        return NEW if identifier in self._new or not self.has_baseline else KNOWN, ""
+        return NEW if identifier in self._new_ids or not self.has_baseline else KNOWN, ""
 
-    def settle(self, findings_of: Callable[[Set[str] | None], Identified]) -> list[Acceptance]:
-        """Looks at the findings that may have changed, and lists the rows that match none."""
-        if not (self._draft or self._accepted or self.has_baseline):
+    def records_to_compare(self) -> set[str] | None:
+        """Gives the ids of the records whose findings may have changed; None is all."""
+        if self._touched is None or self._baseline is not None or self._is_given:
+            return None
+        return {*self._touched, *(one.record for one in self._acceptances.values())}
+
+    def settle(self, findings: Iterable[tuple[str, RawFinding]]) -> list[Acceptance]:
+        """Takes those records' findings with their ids, and lists the rows that match none."""
+        if not (self._draft or self._acceptances or self.has_baseline):
             return []
-        records = None if self._baseline is not None or self._is_given else self._touched
-        if records is not None:
-            records = {*records, *(one.record for one in self._accepted.values())}
         found = {
-            key: KnownFinding(raw.record, key, raw.code, self._library)
-            for key, raw in findings_of(records)
+            key: KnownFinding(raw.record, key, raw.code, self._library) for key, raw in findings
         }
-        before = self._remember(self._draft, records, found) if self._draft else set()
+        before = self._remember(self._draft, found) if self._draft else set()
         before = before if self._baseline is None else self._baseline
-        self._new, self.mended = found.keys() - before, len(before - found.keys())
-        for key, one in found.items():
-            self.counts[self.status(key)[0], one.code] += 1
-        return [one for key, one in self._accepted.items() if one.row and key not in found]
+        self._new_ids, self.mended = found.keys() - before, len(before - found.keys())
+        self.new.update(one.code for one in found.values() if self.status(one.id)[0] == NEW)
+        self.accepted.update(one.code for one in found.values() if one.id in self._acceptances)
+        return [one for key, one in self._acceptances.items() if one.row and key not in found]
 
-    def _remember(
-        self, draft: Draft, records: Set[str] | None, found: dict[str, KnownFinding]
-    ) -> set[str]:
-        """Stores the ids of some records' findings, and returns those that they had."""
-        query = "SELECT record, id, code, library FROM known WHERE " + "1 OR " * (records is None)
-        query += f"record IN {LISTED}"
+    def _remember(self, draft: Draft, found: dict[str, KnownFinding]) -> set[str]:
+        """Stores the ids of the compared records' findings, and returns those that they had."""
+        records = self.records_to_compare()
+        condition = "1 OR record" if records is None else "record"
+        query = f"SELECT record, id, code, library FROM known WHERE {condition} IN {LISTED}"
         old = [*map(KnownFinding._make, draft.db.execute(query, (json_list(records or ()),)))]
         staying = {
             one

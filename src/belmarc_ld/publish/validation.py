@@ -10,7 +10,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
 from functools import lru_cache, partial
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 from random import Random
 from typing import TYPE_CHECKING
@@ -18,7 +18,6 @@ from typing import TYPE_CHECKING
 from pyoxigraph import Quad, RdfFormat, Store, parse
 
 from belmarc_ld.errors import ResourceError
-from belmarc_ld.mapping.captions import read_captions
 from belmarc_ld.mapping.rdf.turtle import HEADER
 from belmarc_ld.publish.run import CHUNK, Run
 from belmarc_ld.records.findings import RawFinding
@@ -26,13 +25,11 @@ from belmarc_ld.settings import Settings
 from belmarc_ld.shapes.engines import PYSHACL, SH, SHAPES, ShapeResult, validate
 from belmarc_ld.shapes.rules.links.cross_chunk import suspect_links
 from belmarc_ld.shapes.rules.registry import all_rules
-from belmarc_ld.store.code_resources import Captions, CodeResources, Credits
 from belmarc_ld.store.resources import (
     PathRange,
     path_ranges,
     resources,
     top_concepts,
-    turtle_of,
 )
 from belmarc_ld.store.tables import Origin
 
@@ -42,7 +39,6 @@ if TYPE_CHECKING:
 SAMPLE_SIZE = 500  # the records that pySHACL rechecks
 WINDOW_SAMPLE_SIZE = 40  # of a night's changes, so that they do not wait for it
 
-_CUSTOM = "custom"  # in place of an engine's name: the custom shapes, which run on pySHACL
 _CUSTOM_CODES = {SH + "Warning": "shape-warning", SH + "Info": "shape-info"}
 _CUSTOM_VIOLATION = "shape-violation"  # also for a severity that SHACL does not define
 
@@ -54,22 +50,18 @@ logger = logging.getLogger(__name__)
 def validate_run(run: Run) -> None:
     """Checks the shapes of a run that writes no release."""
     run.progress.stage("Checking shapes", run.work_db.count_headings())
-    captions = read_captions(run.settings.grnti_captions)
-    recheck = start_recheck(run, captions)
-    results = list(_validate_chunks(run, captions, run.settings.engine))
-    finish_validation(run, results, captions, recheck)
+    recheck = start_recheck(run)
+    finish_validation(run, _validate_graph(run, run.settings.engine), recheck)
 
 
-def start_recheck(run: Run, captions: Captions, size: int = 0) -> Recheck | None:
+def start_recheck(run: Run, size: int = 0) -> Recheck | None:
     """Gives pySHACL its sample, which a worker checks while the others do pass two."""
     if run.settings.engine == PYSHACL:
         return None
-    return run.workers.submit(validate, _sample(run, captions, size or SAMPLE_SIZE), PYSHACL)
+    return run.workers.submit(validate, _sample(run, size or SAMPLE_SIZE), PYSHACL)
 
 
-def finish_validation(
-    run: Run, results: Iterable[ShapeResult], captions: Captions, recheck: Recheck | None = None
-) -> None:
+def finish_validation(run: Run, results: Iterable[ShapeResult], recheck: Recheck | None) -> None:
     """Completes the results of the chunks, adds them as findings, and sets `run.conforms`.
 
     The links between chunks, the recheck and the custom shapes are still to do. No worker may be
@@ -79,17 +71,17 @@ def finish_validation(
     found = set(results)
     if links := suspect_links(run.work_db.db, run.base):
         found.update(validate(links, run.settings.engine))
-    if recheck := recheck or start_recheck(run, captions):
-        found = _settle(run, captions, links, found, set(recheck.result()))
+    if recheck:
+        found = _settle(run, links, found, set(recheck.result()))
     if run.settings.shapes:
-        found.update(_validate_custom(run, captions))
+        found.update(_validate_custom(run))
     run.conforms = all(result.severity in _CUSTOM_CODES for result in found)
     for result in sorted(found):
         _add_finding(run, result)
     run.work_db.db.commit()
 
 
-def _sample(run: Run, captions: Captions, size: int) -> str:
+def _sample(run: Run, size: int) -> str:
     """Writes some headings, or all of a small input, with the codes that they mention.
 
     The seed is the number of headings: one input always gets one sample, and a file that grows
@@ -106,25 +98,25 @@ def _sample(run: Run, captions: Captions, size: int) -> str:
     used = {path for resource in sample for path in resource.own.mentioned()}
     # The top concepts of a large file would outweigh the sample.
     tops = top_concepts(db) if records <= size else {}
-    sample += _code_resources(run, captions).resources(used, tops)
+    sample += run.codes.resources(used, tops)
     return "".join([resource.turtle() for resource in sample])
 
 
 def _settle(
-    run: Run, captions: Captions, links: str, fast: set[ShapeResult], sampled: set[ShapeResult]
+    run: Run, links: str, fast: set[ShapeResult], sampled: set[ShapeResult]
 ) -> set[ShapeResult]:
     """Gives the results that count, having compared the two engines on the same chunks."""
     confirmed = set(validate(links, PYSHACL)) if links else set()
     if not (fast or sampled or confirmed):
         return fast
     spans = _chunks_of(run, fast | sampled)
-    confirmed.update(_validate_chunks(run, captions, PYSHACL, spans))
+    confirmed.update(_validate_graph(run, PYSHACL, spans))
     if confirmed == fast:
         return fast | sampled  # the sample may join two headings that the chunks keep apart
     if spans is not None:
         logger.info("the SHACL engines differ, so pySHACL checks the whole file")
         run.progress.stage("Rechecking with pySHACL", run.work_db.count_headings())
-        confirmed.update(_validate_chunks(run, captions, PYSHACL))
+        confirmed.update(_validate_graph(run, PYSHACL))
     missed, invented = confirmed - fast, fast - confirmed
     example = min(missed or invented)
     details = {"missed": str(len(missed)), "invented": str(len(invented))}
@@ -168,22 +160,37 @@ def needs_whole_graph(run: Run) -> bool:
     )
 
 
-def _validate_custom(run: Run, captions: Captions) -> list[ShapeResult]:
+def _validate_graph(
+    run: Run, engine: str, spans: list[PathRange] | None = None
+) -> list[ShapeResult]:
+    """Checks the chunks in `spans`, or else the whole file, with the codes that they mention."""
+    chunks = path_ranges(run.work_db.db, CHUNK) if spans is None else spans
+    return list(chain.from_iterable(run.map_graph(partial(validate, engine=engine), chunks)))
+
+
+def _validate_custom(run: Run) -> list[ShapeResult]:
     run.progress.stage("Checking your shapes", run.work_db.count_headings())
-    run.work_db.db.commit()
+    spans = path_ranges(run.work_db.db, CHUNK)
     shapes = _custom_shapes(run.folder, run.settings.shapes)
     if not shapes.need_whole_store:
-        return list(_validate_chunks(run, captions, _CUSTOM))
-    with tempfile.TemporaryDirectory(dir=run.work_db.path.parent) as folder:
+        work = partial(_validate_custom_chunk, run.folder, run.settings)
+        return list(chain.from_iterable(run.map_graph(work, spans)))
+    with tempfile.TemporaryDirectory(dir=run.folder) as folder:
         try:
             store = Store(folder)
-            store.bulk_extend(chain.from_iterable(map(_quads, _all_chunks(run, captions))))
+            store.bulk_extend(chain.from_iterable(map(_quads, run.map_graph(str, spans))))
         except OSError as error:
             raise ResourceError(f"cannot write in {folder}: {error}") from error
         try:
             return shapes.validate(store, run.settings.language)
         finally:
             del store  # closes it before its folder goes
+
+
+def _validate_custom_chunk(folder: Path, settings: Settings, turtle: str) -> list[ShapeResult]:
+    store = Store()
+    store.extend(_quads(turtle))
+    return _custom_shapes(folder, settings.shapes).validate(store, settings.language)
 
 
 @lru_cache(maxsize=1)
@@ -196,54 +203,3 @@ def _custom_shapes(folder: Path, paths: tuple[str, ...]) -> "CustomShapes":
 
 def _quads(turtle: str) -> Iterator[Quad]:
     return parse(HEADER + turtle, RdfFormat.TURTLE)
-
-
-def _all_chunks(run: Run, captions: Captions) -> Iterator[str]:
-    used: set[str] = set()
-    for span in path_ranges(run.work_db.db, CHUNK):
-        turtle, mentioned, count = turtle_of(run.work_db.path, run.base, span)
-        used |= mentioned
-        run.progress.advance(count)
-        yield turtle
-    yield from _code_chunks(run, captions, used)
-
-
-def _validate_chunks(
-    run: Run, captions: Captions, engine: str, spans: list[PathRange] | None = None
-) -> Iterator[ShapeResult]:
-    """Checks the chunks in `spans`, or else the whole file, with the codes that they mention."""
-    used: set[str] = set()
-    work = partial(_validate_span, run.work_db.path, run.base, run.settings, engine)
-    jobs = path_ranges(run.work_db.db, CHUNK) if spans is None else spans
-    for found, mentioned, count in run.workers.map(work, jobs):
-        used |= mentioned
-        if spans is None:
-            run.progress.advance(count)
-        yield from found
-    for turtle in _code_chunks(run, captions, used):
-        yield from _validate(run.work_db.path, run.settings, engine, turtle)
-
-
-def _code_resources(run: Run, captions: Captions) -> CodeResources:
-    return CodeResources(run.base, captions, Credits.of(run.settings))
-
-
-def _code_chunks(run: Run, captions: Captions, used: set[str]) -> Iterator[str]:
-    codes = _code_resources(run, captions).resources(used, top_concepts(run.work_db.db))
-    while chunk := list(islice(codes, CHUNK)):
-        yield "".join([code.turtle() for code in chunk])
-
-
-def _validate_span(
-    work_db: Path, base: str, settings: Settings, engine: str, span: PathRange
-) -> tuple[list[ShapeResult], set[str], int]:
-    turtle, mentioned, count = turtle_of(work_db, base, span)
-    return _validate(work_db, settings, engine, turtle), mentioned, count
-
-
-def _validate(work_db: Path, settings: Settings, engine: str, turtle: str) -> list[ShapeResult]:
-    if engine != _CUSTOM:
-        return validate(turtle, engine)
-    store = Store()
-    store.extend(_quads(turtle))
-    return _custom_shapes(work_db.parent, settings.shapes).validate(store, settings.language)

@@ -109,8 +109,7 @@ def _differences(site: Site, settings: Settings, progress: Progress) -> Iterator
                 yield file_of(site.path, PUBLIC).name, "has a corrupt search index"
             is_other_software = change.is_whole
             change.is_whole = True
-            change.run.read_items(())
-            change.write(force=True)
+            change.write()
             change.store_findings()
             found = ["the index of ties lacks keys"] if change.sources.index_ties() else []
             for table, owners in draft.differences.items():

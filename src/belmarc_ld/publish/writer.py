@@ -1,7 +1,7 @@
 """Writes what a linked work database says into a draft: rows, counts, the feed and the patches."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Container, Iterable, Iterator
 from functools import partial
 
 from belmarc_ld.mapping.model import Relation
@@ -11,11 +11,12 @@ from belmarc_ld.publish.dump_files import GzipFile, compress
 from belmarc_ld.publish.graph import GraphWriter
 from belmarc_ld.publish.listing import count_rows
 from belmarc_ld.publish.outcome import Changes
+from belmarc_ld.publish.remembered import PRIVACY_SETTINGS
 from belmarc_ld.publish.run import CHUNK, Run
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.shapes.engines import ShapeResult
 from belmarc_ld.store.browse import ListKind
-from belmarc_ld.store.code_resources import CodeResources, parent
+from belmarc_ld.store.code_resources import parent
 from belmarc_ld.store.databases import AFTER_ALL, LISTED, batches, column, json_list
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import LEFT_THE_SET, PAGE_SIZE, PATCHES, RECORD_TYPES, patch_name
@@ -45,9 +46,18 @@ _DATASET_UPDATE = ("Update", "", "dataset")
 class ReleaseWriter:
     """Brings the public rows of a draft up to date, for the affected headings and their codes."""
 
-    def __init__(self, run: Run, draft: Draft, codes: CodeResources, context: Context) -> None:
-        self._run, self._draft, self._codes, self._context = run, draft, codes, context
-        self._index = Index(draft.db, codes)
+    def __init__(self, run: Run, draft: Draft, manifest: Manifest, *, is_whole: bool) -> None:
+        self._run, self._draft, self._manifest = run, draft, manifest
+        self._context = context = Context(
+            base=run.base,
+            engine=run.settings.engine,
+            privacy=run.options.privacy,
+            live=draft.live,
+            continues_feed=manifest["history_from"] != draft.name,
+            is_whole=is_whole,
+            is_move=run.minter.is_moving,
+        )
+        self._index = Index(draft.db, run.codes)
         self.graph = GraphWriter(draft)
         self.shape_results: list[ShapeResult] = []
         self.losses: list[tuple[str, RawFinding]] = []
@@ -77,16 +87,24 @@ class ReleaseWriter:
             run.progress.advance(len(described.paths))
         self._draft.index(*VERSIONED.keys() - {"label"})
 
-    def retire(self, paths: Iterable[str], erased: Set[str], *, erases_all: bool) -> None:
-        """Takes out the rows of paths that have no heading now. Some or all lose their labels."""
+    def retire_headings(self, affected: Iterable[str]) -> None:
+        """Takes out the rows of those affected paths that have no heading now."""
+        work_db, manifest = self._run.work_db, self._manifest
+        paths = sorted(set(affected).difference(column(work_db.db, "SELECT path FROM heading")))
+        # A heading that only a withheld field cited would stay behind at its URI.
+        last = self._draft.last or manifest
+        is_stricter = any(manifest.get(name) != last.get(name) for name in PRIVACY_SETTINGS)
+        erased = set(work_db.hidden)
+        if is_stricter or manifest["kind"] == "forget":
+            erased.update(path for path in paths if path.startswith(AUTH))
+        self._retire(paths, erased)
+
+    def _retire(self, paths: Iterable[str], erased: Container[str] = ()) -> None:
         live = self._draft.live.index() if self._draft.live else self._index
         for batch in batches(paths, CHUNK):
             documents = list(filter(None, map(live.document, batch)))
-            blank = {
-                path for path in batch if path in erased or (erases_all and path.startswith(AUTH))
-            }
             headings = filter(None, map(self._index.heading_at, batch))
-            self._add(retire(self._context, documents, blank), [one.row_id for one in headings])
+            self._add(retire(self._context, documents, erased), [one.row_id for one in headings])
             self._draft.replace("state", batch, [])
 
     def write_codes(self) -> None:
@@ -110,10 +128,10 @@ class ReleaseWriter:
             | self._new_tops
             if path_of(SCHEME, code) in touched
         }
-        for chunk in batches(self._codes.resources(+new, tops, touched), CHUNK):
+        for chunk in batches(self._run.codes.resources(+new, tops, touched), CHUNK):
             self._add(describe(self._context, chunk))
             touched.difference_update(one.path for one in chunk)
-        self.retire(sorted(touched), set(), erases_all=False)
+        self._retire(sorted(touched))
 
     def announce(self, paths: list[str]) -> None:
         """Gives each path an activity, so that mirrors drop what they have of it and load it anew.
@@ -121,23 +139,21 @@ class ReleaseWriter:
         One that has left the graph loses its label too.
         """
         query = "SELECT path FROM activity WHERE number >= ?"
-        told = set(column(self._draft.db, query, self._first_activity))
+        told = set(column(self._draft.db, query, self._first_activity) if paths else ())
         for path in paths:
             document, heading = self._index.document(path), self._index.heading_at(path)
             if document and not heading:
                 self._add(retire(self._context, [document], {path}))
             if document and path not in told:
-                self._add_activities(
-                    [
-                        ("Update", path, heading.record_type)
-                        if heading
-                        else ("Delete", path, "cited")
-                    ]
+                name, record_type = (
+                    ("Update", heading.record_type) if heading else ("Delete", "cited")
                 )
+                self._add_activities([(name, path, record_type)])
 
-    def finish(self, manifest: Manifest) -> None:
+    def finish(self) -> None:
         """Stores the counts, pages the activities, and completes the manifest."""
-        draft, is_whole = self._draft, self._context.is_whole
+        draft, manifest, is_whole = self._draft, self._manifest, self._context.is_whole
+        manifest["facts"] = dict(+self._run.facts)
         draft.count("tally", self._tally, from_zero=is_whole)
         draft.count("word", self._words, from_zero=is_whole)
         has_news = manifest["withdrawn"] or any(file.parts for file in self._patches)
@@ -231,7 +247,7 @@ class ReleaseWriter:
             counts[kind] += count
             if code and code not in schemes:
                 path = path_of(SCHEME, code)
-                labels = self._codes.labels(path)
+                labels = self._run.codes.labels(path)
                 schemes[code] = Scheme(
                     code=code, path=path, labels=labels, headings=0, languages={}
                 )
