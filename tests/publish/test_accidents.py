@@ -34,7 +34,7 @@ setattr(owner, name, signalled)
 main(arguments)
 """
 STAGES = {
-    "reading": "belmarc_ld.publish.inbox:Inbox add",
+    "reading": "belmarc_ld.publish.entries:Inbox add",
     "linking": "belmarc_ld.publish.run complete_edges",
     "writing": "belmarc_ld.publish.writer:ReleaseWriter write_codes",
     "indexing": "belmarc_ld.store.search_index add_labels",  # the rows are committed by now

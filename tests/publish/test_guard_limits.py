@@ -6,7 +6,7 @@ import belmarc_ld
 from belmarc_ld import ReleaseRefusedError
 from belmarc_ld.mapping.privacy import Privacy
 from belmarc_ld.mapping.rdf.turtle import Description
-from belmarc_ld.publish import describing, guards
+from belmarc_ld.publish import guards
 from belmarc_ld.publish.guards import is_many
 from belmarc_ld.publish.holds import are_related
 from belmarc_ld.records.model import Field, Record
@@ -34,7 +34,7 @@ def test_many_takes_both_limits():
 
 
 def lost_content(before, after):
-    return describing.lost_content(before, after, Privacy())
+    return guards.lost_content(before, after, Privacy())
 
 
 def stored(*lines, dialect="unimarc"):

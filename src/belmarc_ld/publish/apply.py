@@ -15,8 +15,7 @@ from belmarc_ld.links.outside.sssom.terms import outside_uri
 from belmarc_ld.mapping.uris import id_in
 from belmarc_ld.publish import guards
 from belmarc_ld.publish.dumps import write_due_dumps, write_dumps
-from belmarc_ld.publish.entries import Entry, Fate
-from belmarc_ld.publish.inbox import CHOSEN
+from belmarc_ld.publish.entries import CHOSEN, Entry, Fate
 from belmarc_ld.publish.outcome import Changes
 from belmarc_ld.publish.redaction import Redaction
 from belmarc_ld.publish.remembered import (
@@ -125,10 +124,9 @@ class Change:
 
     def propose(self, sources: Iterable[SourceRow]) -> None:
         """Maps some sources, and stores them."""
-        inbox = self.run.inbox
+        inbox, settler = self.run.inbox, self.settler
         for loaded in self.run.load(source._replace(rows=b"") for source in sources):
-            inbox.accounts.update(loaded.accounts)
-            entries = [self.settler.complete(Entry.of(row)) for row in loaded.entries]
+            entries = [settler.complete(Entry.of(row)) for row in loaded.entries]
             inbox.add(loaded._replace(entries=[entry.flat() for entry in entries]))
             self._store(entries)
 
@@ -196,7 +194,7 @@ class Change:
         shrinking: guards.Suspects = Counter()
         for path, loss in writer.losses if manifest["kind"] in ("build", "update") else ():
             run.add_finding(path, loss)
-            shrinking[guards.is_work(path), guards.SHRINKING] += 1
+            shrinking[guards.counted_as(path), guards.SHRINKING] += 1
         finish_validation(run, writer.shape_results, recheck)
         if not run.conforms:
             raise ReleaseRefusedError(

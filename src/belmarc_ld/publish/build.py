@@ -8,7 +8,7 @@ from belmarc_ld.errors import ReleaseRefusedError, SettingsError, SiteError
 from belmarc_ld.mapping.uris import id_in, library_in
 from belmarc_ld.publish import guards
 from belmarc_ld.publish.apply import Change, Observers, Outcome, changing
-from belmarc_ld.publish.entries import Fate
+from belmarc_ld.publish.entries import CHOSEN, Fate
 from belmarc_ld.publish.holds import Judge
 from belmarc_ld.publish.opening import drafting
 from belmarc_ld.publish.remembered import complete_settings, settings_of
@@ -88,8 +88,8 @@ def publish_input(change: Change, *, update: bool, force: bool, as_draft: bool) 
     judge = Judge(run.inbox, live, change.holds, update=update, force=force) if live else None
     settler.settle_input(judge.admits if judge else None, update=update)
     settler.leave_out_erased()
-    newest = change.manifest["newest"]
-    newest[library] = run.inbox.newest_admitted(newest.get(library, ""))
+    newest = change.manifest["newest"]  # a record that is left out dates nothing
+    newest[library] = max(newest.get(library, ""), run.inbox.latest_version(CHOSEN))
     if judge:
         judge.report_titles()
         change.suspects = judge.suspects
@@ -109,7 +109,7 @@ def _vanishing(change: Change, force: bool) -> list[str]:
     than usual, all the missing records stay.
     """
     run, settler, last, manifest = change.run, change.settler, change.draft.last, change.manifest
-    missing, spoilt, library = settler.missing(), set(settler.spoilt()), run.options.library
+    missing, spoilt, library = settler.lacking(State.IN_USE), settler.spoilt(), run.options.library
     left_out = run.inbox.entries(f"fate = {Fate.LEFT_OUT}")
     nameless = sum(not one.record_id and not one.source.identifier for one in left_out)
     keeps_all = nameless > manifest["nameless_records"].get(library, 0) and not force

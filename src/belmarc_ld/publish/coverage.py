@@ -7,8 +7,7 @@ from collections.abc import Iterable
 
 from belmarc_ld.mapping import coverage
 from belmarc_ld.mapping.coverage import PUBLISHED, CoverageRow, left_out, reported
-from belmarc_ld.publish.entries import Fate
-from belmarc_ld.publish.inbox import CHOSEN, Inbox
+from belmarc_ld.publish.entries import CHOSEN, Fate, Inbox
 from belmarc_ld.translations import Message
 
 # The findings of linking that mean that a field was not published after all.

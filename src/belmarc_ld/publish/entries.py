@@ -1,13 +1,16 @@
-"""Runs pass one in a worker: decodes a batch of records, and maps those that are new."""
+"""Pass one: workers decode and map the input, and an inbox keeps the entries that they make."""
 
 import re
 import sqlite3
 from array import array
-from collections.abc import Sequence
-from contextlib import closing
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, nullcontext
+from datetime import UTC, datetime, timedelta
 from enum import IntEnum
 from functools import lru_cache, partial
 from hashlib import blake2b
+from json import loads
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -38,10 +41,12 @@ from belmarc_ld.records.raw import RawRecord
 from belmarc_ld.shapes.rules.advice import with_subfield
 from belmarc_ld.shapes.rules.authority import check_record, is_belmarc
 from belmarc_ld.shapes.rules.bibliographic import check_bib_record
+from belmarc_ld.store import databases, schema
+from belmarc_ld.store.databases import LISTED, TableSchema, column, json_list
 from belmarc_ld.store.packing import pack, pack_description, to_json, unpack_record
-from belmarc_ld.store.schema import PRIVATE, SourceRow, State, connect
+from belmarc_ld.store.schema import PRIVATE, VERSIONED, SourceRow, State, connect
 from belmarc_ld.store.sources import Remains, digest_of, with_record
-from belmarc_ld.store.tables import AliasRank, AliasRow, FindingRow, Rows
+from belmarc_ld.store.tables import TABLES, AliasRank, AliasRow, FindingRow, Rows
 from belmarc_ld.store.uris import Uris
 
 Raw = RawRecord | RawFinding | Reading | SourceRow
@@ -59,6 +64,12 @@ class Fate(IntEnum):
     REPLACED = 4  # by another version, or else a deletion of nothing
     WAITING = 5  # a bare OAI-PMH deletion, until every record is known
     HELD = 6
+
+
+# A finding's row id is its record's place in the input. Records of the site come after those, and
+# last comes what is about no record.
+KEPT, LAST = 1 << 40, 1 << 41
+CHOSEN = f"fate IN ({Fate.NEW}, {Fate.SAME})"
 
 
 class Entry(NamedTuple):
@@ -90,6 +101,10 @@ class Entry(NamedTuple):
         return Envelope(source.identifier, source.datestamp, bool(source.bare), bool(source.bare))
 
 
+_ENTRY_COLUMNS = """row_id INTEGER PRIMARY KEY, file TEXT, position INTEGER, record_id TEXT,
+                    fate INTEGER, description BLOB, ties TEXT"""  # after those of its source
+
+
 class Batch(NamedTuple):
     """Holds one job of pass one."""
 
@@ -109,63 +124,66 @@ class Loaded(NamedTuple):
 
 def load_batch(batch: Batch) -> Loaded:
     """Decodes, checks and maps each item of a batch."""
-    loaded = Loaded([], [], {})
-    site = batch.site
-    with closing(connect(site[0], PRIVATE, site[1]) if site else sqlite3.connect(":memory:")) as db:
-        if site:
-            uris = Uris(batch.options.naming, db, "kept_minted")
-            batch = batch._replace(options=batch.options._replace(uris=uris))
+    loaded, options, site = Loaded([], [], {}), batch.options, batch.site
+    with closing(connect(site[0], PRIVATE, site[1])) if site else nullcontext() as db:
+        if db:
+            options = options._replace(uris=Uris(options.naming, db, "kept_minted"))
         for row_id, item in enumerate(batch.items, batch.first):
             if isinstance(item, RawFinding):
                 loaded.findings.append(tuple(FindingRow.of(row_id, item)))
-            elif isinstance(item, SourceRow):
-                entry = map_entry(Entry(item, row_id), batch.options, loaded.accounts)[0]
-                loaded.entries.append(entry.flat())
+                continue
+            if isinstance(item, SourceRow):
+                entry, findings = map_entry(Entry(item, row_id), options, loaded.accounts)
+                findings.clear()  # they were reported when it came
             else:
                 reading = read_record(item) if isinstance(item, RawRecord) else item
-                _load(reading, row_id, batch, db, loaded)
+                entry, findings = _load(reading, row_id, options, db, loaded.accounts)
+            loaded.entries.append(entry.flat())
+            loaded.findings.extend(tuple(placed(row, entry)) for row in findings)
     return loaded
 
 
 def _load(
-    reading: Reading, row_id: int, batch: Batch, db: sqlite3.Connection, loaded: Loaded
-) -> None:
+    reading: Reading,
+    row_id: int,
+    options: MappingOptions,
+    site: sqlite3.Connection | None,
+    accounts: dict[int, str],
+) -> tuple[Entry, list[FindingRow]]:
+    """Makes the entry of a record of the input, and maps it unless the site has it already."""
     record, findings, file, position, envelope = reading
     identifier, datestamp, _, bare = envelope or Envelope("", "")
     source = SourceRow(
         "", State.UNUSABLE.value, identifier=identifier, datestamp=datestamp, bare=int(bare)
     )
-    rows = [FindingRow.of(row_id, finding) for finding in findings]
+    of_reading = [FindingRow.of(row_id, finding) for finding in findings]
     if bare and not (record and record.fields):
-        entry, rows = Entry(source, row_id, file, position, "", Fate.WAITING.value), []
-    elif not record:
-        visible_id = next((finding.record for finding in findings if finding.record), "")
-        entry = Entry(source, row_id, file, position, plain(visible_id), Fate.LEFT_OUT.value)
-    else:
-        library = batch.options.library
-        record_id = plain(record.control("001"))
-        if not record_id and (record_id := _in_id_field(record, library, batch.options)):
-            others = [field for field in record.fields if field.tag != "001"]
-            record = record._replace(fields=(Field("001", data=record_id), *others))
-        as_json = json.encode(record) if batch.options.checked else b""
-        path = record_path(WORK if record.is_bibliographic else AUTH, library, record_id)
-        source = source._replace(path=path, digest=digest_of(as_json))
-        entry = Entry(source, row_id, file, position, record_id)
-        if batch.site and (stored := _stored(db, source)):
-            entry = entry._replace(source=stored, fate=Fate.SAME.value)
-        else:
-            entry = entry._replace(source=source._replace(record=as_json and pack(as_json)))
-            entry, faults = map_entry(entry, batch.options, loaded.accounts, record)
-            # Those of reading would quote what is erased.
-            rows = (rows if entry.source.digest == source.digest else []) + faults
-            if entry.source.path != path:  # MARC 21 drops the blanks of an LCCN
-                entry = entry._replace(record_id=id_in(entry.source.path))
-            if entry.source.state == State.BARE:  # it may be mapped again, with its last heading
-                entry = entry._replace(
-                    source=with_record(entry.source, without_erased(path, record, batch.options))
-                )
-    loaded.entries.append(entry.flat())
-    loaded.findings.extend(tuple(placed(row, entry)) for row in rows)
+        return Entry(source, row_id, file, position, "", Fate.WAITING.value), []
+    if not record:
+        visible_id = plain(next((finding.record for finding in findings if finding.record), ""))
+        return Entry(source, row_id, file, position, visible_id, Fate.LEFT_OUT.value), of_reading
+
+    record_id = plain(record.control("001"))
+    if not record_id and (record_id := _in_id_field(record, options.library, options)):
+        others = [field for field in record.fields if field.tag != "001"]
+        record = record._replace(fields=(Field("001", data=record_id), *others))
+    as_json = json.encode(record) if options.checked else b""
+    path = record_path(WORK if record.is_bibliographic else AUTH, options.library, record_id)
+    source = source._replace(path=path, digest=digest_of(as_json))
+    if site and (stored := _stored(site, source)):
+        return Entry(stored, row_id, file, position, record_id, Fate.SAME.value), of_reading
+
+    source = source._replace(record=as_json and pack(as_json))
+    entry = Entry(source, row_id, file, position, record_id)
+    entry, faults = map_entry(entry, options, accounts, record)
+    if entry.source.digest != source.digest:
+        of_reading = []  # they would quote what is erased
+    if entry.source.path != path:  # MARC 21 drops the blanks of an LCCN
+        entry = entry._replace(record_id=id_in(entry.source.path))
+    if entry.source.state == State.BARE:  # it may be mapped again, with its last heading
+        rest = without_erased(path, record, options)
+        entry = entry._replace(source=with_record(entry.source, rest))
+    return entry, of_reading + faults
 
 
 def _in_id_field(record: Record, library: str, options: MappingOptions) -> str:
@@ -183,12 +201,11 @@ def _in_id_field(record: Record, library: str, options: MappingOptions) -> str:
 
 def _stored(db: sqlite3.Connection, source: SourceRow) -> SourceRow | None:
     """Finds the site's own copy of a record, if that came in the same way, less its bulk."""
-    row = db.execute(
-        """SELECT state, version, tenths, dialect, accounts FROM source
-           WHERE path = ?1 AND digest = ?2 AND ?3 IN (identifier, '')
-             AND (datestamp, bare) = (?4, ?5) AND state != 'unusable'""",
-        (source.path, source.digest, source.identifier, source.datestamp, source.bare),
-    ).fetchone()
+    query = """SELECT state, version, tenths, dialect, accounts FROM source
+               WHERE path = ?1 AND digest = ?2 AND ?3 IN (identifier, '')
+                 AND (datestamp, bare) = (?4, ?5) AND state != 'unusable'"""
+    arrival = source.path, source.digest, source.identifier, source.datestamp, source.bare
+    row = db.execute(query, arrival).fetchone()
     if not row:
         return None
     state, version, tenths, dialect, accounts = row
@@ -332,3 +349,120 @@ def _account(format_name: str, account: FieldAccount) -> tuple[int, str]:
     """Gives the key and the JSON of an account. A file has few different ones."""
     text = to_json([format_name, *account])
     return int.from_bytes(blake2b(text.encode(), digest_size=7).digest()), text
+
+
+def latest_believable() -> str:
+    """Returns the time after which an 005 is in the future in every time zone, and so a slip."""
+    return (datetime.now(UTC) + timedelta(days=1)).strftime("%Y-%m-%dT%H:%M:%S")
+
+
+class Inbox:
+    """Holds the entries of a run, and sees the sources of the release that it follows, if any."""
+
+    def __init__(self, path: Path, site: tuple[Path, int] | None, library: str = "") -> None:
+        self.db = db = databases.create(path)
+        db.execute(TableSchema(SourceRow).definition("entry", _ENTRY_COLUMNS))
+        db.execute(TABLES["finding"].definition("run_finding"))
+        db.execute(TABLES["mapping"].definition("run_mapping"))
+        db.execute("CREATE INDEX run_finding_code ON run_finding (code)")
+        if site:
+            schema.attach(db, site[0], PRIVATE)
+            schema.show_release(db, PRIVATE, site[1])
+        else:
+            db.execute(TableSchema(SourceRow).definition("source"))
+            db.execute(TABLES["minted"].definition("kept_minted"))
+        db.execute(TABLES["minted"].definition("run_minted"))
+        db.execute("CREATE INDEX run_minted_name ON run_minted (name)")
+        db.execute(
+            """CREATE TEMP VIEW all_minted AS SELECT * FROM run_minted
+               UNION ALL SELECT path, base, name FROM kept_minted k
+               WHERE NOT EXISTS (SELECT 1 FROM run_minted WHERE path = k.path)"""
+        )
+        self.library = library  # the code of the input's source
+        db.create_function("is_of_input", 1, lambda path: library_in(path) == library)
+        self.accounts: dict[int, str] = {}
+        self.size = 0  # the highest row id given out
+        self.input_size = 0  # and the highest that is of the input
+        self.newest = ""  # the latest 005 of the input, which tells how old the file is
+
+    def reserve(self, count: int) -> int:
+        """Reserves `count` row ids for entries yet to be added, and returns the first."""
+        self.size += count
+        return self.size - count + 1
+
+    def add(self, loaded: Loaded) -> None:
+        """Adds what a worker has made, in place of any entries of the same row ids."""
+        databases.insert(self.db, "entry", loaded.entries)
+        databases.insert(self.db, "run_finding", loaded.findings)
+        self.accounts.update(loaded.accounts)
+
+    def put(self, entry: Entry) -> None:
+        """Adds or replaces one entry."""
+        self.add(Loaded([entry._replace(row_id=entry.row_id or self.reserve(1)).flat()], [], {}))
+
+    def end_input(self) -> None:
+        """Notes that later entries are not of the input, and indexes those that are."""
+        self.input_size = self.size
+        self.db.execute("CREATE INDEX entry_path ON entry (path, fate, state, version)")
+        self.db.execute("CREATE INDEX entry_fate ON entry (fate, path)")
+        self.db.execute(
+            "CREATE INDEX entry_identifier ON entry (identifier) WHERE identifier != ''"
+        )
+        self.newest = self.latest_version("1")
+
+    def latest_version(self, condition: str) -> str:
+        """Gives the latest believable 005 of the entries that meet an SQL condition."""
+        query = "SELECT max(version) FROM entry INDEXED BY entry_path WHERE version <= ?"
+        return column(self.db, f"{query} AND {condition}", latest_believable())[0] or ""
+
+    def entries(self, condition: str, *parameters: object) -> Iterator[Entry]:
+        """Yields the entries that meet an SQL condition."""
+        return map(Entry.of, self.db.execute(f"SELECT * FROM entry WHERE {condition}", parameters))
+
+    def arrived(self, path: str) -> Entry | None:
+        """Returns the record of the input that is to be published at a path."""
+        return next(
+            self.entries(f"path = ? AND {CHOSEN} AND +row_id <= {self.input_size}", path), None
+        )
+
+    def mapped(self, path: str) -> Entry | None:
+        """Returns the entry that is to be published at a path, if this run has mapped it."""
+        return next(self.entries(f"path = ? AND fate = {Fate.NEW}", path), None)
+
+    def stored(self, path: str) -> SourceRow | None:
+        """Returns the source that the site has had at a path so far."""
+        query = f"SELECT {VERSIONED['source'].columns} FROM source WHERE path = ?"
+        row = self.db.execute(query, (path,)).fetchone()
+        return SourceRow._make(row) if row else None
+
+    def fates(self) -> Counter[int]:
+        """Counts the records of the input by their fate."""
+        query = "SELECT fate, count(*) FROM entry WHERE +row_id <= ? GROUP BY fate"
+        return Counter(dict(self.db.execute(query, (self.input_size,))))
+
+    def add_finding(self, entry: Entry | None, finding: RawFinding) -> None:
+        """Adds a finding that holds only for this input, about one of its records or about none."""
+        row = FindingRow.of(LAST, finding)
+        self.add_findings([placed(row, entry) if entry else row])
+
+    def add_findings(self, rows: Iterable[FindingRow]) -> None:
+        """Adds findings that have their row ids and places."""
+        databases.insert(self.db, "run_finding", rows)
+
+    def findings(
+        self, only: str = "", records: Iterable[str] | None = None
+    ) -> Iterator[tuple[int, RawFinding]]:
+        """Yields findings in order with their row ids: all, or those of a code or some records."""
+        rows = self.db.execute(
+            f"""SELECT row_id, code, details, tag, field_index, file, position, record, dialect
+                FROM run_finding WHERE {"code" if only else repr("")} = ?
+                AND ({int(records is None)} OR record IN {LISTED}) ORDER BY row_id, rowid""",
+            (only, json_list(records or ())),
+        )
+        for row_id, code, text, *place, dialect in rows:
+            yield row_id, RawFinding(code, {"dialect": dialect, **loads(text)}, *place)
+
+    def finding_counts(self) -> Counter[str]:
+        """Counts the findings of each code, in the order of the codes."""
+        query = "SELECT code, count(*) FROM run_finding GROUP BY code ORDER BY code"
+        return Counter(dict(self.db.execute(query)))

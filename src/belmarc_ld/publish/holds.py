@@ -14,11 +14,10 @@ from belmarc_ld.links.agreement import agreement, are_other_kinds, qualifiers
 from belmarc_ld.mapping.outside_ids import source_of
 from belmarc_ld.mapping.rdf.turtle import Description
 from belmarc_ld.mapping.text.folding import fold
-from belmarc_ld.mapping.uris import id_in, library_in
-from belmarc_ld.publish.entries import Entry, Fate
-from belmarc_ld.publish.guards import OLDER, OTHER_THING, VANISHING, Suspects, is_work
-from belmarc_ld.publish.inbox import Inbox
-from belmarc_ld.publish.versions import Version, latest_believable, order_of
+from belmarc_ld.mapping.uris import WORK, id_in, library_in
+from belmarc_ld.publish.entries import Entry, Fate, Inbox, latest_believable
+from belmarc_ld.publish.guards import OLDER, OTHER_THING, VANISHING, Suspects, counted_as
+from belmarc_ld.publish.settling import Version, order_of
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store.history import History
 from belmarc_ld.store.holds import APPROVED, HELD, REJECTED, Hold
@@ -112,13 +111,9 @@ def are_related(label: str, other: str) -> bool:
 def share_a_form(old: Evidence, new: Evidence) -> bool:
     """Tells whether a form of the name has stayed. Namesakes share a surname with initials."""
     before, after = ([frozenset(_words(name)) for name in one.names] for one in (old, new))
-    return (
-        before[0] in after
-        or after[0] in before
-        or any(
-            min(map(len, form), default=0) > 2 and len(form) > 1 for form in {*before} & {*after}
-        )
-    )
+    if before[0] in after or after[0] in before:
+        return True
+    return any(len(form) > 1 and min(map(len, form)) > 2 for form in {*before} & {*after})
 
 
 def _other_term(old: Evidence, new: Evidence, was_deleted: bool) -> Verdict | None:
@@ -127,9 +122,8 @@ def _other_term(old: Evidence, new: Evidence, was_deleted: bool) -> Verdict | No
         return None
     if not {*old.names}.isdisjoint(new.names) or old.ids & new.ids:
         return None
-    if old.row.created and new.row.created and old.row.created != new.row.created:
-        return Verdict("heading-replaced")
-    if was_deleted:
+    is_new_record = old.row.created and new.row.created and old.row.created != new.row.created
+    if is_new_record or was_deleted:
         return Verdict("heading-replaced")
     before, after = (
         one.row.version if isinstance(one.row, HeadingRow) else one.row.modified
@@ -137,9 +131,9 @@ def _other_term(old: Evidence, new: Evidence, was_deleted: bool) -> Verdict | No
     )
     has_new_variants = all(len({*one.names}) > 1 for one in (old, new))
     is_suspect = before == after if before and after else has_new_variants
-    return (
-        Verdict("heading-replaced", is_doubt=True) if is_suspect and not new.row.deleted else None
-    )
+    if is_suspect and not new.row.deleted:
+        return Verdict("heading-replaced", is_doubt=True)
+    return None
 
 
 def _lives_differ(old: Evidence, new: Evidence) -> bool:
@@ -175,12 +169,11 @@ def _is_misprint(label: str, other: str) -> bool:
     """Tells whether one letter differs, or two have changed places. An initial is no word."""
     one, two = _words(label), _words(other)
     changed = [pair for pair in zip(one, two, strict=False) if pair[0] != pair[1]]
-    if len(one) != len(two):
+    if len(one) != len(two) or len(changed) != 1:
         return False
-    if len(changed) != 1 or (longest := max(map(len, changed[0]))) < 3:
-        return False
+    longest = max(map(len, changed[0]))
     blocks = SequenceMatcher(None, *changed[0]).get_matching_blocks()
-    return longest - sum(block.size for block in blocks) <= 1
+    return longest >= 3 and longest - sum(block.size for block in blocks) <= 1
 
 
 def _words(label: str) -> list[str]:
@@ -213,9 +206,8 @@ class Judge:
         if source.state == State.HIDDEN:  # which must never wait
             return True
         published = published or IndexedHeading(0, path, id_in(path), "authority", deleted=1)
-        self.suspects[is_work(path), VANISHING] += (
-            source.state in _DELETED and not published.deleted
-        )
+        if source.state in _DELETED and not published.deleted:
+            self.suspects[counted_as(path), VANISHING] += 1
         last, said = self._history.last_in_use(published)
         details = {"heading": new.row.label or new.row.id or published.id, "other": last.name}
         details |= {"version": source.version, "published": stored.version or last.modified}
@@ -225,7 +217,7 @@ class Judge:
         if earlier and earlier.source.digest == source.digest:
             decision = earlier.decision
         if (verdict or older) and decision == HELD:
-            self.suspects[is_work(path), OTHER_THING if verdict else OLDER] += 1
+            self.suspects[counted_as(path), OTHER_THING if verdict else OLDER] += 1
         if not verdict or verdict.is_doubt:
             verdict = older or verdict
         if not verdict:
@@ -248,7 +240,7 @@ class Judge:
                 entry = next(self._inbox.entries("row_id = ?", row_id))
                 finding = RawFinding("label-taken", details | {"id": owner}, "001")
                 self._inbox.add_finding(entry, finding)
-                self.suspects[True, OTHER_THING] += 1
+                self.suspects["works", OTHER_THING] += 1
 
     def _other_thing(
         self,
@@ -265,7 +257,7 @@ class Judge:
         after = Evidence.of(row, unpack_description(new.entry.description), rows.outside)
         before = Evidence.of(last, said)
         verdict = other_thing(before, after, was_deleted=bool(published.deleted))
-        if is_work(row.path):
+        if row.path.startswith(WORK):
             if row.label != last.label and not row.deleted and not verdict:
                 self._retitled.append((new.entry.row_id, details))
             if row.label != last.label:
@@ -283,10 +275,8 @@ class Judge:
                 return None  # the heading that survives a merge may well take the other's label
             if not owner.deleted and last.label not in after.names:
                 details["id"] = owner.id
-                is_sure = (verdict and not verdict.is_doubt) or not are_related(
-                    row.label, last.label
-                )
-                return Verdict("label-taken", is_doubt=not is_sure)
+                is_doubt = (not verdict or verdict.is_doubt) and are_related(row.label, last.label)
+                return Verdict("label-taken", is_doubt)
         return verdict
 
     def _older(self, new: Version, stored: SourceRow, last: IndexedHeading) -> Verdict | None:

@@ -6,7 +6,7 @@ from operator import itemgetter
 
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.mapping.uris import AUTH, Naming, id_in
-from belmarc_ld.publish.inbox import Inbox
+from belmarc_ld.publish.entries import Inbox
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.settings import collides_with_route
 from belmarc_ld.store import databases

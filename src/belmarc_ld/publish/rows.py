@@ -58,7 +58,6 @@ _KINDS = frozenset(
 _IDENTITY = ("owl:sameAs", "skos:exactMatch")
 _AFTER_AGENCY = re.compile(r"\([^)]*\)\s*(.*\D.*)")  # a bare number would be anybody's id
 _MAY_BE_OUTSIDE = re.compile("[/(:]").search
-_NOTHING_MORE = tuple(Link._field_defaults.values())
 _NO_HEADING = Heading("", "", "", "", "")
 
 
@@ -214,26 +213,17 @@ def _outside_rows(authority: Authority, base: str) -> list[OutsideRow]:
 
 def _link_row(link: Link, library: str, options: MappingOptions) -> LinkRow:
     target_id, uri, relation = link.target_id, link.target_uri, link.relation
-    if (
-        link[-len(_NOTHING_MORE) :] == _NOTHING_MORE
-        and relation not in _KINDS
-        and not _MAY_BE_OUTSIDE(target_id)
-    ):
-        path = record_path(AUTH, library, target_id) if target_id else ""  # as most links are
-        place = link.tag, link.field_index
-        return LinkRow(0, int(relation), path, link.label, link.language, link.entity_type, *place)
     is_part = relation is Relation.PART_OF
     prefixed = AGENCY_AND_ID.fullmatch(target_id)
     library_named = options.naming.library_named(prefixed[1] if prefixed else link.vocabulary)
     if library_named is not None and target_id:
         library, target_id, uri = library_named, prefixed[2] if prefixed else target_id, ""
     path = record_path(WORK if is_part else AUTH, library, target_id) if target_id else ""
-    if uri or not target_id.isalnum():
-        uris, address = options.uris or Uris(options.naming), uri or target_id
-        if "://" in address and (own := uris.heading_in(address.partition("#")[0])):
-            path, uri = own, ""
-        elif not uri and not is_part and _MAY_BE_OUTSIDE(target_id):
-            uri = found.uri if (found := identify(target_id)) else ""
+    address = (uri or target_id).partition("#")[0]
+    if "://" in address and (own := (options.uris or Uris(options.naming)).heading_in(address)):
+        path, uri = own, ""
+    elif not uri and not is_part and _MAY_BE_OUTSIDE(target_id):
+        uri = found.uri if (found := identify(target_id)) else ""
     return LinkRow(
         source=0,
         relation=int(relation),

@@ -31,8 +31,18 @@ from belmarc_ld.mapping.privacy import Privacy
 from belmarc_ld.mapping.reading import split_input
 from belmarc_ld.mapping.uris import Naming, id_in, library_in, record_path
 from belmarc_ld.publish.coverage import count_coverage
-from belmarc_ld.publish.entries import Batch, Fate, Loaded, Raw, load_batch, placed
-from belmarc_ld.publish.inbox import CHOSEN, KEPT, LAST, Inbox
+from belmarc_ld.publish.entries import (
+    CHOSEN,
+    KEPT,
+    LAST,
+    Batch,
+    Fate,
+    Inbox,
+    Loaded,
+    Raw,
+    load_batch,
+    placed,
+)
 from belmarc_ld.publish.minting import Minter
 from belmarc_ld.publish.rows import MappingOptions, default_language_of, naming_of
 from belmarc_ld.publish.settling import Settler

@@ -29,7 +29,7 @@ from belmarc_ld.links.hierarchy import Hierarchy
 from belmarc_ld.links.outside.sssom.terms import BROAD, NARROW, RELATED
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.outside_ids import comparable_uri
-from belmarc_ld.publish.inbox import Inbox
+from belmarc_ld.publish.entries import Inbox
 from belmarc_ld.publish.run import Member
 from belmarc_ld.publish.ties import Role, Ties, ties_of
 from belmarc_ld.store.databases import column, json_list, json_rows, sql_list

@@ -1,30 +1,48 @@
-"""Writes what a linked work database says into a draft: rows, counts, the feed and the patches."""
+"""Pass two of a build: workers describe the linked headings, and a writer stores what differs."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.mapping.uris import AUTH, SCHEME, path_of
-from belmarc_ld.publish.describing import Context, Described, describe, describe_span, retire
+from belmarc_ld.mapping.privacy import Privacy
+from belmarc_ld.mapping.rdf.formats import count_statements, triples_of
+from belmarc_ld.mapping.rdf.turtle import Description, expand, literal
+from belmarc_ld.mapping.uris import AUTH, SCHEME, WORK, id_in, path_of
 from belmarc_ld.publish.dump_files import GzipFile, compress
-from belmarc_ld.publish.graph import GraphWriter
-from belmarc_ld.publish.listing import count_rows
+from belmarc_ld.publish.graph import GraphPatch, GraphWriter, graph_patch
+from belmarc_ld.publish.guards import lost_content
+from belmarc_ld.publish.listing import Tables, count_rows, list_headings
 from belmarc_ld.publish.outcome import Changes
 from belmarc_ld.publish.remembered import PRIVACY_SETTINGS
 from belmarc_ld.publish.run import CHUNK, Run
+from belmarc_ld.publish.window import states
 from belmarc_ld.records.findings import RawFinding
-from belmarc_ld.shapes.engines import ShapeResult
+from belmarc_ld.shapes.engines import ShapeResult, validate
+from belmarc_ld.store import databases
 from belmarc_ld.store.browse import ListKind
 from belmarc_ld.store.code_resources import parent
 from belmarc_ld.store.databases import AFTER_ALL, LISTED, batches, column, json_list
+from belmarc_ld.store.documents import Document
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import LEFT_THE_SET, PAGE_SIZE, PATCHES, RECORD_TYPES, patch_name
 from belmarc_ld.store.index import Index
 from belmarc_ld.store.manifest import Manifest, Scheme, SourceCounts
-from belmarc_ld.store.release import CHANGES
-from belmarc_ld.store.resources import path_ranges
-from belmarc_ld.store.schema import IS_LISTED_RECORD, OPEN, VERSIONED, Item, list_name
+from belmarc_ld.store.packing import pack_description
+from belmarc_ld.store.release import CHANGES, Release
+from belmarc_ld.store.resources import PathRange, Resource, path_ranges, resources
+from belmarc_ld.store.schema import (
+    IS_LISTED_RECORD,
+    OPEN,
+    VERSIONED,
+    IndexedHeading,
+    Item,
+    list_name,
+)
 from belmarc_ld.store.site import put_in_place
 
 # The tables in which a heading has rows under its row id.
@@ -41,6 +59,36 @@ _OF_A_HEADING = (
 )
 _COUNTED = ("heading", "listing", "label")
 _DATASET_UPDATE = ("Update", "", "dataset")
+
+
+class Context(NamedTuple):
+    """Holds all that a job's output depends on, beside its resources."""
+
+    base: str
+    engine: str
+    privacy: Privacy
+    live: Release | None
+    continues_feed: bool
+    is_whole: bool  # whether every heading is described, so that counts begin from zero
+    is_move: bool = False
+
+
+@dataclass(slots=True)
+class Described:
+    """Holds the rows of some resources, and how they differ from the live release."""
+
+    paths: list[str] = field(default_factory=list)
+    tables: Tables = field(default_factory=lambda: defaultdict(list))
+    counts: Counter[str] = field(default_factory=Counter)  # to add to the tallies
+    shape_results: list[ShapeResult] = field(default_factory=list)
+    added: list[bytes] = field(default_factory=list)  # lines of N-Triples, for the feed
+    removed: list[bytes] = field(default_factory=list)
+    graph: GraphPatch = field(default_factory=lambda: GraphPatch([], []))
+    activities: list[tuple[str, str, str]] = field(default_factory=list)  # type, path, record type
+    # The records with other triples or other public fields: path, record type, scheme, deleted.
+    changed: list[tuple[str, str, str, int]] = field(default_factory=list)
+    fates: Counter[tuple[bool, str]] = field(default_factory=Counter)  # by `is_work`, as in Changes
+    losses: list[tuple[str, RawFinding]] = field(default_factory=list)  # of content, by path
 
 
 class ReleaseWriter:
@@ -81,7 +129,7 @@ class ReleaseWriter:
         """Describes and checks the affected headings, in the workers."""
         run = self._run
         run.progress.stage("Checking shapes and writing", run.work_db.count_headings())
-        work = partial(describe_span, self._context, run.work_db.path)
+        work = partial(_describe_span, self._context, run.work_db.path)
         for described in run.workers.map(work, path_ranges(run.work_db.db, CHUNK)):
             self._add(described, [row[0] for row in described.tables["heading"]])
             run.progress.advance(len(described.paths))
@@ -104,16 +152,15 @@ class ReleaseWriter:
         for batch in batches(paths, CHUNK):
             documents = list(filter(None, map(live.document, batch)))
             headings = filter(None, map(self._index.heading_at, batch))
-            self._add(retire(self._context, documents, erased), [one.row_id for one in headings])
+            self._add(_retired(self._context, documents, erased), [one.row_id for one in headings])
             self._draft.replace("state", batch, [])
 
     def write_codes(self) -> None:
         """Describes the schemes, classes and codes that are new or have other members."""
         is_whole = self._context.is_whole
         terms = {name: count for name, count in self._tally.items() if name.startswith("term\t")}
-        old = (
-            self._index.counts("term") if any(terms.values()) or self._new_tops or is_whole else {}
-        )
+        needs_counts = any(terms.values()) or self._new_tops or is_whole
+        old = self._index.counts("term") if needs_counts else {}
         new = Counter({} if is_whole else old)
         new.update({name.partition("\t")[2]: count for name, count in terms.items()})
         touched = {path_of(SCHEME, code) for code in self._new_tops} | (old.keys() ^ (+new).keys())
@@ -122,14 +169,14 @@ class ReleaseWriter:
         for path in list(touched):
             while path := parent(path):
                 touched.add(path)
+        schemes = {name.partition("\t")[0] for name in self._index.counts(ListKind.TOP)}
         tops = {
             code: self._tops(code)
-            for code in {name.partition("\t")[0] for name in self._index.counts(ListKind.TOP)}
-            | self._new_tops
+            for code in schemes | self._new_tops
             if path_of(SCHEME, code) in touched
         }
         for chunk in batches(self._run.codes.resources(+new, tops, touched), CHUNK):
-            self._add(describe(self._context, chunk))
+            self._add(_describe(self._context, chunk))
             touched.difference_update(one.path for one in chunk)
         self._retire(sorted(touched))
 
@@ -143,7 +190,7 @@ class ReleaseWriter:
         for path in paths:
             document, heading = self._index.document(path), self._index.heading_at(path)
             if document and not heading:
-                self._add(retire(self._context, [document], {path}))
+                self._add(_retired(self._context, [document], {path}))
             if document and path not in told:
                 name, record_type = (
                     ("Update", heading.record_type) if heading else ("Delete", "cited")
@@ -186,16 +233,15 @@ class ReleaseWriter:
         if row_ids:
             draft.replace("state", described.paths, tables["state"])
             done = {name: draft.replace(name, row_ids, tables[name]) for name in _OF_A_HEADING}
-            come = {
-                name: dict.fromkeys(tables[name]) if context.is_whole else done[name].added
-                for name in _COUNTED
-            }
-            gone = {name: () if context.is_whole else done[name].removed for name in _COUNTED}
-            for total, more, less in zip(
-                (self._tally, self._words), count_rows(come), count_rows(gone), strict=True
-            ):
-                total.update(more)
-                total.subtract(less)
+            if context.is_whole:
+                tally, words = count_rows({name: set(tables[name]) for name in _COUNTED})
+            else:
+                tally, words = count_rows({name: done[name].added for name in _COUNTED})
+                less, fewer = count_rows({name: done[name].removed for name in _COUNTED})
+                tally.subtract(less)
+                words.subtract(fewer)
+            self._tally.update(tally)
+            self._words.update(words)
             for name, _, _ in (*done["listing"].added, *done["listing"].removed):
                 if name.startswith(ListKind.TOP):
                     self._new_tops.add(name.split("\t")[1])
@@ -276,3 +322,135 @@ class ReleaseWriter:
         return next(
             (path for one in conditions for path in column(self._draft.db, query.format(one))), ""
         )
+
+
+def _describe_span(context: Context, work_db: Path, span: PathRange) -> Described:
+    """Describes the affected headings of a span of the work database."""
+    with closing(databases.read(work_db)) as db:
+        db.execute("PRAGMA cache_size = -32768")  # each query meets the same headings
+        chunk = list(resources(db, span, context.base))
+        row_ids = chunk[0].row_id, chunk[-1].row_id
+        query = "SELECT row_id FROM hidden_link WHERE row_id BETWEEN ? AND ?"
+        described = _describe(context, chunk, databases.column(db, query, *sorted(row_ids)))
+        described.tables.update(list_headings(db, span, chunk))
+        described.tables["state"] = list(map(tuple, states(db, span)))
+    return described
+
+
+def _describe(context: Context, chunk: list[Resource], screened: Container[int] = ()) -> Described:
+    """Describes and checks headings or codes. The `screened` ones lose links to hidden records."""
+    out, index = Described(), context.live.index() if context.live else None
+    turtles, come, gone = [], [], []
+    for one in chunk:
+        turtles.append(turtle := one.turtle())
+        before = index.document(one.path) if index else None
+        before = before if before and before.listed else None
+        packed = before.packed if before and before.own == one.own else one.packed
+        out.paths.append(one.path)
+        out.tables["document"].append((one.path, 1, packed or pack_description(one.own)))
+        is_changed = not before or before.resource.turtle() != turtle
+        if is_changed or context.is_whole:
+            come.append(turtle)
+            out.counts.update(_terms(one))
+        if is_changed and before and not context.is_whole:
+            gone.append(before.resource.turtle())
+            out.counts.subtract(_terms(before.resource))
+        if is_changed and (before or context.continues_feed):
+            old = before.triples() if before else set()
+            is_changed = _note_triples(out, old, triples_of(turtle))
+        is_moved = bool(before and before.subject != one.subject)
+        if is_moved and context.is_move and context.continues_feed:
+            out.activities.append(("Remove", one.path, one.record_type))
+        if one.row_id and one.record_type != "cited":
+            was = index.heading_at(one.path) if index and before else None
+            _note_record(out, context, one, was, before, is_changed, one.row_id in screened)
+        elif is_changed or not before or not context.continues_feed:
+            name = "Update" if before and not is_moved else "Create"
+            name = "Add" if not context.continues_feed or (is_moved and context.is_move) else name
+            out.activities.append((name, one.path, one.record_type))
+    out.counts.update(_statistics("".join(come)))
+    out.counts.subtract(_statistics("".join(gone)))
+    out.shape_results = validate("".join(turtles), context.engine) if turtles else []
+    return out
+
+
+def _retired(context: Context, documents: list[Document], erased: Container[str]) -> Described:
+    """Takes cited headings or codes that nothing mentions any more out of the graph.
+
+    Their URIs still answer, with all that is still true: their labels, unless those are `erased`.
+    """
+    out = Described()
+    for document in documents:
+        said = [one for one in document.own.pairs() if one[0] in ("rdfs:label", "dct:identifier")]
+        if document.path in erased:
+            said = [("dct:identifier", literal(id_in(document.path)))]
+        rest = Description.of(common=said)
+        if document.listed or document.own != rest:
+            out.paths.append(document.path)
+            out.tables["document"].append((document.path, 0, pack_description(rest)))
+            _note_triples(out, document.triples(), set())
+        if document.listed and context.continues_feed:
+            space = document.path.partition("/")[0]
+            record_type = "cited" if space in (AUTH, WORK) else space
+            out.activities.append(("Delete", document.path, record_type))
+        if document.listed and not context.is_whole:
+            out.counts.subtract(_statistics(document.resource.turtle()))
+    return out
+
+
+def _terms(resource: Resource) -> list[str]:
+    """Names the tallies of the codes that a heading mentions. Those of a code follow from them."""
+    return [f"term\t{path}" for path in resource.own.mentioned()] if resource.row_id else []
+
+
+def _statistics(turtle: str) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    for (rdf_class, predicate), count in count_statements(turtle).items():
+        counts[list_name("property", expand(predicate or "rdf:type").strip("<>"))] += count
+        if rdf_class:
+            counts[list_name("type", expand(rdf_class).strip("<>"))] += count
+    return counts
+
+
+def _note_triples(out: Described, old: set[bytes], new: set[bytes]) -> bool:
+    """Notes the triples that come and go, and tells whether there are any.
+
+    That is exact, since each triple belongs to one resource.
+    """
+    out.added += sorted(new - old)
+    out.removed += sorted(old - new)
+    patch = graph_patch(old, new)
+    out.graph.removed.extend(patch.removed)
+    out.graph.added.extend(patch.added)
+    return old != new
+
+
+def _note_record(
+    out: Described,
+    context: Context,
+    one: Resource,
+    was: IndexedHeading | None,
+    before: Document | None,
+    has_other_triples: bool,
+    may_lose: bool,
+) -> None:
+    """Notes the activities of a record, and whether it has lost content by accident."""
+    same_base = not context.live or context.live.base == context.base
+    same_uri = before.subject == one.subject if before else same_base
+    if not same_uri or (was and was.record_type == "cited"):
+        was = None  # its URI has named no record so far
+    is_deprecated = one.deleted and not (was and was.deleted)
+    if has_other_triples:
+        fate = "deprecated" if is_deprecated else "updated" if was else "created"
+        out.fates[one.record_type == "work", fate] += 1
+    if has_other_triples or not context.continues_feed:
+        types = ["Deprecate" if is_deprecated else "Update"]
+        if not (was and context.continues_feed):  # a consumer must meet one of these two first
+            first = "Create" if context.continues_feed and same_uri else "Add"
+            types = [first, "Deprecate"] if one.deleted else [first]
+        out.activities += [(name, one.path, one.record_type) for name in types]
+    if has_other_triples or (before and before.own.marc != one.own.marc):
+        out.changed.append((one.path, one.record_type, one.scheme, int(one.deleted)))
+        if before and was and not (was.deleted or one.deleted or may_lose):
+            loss = lost_content(before.resource, one, context.privacy)
+            out.losses += [(one.path, loss)] if loss else []
