@@ -12,7 +12,7 @@ import pytest
 import belmarc_ld
 from belmarc_ld import Settings
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.publish import entries, ties, window
+from belmarc_ld.publish import entries, window
 from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, dumps_of, record, topic
 from tests.publish.hostile import WORDS, HostileFile
@@ -174,7 +174,7 @@ def test_a_link_in_the_middle_of_a_chain_reaches_its_ends(tmp_path, monkeypatch,
     [
         lambda patch: patch.setattr(window.Window, "_kin", lambda *_: set()),
         lambda patch: patch.setattr(window.Window, "_neighbours", lambda *_: set()),
-        lambda patch: patch.setattr(ties, "_asked", lambda link, _: [ties._id(link.target_path)]),
+        lambda patch: patch.setattr(window, "_asked", lambda one, _: [window._id(one.target_path)]),
     ],
     ids=["no kin", "no second ring", "ids alone"],
 )

@@ -18,21 +18,16 @@ from belmarc_ld.publish.dumps import write_due_dumps, write_dumps
 from belmarc_ld.publish.entries import CHOSEN, Entry, Fate
 from belmarc_ld.publish.outcome import Changes
 from belmarc_ld.publish.redaction import Redaction
-from belmarc_ld.publish.remembered import (
-    OTHER_SETTINGS,
-    SiteSettings,
-    begin_manifest,
-)
+from belmarc_ld.publish.remembered import OTHER_SETTINGS, SiteSettings, begin_manifest
 from belmarc_ld.publish.run import CHUNK, Run, open_run
 from belmarc_ld.publish.settling import Settler
-from belmarc_ld.publish.ties import ties_of
 from belmarc_ld.publish.validation import (
     WINDOW_SAMPLE_SIZE,
     finish_validation,
     needs_whole_graph,
     start_recheck,
 )
-from belmarc_ld.publish.window import TooWideError, Window
+from belmarc_ld.publish.window import TooWideError, Window, ties_of
 from belmarc_ld.publish.writer import ReleaseWriter
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.progress import Progress
@@ -118,7 +113,7 @@ class Change:
 
     def take_inbox(self) -> None:
         """Stores the entries that have been mapped so far, as the sources of their paths."""
-        for batch in batches(self.run.inbox.entries(f"fate = {Fate.NEW} ORDER BY path"), CHUNK):
+        for batch in batches(self.run.all_members(), CHUNK):
             self._store(batch)
         self.draft.index("source")
 
@@ -224,8 +219,6 @@ class Change:
             run.standing.use_site(self.draft, None if self.is_whole else touched, arrived)
             run.summary()
             self.manifest["findings"] = run.trend[-1][1]
-        else:
-            run.findings = ()
         self._observers.on_checked(run)
 
     def _store(self, entries: list[Entry]) -> None:
@@ -238,10 +231,8 @@ class Change:
         if sets := run.read_mappings():
             for old in map(MappingSetRow._make, manifest["mapping_sets"]):
                 if not any(old.file == new.file or old.title == new.title for new in sets):
-                    dropped = RawFinding(
-                        "mapping-file-dropped", {"title": old.title}, file=old.file
-                    )
-                    run.inbox.add_finding(None, dropped)
+                    dropped = RawFinding("mapping-file-dropped", {"title": old.title})
+                    run.inbox.add_finding(None, dropped._replace(file=old.file))
             manifest["mapping_sets"] = [*sets]
             rows = (row for row in run.mapping_rows() if row.path not in run.options.erasures.paths)
             self.sources.put_mappings(manifest["mappings_digest"], rows)
@@ -262,7 +253,7 @@ class Change:
         try:
             if live and not self.is_whole:
                 self.sources.index_ties()
-                self._link_window(Window(run.inbox, self.sources, live, self.changed))
+                self._link_window(Window(self.sources, live, self.changed))
         except TooWideError as reason:
             logger.info("Every heading is linked again, since %s", reason)
             self.is_whole = True
@@ -272,9 +263,7 @@ class Change:
         work_db = run.work_db
         run.minter.name_headings(work_db)
         run.minter.store(self.draft, everything=self.is_whole)
-        cited = column(
-            work_db.db, "SELECT path FROM heading WHERE record_type = 'cited' AND affected"
-        )
+        cited = [row.path for row in work_db.headings("record_type = 'cited' AND affected")]
         self.sources.add_ties({path: ties_of(path, Rows()).stored() for path in cited})
         for batch in batches(column(work_db.db, "SELECT path FROM heading ORDER BY path"), 5000):
             query = "UPDATE heading SET number = ?2 WHERE path = ?1"
@@ -285,14 +274,20 @@ class Change:
         run, is_growing = self.run, True
         while is_growing:
             self._map(filter(None, map(self.sources.at, sorted(window.affected))))
-            members = window.members()
-            mappings = self._mappings([member.path for member in members])
-            run.load_work(members, self.manifest["mapping_sets"], mappings, window.elsewhere())
+            members, sets = window.members(), self.manifest["mapping_sets"]
+            entries = self._entries(members, window.affected)
+            run.load_work(entries, sets, self._mappings(members), window.elsewhere(), members)
             is_growing = window.grow(run.work_db, run.link())
         logger.info(
             "%d headings are affected, and %d were linked", len(window.affected), len(members)
         )
         self._affected = window.affected
+
+    def _entries(self, paths: Iterable[str], affected: set[str]) -> Iterator[Entry]:
+        """Yields the sources of some paths, with descriptions for the affected ones alone."""
+        for source in filter(None, map(self.sources.at, paths)):
+            mapped = self.run.inbox.mapped(source.path) if source.path in affected else None
+            yield Entry(source, description=mapped.description if mapped else b"")
 
     def _link_whole(self) -> None:
         run, sources = self.run, self.sources
@@ -303,9 +298,8 @@ class Change:
             ties = {}
             for path, rows in batch:
                 source = sources.at(path)
-                ties[path] = ties_of(
-                    path, Rows.unpack(source.rows) if source else Rows(), rows
-                ).stored()
+                own = Rows.unpack(source.rows) if source else Rows()
+                ties[path] = ties_of(path, own, rows).stored()
             sources.add_ties(ties)
         run.load_work(run.all_members(), self.manifest["mapping_sets"], self._mappings())
         run.link()
@@ -314,7 +308,7 @@ class Change:
         """Maps those of some sources that this run has not mapped."""
         self.propose(source for source in sources if not self.run.inbox.mapped(source.path))
 
-    def _mappings(self, paths: list[str] | None = None) -> Iterator[MappingRow]:
+    def _mappings(self, paths: Iterable[str] | None = None) -> Iterator[MappingRow]:
         for row in self.sources.mappings(self.manifest["mappings_digest"], paths):
             if row.path not in self.run.options.erasures.paths:
                 yield row._replace(uri=outside_uri(row.uri) or row.uri)

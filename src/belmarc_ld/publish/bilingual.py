@@ -70,16 +70,11 @@ def merge_parallels(db: sqlite3.Connection) -> None:
               AND coalesce(s.leader, source) != target"""
     )
     # One language may relate two concepts that the other puts one above the other (S27).
-    pairs = f"SELECT source, target FROM {_EDGES} WHERE relation = ?"
-    hierarchy = Hierarchy(db.execute(pairs, (Relation.BROADER,)))
-    clashes = [
-        (one, other)
-        for one, other in db.execute(pairs, (Relation.RELATED,))
-        if hierarchy.is_ancestor(one, other) or hierarchy.is_ancestor(other, one)
-    ]
-    db.executemany(
-        f"DELETE FROM {_EDGES} WHERE source = ? AND relation = {Relation.RELATED} AND target = ?",
-        clashes,
+    pairs = f"SELECT source, target FROM {_EDGES} WHERE relation = {Relation.BROADER}"
+    db.create_function("is_ancestor", 2, Hierarchy(db.execute(pairs)).is_ancestor)
+    db.execute(
+        f"""DELETE FROM {_EDGES} WHERE relation = {Relation.RELATED}
+            AND (is_ancestor(source, target) OR is_ancestor(target, source))"""
     )
     # A concept is in the scheme of each of its members. This table has all but its leader's.
     db.execute(TABLES["top"].definition("merged_scheme"))
@@ -106,20 +101,19 @@ def _members(db: sqlite3.Connection) -> Iterator[tuple[int, int]]:
 
 def merged_concepts(db: sqlite3.Connection, span: PathRange) -> dict[int, Merged]:
     """Reads, by row id, what merging has done to the headings of a span, if anything."""
-    followers = _by_row(db, span, "1", "merged m ON m.row_id = h.row_id AND leader != m.row_id")
-    members = "merged m ON leader = h.row_id AND leader != m.row_id"
-    others = _by_row(
-        db,
-        span,
+
+    def joined(columns: str, tables: str) -> defaultdict[int, list[Any]]:
+        return rows_by_heading(db, "h.path BETWEEN ? AND ?", span, columns, tables)
+
+    followers = joined("1", "merged m ON m.row_id = h.row_id AND leader != m.row_id")
+    others = joined(
         "o.path, packed",
-        f"""{members} CROSS JOIN heading o ON o.row_id = m.row_id
-            CROSS JOIN document d ON d.path = o.path""",
+        """merged m ON leader = h.row_id AND leader != m.row_id
+           CROSS JOIN heading o ON o.row_id = m.row_id CROSS JOIN document d ON d.path = o.path""",
     )
-    more_schemes = _by_row(db, span, "s.scheme", "merged_scheme s ON s.row_id = h.row_id")
-    tops = _by_row(db, span, "t.scheme", f"{TOPS} t ON t.row_id = h.row_id")
-    edges = _by_row(
-        db,
-        span,
+    more_schemes = joined("s.scheme", "merged_scheme s ON s.row_id = h.row_id")
+    tops = joined("t.scheme", f"{TOPS} t ON t.row_id = h.row_id")
+    edges = joined(
         """relation, t.path, t.scheme,
            (SELECT group_concat(scheme, char(10)) FROM merged_scheme WHERE row_id = target)""",
         f"{_EDGES} ON source = h.row_id CROSS JOIN heading t ON t.row_id = target",
@@ -166,13 +160,6 @@ def scheme_parts(
     ):
         (resource,) = code_resources.resources([path_of(SCHEME, scheme)], tops)
         yield DumpKey(BILINGUAL_SCHEME, scheme=scheme), compress(resource.turtle("skos").encode())
-
-
-def _by_row(
-    db: sqlite3.Connection, span: PathRange, columns: str, tables: str
-) -> defaultdict[int, list[tuple[Any, ...]]]:
-    """Joins the span's headings, as `h`, with other tables, and sorts the rows by heading."""
-    return rows_by_heading(db, "h.path BETWEEN ? AND ?", span, columns, tables)
 
 
 def _concept(members: list[Description]) -> list[Pair]:

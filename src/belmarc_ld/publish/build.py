@@ -184,6 +184,5 @@ def _restored_sources(change: Change, release: int) -> Iterator[SourceRow]:
     for path in change.sources.changed_since(release):
         now = change.sources.at(path)
         if now and now.state != State.HIDDEN:
-            yield change.sources.at(path, release) or change.settler.vanished(
-                path, with_merges=False
-            )
+            then = change.sources.at(path, release)
+            yield then or change.settler.vanished(path, with_merges=False)

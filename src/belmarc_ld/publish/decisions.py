@@ -31,15 +31,12 @@ def decide(ids: Iterable[str], settings: Settings, *, reject: bool) -> bool:
         release = site.draft() or site.current()
         holds = holds_of(release)
         chosen = [_hold_named(name, holds, release, settings.source) for name in ids]
-        with closing(
-            Draft(site, release.manifest, number=release.number, spares_waiting=True)
-        ) as draft:
+        draft = Draft(site, release.manifest, number=release.number, spares_waiting=True)
+        with closing(draft):
             query = "UPDATE private.hold SET decision = ? WHERE path = ? AND digest = ?"
             decision = REJECTED if reject else APPROVED
-            draft.db.executemany(
-                query,
-                [(decision, one.path, one.digest) for one in (hold.source for hold in chosen)],
-            )
+            for hold in chosen:
+                draft.db.execute(query, (decision, hold.source.path, hold.source.digest))
             for one in filter(None, (release, site.current_if_any())):
                 waiting = count_waiting(read_holds(draft.db, one.number).values())
                 draft.note(one.noted() | {"held": waiting})

@@ -33,7 +33,7 @@ from belmarc_ld.publish.rows import (
     load_bib_record,
     load_remains,
 )
-from belmarc_ld.publish.ties import ties_of
+from belmarc_ld.publish.window import ties_of
 from belmarc_ld.records.envelopes import Envelope
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Reading, Record

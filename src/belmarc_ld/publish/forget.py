@@ -62,7 +62,7 @@ def _erase(change: Change, current: Release, paths: list[str], tags: Sequence[st
     for path in paths:
         if tags:
             _check_fields(change, path, tags)
-        else:
+        elif path.startswith(AUTH):
             _store_marks(change, current, path)
         is_whole = not tags or erased.get(path) == []
         erased[path] = [] if is_whole else sorted({*erased.get(path, ()), *tags})
@@ -79,11 +79,10 @@ def _erase(change: Change, current: Release, paths: list[str], tags: Sequence[st
 def _losing(change: Change, current: Release, whole: list[str]) -> Iterator[SourceRow]:
     """Yields the sources that have something erased, and reports those that still name it."""
     options, index = change.run.options, current.index()
-    headings = filter(None, map(index.heading_at, whole))
-    same = Relation.PARALLEL, Relation.EXACT_MATCH
-    parallels = {
-        one.path for h in headings for relation in same for one in index.linked(h.row_id, relation)
-    }
+    parallels: set[str] = set()
+    for erased in filter(None, map(index.heading_at, whole)):
+        for relation in (Relation.PARALLEL, Relation.EXACT_MATCH):
+            parallels.update(one.path for one in index.linked(erased.row_id, relation))
     for source in change.sources:
         if source.path in options.erasures.paths:
             continue
@@ -115,11 +114,7 @@ def _store_marks(change: Change, current: Release, path: str) -> None:
     ids = current.index().aliases(heading.row_id, AliasRank.FORMER) if heading else []
     is_person = bool(heading and heading.entity_type in ("person", "family"))
     uris = [current.uris.of(path), *current.uris.former(path)]
-    marks = (
-        marks_of(names, ids, uris, library_in(path), is_person=is_person)
-        if path.startswith(AUTH)
-        else set()
-    )
+    marks = marks_of(names, ids, uris, library_in(path), is_person=is_person)
     databases.insert(db, "private.mark", [(path, mark) for mark in marks])
 
 

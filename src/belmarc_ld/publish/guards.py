@@ -33,7 +33,6 @@ _FEWEST_MARKS = 3
 _MARKS = "?\ufffd"
 _LANGUAGE_FIELDS = {"unimarc": "100", "marc21": "040"}  # without it, no label has a language
 
-
 _COUNTED_APART: Final = ("headings", "works")
 Suspects = Counter[tuple[str, str]]  # how many headings or works have each kind of change
 OTHER_THING, OLDER, VANISHING, SHRINKING = "other thing", "older", "vanishing", "shrinking"

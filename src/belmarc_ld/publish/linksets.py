@@ -1,7 +1,6 @@
 """Writes what the dumps have of a release's outside links: its linksets and BEACON files."""
 
 import sqlite3
-from collections.abc import Iterator
 from contextlib import closing
 from os.path import commonprefix
 from pathlib import Path
@@ -31,7 +30,10 @@ def write_links(release: Release, folder: Path) -> tuple[list[Dump], list[Linkse
                WHERE NOT deleted AND (record_type = 'authority' OR property = 'owl:sameAs')"""
         )
         db.execute("CREATE INDEX temp.outside_link_source ON outside_link (source, uri, path)")
-        for source, uri_space in sorted(_sources(db)):
+        largest = f"""SELECT source, min(uri), max(uri) FROM outside_link GROUP BY source
+                      ORDER BY count(*) DESC, source LIMIT {MOST_SOURCES}"""
+        for source, first, last in sorted(db.execute(largest)):
+            uri_space = _uri_space(first, last)
             query = "SELECT property, count(*) FROM outside_link WHERE source = ? GROUP BY property"
             linksets += [
                 Linkset(source=source, property=name, uri_space=uri_space, triples=count)
@@ -41,18 +43,11 @@ def write_links(release: Release, folder: Path) -> tuple[list[Dump], list[Linkse
     return dumps, linksets
 
 
-def _sources(db: sqlite3.Connection) -> Iterator[tuple[str, str]]:
-    """Yields the name of each of the largest sources, and how all its URIs begin."""
-    for source, first, last in db.execute(
-        """SELECT source, min(uri), max(uri) FROM outside_link GROUP BY source
-           ORDER BY count(*) DESC, source LIMIT ?""",
-        (MOST_SOURCES,),
-    ).fetchall():
-        shared = commonprefix([first, last, source_of(first).prefix])  # noqa: RUF071
-        yield (
-            source,
-            shared if shared == source_of(first).prefix else shared[: shared.rfind("/") + 1],
-        )
+def _uri_space(first: str, last: str) -> str:
+    """Gives how all the URIs of a source begin, by the first and the last of them."""
+    prefix = source_of(first).prefix
+    shared = commonprefix([first, last, prefix])  # noqa: RUF071
+    return shared if shared == prefix else shared[: shared.rfind("/") + 1]
 
 
 def _write_beacon(
@@ -69,11 +64,11 @@ def _write_beacon(
     path = folder / file_name(DumpKey(BEACON, scheme=source))
     # Without a template, BEACON would escape a slash or a hash in an id.
     is_plain = known.is_registry and not suffix
+    may_have_slash = release.uris.has_names or any(manifest["sources"])
     fields = {
         "FORMAT": "BEACON",
         "PREFIX": prefix if is_plain else f"{prefix}{{+ID}}{suffix}",
-        "TARGET": release.uris.space
-        + ("{+ID}" if release.uris.has_names or any(manifest["sources"]) else "{ID}"),
+        "TARGET": release.uris.space + ("{+ID}" if may_have_slash else "{ID}"),
         "NAME": plain(in_language(manifest["title"])[1]),
         "INSTITUTION": plain(manifest["publisher"]),
         "DESCRIPTION": kind.description.format(source),

@@ -89,12 +89,8 @@ class Redaction:
         """Redacts the paths that the live release has found."""
         db, paths = self._db, column(self._db, "SELECT path FROM redacted")
         self._redact_patches(release, {*paths})
-        hidden = column(
-            db,
-            f"SELECT path FROM source WHERE state = '{State.HIDDEN}' AND path IN {LISTED}",
-            json_list(paths),
-        )
-        unlinking = Erasures(dict.fromkeys(hidden, ()))
+        query = f"SELECT path FROM source WHERE state = '{State.HIDDEN}' AND path IN {LISTED}"
+        unlinking = Erasures(dict.fromkeys(column(db, query, json_list(paths)), ()))
         places = self._once_tied_to_living(paths)
         for path in paths:
             self._redact_versions(path, unlinking, is_tied=path in places)
@@ -127,15 +123,11 @@ class Redaction:
         old = public_form(old, privacy).record if by_rule else old
         secret = _texts(today) - _texts(public_form(today, privacy).record) if today else set()
         old = self._options.erasures.without_dropped_notes(old, today)
-        fields = (
-            (field, tuple(pair for pair in field.subfields if pair[1] not in secret))
-            for field in old.fields
-        )
-        kept = [
-            field._replace(subfields=rest)
-            for field, rest in fields
-            if rest or field.data or not field.subfields
-        ]
+        kept = []
+        for field in old.fields:
+            rest = tuple(pair for pair in field.subfields if pair[1] not in secret)
+            if rest or field.data or not field.subfields:
+                kept.append(field._replace(subfields=rest))
         return old._replace(fields=tuple(kept))
 
     def _linked_to(self, paths: list[str]) -> list[str]:
@@ -165,14 +157,12 @@ class Redaction:
 
     def _unlinked(self, paths: Set[str]) -> list[str]:
         """Lists the headings that these no longer link to, since the link back tells as much."""
-        return column(
-            self._db,
-            f"""SELECT t.path FROM place s CROSS JOIN site.edge e ON e.source = s.row_id
-                CROSS JOIN place t ON t.row_id = e.target WHERE s.path IN {LISTED} AND NOT EXISTS (
-                    SELECT 1 FROM edge WHERE source = e.source AND relation = e.relation
-                                         AND target = e.target)""",
-            json_list(paths),
-        )
+        query = f"""
+            SELECT t.path FROM place s CROSS JOIN site.edge e ON e.source = s.row_id
+            CROSS JOIN place t ON t.row_id = e.target WHERE s.path IN {LISTED} AND NOT EXISTS (
+                SELECT 1 FROM edge
+                WHERE source = e.source AND relation = e.relation AND target = e.target)"""
+        return column(self._db, query, json_list(paths))
 
     def _redact_versions(self, path: str, unlinking: Erasures, *, is_tied: bool) -> None:
         """Maps again what may stay of each old version. One with no record gets today's text."""
@@ -231,10 +221,9 @@ class Redaction:
         erased = json_list(options.erasures.paths)
         db.execute(f"DELETE FROM private.mapping WHERE path IN {LISTED}", (erased,))
         db.execute(f"DELETE FROM private.source WHERE {_OLD} AND path IN {LISTED}", (erased,))
-        rowids = (
-            column(db, f"SELECT rowid FROM private.source WHERE {_OLD}") if options.erasures else ()
-        )
-        for rowid in rowids:
+        if not options.erasures:
+            return
+        for rowid in column(db, f"SELECT rowid FROM private.source WHERE {_OLD}"):
             row = db.execute("SELECT * FROM private.source WHERE rowid = ?", (rowid,)).fetchone()
             old = SourceRow._make(row[:-2])
             old = without_dropped_notes(old, self._record(old.path), options.erasures)

@@ -157,17 +157,12 @@ def settings_of(
     made `exactly` as it was. A move is never undone in this way.
     """
     latest = draft.last or release
-    unset: dict[str, Any] = {
-        name: getattr(Settings, name)
-        for name in (*REMEMBERED, "base", "source", "baseline", "accepted")
-    }
     if release.get("former_bases") != latest.get("former_bases"):
         release = release | {"base": latest["base"], "uri_template": latest["uri_template"]}
-    then = complete_settings(replace(given, **unset), draft, release)
-    last = complete_settings(replace(given, **unset), draft, latest).settings
-    now = complete_settings(
-        replace(given, **{name: unset[name] for name in REMEMBERED_FILES}), draft, latest
-    ).settings
+    unset = _with_defaults(given, (*REMEMBERED, "base", "source", "baseline", "accepted"))
+    then = complete_settings(unset, draft, release)
+    last = complete_settings(unset, draft, latest).settings
+    now = complete_settings(_with_defaults(given, REMEMBERED_FILES), draft, latest).settings
     each = (last,) if exactly else (then.settings, last, now)
     settings = replace(
         then.settings,
@@ -183,6 +178,10 @@ def settings_of(
     return then._replace(settings=settings)
 
 
+def _with_defaults(settings: Settings, names: Iterable[str]) -> Settings:
+    return replace(settings, **{name: getattr(Settings, name) for name in names})
+
+
 def begin_manifest(draft: Draft, kind: str, site_settings: SiteSettings) -> Manifest:
     """Makes all of a draft's manifest but what depends on the records.
 
@@ -192,9 +191,8 @@ def begin_manifest(draft: Draft, kind: str, site_settings: SiteSettings) -> Mani
     last: dict[str, Any] = dict(draft.last or {})
     restored = draft.manifest(last["previous"]) if kind == "rollback" else None
     starts_anew = not draft.live or kind == "purge"
-    previous = (
-        (restored or last)["previous"] if kind in ("rollback", "migration") else last.get("name")
-    )
+    origin = restored or last  # whose records it has
+    previous = origin["previous"] if kind in ("rollback", "migration") else last.get("name")
     was_unfinished = draft.last and draft.number > int(last["name"]) + 1  # which may have had pages
     manifest: Any = {
         **{name: getattr(settings, name) for name in (*_SHAPING, *OTHER_SETTINGS)},
@@ -222,9 +220,9 @@ def begin_manifest(draft: Draft, kind: str, site_settings: SiteSettings) -> Mani
         "digest": site_settings.digest(),
         "collation": collation.VERSION,
         "folding": folding.VERSION,
-        "harvests": (restored or last).get("harvests", {}),
-        "nameless_records": (restored or last).get("nameless_records", {}),
-        "newest": (restored or last).get("newest", {}),
+        "harvests": origin.get("harvests", {}),
+        "nameless_records": origin.get("nameless_records", {}),
+        "newest": origin.get("newest", {}),
         "held": 0,
         "findings": None,
         "erased": last.get("erased", {}),

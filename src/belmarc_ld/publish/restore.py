@@ -68,11 +68,10 @@ def _restored_sources(change: Change, backup: sqlite3.Connection) -> Iterator[So
     query = f"SELECT {VERSIONED['source'].columns} FROM source"
     for then in map(SourceRow._make, backup.execute(f"{query} ORDER BY path")):
         now = change.sources.at(then.path)
-        if not now or (
-            now.state != State.HIDDEN and now._replace(rows=b"") != then._replace(rows=b"")
-        ):
-            today = unpack_record(now.record) if now and now.record else None
-            yield without_dropped_notes(then, today, change.run.options.erasures)
+        if now and (now.state == State.HIDDEN or now._replace(rows=then.rows) == then):
+            continue
+        today = unpack_record(now.record) if now and now.record else None
+        yield without_dropped_notes(then, today, change.run.options.erasures)
     for now in change.sources:
         is_later = not backup.execute(f"{query} WHERE path = ?", (now.path,)).fetchone()
         if is_later and now.state != State.HIDDEN:

@@ -245,11 +245,7 @@ def _link_row(link: Link, library: str, options: MappingOptions) -> LinkRow:
 
 
 def _label_row(
-    role: str,
-    heading: Heading,
-    collation: str = "",
-    tag: str = "2XX",
-    field_index: int = -1,
+    role: str, heading: Heading, collation: str = "", tag: str = "2XX", field_index: int = -1
 ) -> LabelRow:
     return LabelRow(
         row_id=0,
@@ -265,17 +261,13 @@ def _label_row(
 
 def remains_in(rows: Rows) -> Remains:
     """Takes what is to remain of a record that was never published."""
-    successors = [
-        (
-            link.target_path and cited_id(link.target_path, rows.heading[0].path),
-            link.label,
-            link.language,
-        )
-        for link in rows.link
-        if link.relation == Relation.SUCCESSOR
-    ]
+    heading, successors = rows.heading[0], []
+    for link in rows.link:
+        if link.relation == Relation.SUCCESSOR:
+            identifier = link.target_path and cited_id(link.target_path, heading.path)
+            successors.append((identifier, link.label, link.language))
     former_ids = [alias.id for alias in rows.alias if alias.rank == AliasRank.FORMER]
-    return Remains.of(rows.heading[0])._replace(successors=successors, former_ids=former_ids)
+    return Remains.of(heading)._replace(successors=successors, former_ids=former_ids)
 
 
 def in_own_dialect(record: Record, remains: Remains) -> Record:

@@ -9,7 +9,7 @@ from itertools import groupby, islice
 from operator import attrgetter, itemgetter
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import TypeVar
 
 from belmarc_ld.errors import InputError, ResourceError, SiteError
 from belmarc_ld.links.edges import complete_edges
@@ -30,12 +30,12 @@ from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.privacy import Privacy
 from belmarc_ld.mapping.reading import split_input
 from belmarc_ld.mapping.uris import Naming, id_in, library_in, record_path
-from belmarc_ld.publish.coverage import count_coverage
 from belmarc_ld.publish.entries import (
     CHOSEN,
     KEPT,
     LAST,
     Batch,
+    Entry,
     Fate,
     Inbox,
     Loaded,
@@ -47,7 +47,8 @@ from belmarc_ld.publish.minting import Minter
 from belmarc_ld.publish.rows import MappingOptions, default_language_of, naming_of
 from belmarc_ld.publish.settling import Settler
 from belmarc_ld.publish.standing import Standing
-from belmarc_ld.publish.workers import Result, Workers
+from belmarc_ld.publish.subfield_counts import count_coverage
+from belmarc_ld.publish.workers import Workers
 from belmarc_ld.records.findings import SEVERITIES, Finding, RawFinding, Report, Summary
 from belmarc_ld.records.model import Record
 from belmarc_ld.records.progress import Progress
@@ -78,19 +79,10 @@ from belmarc_ld.store.tables import (
 )
 from belmarc_ld.store.work_database import WorkDatabase
 
+Result = TypeVar("Result")
+
 CHUNK = 500  # records in a job
 _LINKS = Rows.__struct_fields__.index("link")
-
-
-class Member(NamedTuple):
-    """Holds what a work database takes of one path."""
-
-    path: str
-    state: str
-    rows: bytes
-    record: bytes
-    description: bytes | None = None  # none if it is only there for the sake of others
-    links: list[int] | None = None  # the places of those to load, if not all
 
 
 class Run:
@@ -175,8 +167,8 @@ class Run:
         """Reads the files of mappings that the settings name into the inbox, and describes them."""
         sets = []
         if self.mapping_files and self.minter.is_needed:  # they may name the input's headings
-            entries = self.inbox.entries(f"fate = {Fate.NEW} ORDER BY path")
-            self.minter.mint(row for one in entries for row in Rows.unpack(one.source.rows).heading)
+            for entry in self.all_members():
+                self.minter.mint(Rows.unpack(entry.source.rows).heading)
         for found in read_mapping_files(self.mapping_files, self.minter.uris):
             if isinstance(found, MappingRow):
                 databases.insert(self.inbox.db, "run_mapping", [found])
@@ -203,40 +195,45 @@ class Run:
         self.minter.name_headings(self.work_db)
         self.work_db.db.commit()
 
-    def all_members(self) -> Iterator[Member]:
+    def all_members(self) -> Iterator[Entry]:
         """Yields every entry that this run has mapped and is to publish, by path."""
-        query = f"SELECT path, state, rows, record, description FROM entry WHERE fate = {Fate.NEW}"
-        return (Member(*row) for row in self.inbox.db.execute(f"{query} ORDER BY path"))
+        return self.inbox.entries(f"fate = {Fate.NEW} ORDER BY path")
 
     def load_work(
         self,
-        members: Iterable[Member],
+        members: Iterable[Entry],
         mapping_sets: Iterable[tuple[int, str, str, str]],
         mappings: Iterable[MappingRow],
         elsewhere: Mapping[str, int] = {},
+        links: Mapping[str, list[int]] = {},
     ) -> None:
-        """Fills a new work database. The members come by path."""
+        """Fills a new work database with some entries, which come by path.
+
+        One with no description is only there for the sake of others. A window gives the facts of
+        the headings `elsewhere`, and for each path the places of those `links` that are to count.
+        """
         self.work_db.close()
         self.work_db = work_db = WorkDatabase(self.work_db.path, elsewhere)
         for batch in batches(members, CHUNK):
             tables: list[list[list[object]]] = [[] for _ in Rows.__struct_fields__]
             bodies, others = [], []
             for member in batch:
-                if member.state == State.HIDDEN:
-                    work_db.hidden.add(member.path)
-                own = plain_rows(member.rows)
+                source = member.source
+                if source.state == State.HIDDEN:
+                    work_db.hidden.add(source.path)
+                own = plain_rows(source.rows)
                 if not own[0]:
                     continue
                 row_id = work_db.reserve(1)
-                if member.links is not None:
-                    own[_LINKS] = [own[_LINKS][place] for place in member.links]
-                if member.description is None:
+                if source.path in links:
+                    own[_LINKS] = [own[_LINKS][place] for place in links[source.path]]
+                if not member.description:
                     others.append((row_id,))
                 for table, rows in zip(tables, own, strict=True):
                     for row in rows:
                         row[0] = row_id
                     table += rows
-                bodies.append((row_id, member.description, member.record))
+                bodies.append((row_id, member.description or None, source.record))
             for name, table in zip(Rows.__struct_fields__, tables, strict=True):
                 databases.insert(work_db.db, name, table)
             databases.insert(work_db.db, "body", bodies)
@@ -397,15 +394,14 @@ class Run:
     def iter_findings(self, code: str = "") -> Iterator[ReportedFinding]:
         """Yields the findings in the order of the input: all, or those of one rule."""
         query = f"SELECT record_id FROM entry WHERE fate = {Fate.DUPLICATE}"
-        clashing = set(databases.column(self._reported.db, query))
+        clashing = set(column(self._reported.db, query))
         for row_id, identifier, raw, source in self._identified(code):
             if raw.details.get("target_id") in clashing:
                 raw = raw._replace(details={**raw.details, "remark": "clash"})
             rows = Rows.unpack(source.rows).heading if source and source.rows else []
             heading = rows[0].label if rows else raw.details.get("heading", "")
-            if finding := self.rules.finding(
-                raw, heading, identifier, *self.standing.status(identifier)
-            ):
+            status, reason = self.standing.status(identifier)
+            if finding := self.rules.finding(raw, heading, identifier, status, reason):
                 yield ReportedFinding(row_id, raw, finding)
 
     def examples(self, code: str, count: int | None) -> Iterator[Finding]:

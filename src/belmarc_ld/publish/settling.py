@@ -32,7 +32,6 @@ from belmarc_ld.store.tables import AliasRank, HeadingRow, Rows
 
 _SAMPLE = 20  # records of the same repository, which show how it makes its identifiers
 _DELETED_WORK = "00000dam  2200000   450 "
-
 _WHOLE = (State.IN_USE, State.DELETED)  # records that speak for themselves
 _TIME_ZONES = timedelta(hours=14)  # an 005 is local time, up to this far from UTC
 _DAY = timedelta(days=1)

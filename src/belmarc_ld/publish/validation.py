@@ -154,10 +154,8 @@ def _add_finding(run: Run, result: ShapeResult) -> None:
 
 def needs_whole_graph(run: Run) -> bool:
     """Tells whether a custom shape may look beyond the heading that it is about."""
-    return (
-        bool(run.settings.shapes)
-        and _custom_shapes(run.folder, run.settings.shapes).need_whole_store
-    )
+    paths = run.settings.shapes
+    return bool(paths) and _custom_shapes(run.folder, paths).need_whole_store
 
 
 def _validate_graph(

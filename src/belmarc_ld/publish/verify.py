@@ -37,9 +37,8 @@ def verify(settings: Settings, progress: Progress) -> dict[str, str]:
         note.unlink(missing_ok=True)
         progress.stage("Checking files")
         damage = damaged_files(site)
-        if file_of(site.path, PRIVATE).exists() and not any(
-            name.endswith(".sqlite") for name in damage
-        ):
+        are_readable = not any(name.endswith(".sqlite") for name in damage)
+        if are_readable and file_of(site.path, PRIVATE).exists():
             damage.update(_differences(site, settings, progress))
         if damage:
             note.write_text(json.dumps(damage, indent=1) + "\n", "ascii")
@@ -115,9 +114,8 @@ def _differences(site: Site, settings: Settings, progress: Progress) -> Iterator
             for table, owners in draft.differences.items():
                 names = sorted(map(str, map(change.sources.name_of, owners)))
                 if table not in _NOT_COMPARED:
-                    found.append(
-                        f"{table}: {', '.join(names[:_NAMED])}" + ", …" * (len(names) > _NAMED)
-                    )
+                    more = ", …" if len(names) > _NAMED else ""
+                    found.append(f"{table}: {', '.join(names[:_NAMED])}{more}")
             if found and is_other_software:
                 found.append(
                     "the software, the shapes or the year have changed since the last build"

@@ -1,7 +1,7 @@
 """Finds the headings that some changes can affect, and what must be loaded to link those again.
 
 Why the window is enough. Two paths are *neighbours* if one asks for a key that the other offers
-(`ties.py`), or if they share a label. They are *kin* if a chain of tight ties joins them:
+(`ties_of`), or if they share a label. They are *kin* if a chain of tight ties joins them:
 parallels, names of one person, merges, references, and shared outside ids.
 
 1. What is loaded is linked as in the whole file. A link is loaded only with every record that
@@ -11,7 +11,7 @@ parallels, names of one person, merges, references, and shared outside ids.
    the ancestors of those, and on the facts of `WorkDatabase.schemes_with`. All that is loaded for
    each affected heading. A heading that is only cited is made of all its citations, so those are
    loaded too.
-3. All that others read of a heading is in its state (`STATES`). If a record or a state changes,
+3. All that others read of a heading is in its state (`_STATES`). If a record or a state changes,
    its neighbours and their kin are affected. If what lies above a heading changes, that goes for
    all below it. The window is linked again until it stops growing.
 
@@ -19,31 +19,39 @@ So a heading that is not affected has the same inputs as before. Where a fact ab
 changes, or outside concepts may lie within our hierarchy, the window is everything.
 """
 
+import re
 import sqlite3
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from enum import IntEnum
 from functools import cache
 from hashlib import blake2b
+from itertools import chain
+from typing import NamedTuple
+from zlib import crc32
 
 from belmarc_ld.links.hierarchy import Hierarchy
 from belmarc_ld.links.outside.sssom.terms import BROAD, NARROW, RELATED
-from belmarc_ld.mapping.model import Relation
-from belmarc_ld.mapping.outside_ids import comparable_uri
-from belmarc_ld.publish.entries import Inbox
-from belmarc_ld.publish.run import Member
-from belmarc_ld.publish.ties import Role, Ties, ties_of
+from belmarc_ld.mapping.model import ACCESS_POINT_RELATIONS, NAME_KINDS, PLACE_RELATIONS, Relation
+from belmarc_ld.mapping.outside_ids import canonical_uri, comparable_uri
+from belmarc_ld.mapping.text.normalising import heading_key, id_key
+from belmarc_ld.mapping.uris import AUTH, id_in
 from belmarc_ld.store.databases import column, json_list, json_rows, sql_list
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.resources import IN_SPAN, PathRange
 from belmarc_ld.store.schema import SourceRow, StateRow
 from belmarc_ld.store.sources import Sources
-from belmarc_ld.store.tables import Rows
+from belmarc_ld.store.tables import AliasRank, LinkRow, MappingRow, Rows
 from belmarc_ld.store.work_database import WorkDatabase
 
 # Beyond a third of a site, everything is quicker. A window is in memory, so it has a bound too.
 _WIDEST = (2000, 1 / 3, 150_000)
-_UNEQUAL = f"property IN {(BROAD, NARROW, RELATED)}"
-_ASKING = (Role.ASKS, Role.NEEDS)
+_UNEQUAL_PROPERTIES = (BROAD, NARROW, RELATED)
+_UNEQUAL = f"property IN {_UNEQUAL_PROPERTIES}"
+# Links whose effect runs along a whole chain of them, and not only to the next record.
+_TIGHT = frozenset({Relation.PARALLEL, Relation.SUCCESSOR, Relation.COVERED_BY, *NAME_KINDS})
+_TO_PLACES = frozenset(PLACE_RELATIONS.values())
+_FORENAME = re.compile(r"([^,(]+), ([^(]+)")
 _ROOT = (
     "(SELECT r.path FROM parallel p CROSS JOIN heading r ON r.row_id = root WHERE p.row_id = {})"
 )
@@ -62,7 +70,7 @@ def _targets(table: str, columns: str) -> str:
 _END = f"relation, t.path, t.label, t.scheme, t.record_type, {_ROOT.format('t.row_id')}"
 _CITED_UNDER = f"""incoming i CROSS JOIN heading t ON t.row_id = i.source
                    WHERE i.target = h.row_id AND relation = {Relation.NARROWER}"""
-STATES = f"""
+_STATES = f"""
     SELECT h.path,
         json_array(h.record_type, h.deleted, h.entity_type, h.scheme, h.label, h.language,
             {_ROOT.format("h.row_id")}, {_ends(_END, Relation.SUCCESSOR, Relation.SEE_ALSO)},
@@ -84,13 +92,125 @@ _STEP = """
         WHERE h.path IN (SELECT value FROM json_each(?1))"""
 
 
+class Role(IntEnum):
+    """Says what a key is to a record."""
+
+    OFFERS = 0  # the record is found by it
+    ASKS = 1
+    NEEDS = 2  # it asks for it tightly, so that both are always taken together
+    # An access point or a link to a place asks for it, which changes nothing for a record.
+    CITES = 3
+
+
+_ASKING = (Role.ASKS, Role.NEEDS)
+
+
+class Ties(NamedTuple):
+    """Holds the keys of one path: a set for each `Role`, and more."""
+
+    offers: set[int]
+    asks: set[int]
+    needs: set[int]
+    cites: set[int]
+    labels: set[int]  # which it offers, and which make each other holder its neighbour
+    links: list[set[int]]  # what each of its links asks for
+
+    def stored(self) -> str:
+        """Writes the keys with their roles, for the index."""
+        return str([key << 2 | role for role in range(len(Role)) for key in self[role]])  # type: ignore[operator]
+
+
+def ties_of(path: str, rows: Rows, mappings: Iterable[MappingRow] = ()) -> Ties:
+    """Lists the keys by which a record, or a path with no rows, finds others and is found.
+
+    Every lookup that linking and the rules make must have its key here, or a change will not reach
+    the record that depends on it. A key too many only costs time, so keys are loose, short hashes.
+    """
+    own = _id(path)
+    ties = Ties({own}, set(), set(), set(), set(), [])
+    heading = rows.heading[0] if rows.heading else None
+    is_gone = not heading or heading.deleted
+    if is_gone or (heading and heading.record_type not in ("authority", "work")):
+        ties.needs.add(own)  # whoever has taken over its id takes over its links and mappings
+    uris = [row.uri for row in mappings]
+    for _, rank, alias in rows.alias:
+        if rank == AliasRank.OUTSIDE:
+            uris.append(alias)
+        elif rank != AliasRank.MAPPED:
+            ties.offers.add(key := _id(AUTH, alias))
+            if is_gone:
+                ties.needs.add(key)
+    for key in map(_uri, uris):
+        ties.offers.add(key)
+        ties.needs.add(key)
+    if heading and heading.record_type != "work":
+        ties.offers.add(_key("text", heading.key))
+        ties.offers.update(_short_forms(heading.label))
+    for label in rows.label:
+        if label.role == "hidden":
+            ties.offers.add(_key("short", label.key))
+        elif label.key:
+            ties.labels.add(_key("text", label.key))
+    ties.offers.update(ties.labels)
+    for link in rows.link:
+        is_access_point = link.relation in ACCESS_POINT_RELATIONS and not path.startswith(AUTH)
+        ties.links.append(keys := set(_asked(link, is_access_point)))
+        is_tight = link.relation in _TIGHT or link.kind in _TIGHT
+        is_one_way = is_access_point or link.relation in _TO_PLACES
+        (ties.cites if is_one_way else ties.needs if is_tight else ties.asks).update(keys)
+    return ties
+
+
+def _asked(link: LinkRow, is_access_point: bool) -> Iterator[int]:
+    if link.target_path:
+        yield _id(link.target_path)
+        if link.system and (uri := canonical_uri(id_in(link.target_path), link.system)):
+            yield _uri(uri)
+    if link.local_path:
+        yield _id(link.local_path)
+    if link.target_uri:
+        yield _uri(link.target_uri)
+    for text in filter(None, (link.label, link.cited_as)):
+        yield _key("text", key := heading_key(text))
+        if is_access_point or link.relation == Relation.SUCCESSOR:
+            yield _key("short", key)
+        if is_access_point and link.entity_type == "person":
+            yield from _initial(text)
+
+
+def _short_forms(label: str) -> Iterator[int]:
+    """Yields what a note of deletion, or an access point, may call a heading."""
+    for qualifier in re.finditer(r" \(", label):
+        yield _key("short", heading_key(label[: qualifier.start()]))
+    yield from _initial(label)
+
+
+def _initial(label: str) -> Iterator[int]:
+    if name := _FORENAME.match(label):
+        yield _key("initial", f"{heading_key(name[1])} {heading_key(name[2])[:1]}")
+
+
+def _id(path: str, identifier: str = "") -> int:
+    """Ignores what a link may get wrong or add: an agency, leading zeros, look-alike letters."""
+    number = (identifier or id_in(path)).rpartition(")")[2]
+    return _key(path[:4], id_key(number.strip()).lstrip("0"))
+
+
+def _uri(uri: str) -> int:
+    return _key("uri", comparable_uri(uri))
+
+
+def _key(kind: str, text: str) -> int:
+    return crc32(f"{kind} {text}".encode())
+
+
 class TooWideError(Exception):
     """Nothing less than everything will do. The message says why."""
 
 
 def states(db: sqlite3.Connection, span: PathRange) -> Iterator[StateRow]:
     """Sums up what linking has made of some affected headings of a work database."""
-    for path, face, rest, upward, facts in db.execute(STATES, span):
+    for path, face, rest, upward, facts in db.execute(_STATES, span):
         digests = (_digest(text) for text in (face, face + rest + upward, upward))
         yield StateRow(path, *digests, facts)  # type: ignore[arg-type, call-arg]
 
@@ -101,20 +221,17 @@ def _digest(text: str) -> int:
 
 def _conclusions(facts: Mapping[str, int]) -> dict[str, str]:
     """Keeps of the facts what results depend on: which there are, in their commonest spelling."""
-    ranked = sorted(
-        (fact for fact in facts if facts[fact] > 0), key=lambda fact: (-facts[fact], fact)
-    )
-    return {
-        fact.lower(): fact for fact in ranked[::-1] if not fact.startswith(("living", "record"))
-    }
+    present = [fact for fact in +Counter(facts) if not fact.startswith(("living", "record"))]
+    commonest_last = sorted(present, key=lambda fact: (-facts[fact], fact), reverse=True)
+    return {fact.lower(): fact for fact in commonest_last}
 
 
 class Window:
     """Grows the set of affected paths, from those whose sources a draft has changed."""
 
-    def __init__(self, inbox: Inbox, sources: Sources, live: Release, changed: list[str]) -> None:
+    def __init__(self, sources: Sources, live: Release, changed: list[str]) -> None:
         self.affected: set[str] = set()
-        self._inbox, self._sources, self._live = inbox, sources, live
+        self._sources, self._live = sources, live
         self._mappings = live.manifest["mappings_digest"]
         least, share, most = _WIDEST
         size = sum(live.manifest["counts"].values()) - live.triple_count
@@ -125,7 +242,7 @@ class Window:
         self._check_size(changed)
         self._before: dict[str, Ties] = {}
         for path in changed:
-            old, new = inbox.stored(path), self._source(path)
+            old, new = sources.at(path, live.number), self._source(path)
             self._before[path] = self._ties_of(path, old)
             self._wake(path, with_works=not (old and new and old.state == new.state))
 
@@ -136,17 +253,16 @@ class Window:
             facts.subtract(state.facts.splitlines())
         return facts
 
-    def members(self) -> list[Member]:
-        """Lists all that the affected headings depend on. Those must have been mapped."""
+    def members(self) -> dict[str, list[int]]:
+        """Gives each path that the affected depend on, with the places of its links to load."""
         near = self._with_kin(self.affected.union(*map(self._neighbours, self.affected)))
         above = self._along(near, Relation.BROADER, Relation.NARROWER)
         waiting = [*above]
-        waiting += (
-            one for path in near for keys in self._ties(path).links for one in self._offering(keys)
-        )
-        waiting += (
-            one for path in above if not self._source(path) for one in self._neighbours(path)
-        )
+        for path in near:
+            waiting += self._offering(chain.from_iterable(self._ties(path).links))
+        for path in above:
+            if not self._source(path):
+                waiting += self._neighbours(path)
         loaded: set[str] = set()
         offered: set[int] = set()
         unmet: defaultdict[int, list[set[int]]] = defaultdict(list)  # links, by each of their keys
@@ -165,7 +281,11 @@ class Window:
                 else:
                     met.append(keys)
             waiting += self._kin(path).union(*map(self._offering, met)) - loaded
-        return [self._member(path, None if path in near else offered) for path in sorted(loaded)]
+        members = {}
+        for path in sorted(loaded):
+            links = enumerate(self._ties(path).links)
+            members[path] = [place for place, keys in links if path in near or keys & offered]
+        return members
 
     def grow(self, work_db: WorkDatabase, hierarchy: Hierarchy) -> bool:
         """Follows each change of a state, once the members are linked. Tells if it has grown."""
@@ -250,30 +370,16 @@ class Window:
         mappings = self._sources.mappings(self._mappings, [path]) if self._mappings else ()
         return ties_of(path, Rows.unpack(source.rows) if source else Rows(), mappings)
 
-    def _member(self, path: str, offered: Set[int] | None) -> Member:
-        """Gives a path with all its links, or with those that ask for an `offered` key."""
-        if not (source := self._source(path)):
-            return Member(path, "", Rows().pack(), b"")
-        links = self._ties(path).links
-        kept = [place for place, keys in enumerate(links) if offered is None or keys & offered]
-        entry = self._inbox.mapped(path) if path in self.affected else None
-        description = entry.description if entry else None
-        return Member(path, source.state, source.rows, source.record, description, kept)
-
     def _is_tangled(self, work_db: WorkDatabase) -> bool:
         """Tells whether a mapping may meet another link at a narrower outside concept."""
         rows = self._sources.mappings(self._mappings)
-        links = {
-            (row.path, row.property, row.uri)
-            for row in rows
-            if row.property in (BROAD, NARROW, RELATED)
-        }
-        query = f"""SELECT path, property, uri FROM outside CROSS JOIN heading USING (row_id)
+        links = {(row.property, row.uri) for row in rows if row.property in _UNEQUAL_PROPERTIES}
+        query = f"""SELECT property, uri FROM outside CROSS JOIN heading USING (row_id)
                     WHERE {_UNEQUAL}"""
         for db in (self._live.database(), work_db.db) if links else ():
             links.update(db.execute(query))
-        narrower = {comparable_uri(uri) for _, name, uri in links if name == NARROW}
-        return any(comparable_uri(uri) in narrower for _, name, uri in links if name != NARROW)
+        narrower = {comparable_uri(uri) for name, uri in links if name == NARROW}
+        return any(comparable_uri(uri) in narrower for name, uri in links if name != NARROW)
 
     def _check_size(self, paths: Set[str] | list[str]) -> None:
         if len(paths) > self._widest:

@@ -70,14 +70,13 @@ class Context(NamedTuple):
     live: Release | None
     continues_feed: bool
     is_whole: bool  # whether every heading is described, so that counts begin from zero
-    is_move: bool = False
+    is_move: bool
 
 
 @dataclass(slots=True)
 class Described:
     """Holds the rows of some resources, and how they differ from the live release."""
 
-    paths: list[str] = field(default_factory=list)
     tables: Tables = field(default_factory=lambda: defaultdict(list))
     counts: Counter[str] = field(default_factory=Counter)  # to add to the tallies
     shape_results: list[ShapeResult] = field(default_factory=list)
@@ -87,7 +86,7 @@ class Described:
     activities: list[tuple[str, str, str]] = field(default_factory=list)  # type, path, record type
     # The records with other triples or other public fields: path, record type, scheme, deleted.
     changed: list[tuple[str, str, str, int]] = field(default_factory=list)
-    fates: Counter[tuple[bool, str]] = field(default_factory=Counter)  # by `is_work`, as in Changes
+    fates: Counter[tuple[bool, str]] = field(default_factory=Counter)  # by being works, and fate
     losses: list[tuple[str, RawFinding]] = field(default_factory=list)  # of content, by path
 
 
@@ -132,7 +131,7 @@ class ReleaseWriter:
         work = partial(_describe_span, self._context, run.work_db.path)
         for described in run.workers.map(work, path_ranges(run.work_db.db, CHUNK)):
             self._add(described, [row[0] for row in described.tables["heading"]])
-            run.progress.advance(len(described.paths))
+            run.progress.advance(len(described.tables["document"]))
         self._draft.index(*VERSIONED.keys() - {"label"})
 
     def retire_headings(self, affected: Iterable[str]) -> None:
@@ -192,10 +191,8 @@ class ReleaseWriter:
             if document and not heading:
                 self._add(_retired(self._context, [document], {path}))
             if document and path not in told:
-                name, record_type = (
-                    ("Update", heading.record_type) if heading else ("Delete", "cited")
-                )
-                self._add_activities([(name, path, record_type)])
+                name = "Update" if heading else "Delete"
+                self._add_activities([(name, path, heading.record_type if heading else "cited")])
 
     def finish(self) -> None:
         """Stores the counts, pages the activities, and completes the manifest."""
@@ -229,9 +226,10 @@ class ReleaseWriter:
 
     def _add(self, described: Described, row_ids: list[int] | None = None) -> None:
         draft, tables, context = self._draft, described.tables, self._context
-        draft.replace("document", described.paths, tables["document"])
+        paths = [row[0] for row in tables["document"]]
+        draft.replace("document", paths, tables["document"])
         if row_ids:
-            draft.replace("state", described.paths, tables["state"])
+            draft.replace("state", paths, tables["state"])
             done = {name: draft.replace(name, row_ids, tables[name]) for name in _OF_A_HEADING}
             if context.is_whole:
                 tally, words = count_rows({name: set(tables[name]) for name in _COUNTED})
@@ -346,7 +344,6 @@ def _describe(context: Context, chunk: list[Resource], screened: Container[int] 
         before = index.document(one.path) if index else None
         before = before if before and before.listed else None
         packed = before.packed if before and before.own == one.own else one.packed
-        out.paths.append(one.path)
         out.tables["document"].append((one.path, 1, packed or pack_description(one.own)))
         is_changed = not before or before.resource.turtle() != turtle
         if is_changed or context.is_whole:
@@ -386,7 +383,6 @@ def _retired(context: Context, documents: list[Document], erased: Container[str]
             said = [("dct:identifier", literal(id_in(document.path)))]
         rest = Description.of(common=said)
         if document.listed or document.own != rest:
-            out.paths.append(document.path)
             out.tables["document"].append((document.path, 0, pack_description(rest)))
             _note_triples(out, document.triples(), set())
         if document.listed and context.continues_feed:
