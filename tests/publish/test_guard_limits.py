@@ -422,3 +422,14 @@ def test_a_newer_005_has_not_gone_back(tmp_path):
     built(tmp_path, topic("1", "ЛЕС", version="20240101"))
     report = built(tmp_path, topic("1", "ЛЕС", version="20250101"))
     assert records_with(report, "version-went-back") == []
+
+
+@pytest.mark.parametrize("cited", ["0", "9"])
+def test_losing_a_link_to_a_hidden_record_is_no_loss_of_content(tmp_path, cited):
+    """A heading that is only cited may come first or last among those that are written."""
+    settings = belmarc_ld.Settings(hidden_when=["995$x=1"])
+    under_cited = topic(3, "БОР", f"g {cited}"), topic(4, "ГАЙ", f"g {cited}")
+    built(tmp_path, topic(2, "ЛЕС", "g 3"), *under_cited, settings=settings)
+    report = built(tmp_path, record(3, "250 ##$aБОР", "995 ##$x1"), update=True, settings=settings)
+    assert records_with(report, "link-to-hidden") == ["2"]
+    assert records_with(report, "content-lost") == []

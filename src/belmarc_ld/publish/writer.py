@@ -34,7 +34,14 @@ from belmarc_ld.store.index import Index
 from belmarc_ld.store.manifest import Manifest, Scheme, SourceCounts
 from belmarc_ld.store.packing import pack_description
 from belmarc_ld.store.release import CHANGES, Release
-from belmarc_ld.store.resources import PathRange, Resource, path_ranges, resources
+from belmarc_ld.store.resources import (
+    IN_SPAN,
+    PathRange,
+    Resource,
+    path_ranges,
+    resources,
+    rows_by_heading,
+)
 from belmarc_ld.store.schema import (
     IS_LISTED_RECORD,
     OPEN,
@@ -327,9 +334,8 @@ def _describe_span(context: Context, work_db: Path, span: PathRange) -> Describe
     with closing(databases.read(work_db)) as db:
         db.execute("PRAGMA cache_size = -32768")  # each query meets the same headings
         chunk = list(resources(db, span, context.base))
-        row_ids = chunk[0].row_id, chunk[-1].row_id
-        query = "SELECT row_id FROM hidden_link WHERE row_id BETWEEN ? AND ?"
-        described = _describe(context, chunk, databases.column(db, query, *sorted(row_ids)))
+        screened = rows_by_heading(db, IN_SPAN, span, "1", "hidden_link USING (row_id)")
+        described = _describe(context, chunk, screened)
         described.tables.update(list_headings(db, span, chunk))
         described.tables["state"] = list(map(tuple, states(db, span)))
     return described
