@@ -51,11 +51,8 @@ def _copy_files(release: Release, copy: Path) -> None:
     kept = [release.dumps(name)["release"] for name in (*release.manifest["kept"], "")]
     folders = [f"{GRAPH}/{release.name}", *(f"{DUMPS}/{name}" for name in set(kept) if name)]
     files = [path for folder in folders for path in (release.site / folder).iterdir()]
-    files += [
-        path
-        for path in (release.site / CHANGES).iterdir()
-        if path.name.partition("-")[0] <= release.name
-    ]
+    patches = (release.site / CHANGES).iterdir()
+    files += [path for path in patches if path.name.partition("-")[0] <= release.name]
     copies: dict[int, Path] = {}  # by inode, since the first patch is a link to a dump
     for path in files:
         new = copy / path.relative_to(release.site)

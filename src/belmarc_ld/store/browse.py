@@ -109,9 +109,6 @@ def class_list(path: str, scheme: str, language: str) -> str:
 
 _MEMBERS = "SELECT row_id AS member, sort FROM listing WHERE list = ?"
 _LABELS = "SELECT place AS member, sort FROM label WHERE alphabet = ? AND alphabet != ''"
-_LINKED = """SELECT DISTINCT h.row_id AS member, sort
-             FROM {table} CROSS JOIN heading h ON h.row_id = {there}
-             WHERE {here} = ? AND relation {relations}"""
 
 
 class Browse:
@@ -127,9 +124,8 @@ class Browse:
         """Lists the targets of a heading's links, in filing order."""
         if relation == Relation.NARROWER:
             return Listing(self._db, _MEMBERS, list_name(ListKind.NARROWER, row_id))
-        rows = _LINKED.format(
-            table="edge", here="source", there="target", relations=f"= {relation}"
-        )
+        rows = f"""SELECT row_id AS member, sort FROM edge CROSS JOIN heading ON row_id = target
+                   WHERE source = ? AND relation = {relation}"""
         return Listing(self._db, rows, str(row_id))
 
     def count_narrower(self, row_id: int) -> int:
@@ -138,8 +134,9 @@ class Browse:
 
     def citing(self, row_id: int) -> Listing:
         """Lists the authority records that link to a cited heading, in filing order."""
-        others = f"NOT IN {sql_list(ACCESS_POINT_RELATIONS)}"
-        rows = _LINKED.format(table="incoming", here="target", there="source", relations=others)
+        rows = f"""SELECT DISTINCT row_id AS member, sort
+                   FROM incoming CROSS JOIN heading ON row_id = source
+                   WHERE target = ? AND relation NOT IN {sql_list(ACCESS_POINT_RELATIONS)}"""
         return Listing(self._db, rows, str(row_id))
 
     def works(self, row_id: int, role: str) -> Listing:
@@ -149,21 +146,21 @@ class Browse:
 
     def works_as_turtle(self, path: str, page: int) -> tuple[str, bool]:
         """Writes a page of the works that cite a heading, and tells whether there are more."""
-        heading, uris, lines, has_more = self._index.heading_at(path), self._index.uris, [], False
-        for role in dict.fromkeys(WORK_ROLES.values()) if heading else ():
-            assert heading
+        heading, uris = self._index.heading_at(path), self._index.uris
+        if not heading or heading.record_type == "cited":  # whose document has them all
+            return "", False
+        lines, has_more, end = [], False, page * _WORKS_IN_A_DOCUMENT
+        query = "SELECT relation FROM edge WHERE source = ? AND target = ?"
+        for role in dict.fromkeys(WORK_ROLES.values()):
             listed = self.works(heading.row_id, role)
-            has_more |= len(listed) > page * _WORKS_IN_A_DOCUMENT
-            start = (page - 1) * _WORKS_IN_A_DOCUMENT
-            for work in self._index.headings(listed[start : start + _WORKS_IN_A_DOCUMENT]):
-                query = "SELECT relation FROM edge WHERE source = ? AND target = ?"
+            has_more |= len(listed) > end
+            for work in self._index.headings(listed[end - _WORKS_IN_A_DOCUMENT : end]):
                 for relation in column(self._db, query, work.row_id, heading.row_id):
                     subject, name = f"<{uris.of(work.path)}>", LINK_PROPERTIES[relation].common
                     lines.append(f"{subject} {name} <{uris.of(path)}> .\n")
                     if work.label:
                         lines.append(f"{subject} dct:title {literal(work.label)} .\n")
-        is_cited = bool(heading and heading.record_type == "cited")  # whose document has them all
-        return ("", False) if is_cited else ("".join(dict.fromkeys(lines)), has_more)
+        return "".join(dict.fromkeys(lines)), has_more
 
     def top_headings(self, scheme: str, language: str) -> Listing:
         """Lists the headings where a scheme's trees begin, in filing order."""

@@ -84,35 +84,29 @@ class CodeResources:
             yield Resource(path, f"<{self.base}{path}>", own, record_type=space)
 
     def _describe(self, path: str, space: str, names: list[str], members: list[str]) -> Description:
-        base, labels = self.base, self._literals(path)
-        skos: list[Pair] = []
-        mads: list[Pair] = []
-        mentioned: list[str] = []
-        if space != CODE:
-            skos = [("skos:notation", literal(names[-1]))]
+        base, common = self.base, [("rdfs:label", label) for label in self._literals(path)]
+        if space == CODE:
+            return Description.of(common=common)
+        above = parent(path)
+        skos = [("a", "skos:Concept" if above else "skos:ConceptScheme")]
+        skos.append(("skos:notation", literal(names[-1])))
+        for language, label in self.labels(path).items():
             # SKOS tools want a language, and a bare number reads the same in each of ours.
-            skos += [
-                ("skos:prefLabel", literal(label, tag))
-                for language, label in self.labels(path).items()
-                for tag in ([language] if language else LANGUAGES)
-            ]
-        if space != CODE and len(names) == 1:
-            skos = [("a", "skos:ConceptScheme"), *skos]
-            skos += [("skos:hasTopConcept", f"<{base}{member}>") for member in members]
-            mads = [("a", "madsrdf:MADSScheme")] if space == SCHEME else []
-        elif space == CLASS:
-            system, above = path.rpartition("/")[0], parent(path)
+            tags = [language] if language else LANGUAGES
+            skos += [("skos:prefLabel", literal(label, tag)) for tag in tags]
+        mentioned = members
+        if above:
+            system = path.rpartition("/")[0]
             upwards = "skos:topConceptOf" if above == system else "skos:broader"
-            skos = [("a", "skos:Concept"), *skos, ("skos:inScheme", f"<{base}{system}>")]
-            skos.append((upwards, f"<{base}{above}>"))
-            skos += [("skos:narrower", f"<{base}{member}>") for member in members]
-            mentioned = [system, above]
-        mentioned += members if space == CLASS else []
-        common = [("rdfs:label", label) for label in labels]
-        credited, nodes = self.credits.describe(base + path) if space == SCHEME else ([], "")
-        return Description.of(
-            skos=skos, mads=mads, common=common + credited, common_nodes=nodes, terms=mentioned
-        )
+            skos += [("skos:inScheme", f"<{base}{system}>"), (upwards, f"<{base}{above}>")]
+            mentioned = [system, above, *members]
+        downwards = "skos:narrower" if above else "skos:hasTopConcept"
+        skos += [(downwards, f"<{base}{member}>") for member in members]
+        if space == CLASS:
+            return Description.of(skos=skos, common=common, terms=mentioned)
+        credited, nodes = self.credits.describe(base + path)
+        mads = [("a", "madsrdf:MADSScheme")]
+        return Description.of(skos=skos, mads=mads, common=common + credited, common_nodes=nodes)
 
     def labels(self, path: str) -> dict[str, str]:
         """Returns the labels by language. What has no name gets its code, in no language."""

@@ -28,9 +28,8 @@ def find_damage(release: Release, *, thorough: bool = False) -> dict[str, str]:
     Each file must open and have its size, which is quick enough for every call of `health`.
     A thorough check compares their checksums too.
     """
-    damage = noted_damage(release.site) | damaged_dumps(
-        release.site, release.dumps(), thorough=thorough
-    )
+    damage = noted_damage(release.site)
+    damage.update(damaged_dumps(release.site, release.dumps(), thorough=thorough))
     try:
         with closing(connect(release.site, PUBLIC, release.number)) as db:
             db.execute("SELECT * FROM document WHERE path = ?", (release.manifest["example"],))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, get_args
 
 T = TypeVar("T")
+Row = TypeVar("Row", bound=NamedTuple)
 
 AFTER_ALL = "\U0010ffff"  # a prefix followed by this is above every text that has the prefix
 LISTED = "(SELECT value FROM json_each(?))"  # follows IN
@@ -77,6 +78,11 @@ def batches(values: Iterable[T], size: int) -> Iterator[list[T]]:
     remaining = iter(values)
     while batch := list(islice(remaining, size)):
         yield batch
+
+
+def select(db: sqlite3.Connection, kind: type[Row], rest: str, *values: object) -> Iterator[Row]:
+    """Yields rows of a type, from the columns that it names. `rest` is what follows FROM."""
+    return map(kind._make, db.execute(f"SELECT {', '.join(kind._fields)} FROM {rest}", values))
 
 
 def column(db: sqlite3.Connection, query: str, *parameters: object) -> list[Any]:

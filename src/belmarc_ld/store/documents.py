@@ -1,17 +1,19 @@
 """Joins what a site stores of one resource into the document that is served."""
 
-from collections.abc import Callable
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from belmarc_ld.mapping.rdf.formats import triples_of
 from belmarc_ld.mapping.rdf.framing import Node, frame
-from belmarc_ld.mapping.rdf.turtle import Description, block
+from belmarc_ld.mapping.rdf.turtle import Description
 from belmarc_ld.records.model import Record
 from belmarc_ld.store.code_resources import CodeResources
 from belmarc_ld.store.packing import read_record_json, unpack_description
 from belmarc_ld.store.resources import Resource, surroundings
-from belmarc_ld.store.schema import DocumentRow
 from belmarc_ld.store.uris import Uris
+
+if TYPE_CHECKING:
+    from belmarc_ld.store.index import Index
 
 
 class Document:
@@ -20,17 +22,10 @@ class Document:
     Its links are read only when they are asked for, since a page need not read 20,000 of them.
     """
 
-    def __init__(
-        self,
-        row: DocumentRow,
-        codes: CodeResources,
-        uris: Uris,
-        linked: Callable[[], Resource | None],
-    ) -> None:
-        self.path, self.listed, self.packed = row.path, bool(row.listed), row.packed
-        self.uri = uris.of(row.path)
+    def __init__(self, index: "Index", path: str, listed: int, packed: bytes) -> None:
+        self._index, self.path, self.listed, self.packed = index, path, bool(listed), packed
+        self.uri = index.uris.of(path)
         self.subject = f"<{self.uri}>"
-        self._codes, self._uris, self._linked = codes, uris, linked
 
     @cached_property
     def own(self) -> Description:
@@ -40,7 +35,8 @@ class Document:
     @cached_property
     def resource(self) -> Resource:
         """Gives the resource with its links."""
-        return self._linked() or Resource(self.path, self.subject, self.own)
+        linked = self._index.resources("h.path = ?", self.path)
+        return next(linked, None) or Resource(self.path, self.subject, self.own)
 
     def triples(self) -> set[bytes]:
         """Returns what the resource adds to the graph, as lines of N-Triples."""
@@ -49,15 +45,12 @@ class Document:
     @cached_property
     def turtle(self) -> str:
         """Gives all that is served: the description, and the labels of what it mentions."""
-        return served_turtle(self.resource, self._codes, self._uris)
+        return served_turtle(self.resource, self._index.codes, self._index.uris)
 
     def without_links(self) -> str:
         """Returns what the resource says of itself, without its links to other headings."""
-        return (
-            block(self.subject, self.own.statements())
-            + self.own.nodes()
-            + _terms(self.own, self._codes)
-        )
+        turtle = Resource(self.path, self.subject, self.own).turtle()
+        return turtle + _terms(self.own, self._index.codes)
 
     def own_node(self) -> Node:
         """Returns `without_links` as a JSON-LD tree."""

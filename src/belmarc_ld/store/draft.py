@@ -17,7 +17,7 @@ from belmarc_ld.errors import SiteError
 from belmarc_ld.store import databases, schema, search_index
 from belmarc_ld.store.databases import LISTED, TableSchema, batches, column, json_list
 from belmarc_ld.store.feed import now
-from belmarc_ld.store.manifest import Manifest, content_digest, manifest_of
+from belmarc_ld.store.manifest import Manifest, content_digest, content_of, manifest_of
 from belmarc_ld.store.release import CHANGES, DUMPS, GRAPH, Release
 from belmarc_ld.store.schema import OPEN, PRIVATE, PUBLIC, VERSIONED, IndexedLabel, file_of
 from belmarc_ld.store.site import Site, put_in_place
@@ -124,8 +124,7 @@ class Draft:
 
     def content(self, digest: str) -> Any:
         """Reads the captions or the face that an earlier release was built with."""
-        found = column(self.db, "SELECT content FROM private.content WHERE digest = ?", digest)
-        return json.loads(found[0]) if found else {}
+        return content_of(self.db, digest, "private.content")
 
     def save(
         self, manifest: Manifest, contents: Iterable[object], files: Sequence[str] = _FILES
@@ -206,9 +205,8 @@ class Draft:
         """Deletes the old rows that no version needs, and leaves no byte of any deleted row."""
         db = self.db
         for name, table in VERSIONED.items():
-            until = (
-                int(manifest["versions_from"]) if table.has_history or name == "source" else OPEN
-            )
+            is_needed = table.has_history or name == "source"
+            until = int(manifest["versions_from"]) if is_needed else OPEN
             db.execute(f"DELETE FROM {table.file}.{name} WHERE until < {OPEN} AND until <= {until}")
         db.execute("DELETE FROM private.hold WHERE release < ?", (int(manifest["name"]),))
         search_index.index_afresh(db)

@@ -1,6 +1,5 @@
 """Reads the history of a site: the pages of its change feed, and when each record last changed."""
 
-import json
 import sqlite3
 from collections.abc import Iterator
 from datetime import UTC, datetime
@@ -8,15 +7,17 @@ from functools import cached_property
 from typing import NamedTuple
 
 from belmarc_ld.mapping.uris import AUTH
-from belmarc_ld.store.databases import column
-from belmarc_ld.store.manifest import Manifest
-from belmarc_ld.store.schema import VERSIONED, Activity, Item
+from belmarc_ld.store.databases import column, select
+from belmarc_ld.store.manifest import Manifest, last_manifest
+from belmarc_ld.store.schema import Activity, Item
 
 PAGE_SIZE = 500
 RECORD_TYPES = ("authority", "reference", "explanatory", "work")  # which a release counts
 LEFT_THE_SET = 2  # as an item's `deleted`: the record is now in another scheme
 PATCHES = ("added", "removed")
 TIME_FORMAT = "%Y-%m-%dT%H:%M:%SZ"
+_ITEMS = "item WHERE record_type != 'work'"
+_IN_ITS_SET = f"deleted != {LEFT_THE_SET}"
 
 
 class FeedPage(NamedTuple):
@@ -44,28 +45,23 @@ class Feed:
 
     def activity_count(self) -> int:
         """Counts the activities of all releases."""
-        return (
-            self._number("max(number) FROM activity")
-            - self._number("min(number) FROM activity")
-            + 1
-        )
+        [last] = column(self._db, "SELECT coalesce(max(number), 0) FROM activity")
+        [first] = column(self._db, "SELECT coalesce(min(number), 0) FROM activity")
+        return int(last - first + 1)
 
     def first_page(self) -> int:
         """Returns the number of the oldest page, which is above 1 if the history began anew."""
-        return self._number("min(number) FROM page")
+        return int(column(self._db, "SELECT coalesce(min(number), 0) FROM page")[0])
 
     def release(self, number: int) -> Manifest | None:
         """Finds a release of the history, whether it is kept or not."""
         if not int(self._manifest["history_from"]) <= number <= int(self._manifest["name"]):
             return None
-        found = column(self._db, "SELECT manifest FROM release WHERE number = ?", number)
-        return json.loads(found[0]) if found else None
+        return last_manifest(self._db, "number = ?", number)
 
     def before(self, release: Manifest) -> Manifest | None:
         """Finds the release that one followed."""
-        query = "SELECT manifest FROM release WHERE number < ? ORDER BY number DESC LIMIT 1"
-        found = column(self._db, query, int(release["name"]))
-        return json.loads(found[0]) if found else None
+        return last_manifest(self._db, "number < ?", int(release["name"]))
 
     def page(self, number: int) -> FeedPage | None:
         """Reads a page, if there is one of that number."""
@@ -83,9 +79,8 @@ class Feed:
 
     def activities(self, first: int, last: int) -> Iterator[Activity]:
         """Yields the activities between two numbers."""
-        query = f"""SELECT {VERSIONED["activity"].columns} FROM activity
-                    WHERE number BETWEEN ? AND ? ORDER BY number"""
-        return map(Activity._make, self._db.execute(query, (first, last)))
+        between = "activity WHERE number BETWEEN ? AND ? ORDER BY number"
+        return select(self._db, Activity, between, first, last)
 
     @cached_property
     def published(self) -> dict[int, str]:
@@ -99,7 +94,7 @@ class Feed:
 
     def item(self, path: str) -> Item | None:
         """Returns the last change of the authority record or the tombstone at a path."""
-        return next(iter(self._items(f"path = ? AND deleted != {LEFT_THE_SET}", path)), None)
+        return next(select(self._db, Item, f"{_ITEMS} AND {_IN_ITS_SET} AND path = ?", path), None)
 
     def items(
         self,
@@ -117,21 +112,15 @@ class Feed:
         numbers = [number for number, time in self.published.items() if start <= time <= end]
         if not numbers:
             return []
-        condition = "(release, path) > (?, ?) AND release <= ?"
+        rows = f"{_ITEMS} AND (release, path) > (?, ?) AND release <= ?"
         parameters: list[object] = [*max(after, (min(numbers), "")), max(numbers)]
         if scheme is not None:
-            condition += " AND scheme = ?"
+            rows += " AND scheme = ?"
             parameters.append(scheme)
         else:
-            condition += f" AND deleted != {LEFT_THE_SET}"
+            rows += f" AND {_IN_ITS_SET}"
         if library is not None:
-            condition += " AND instr(path, ?) = 1" if library else " AND path NOT GLOB ?"
+            rows += " AND instr(path, ?) = 1" if library else " AND path NOT GLOB ?"
             parameters.append(f"{AUTH}/{library}/" if library else "*/*/*")
-        return self._items(f"{condition} ORDER BY release, path LIMIT ?", *parameters, size)
-
-    def _items(self, condition: str, *parameters: object) -> list[Item]:
-        query = f"SELECT {VERSIONED['item'].columns} FROM item WHERE record_type != 'work' AND "
-        return list(map(Item._make, self._db.execute(query + condition, parameters)))
-
-    def _number(self, what: str) -> int:
-        return int(column(self._db, f"SELECT {what}")[0] or 0)
+        parameters.append(size)
+        return list(select(self._db, Item, f"{rows} ORDER BY release, path LIMIT ?", *parameters))

@@ -1,7 +1,8 @@
 """Reads the past: a heading's versions in a cataloguer's words, and a release as a SPARQL Update.
 
-So an update never says what is dropped, and needs no names for a store's blank nodes. It may be run
-twice. A resource's triples are those of its URI, of its URI's fragments, and of their lists.
+An update drops all of a changed resource and inserts it anew. So it never says what is dropped,
+needs no names for a store's blank nodes, and may be run twice. A resource's triples are those of
+its URI, of its URI's fragments, and of their lists.
 """
 
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ from belmarc_ld.mapping.rdf.turtle import PREFIXES, Description, block
 from belmarc_ld.store.databases import column
 from belmarc_ld.store.feed import Feed
 from belmarc_ld.store.index import HEADING_COLUMNS
-from belmarc_ld.store.manifest import Manifest, manifest_of
+from belmarc_ld.store.manifest import Manifest, last_manifest
 from belmarc_ld.store.packing import unpack_description
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
@@ -90,9 +91,9 @@ class History:
 
     def manifest(self, number: int) -> Manifest | None:
         """Finds a release whose rows the site has. A migrated site may lack some."""
-        query = "SELECT 1 FROM release WHERE number = ? AND manifest ->> 'kept' NOT NULL"
-        is_known = self.first <= number <= self._release.number and column(self._db, query, number)
-        return manifest_of(self._db, number) if is_known else None
+        if not self.first <= number <= self._release.number:
+            return None
+        return last_manifest(self._db, "number = ? AND manifest ->> 'kept' NOT NULL", number)
 
     def versions(self, path: str) -> list[PastVersion]:
         """Lists a resource's versions, oldest first. A migration packs all anew, and makes none."""
@@ -143,12 +144,13 @@ class History:
         if (manifest := self.manifest(number)) and manifest["kind"] != "migration":
             removed += self._links(path, number - 1, "until = ?2 + 1", language)
             added += self._links(path, number, "since = ?2", language)
-        both = {(one.title, one.path) for one in removed} & {(one.title, one.path) for one in added}
-        sides = (
-            [one for one in side if not one.path or one[::3] not in both]
-            for side in (removed, added)
+        # A link whose row is only replaced, as when it enters SKOS, has not changed.
+        kept = {(one.title, one.path) for one in removed if one.path}
+        kept &= {(one.title, one.path) for one in added}
+        return Difference(
+            [one for one in removed if (one.title, one.path) not in kept],
+            [one for one in added if (one.title, one.path) not in kept],
         )
-        return Difference(*sides)
 
     def changed_in(
         self, number: int, change: str = "", kind: str = "", scheme: str = ""

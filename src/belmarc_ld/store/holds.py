@@ -29,8 +29,8 @@ def read_holds(db: sqlite3.Connection, release: int, *, later: bool = False) -> 
         (release, later),
     )
     return {
-        row[0]: Hold(SourceRow._make(row[:-4]), row[-3], json.loads(row[-2]), row[-1])
-        for row in rows
+        path: Hold(SourceRow(path, *source), code, json.loads(details), decision)
+        for path, *source, _release, code, details, decision in rows
     }
 
 

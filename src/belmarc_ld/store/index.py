@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.uris import AUTH, CLASS, SCHEME, Naming, id_in, library_in
 from belmarc_ld.store.code_resources import CodeResources
-from belmarc_ld.store.databases import AFTER_ALL, column, sql_list
+from belmarc_ld.store.databases import AFTER_ALL, column, select, sql_list
 from belmarc_ld.store.documents import Document
 from belmarc_ld.store.resources import INGREDIENTS, Ingredients, Resource, resource_of
-from belmarc_ld.store.schema import VERSIONED, DocumentRow, IndexedHeading, IndexedLabel, list_name
+from belmarc_ld.store.schema import IndexedHeading, IndexedLabel, list_name
 from belmarc_ld.store.tables import AliasRank, MappedRow
 from belmarc_ld.store.uris import Uris
 
@@ -29,23 +29,18 @@ class Index:
 
     def document(self, path: str) -> Document | None:
         """Returns the description of any resource whose URI answers."""
-        query = "SELECT listed, packed FROM document WHERE path = ?"
-        if not (row := self.db.execute(query, (path,)).fetchone()):
-            return None
-        return Document(
-            DocumentRow(path, *row),
-            self.codes,
-            self.uris,
-            lambda: next(self.resources("h.path = ?", path), None),
-        )
+        query = "SELECT path, listed, packed FROM document WHERE path = ?"
+        row = self.db.execute(query, (path,)).fetchone()
+        return Document(self, *row) if row else None
 
     def linked_document(self, path: str) -> Document | None:
         """Returns the same by one query, for a caller that is sure to want its links."""
-        if not (row := self.ingredients("h.path = ?", path).fetchone()):
+        row = self.ingredients("h.path = ?", path).fetchone()
+        if not row:
             return self.document(path)
-        resource = resource_of(Ingredients.read(*row), self.uris)
-        document = Document(DocumentRow(path, 1, row[1]), self.codes, self.uris, lambda: resource)
-        document.own = resource.own
+        document = Document(self, path, True, row[1])
+        document.resource = resource_of(Ingredients.read(*row), self.uris)
+        document.own = document.resource.own
         return document
 
     def ingredients(self, condition: str, *values: object) -> sqlite3.Cursor:
@@ -120,14 +115,12 @@ class Index:
 
     def mappings(self, row_id: int) -> list[MappedRow]:
         """Returns the links that files of mappings have given to a heading."""
-        query = f"SELECT {VERSIONED['mapped'].columns} FROM mapped WHERE row_id = ?"
-        return list(map(MappedRow._make, self.db.execute(query, (row_id,))))
+        return list(select(self.db, MappedRow, "mapped WHERE row_id = ?", row_id))
 
-    def labels(self, row_id: int, *, with_replaced: bool = False) -> list[IndexedLabel]:
+    def labels(self, row_id: int) -> list[IndexedLabel]:
         """Returns the labels of a heading in the order of its record. A tombstone has none."""
-        query = f"""SELECT {VERSIONED["label"].columns} FROM label
-                    WHERE row_id = ? AND (? OR role != 'replaced') ORDER BY ordinal"""
-        return list(map(IndexedLabel._make, self.db.execute(query, (row_id, with_replaced))))
+        rows = "label WHERE row_id = ? AND role != 'replaced' ORDER BY ordinal"
+        return list(select(self.db, IndexedLabel, rows, row_id))
 
     def linked(self, row_id: int, relation: Relation) -> Iterator[IndexedHeading]:
         """Yields the targets of a heading's links by path. `Browse.linked` files them."""

@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from hashlib import blake2b
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from belmarc_ld.mapping.rdf.formats import FORMATS
 from belmarc_ld.mapping.rdf.turtle import fingerprint
@@ -147,6 +147,18 @@ def manifest_of(db: sqlite3.Connection, number: int, table: str = "release") -> 
     [text] = column(db, f"SELECT manifest FROM {table} WHERE number = ?", number)
     manifest: Manifest = json.loads(text)
     return manifest
+
+
+def last_manifest(db: sqlite3.Connection, condition: str, *values: object) -> Manifest | None:
+    """Reads the manifest of the last release that meets an SQL condition, if any does."""
+    [number] = column(db, f"SELECT max(number) FROM release WHERE {condition}", *values)
+    return manifest_of(db, number) if number else None
+
+
+def content_of(db: sqlite3.Connection, digest: str, table: str = "content") -> Any:
+    """Reads the captions or the face that a release was built with."""
+    found = column(db, f"SELECT content FROM {table} WHERE digest = ?", digest)
+    return json.loads(found[0]) if found else {}
 
 
 def content_digest(content: object) -> str:

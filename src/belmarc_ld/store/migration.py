@@ -39,13 +39,14 @@ from belmarc_ld.store.schema import (
     PUBLIC,
     VERSIONED,
     IndexedHeading,
+    Item,
     SourceRow,
     State,
     file_of,
 )
 from belmarc_ld.store.site import Site, link_or_copy, locked, put_in_place
 from belmarc_ld.store.sources import Remains, Sources, source_from_public, with_record
-from belmarc_ld.store.tables import AliasRank, MappingRow
+from belmarc_ld.store.tables import AliasRank, MappingRow, MappingSetRow
 
 _RELEASES, _POINTER, _HARVESTS = "releases", "current", "harvests.json"
 _MIGRATED = ".migrated"  # in `releases`, once the new files are there
@@ -150,10 +151,8 @@ def _kept_names(old: Path) -> list[str]:
     if not names or current != names[-1]:
         raise SiteError(f"{old / _POINTER} must name the newest folder in {old / _RELEASES}")
     with suppress(*_DAMAGE):  # a `forget` may have been stopped before it had deleted the others
-        first = json.loads((old / _RELEASES / current / "manifest.json").read_bytes())[
-            "erased_before"
-        ]
-        return [name for name in names if name >= first]
+        manifest = json.loads((old / _RELEASES / current / "manifest.json").read_bytes())
+        return [name for name in names if name >= manifest["erased_before"]]
     return names
 
 
@@ -166,7 +165,10 @@ def _import_release(draft: Draft, folder: Path, is_current: bool, kept: int) -> 
     sources, index = Sources(draft), Index(draft.db, CodeResources(old["base"], captions))
     draft.index(*VERSIONED)
     with closing(databases.read(folder / "index.sqlite")) as db:
-        _import_documents(draft, db, old["base"])
+        documents = db.execute("SELECT path, listed, packed FROM document ORDER BY path")
+        for batch in batches(documents, _BATCH):
+            rows = [(path, listed, _repacked(one, old["base"])) for path, listed, one in batch]
+            draft.replace("document", [row[0] for row in rows], rows)
         _import_headings(draft, sources, index, db, old["format"])
     _import_sources(draft, sources, index, folder / "private")
     gone = ((path, index.heading_at(path)) for path in merged["forgotten"])
@@ -196,23 +198,13 @@ def _import_release(draft: Draft, folder: Path, is_current: bool, kept: int) -> 
     return draft.manifest(draft.name)
 
 
-def _import_documents(draft: Draft, db: sqlite3.Connection, base: str) -> None:
-    """Keeps each document whole, with its links as text, which go where MADS would be."""
-    for batch in batches(
-        db.execute("SELECT path, listed, packed FROM document ORDER BY path"), _BATCH
-    ):
-        rows = []
-        for path, listed, packed in batch:
-            text = isal_zlib.decompress(packed).decode()
-            _, statements, links, nodes, _, terms, marc = text.split("\x1e")
-            paths = "".join(
-                f"{line[len(base) + 1 :].partition('>')[0]} " for line in terms.splitlines()
-            )
-            said = Description(
-                mads=links, common=statements, common_nodes=nodes, terms=paths, marc=marc
-            )
-            rows.append((path, listed, pack_description(said)))
-        draft.replace("document", [row[0] for row in rows], rows)
+def _repacked(document: bytes, base: str) -> bytes:
+    """Keeps a document whole, with its links as text, which go where MADS would be."""
+    text = isal_zlib.decompress(document).decode()
+    _, statements, links, nodes, _, labels, marc = text.split("\x1e")
+    terms = "".join(f"{line[len(base) + 1 :].partition('>')[0]} " for line in labels.splitlines())
+    said = Description(mads=links, common=statements, common_nodes=nodes, terms=terms, marc=marc)
+    return pack_description(said)
 
 
 def _import_headings(
@@ -243,16 +235,14 @@ def _import_headings(
     former.update((n, id_in(path)) for n, path in claims)
     cited = sql_list((*ACCESS_POINT_RELATIONS, Relation.PART_OF))
     edges = db.execute(f"SELECT source, relation, target FROM edge WHERE relation IN {cited}")
-    for table, owner, found in (
-        ("successor", "source", [(new[source], new[target]) for source, target in steps]),
-        ("alias", "row_id", [(new[n], AliasRank.FORMER.value, one) for n, one in former]),
-        (
-            "edge",
-            "source",
-            [(new[source], relation, new[target], 1) for source, relation, target in edges],
-        ),
-    ):
-        draft.replace(table, column(draft.db, f"SELECT DISTINCT {owner} FROM {table}"), found)
+    tables: dict[str, list[Any]] = {
+        "successor": [(new[source], new[target]) for source, target in steps],
+        "alias": [(new[n], AliasRank.FORMER.value, one) for n, one in former],
+        "edge": [(new[source], relation, new[target], 1) for source, relation, target in edges],
+    }
+    for name, found in tables.items():
+        owners = column(draft.db, f"SELECT DISTINCT {VERSIONED[name].owner} FROM {name}")
+        draft.replace(name, owners, found)
 
 
 def _without_nulls(row: tuple[Any, ...]) -> list[Any]:
@@ -264,35 +254,29 @@ def _import_sources(draft: Draft, sources: Sources, index: Index, private: Path)
     envelopes = {path: rest for path, *rest in _lines(private, "envelopes")}
     seen: set[str] = set()
 
-    def put(batch: list[SourceRow]) -> None:
-        for place, source in enumerate(batch):
-            identifier, datestamp, bare = envelopes.get(source.path, ("", "", 0))
-            batch[place] = source._replace(identifier=identifier, datestamp=datestamp, bare=bare)
-            seen.add(source.path)
-        sources.put(batch)
+    def in_envelope(source: SourceRow) -> SourceRow:
+        identifier, datestamp, bare = envelopes.get(source.path, ("", "", 0))
+        return source._replace(identifier=identifier, datestamp=datestamp, bare=bare)
 
     for name, state in _STATES.items():
         for lines in batches(_lines(private, name), _BATCH):
             batch, places = [], []
             for file, position, *fields in lines:
                 record = convert(fields, Record)
-                path = path_of(
-                    WORK if record.is_bibliographic else AUTH, plain(record.control("001"))
-                )
-                heading = index.heading_at(path) if state != State.IN_USE else None
-                remains = (
-                    Remains.published(index, heading).write() if heading and heading.deleted else ""
-                )
-                batch.append(with_record(SourceRow(path, state.value, remains=remains), record))
-                places.append((path, file.encode(errors="replace").decode(), position))
-            put(batch)
-            sources.numbers([path for path, _, _ in places])
+                space = WORK if record.is_bibliographic else AUTH
+                source = SourceRow(path_of(space, plain(record.control("001"))), state.value)
+                heading = index.heading_at(source.path) if state != State.IN_USE else None
+                if heading and heading.deleted:
+                    source = source._replace(remains=Remains.published(index, heading).write())
+                batch.append(in_envelope(with_record(source, record)))
+                places.append((source.path, file.encode(errors="replace").decode(), position))
+            sources.put(batch)
+            seen.update(sources.numbers([source.path for source in batch]))
             sources.note_places(places)
-    unseen = filter(
-        None, map(index.heading_at, [path for path in index.paths() if path not in seen])
-    )
-    for headings in batches(unseen, _BATCH):
-        put([source_from_public(index, one) for one in headings if one.record_type != "cited"])
+    published = index.select("heading h WHERE record_type != 'cited' ORDER BY path")
+    for headings in batches((one for one in published if one.path not in seen), _BATCH):
+        sources.put([in_envelope(source_from_public(index, one)) for one in headings])
+        seen.update(one.path for one in headings)
     draft.replace("source", set(column(draft.db, "SELECT path FROM source")) - seen, [])
 
 
@@ -308,11 +292,8 @@ def _import_mappings(sources: Sources, path: Path, manifest: dict[str, Any]) -> 
     if not path.exists():
         return []
     with closing(databases.read(path)) as db:
-        manifest["mapping_sets"] = db.execute(
-            "SELECT set_id, file, title, url FROM mapping_set"
-        ).fetchall()
-        rows = db.execute(f"SELECT {', '.join(MappingRow._fields)} FROM mapping")
-        sources.put_mappings(digest, rows)
+        manifest["mapping_sets"] = list(databases.select(db, MappingSetRow, "mapping_set"))
+        sources.put_mappings(digest, databases.select(db, MappingRow, "mapping"))
         return [
             Linkset(source=source, property=name, uri_space=space, triples=triples)
             for source, name, space, triples in db.execute("SELECT * FROM linkset ORDER BY 1, 2")
@@ -326,13 +307,12 @@ def _import_feed(
     for table, columns in (("activity", "type, path, form"), ("page", "release + 0, first, last")):
         for batch in batches(feed.execute(f"SELECT number, {columns} FROM {table}"), _BATCH):
             draft.replace(table, [], batch)
-    times: dict[int, str] = {}
     names = "name", "created", "base", "kind", "withdrawn", "restored"
     stubs = {
         int(row[0]): dict(zip(names, row, strict=True))
         for row in feed.execute(f"SELECT {', '.join(names)} FROM release")
     }
-    times.update({release: stub["created"] for release, stub in stubs.items()})
+    times = {release: stub["created"] for release, stub in stubs.items()}
     if number > 1:
         with closing(databases.read(folder / "datestamps.sqlite")) as db:
             times.update(db.execute("SELECT number, published FROM release"))
@@ -342,13 +322,12 @@ def _import_feed(
     draft.db.executemany("INSERT OR IGNORE INTO site.release VALUES (?, 1, NULL, ?)", rows)
     changes = feed.execute("SELECT path, release FROM change" if number > 1 else _LAST_CHANGES)
     for batch in batches(changes, _BATCH):
-        found = ((index.heading_at(path), max(release, min(times))) for path, release in batch)
-        items = [
-            (one.path, release, one.record_type, one.scheme, one.deleted)
-            for one, release in found
-            if one
-        ]
-        draft.replace("item", [], [item for item in items if item[2] != "cited"])
+        items = []
+        for path, release in batch:
+            one, release = index.heading_at(path), max(release, min(times))
+            if one and one.record_type != "cited":
+                items.append(Item(path, release, one.record_type, one.scheme, one.deleted))
+        draft.replace("item", [], items)
     return times
 
 

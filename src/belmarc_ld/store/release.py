@@ -7,16 +7,15 @@ from collections.abc import Iterator
 from contextlib import closing
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.store import schema
 from belmarc_ld.store.browse import Browse
 from belmarc_ld.store.code_resources import CodeResources
-from belmarc_ld.store.databases import batches, column
+from belmarc_ld.store.databases import batches, select
 from belmarc_ld.store.feed import Feed
 from belmarc_ld.store.index import Index
-from belmarc_ld.store.manifest import DumpList, Face, Manifest, manifest_of
+from belmarc_ld.store.manifest import DumpList, Face, Manifest, content_of, manifest_of
 from belmarc_ld.store.tables import MappingRow
 from belmarc_ld.store.uris import Uris
 
@@ -87,27 +86,22 @@ class Release:
     @cached_property
     def codes(self) -> CodeResources:
         """Labels the schemes, classes and codes, with the captions that the release has."""
-        return CodeResources(self.base, self._content(self.manifest["captions_digest"]))
+        captions = content_of(self.database(), self.manifest["captions_digest"])
+        return CodeResources(self.base, captions)
 
     @cached_property
     def face(self) -> Face:
         """Gives the library's logo, style sheet and page, as far as it has given them."""
-        face: Face = self._content(self.manifest["face_digest"])
+        face: Face = content_of(self.database(), self.manifest["face_digest"])
         return face
-
-    def _content(self, digest: str) -> Any:
-        found = column(self.database(), "SELECT content FROM content WHERE digest = ?", digest)
-        return json.loads(found[0]) if found else {}
 
     def stored_mappings(self) -> list[MappingRow]:
         """Lists the mappings as their files stated them, which only the private database knows."""
-        if not self.manifest["mappings_digest"]:
+        digest = self.manifest["mappings_digest"]
+        if not digest:
             return []
         with closing(schema.connect(self.site, schema.PRIVATE)) as db:
-            query = f"SELECT {', '.join(MappingRow._fields)} FROM mapping WHERE digest = ?"
-            return list(
-                map(MappingRow._make, db.execute(query, (self.manifest["mappings_digest"],)))
-            )
+            return list(select(db, MappingRow, "mapping WHERE digest = ?", digest))
 
     def dumps(self, name: str = "") -> DumpList:
         """Lists the dumps of a release, or else the latest that may be served, if any."""

@@ -243,12 +243,12 @@ def _links(
     if not neighbours:
         return Description()
     skos, mads, common, nodes = [], [], [], ""
-    for relation, target, in_skos, record_type, _, _, _ in neighbours:
-        other = uris.of(target)
-        if name := LINK_PROPERTIES[relation].entity:
+    for one in neighbours:
+        other = uris.of(one.path)
+        if name := LINK_PROPERTIES[one.relation].entity:
             nodes += f"<{uri}#entity> {name} <{other}#entity> .\n"
-        between_authorities = is_concept and record_type in ("authority", "cited")
-        skos_name, mads_name, common_name = _properties(relation, in_skos, between_authorities)
+        between_authorities = is_concept and one.record_type in ("authority", "cited")
+        skos_name, mads_name, common_name = _properties(one.relation, one.skos, between_authorities)
         iri = f"<{other}>"
         if skos_name:
             skos.append((skos_name, iri))

@@ -31,7 +31,7 @@ EDGE = "\x02\x02"  # stands around a label, so that its first and last letters m
 NEW_LABELS = "new_label"  # where labels wait for their places
 _PRIVATE_USE = 0xF0000
 _PERIOD = 25  # years
-_COLUMNS = VERSIONED["label"].columns
+_PLACED = f"SELECT {VERSIONED['label'].columns}, place FROM site.label WHERE {{}} ORDER BY place"
 
 
 @cache
@@ -100,17 +100,15 @@ def add_labels(db: sqlite3.Connection, release: int) -> None:
 
 def delete_labels(db: sqlite3.Connection, condition: str) -> None:
     """Deletes the labels that meet an SQL condition, of whatever release."""
-    query = f"SELECT {_COLUMNS}, place FROM site.label WHERE {condition} ORDER BY place"
-    _index(db, db.execute(query).fetchall(), command="delete")
+    _index(db, db.execute(_PLACED.format(condition)), command="delete")
     db.execute(f"DELETE FROM site.label WHERE {condition}")
 
 
 def forget_years(db: sqlite3.Connection, condition: str) -> None:
     """Takes the years out of the labels that meet an SQL condition, of whatever release."""
-    query = f"SELECT {_COLUMNS}, place FROM site.label WHERE {condition} ORDER BY place"
-    _index(db, db.execute(query).fetchall(), command="delete")
+    _index(db, db.execute(_PLACED.format(condition)), command="delete")
     db.execute(f"UPDATE site.label SET first_year = 1, last_year = 0 WHERE {condition}")
-    _index(db, db.execute(query).fetchall())
+    _index(db, db.execute(_PLACED.format(condition)))
 
 
 def index_afresh(db: sqlite3.Connection) -> None:
@@ -119,8 +117,7 @@ def index_afresh(db: sqlite3.Connection) -> None:
         db.execute(f"INSERT INTO {table} ({table}) VALUES ('delete-all')")
     db.execute("DELETE FROM site.trigram")
     trigrams: set[str] = set()
-    rows = db.execute(f"SELECT {_COLUMNS}, place FROM site.label ORDER BY place")
-    for batch in databases.batches(rows, 5000):
+    for batch in databases.batches(db.execute(_PLACED.format("1")), 5000):
         trigrams |= _index(db, batch)
     databases.insert(db, "site.trigram", zip(sorted(trigrams)))
     optimize(db)

@@ -14,8 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from belmarc_ld.errors import ReleaseRefusedError, ResourceError, SiteError
-from belmarc_ld.store.databases import column
-from belmarc_ld.store.manifest import RECOVERY, Manifest, manifest_of
+from belmarc_ld.store.manifest import RECOVERY, Manifest, last_manifest, manifest_of
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import PUBLIC, DamagedError, connect, file_of, is_damage
 
@@ -133,8 +132,7 @@ def latest_manifest(folder: Path, file: str, *, live_only: bool = True) -> Manif
         return None
     with closing(connect(folder, file)) as db:
         try:
-            [number] = column(db, "SELECT max(number) FROM release WHERE is_live >= ?", live_only)
-            return manifest_of(db, number) if number else None
+            return last_manifest(db, "is_live >= ?", live_only)
         except sqlite3.DatabaseError as error:
             raise DamagedError(str(error)) if is_damage(error) else error from None
 

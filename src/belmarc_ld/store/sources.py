@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from hashlib import blake2b
+from operator import attrgetter
 from typing import Any, NamedTuple, Self
 
 from msgspec import json
@@ -10,15 +11,14 @@ from belmarc_ld.mapping.model import ACCESS_POINT_RELATIONS, Relation
 from belmarc_ld.mapping.uris import cited_id
 from belmarc_ld.records.model import Record
 from belmarc_ld.store import databases
-from belmarc_ld.store.databases import LISTED, TableSchema, batches, column, json_list
+from belmarc_ld.store.databases import LISTED, batches, column, json_list, select
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.index import Index
 from belmarc_ld.store.packing import pack, to_json
 from belmarc_ld.store.release import Release
-from belmarc_ld.store.schema import PRIVATE, VERSIONED, IndexedHeading, SourceRow, State, StateRow
+from belmarc_ld.store.schema import PRIVATE, IndexedHeading, SourceRow, State, StateRow
 from belmarc_ld.store.tables import AliasRank, FindingRow, HeadingRow, MappingRow
 
-_COLUMNS = VERSIONED["source"].columns
 _BATCH = 500
 
 
@@ -46,15 +46,11 @@ class Remains(NamedTuple):
     @classmethod
     def published(cls, index: Index, heading: IndexedHeading) -> Self:
         """Takes a published heading, with the successors that its own record named."""
-        claimants = index.claimants(heading.path)
-        successors = [
-            (
-                cited_id(step.path, heading.path),
-                *(step.label, step.language) * (step.record_type == "cited"),
-            )
-            for step in index.next_successors(heading.row_id)
-            if step not in claimants
-        ]
+        claimants, successors = index.claimants(heading.path), []
+        for step in index.next_successors(heading.row_id):
+            if step not in claimants:
+                label = (step.label, step.language) if step.record_type == "cited" else ()
+                successors.append((cited_id(step.path, heading.path), *label))
         former_ids = index.aliases(heading.row_id, AliasRank.FORMER)
         return cls.of(heading)._replace(successors=successors, former_ids=former_ids)
 
@@ -89,17 +85,11 @@ def source_from_public(index: Index, heading: IndexedHeading) -> SourceRow:
     """Makes a source of what is published, for a site that lacks its private records."""
     document, remains = index.document(heading.path), Remains.published(index, heading)
     if document and heading.record_type == "work" and not heading.deleted:
-        links = [
-            (
-                int(relation),
-                cited_id(target.path, heading.path),
-                target.label,
-                target.language,
-                target.entity_type,
-            )
-            for relation in (*sorted(ACCESS_POINT_RELATIONS), Relation.PART_OF)
-            for target in index.linked(heading.row_id, relation)
-        ]
+        links = []
+        for relation in (*sorted(ACCESS_POINT_RELATIONS), Relation.PART_OF):
+            for one in index.linked(heading.row_id, relation):
+                target = cited_id(one.path, heading.path)
+                links.append((int(relation), target, one.label, one.language, one.entity_type))
         remains = remains._replace(work=(heading.year, document.own._replace(mads=""), links))
     state = State.VANISHED if heading.deleted else State.IN_USE
     source = SourceRow(heading.path, state.value, remains=remains.write())
@@ -116,11 +106,8 @@ class Sources:
 
     def at(self, path: str, release: int = 0) -> SourceRow | None:
         """Returns the source at a path: in the draft, or in an earlier release."""
-        query = (
-            f"SELECT {_COLUMNS} FROM private.source WHERE path = ?1 AND since <= ?2 AND until > ?2"
-        )
-        row = self._db.execute(query, (path, release or self._draft.number)).fetchone()
-        return SourceRow._make(row) if row else None
+        rows = "private.source WHERE path = ?1 AND since <= ?2 AND until > ?2"
+        return next(select(self._db, SourceRow, rows, path, release or self._draft.number), None)
 
     def name_of(self, owner: str | int) -> str:
         """Gives the path that has a row id. Any other owner of rows is a name already."""
@@ -129,11 +116,10 @@ class Sources:
 
     def __iter__(self) -> Iterator[SourceRow]:
         """Yields all by path. They may be replaced meanwhile."""
-        query = f"SELECT {_COLUMNS} FROM source WHERE path > ? ORDER BY path LIMIT {_BATCH}"
-        last = ""
-        while batch := self._db.execute(query, (last,)).fetchall():
-            yield from map(SourceRow._make, batch)
-            last = batch[-1][0]
+        following, last = f"source WHERE path > ? ORDER BY path LIMIT {_BATCH}", ""
+        while batch := list(select(self._db, SourceRow, following, last)):
+            yield from batch
+            last = batch[-1].path
 
     def changed_since(self, release: int) -> list[str]:
         """Lists the paths whose sources are later than a release."""
@@ -145,15 +131,9 @@ class Sources:
         A new OAI-PMH identifier is a change, since a deletion may come by it. A datestamp is not.
         """
         removed, added = self._draft.replace("source", [one.path for one in sources], sources)
-        old = {
-            (one.path, one.digest, one.remains, one.identifier)
-            for one in map(SourceRow._make, removed)
-        }
-        return [
-            one.path
-            for one in added
-            if (one.path, one.digest, one.remains, one.identifier) not in old
-        ]
+        essence = attrgetter("path", "digest", "remains", "identifier")
+        old = {essence(SourceRow._make(row)) for row in removed}
+        return [one.path for one in added if essence(one) not in old]
 
     def numbers(self, paths: Sequence[str]) -> dict[str, int]:
         """Gives the row id of each path, which it keeps for good."""
@@ -207,13 +187,12 @@ class Sources:
 
     def states(self, paths: Iterable[str]) -> dict[str, StateRow]:
         """Returns the states of those paths that have a heading."""
-        query = f"SELECT {VERSIONED['state'].columns} FROM state WHERE path IN {LISTED}"
-        return {row[0]: StateRow._make(row) for row in self._db.execute(query, (json_list(paths),))}
+        rows = select(self._db, StateRow, f"state WHERE path IN {LISTED}", json_list(paths))
+        return {row.path: row for row in rows}
 
     def findings(self) -> Iterator[FindingRow]:
         """Yields the findings of all sources, by path."""
-        query = f"SELECT {VERSIONED['finding'].columns} FROM finding ORDER BY path, row_id"
-        return map(FindingRow._make, self._db.execute(query))
+        return select(self._db, FindingRow, "finding ORDER BY path, row_id")
 
     def put_findings(self, paths: Iterable[str], findings: Iterator[FindingRow]) -> None:
         """Replaces the findings of some paths. Both come in the order of the paths."""
@@ -239,11 +218,10 @@ class Sources:
 
     def mappings(self, digest: str, paths: Iterable[str] | None = None) -> Iterator[MappingRow]:
         """Yields the rows of the files that have this digest: all, or those of some paths."""
-        query = f"SELECT {TableSchema(MappingRow).columns} FROM mapping WHERE digest = ?"
         if paths is None:
-            return map(MappingRow._make, self._db.execute(query, (digest,)))
-        rows = self._db.execute(f"{query} AND path IN {LISTED}", (digest, json_list(paths)))
-        return map(MappingRow._make, rows)
+            return select(self._db, MappingRow, "mapping WHERE digest = ?", digest)
+        rows = f"mapping WHERE digest = ? AND path IN {LISTED}"
+        return select(self._db, MappingRow, rows, digest, json_list(paths))
 
     def put_mappings(self, digest: str, rows: Iterable[MappingRow]) -> None:
         """Stores the rows of the files that have this digest, unless they are there."""

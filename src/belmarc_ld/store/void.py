@@ -29,12 +29,15 @@ def describe_dataset(release: Release) -> str:
     """Writes the description as Turtle, without the usual prefixes."""
     manifest, base = release.manifest, release.base
     here, counts = f"{base}{PATH}", manifest["counts"]
+    # DCAT-AP requires a description, so facts stand in if the library has given none.
+    facts = f"Authority headings in SKOS and MADS/RDF, {counts['headings']:,} in all."
+    descriptions = literals(manifest["description"]) or [literal(facts, "en")]
     licence = [f"dct:license <{manifest['licence']}>"] if manifest["licence"] else []
     dataset = [
         "a void:Dataset",
         "a dcat:Dataset",
         *(f"dct:title {one}" for one in literals(manifest["title"]) or literals(_DEFAULT_TITLE)),
-        *(f"dct:description {one}" for one in _descriptions(manifest)),
+        *(f"dct:description {one}" for one in descriptions),
         *licence,
         f'dct:issued "{manifest["first_created"]}"^^xsd:dateTime',
         f'dct:modified "{manifest["created"]}"^^xsd:dateTime',
@@ -92,7 +95,7 @@ def describe_dataset(release: Release) -> str:
             f'spdx:checksumValue "{dump["sha256"]}"^^xsd:hexBinary',
         ]
     _add_partitions(release, dataset, nodes)
-    _add_linksets(release, listed["linksets"], dataset, nodes)
+    _add_linksets(here, listed["linksets"], dataset, nodes)
     about = ["a void:DatasetDescription", f"foaf:primaryTopic <{base}{DATASET}>"]
     return (
         _HEADER
@@ -107,18 +110,11 @@ def title_of(manifest: Manifest) -> str:
     return plain(in_language(manifest["title"])[1]) or _DEFAULT_TITLE
 
 
-def _descriptions(manifest: Manifest) -> list[str]:
-    """Returns the library's own descriptions, or else one made of facts: DCAT-AP requires one."""
-    facts = f"Authority headings in SKOS and MADS/RDF, {manifest['counts']['headings']:,} in all."
-    return literals(manifest["description"]) or [literal(facts, "en")]
-
-
 def _add_partitions(release: Release, dataset: list[str], nodes: Nodes) -> None:
-    """State how often each class and property is used, so that no client need count."""
-    classes, properties = (release.index().counts(kind) for kind in ("type", "property"))
+    """States how often each class and property is used, so that no client need count."""
     for kind, plural, unit, counts in (
-        ("class", "classes", "entities", classes),
-        ("property", "properties", "triples", properties),
+        ("class", "classes", "entities", release.index().counts("type")),
+        ("property", "properties", "triples", release.index().counts("property")),
     ):
         if counts:
             dataset.append(f"void:{plural} {len(counts)}")
@@ -129,26 +125,21 @@ def _add_partitions(release: Release, dataset: list[str], nodes: Nodes) -> None:
                 nodes[name] = [f"void:{kind} <{iri}>", f"void:{unit} {count}"]
 
 
-def _add_linksets(
-    release: Release, linksets: list[Linkset], dataset: list[str], nodes: Nodes
-) -> None:
-    here = f"{release.base}{PATH}"
+def _add_linksets(here: str, linksets: list[Linkset], dataset: list[str], nodes: Nodes) -> None:
     for linkset in linksets:
         target = f"source-{linkset['source']}"
         name = f"links-{linkset['source']}-{_fragment(linkset['property'])}"
         dataset.append(f"void:subset <{here}#{name}>")
         nodes[name] = [
             "a void:Linkset",
-            f"void:subjectsTarget <{release.base}{DATASET}>",
+            f"void:subjectsTarget <{here}#dataset>",
             f"void:objectsTarget <{here}#{target}>",
             f"void:linkPredicate {linkset['property']}",
             f"void:triples {linkset['triples']}",
         ]
-        nodes[target] = [
-            "a void:Dataset",
-            f"dct:title {literal(linkset['source'])}",
-            *([f"void:uriSpace {literal(linkset['uri_space'])}"] if linkset["uri_space"] else []),
-        ]
+        nodes[target] = ["a void:Dataset", f"dct:title {literal(linkset['source'])}"]
+        if linkset["uri_space"]:
+            nodes[target].append(f"void:uriSpace {literal(linkset['uri_space'])}")
 
 
 def _fragment(name: str) -> str:

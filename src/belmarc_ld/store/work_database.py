@@ -66,8 +66,7 @@ class WorkDatabase:
 
     def headings(self, condition: str, *parameters: Any) -> Iterator[HeadingRow]:
         """Yields the rows of `heading` that meet an SQL condition."""
-        query = f"SELECT * FROM heading WHERE {condition}"
-        return map(HeadingRow._make, self.db.execute(query, parameters))
+        return databases.select(self.db, HeadingRow, f"heading WHERE {condition}", *parameters)
 
     def heading(self, row_id: int) -> HeadingRow:
         """Returns the heading with this row id."""
