@@ -11,6 +11,12 @@ from belmarc_ld.shapes.rules.registry import all_rules
 from belmarc_ld.translations import FOLDER
 
 
+def stages():
+    """The names of the stages that the code tells a `Progress`."""
+    sources = (path.read_text("utf-8") for path in FOLDER.parent.rglob("*.py"))
+    return {name for text in sources for name in re.findall(r'\.stage\(\s*"(.+?)"', text)}
+
+
 @cache
 def source_messages():
     """Each English text with its context, from the code, the templates and the rules."""
@@ -18,6 +24,7 @@ def source_messages():
     keywords = {**DEFAULT_KEYWORDS, "lazy_gettext": None, "Message": ((1, "c"), 2)}
     found = extract_from_dir(FOLDER.parent, methods, {"server/**.html": {"silent": "no"}}, keywords)
     in_code = [(context, text) for _, _, text, _, context in found if text != "{where}: "]
+    in_code += [("stage", name) for name in stages()]
     in_rules = [text for rule in all_rules().values() for text in (rule.text, rule.title)]
     return [*dict.fromkeys([*in_code, *(tuple(text) for text in in_rules)])]
 

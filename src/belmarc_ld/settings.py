@@ -35,7 +35,8 @@ Texts = str | Mapping[str, str]  # one text, or one for each language
 
 
 def _setting(default: Any, group: str, text: str, **more: Any) -> Any:
-    metadata = {"group": group, "help": text, **more}
+    kind = int if default is None else type(default)  # only a number is None when it is not set
+    metadata = {"group": group, "help": text, "kind": kind, **more}
     if isinstance(default, dict):
         return field(default_factory=dict, metadata=metadata)
     return field(default=default, metadata=metadata)
@@ -153,7 +154,7 @@ class Settings:
     )
     contact: str = _setting(
         "",
-        "contact",
+        "build",
         "E-mail address of whoever runs the site, for harvesters and for the services it calls.",
         metavar="ADDRESS",
     )
@@ -297,15 +298,9 @@ def flag_name(setting: Field[Any]) -> str:
     return "--" + str(setting.metadata.get("flag", setting.name)).replace("_", "-")
 
 
-def kind_of(setting: Field[Any]) -> type:
-    """Gives the type of a setting's values. Only a number is None when it is not set."""
-    kind: type = setting.metadata.get("kind", int)
-    return kind if setting.default is None else type(setting.default)
-
-
 def takes_several(setting: Field[Any]) -> bool:
     """Tells whether a setting holds a list or a table."""
-    return kind_of(setting) not in (str, int, float, bool)
+    return setting.metadata["kind"] in (tuple, dict)
 
 
 def load_settings(file: str | os.PathLike[str] | None = None, **overrides: Any) -> Settings:
@@ -342,7 +337,7 @@ def _validate(setting: Field[Any], value: Any) -> Any:
         return _texts(setting.name, value)
     if value is None and setting.default is None:
         return None
-    kind = kind_of(setting)
+    kind = setting.metadata["kind"]
     try:
         value = _convert(kind, value)
     except (KeyError, TypeError, ValueError):
@@ -389,10 +384,8 @@ def _uri_template(typed: str) -> str:
     template = typed.strip().removeprefix("/")
     if not template:
         return ""
-    parts = template.split("/")
-    if "{id}" not in template or not all(
-        _TEMPLATE_PART.fullmatch(p) and p.strip(".") for p in parts
-    ):
+    is_plain = all(_TEMPLATE_PART.fullmatch(one) and one.strip(".") for one in template.split("/"))
+    if "{id}" not in template or not is_plain:
         raise SettingsError(
             "uri_template must be what follows the base, with {id} in it, as '{kind}/{id}'. It may "
             f"have {{kind}}, {{source}}, Latin letters, digits and ._-:/ only, unlike {typed!r}"

@@ -1,13 +1,7 @@
 """The names of the stages that the terminal can translate."""
 
-import re
-
-from belmarc_ld.cli.console import STAGES
-from tests.needs import ROOT
+from tests.test_translations import catalogue, stages
 
 
 def test_every_stage_in_the_source_has_a_message():
-    sources = (path.read_text("utf-8") for path in (ROOT / "src").rglob("*.py"))
-    assert {name for text in sources for name in re.findall(r'\.stage\(\s*"(.+?)"', text)} == {
-        *STAGES
-    }
+    assert stages() == {one.id for one in catalogue("be") if one.context == "stage"}

@@ -13,29 +13,6 @@ import click
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.translations import SOURCE_LANGUAGE, Message, load_catalogue
 
-# A `Progress` is told the English name, which programs may rely on.
-STAGES = {
-    message.text: message
-    for message in (
-        Message("stage", "Harvesting"),
-        Message("stage", "Reading"),
-        Message("stage", "Linking"),
-        Message("stage", "Checking shapes"),
-        Message("stage", "Checking shapes and writing"),
-        Message("stage", "Rechecking with pySHACL"),
-        Message("stage", "Checking your shapes"),
-        Message("stage", "Writing"),
-        Message("stage", "Writing dumps"),
-        Message("stage", "Indexing"),
-        Message("stage", "Checking files"),
-        Message("stage", "Publishing"),
-        Message("stage", "Erasing"),
-        Message("stage", "Reconciling"),
-        Message("stage", "Comparing"),
-        Message("stage", "Collecting links"),
-    )
-}
-
 # Record text and file names must not be able to drive the terminal or forge a line.
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\ud800-\udfff]")
 _QUIET_SECONDS = 1.0  # work that ends sooner shows no progress
@@ -105,7 +82,8 @@ class LineProgress(Progress):
         self._total: int | None = None
 
     def stage(self, name: str, total: int | None = None) -> None:
-        self._name = STAGES[name].translate(_language) if name in STAGES else name
+        """Translates the name, which a `Progress` is told in English for programs to rely on."""
+        self._name = Message("stage", name).translate(_language)
         self._total, self._done = total, 0
         if _log.isEnabledFor(logging.INFO):
             _log.info("%s%s", self._name, f": {number(total)}" if total else "")

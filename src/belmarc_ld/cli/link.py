@@ -1,7 +1,7 @@
 """`belmarc-ld link`: find the current release's headings in another dataset."""
 
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -86,15 +86,14 @@ def command(
         on_wait=lambda seconds, reason: say(f"Waiting {seconds:.0f} s: {reason}"),
     )
     with showing_progress() as progress:
-        if duplicates:
-            outcome = list_duplicates(release, output, progress, restart=restart)
+        asking: dict[str, Any] = {"progress": progress, "pause": pause, "restart": restart}
+        if endpoint and iri:
+            outcome = link_by_endpoint(release, endpoint, iri, output, client, **asking)
+        elif reconcile:
+            asking.update(schemes=schemes, aliases=aliases)
+            outcome = link_by_reconciling(release, reconcile, output, client, **asking)
         else:
-            if endpoint and iri:
-                link = partial(link_by_endpoint, release, endpoint, iri)
-            else:
-                url = reconcile or ""
-                link = partial(link_by_reconciling, release, url, schemes=schemes, aliases=aliases)
-            outcome = link(output, client, progress=progress, pause=pause, restart=restart)
+            outcome = list_duplicates(release, output, progress, restart=restart)
     say(f"{'Rows received' if endpoint else 'Headings asked about'}: {outcome.asked:,}")
     say(f"Sure links: {outcome.sure:,}, in {output}")
     say(f"For review: {outcome.for_review:,}, in {outcome.review_file}")

@@ -15,14 +15,7 @@ from belmarc_ld.cli.console import set_language, set_verbosity
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.records.files import check_writable
 from belmarc_ld.records.findings import SEVERITIES
-from belmarc_ld.settings import (
-    DEFAULT_FILE,
-    Settings,
-    flag_name,
-    kind_of,
-    load_settings,
-    takes_several,
-)
+from belmarc_ld.settings import DEFAULT_FILE, Settings, flag_name, load_settings, takes_several
 
 Command = Callable[..., None]
 
@@ -38,9 +31,7 @@ report_option = click.option(
 
 def settings_options(*groups: str) -> Callable[[Command], Command]:
     """Adds a flag for each setting that is named or in a named group, and passes `settings`."""
-    # Whatever publishes a site, or calls other services, has a contact to name.
-    wanted = {*groups, "contact"} if {"build", "sparql"} & {*groups} else {*groups}
-    chosen = [s for s in fields(Settings) if not wanted.isdisjoint((s.metadata["group"], s.name))]
+    chosen = [s for s in fields(Settings) if s.name in groups or s.metadata["group"] in groups]
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
@@ -84,23 +75,16 @@ def release_options(command: Command) -> Command:
 
 def verbosity_options(command: Command) -> Command:
     """Adds --verbose and --quiet, which may stand before or after a command's name."""
-    for flags, level, text in (
-        (("-q", "--quiet"), logging.ERROR, "Print nothing but errors."),
-        (("-v", "--verbose"), logging.INFO, "Print each step as it is taken."),
-    ):
-        command = click.option(
-            *flags,
-            is_flag=True,
-            expose_value=False,
-            callback=functools.partial(_set_verbosity_if_given, level),
-            help=text,
-        )(command)
-    return command
 
+    def choose(_context: object, _option: object, level: int | None) -> None:
+        if level:
+            set_verbosity(level)
 
-def _set_verbosity_if_given(level: int, _context: object, _option: object, given: bool) -> None:
-    if given:
-        set_verbosity(level)
+    flag = functools.partial(click.option, is_flag=True, expose_value=False, callback=choose)
+    quiet = flag("-q", "--quiet", flag_value=logging.ERROR, help="Print nothing but errors.")
+    text = "Print each step as it is taken."
+    verbose = flag("-v", "--verbose", flag_value=logging.INFO, help=text)
+    return verbose(quiet(command))
 
 
 def was_given(name: str) -> bool:
@@ -129,7 +113,7 @@ def _option(setting: Field[Any]) -> Callable[[Command], Command]:
     by_language = setting.metadata.get("by_language", False)
     several = takes_several(setting) or by_language
     choices = setting.metadata.get("choices")
-    numeric = "N" if kind_of(setting) in (int, float) else "TEXT"
+    numeric = "N" if setting.metadata["kind"] in (int, float) else "TEXT"
     metavar = "|".join(choices) if choices else setting.metadata.get("metavar", numeric)
     if by_language:
         text += " As be=…, it is for one language."

@@ -29,7 +29,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
     type=click.Choice([_TABLE, *(format.name for format in RESULT_FORMATS + GRAPH_FORMATS)]),
     help="Format of the answer; by default a table on a terminal, else tsv, and turtle for graphs.",
 )
-@settings_options("site", "sparql")
+@settings_options("site", "sparql", "contact")
 def command(query: str, endpoint: str | None, to: str | None, settings: Settings) -> None:
     """Run a SPARQL query. QUERY is its text, a file that holds it, or - for stdin."""
     from belmarc_ld.links.outside.endpoints import endpoint_url
