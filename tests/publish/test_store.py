@@ -89,3 +89,10 @@ def test_a_patched_store_is_whole_without_the_one_whose_files_it_shares(tmp_path
 def test_a_value_that_stays_in_another_spelling_is_put_back():
     one, other = (b'<a:s> <a:p> "%s"^^<a:integer> .\n' % text for text in (b"1", b"01"))
     assert graph_patch({one, other}, {one}) == ([other], [one])
+
+
+def test_a_stray_file_among_the_dumps_stops_neither_the_server_nor_a_build(tmp_path):
+    built(tmp_path, topic("1", "ЛЕС"))
+    (tmp_path / "dumps/000001.zip").touch()
+    assert belmarc_ld.create_app(tmp_path).test_client().get("/health").status_code == 200
+    assert built(tmp_path, topic("1", "БОР"), force=True).release == "000002"

@@ -196,7 +196,9 @@ class Draft:
             for path in (self.site.path / folder).glob("*"):
                 if path.name not in wanted:
                     logger.info("Removing %s", path)
-                    shutil.rmtree(path.rename(self.scratch / f"{folder}-{path.name}"))
+                    aside = path.rename(self.scratch / f"{folder}-{path.name}")
+                    if aside.is_dir():  # a stray file goes with the scratch folder
+                        shutil.rmtree(aside)
         for path in (self.site.path / CHANGES).glob("*"):
             if not manifest["history_from"] <= path.name.partition("-")[0] <= name:
                 path.unlink()

@@ -106,8 +106,8 @@ class Release:
     def dumps(self, name: str = "") -> DumpList:
         """Lists the dumps of a release, or else the latest that may be served, if any."""
         folder = self.site / DUMPS
-        names = [name] if name else [path.name for path in folder.glob("[0-9]*")]
-        for one in sorted(names, key=int, reverse=True):
+        names = [name] if name else [path.name for path in folder.glob("*")]
+        for one in sorted(filter(str.isdecimal, names), key=int, reverse=True):
             is_of_history = int(self.manifest["history_from"]) <= int(one) <= self.number
             if is_of_history and one not in self.manifest["withdrawn_dumps"]:
                 try:
