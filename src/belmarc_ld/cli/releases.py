@@ -32,10 +32,10 @@ def releases(settings: Settings) -> None:
     site = _site(settings)
     current = site.current()
     kept = list(filter(None, map(site.release, site.names())))
-    withdrawn = {release.manifest["withdrawn"] for release in kept}
+    states = {release.manifest["withdrawn"]: "withdrawn" for release in kept}
+    states[current.name] = "current"
     for release in kept:
-        name, manifest = release.name, release.manifest
-        state = "current" if name == current.name else "withdrawn" * (name in withdrawn)
+        name, manifest, state = release.name, release.manifest, states.get(release.name, "")
         kind = f"rollback to {manifest['restored']}" if manifest["restored"] else manifest["kind"]
         changes = ", ".join(f"{count:,} {name}" for name, count in manifest["changes"].items())
         damage = find_damage(release) if state == "current" else {}

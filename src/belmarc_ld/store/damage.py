@@ -37,19 +37,21 @@ def find_damage(release: Release, *, thorough: bool = False) -> dict[str, str]:
         damage[file_of(Path(), PUBLIC).name] = "cannot be read"
     for name, (size, crc) in release.manifest["graph"].items():
         path = release.store_path / name
-        if problem := _problem(path, size) or "is corrupt" * (thorough and crc_of(path) != crc):
-            damage[f"{GRAPH}/{release.name}/{name}"] = problem
+        problem = _problem(path, size)
+        if problem or (thorough and crc_of(path) != crc):
+            damage[f"{GRAPH}/{release.name}/{name}"] = problem or "is corrupt"
     return damage
 
 
 def damaged_dumps(site: Path, listed: DumpList, *, thorough: bool = False) -> dict[str, str]:
     """Checks the sizes of some dumps, and if it is `thorough` their checksums."""
-    names = {f"{DUMPS}/{listed['release']}/{dump['name']}": dump for dump in listed["dumps"]}
-    problems = {
-        name: _problem(site / name, dump["size"], dump["sha256"] if thorough else "")
-        for name, dump in names.items()
-    }
-    return {name: problem for name, problem in problems.items() if problem}
+    damage = {}
+    for dump in listed["dumps"]:
+        name = f"{DUMPS}/{listed['release']}/{dump['name']}"
+        problem = _problem(site / name, dump["size"], dump["sha256"] if thorough else "")
+        if problem:
+            damage[name] = problem
+    return damage
 
 
 def crc_of(path: Path) -> int:

@@ -261,7 +261,7 @@ class UpdateWriter:
         return self._operations(dropped, lines, clears=self._clears and start == 1), following
 
     def _operations(self, dropped: list[str], lines: list[bytes], *, clears: bool) -> bytes:
-        operations = ["DELETE { ?s ?p ?o } WHERE { ?s ?p ?o }"] * clears
+        operations = ["DELETE { ?s ?p ?o } WHERE { ?s ?p ?o }"] if clears else []
         if dropped:
             operations.append(f"INSERT DATA {{ {_MARKED} {', '.join(dropped)} }}")
             operations += [
@@ -272,4 +272,4 @@ class UpdateWriter:
         if lines:  # Virtuoso takes no blank node in INSERT DATA
             triples = b"".join(lines).decode()
             operations.append(f"INSERT {{\n{triples}}} WHERE {{ BIND (1 AS ?once) }}")
-        return " ;\n".join(operations).encode() + b"\n" * bool(operations)
+        return " ;\n".join(operations).encode() + b"\n" if operations else b""
