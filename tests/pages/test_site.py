@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from belmarc_ld.server.pages import crawlers
+from belmarc_ld.server import dataset
 from tests.needs import shared
 from tests.pages.visiting import BASE, Page, publish, record
 
@@ -168,7 +168,7 @@ def test_the_sitemap_lists_each_record_in_use_once(demo, monkeypatch):
         tree = ElementTree.fromstring(demo.client.get(address).data)
         return [one.text for one in tree.iter("{http://www.sitemaps.org/schemas/sitemap/0.9}loc")]
 
-    monkeypatch.setattr(crawlers, "PAGE_SIZE", 40)
+    monkeypatch.setattr(dataset, "SITEMAP_PAGE_SIZE", 40)
     robots = demo.client.get(f"{BASE}robots.txt").text
     assert "Disallow: /authorities/sparql\n" in robots
     pages = locations(re.search(r"Sitemap: (\S+)", robots)[1])

@@ -13,10 +13,10 @@ from tests.search.synthetic import BASE
 
 # Pages, RDF, files and redirects, and then the protocols that have descriptions of their own.
 LEFT_OUT = (
-    *("pages.", "crawlers.", "dataset.home", "dataset.dataset_", "resources.dereference"),
+    *("pages.", "dataset.robots", "dataset.sitemap", "dataset.home", "dataset.dataset_"),
     *("downloads.without_slash", "downloads.latest", "downloads.of_release", "changes.triples"),
     *("reconciliation.preview", "history.", "changes.update", "resources.json_ld_context"),
-    *("sparql.", "oai.", "skosmos.", "metrics", "face."),
+    *("sparql.", "oai.", "skosmos.", "metrics", "face.", "resources.dereference"),
 )
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from belmarc_ld.publish.opening import open_site
 from belmarc_ld.search import patterns, searching
-from belmarc_ld.search.patterns import PatternTooBroadError, find_labels, label_matches
+from belmarc_ld.search.patterns import LabelQuery, PatternTooBroadError, find_labels, label_matches
 from belmarc_ld.search.reader import Filters
 from belmarc_ld.server.context import EXTENSION
 from tests.needs import ROOT
@@ -23,8 +23,16 @@ def release(demo):
     return release_of(demo)
 
 
-def labels(release, pattern, **more):
-    return [match.label for match in find_labels(release, pattern, **more)]
+def matches(release, pattern, **filters):
+    return list(find_labels(release, LabelQuery(pattern, **filters)))
+
+
+def labels(release, pattern, **filters):
+    return [match.label for match in matches(release, pattern, **filters)]
+
+
+def id_of(release, match):
+    return release.index().heading(match.row_id).id
 
 
 @pytest.mark.parametrize(
@@ -50,21 +58,26 @@ def test_patterns(release, pattern, expected):
 
 
 def test_a_match_and_the_filters(release):
-    [match] = find_labels(release, "minsk", language="en")
-    assert (match.heading.id, *match[1:]) == ("BY-DEMO-ar7", "Minsk", "alt", "en")
+    [match] = matches(release, "minsk", language="en")
+    found = id_of(release, match), match.label, match.role, match.language
+    assert found == ("BY-DEMO-ar7", "Minsk", "alt", "en")
     assert labels(release, "minsk", language="be") == []
     assert labels(release, "*мы", schemes=["BYGNR", "x"], language="ru") == ["ПОЭМЫ"]
     assert labels(release, "*мы", schemes=["x"]) == []
     assert labels(release, "*аз", mads_classes=["Name"]) == ["БелАЗ", "БелАЗ"]
-    assert [m.role for m in find_labels(release, "архітэктурнае*")] == ["hidden"]
+    assert [m.role for m in matches(release, "архітэктурнае*")] == ["hidden"]
 
 
-def test_pages_fit_together(release):
-    every = find_labels(release, "*ск*", limit=1000)
-    paged = [m for at in range(0, 200, 7) for m in find_labels(release, "*ск*", offset=at, limit=7)]
-    assert paged == every
-    once = [match.heading.id for match in find_labels(release, "*ск*", unique=True, limit=1000)]
-    assert once == list(dict.fromkeys(match.heading.id for match in every))
+def test_pages_fit_together(demo, release):
+    def page(offset, size):
+        return demo.get(f"/rest/v1/search?query=*ск*&offset={offset}&maxhits={size}").json[
+            "results"
+        ]
+
+    assert [match for at in range(0, 200, 7) for match in page(at, 7)] == page(0, 1000)
+    every = matches(release, "*ск*")
+    once = [id_of(release, match) for match in matches(release, "*ск*", unique=True)]
+    assert once == list(dict.fromkeys(id_of(release, match) for match in every))
     assert len(once) < len(every)
 
 
@@ -78,18 +91,18 @@ def test_the_index_finds_what_reading_every_label_finds(release, parts):
     ]
     expected = {label for label in every if fits(label)}
     assert expected == {label for label in every if label_matches(pattern, label)}
-    assert set(labels(release, pattern, limit=1000)) == expected
+    assert set(labels(release, pattern)) == expected
 
 
 def test_a_pattern_that_the_index_cannot_narrow_is_refused(release, monkeypatch):
     monkeypatch.setattr(patterns, "_MOST_REJECTED", 10)
     with pytest.raises(PatternTooBroadError):
-        find_labels(release, "*а" * 20 + "*")
+        matches(release, "*а" * 20 + "*")
 
 
 def test_a_merged_heading_leads_to_its_successor_in_release_format(release):
     for query in ("фартыфікацыйныя збудаванні", "BY-DEMO-ar89"):
-        assert searching.search(release, query).hits[0].id == "BY-DEMO-ar65"
+        assert searching.search(release, query).hits[0].heading.id == "BY-DEMO-ar65"
 
 
 def test_a_site_that_format_1_wrote_is_searched_rightly(tmp_path):
@@ -97,14 +110,18 @@ def test_a_site_that_format_1_wrote_is_searched_rightly(tmp_path):
         tar.extraction_filter = getattr(tarfile, "data_filter", None)
         tar.extractall(tmp_path)
     old = open_site(tmp_path / "site").current()
-    assert "les" in [hit.id for hit in searching.search(old, "лесами", Filters(language="ru")).hits]
-    assert "les" in [match.heading.id for match in find_labels(old, "*ес*", language="ru")]
-    assert groups(old, "ktc", "ru").hits[0].id == "les"
+    assert "les" in [
+        hit.heading.id for hit in searching.search(old, "лесами", Filters(language="ru")).hits
+    ]
+    assert "les" in [id_of(old, match) for match in matches(old, "*ес*", language="ru")]
+    assert groups(old, "ktc", "ru").hits[0].heading.id == "les"
 
 
 def test_scores(release):
     found = searching.score_headings(release, "замкі", sys.maxsize)
-    assert [one.path for one in found] == [h.path for h in searching.search(release, "замкі").hits]
+    assert [one.path for one in found] == [
+        h.heading.path for h in searching.search(release, "замкі").hits
+    ]
     assert [one.score for one in found] == [1, 1, 0.85]
     assert len(searching.score_headings(release, "замкі", 2)) == 2
     assert searching.score_headings(release, "дойлідства", 5, role="pref") == []
@@ -121,13 +138,13 @@ def test_parallel_records_are_one_hit_led_by_the_readers_language(release):
         results = groups(release, "БелАЗ", language)
         [hit] = results.hits
         assert results.total == 1
-        assert [one.id[8:] for one in (hit, *hit.parallels)] == expected
+        assert [one.id[8:] for one in (hit.heading, *hit.parallels)] == expected
     [hit] = groups(release, "зодчество", "be").hits
-    assert (hit.label, hit.matched) == ("АРХІТЭКТУРА", "зодчество")
+    assert (hit.heading.label, hit.matched) == ("АРХІТЭКТУРА", "зодчество")
     only_russian = Filters(language="ru")
-    assert searching.search_groups(release, "БелАЗ", only_russian, "be", 0, 5).hits[0].id == (
-        "BY-DEMO-ar52"
-    )
+    assert searching.search_groups(release, "БелАЗ", only_russian, "be", 0, 5).hits[
+        0
+    ].heading.id == ("BY-DEMO-ar52")
 
 
 def test_each_filter_is_counted_with_the_others_kept(release):

@@ -5,6 +5,8 @@ from urllib.parse import unquote
 
 from belmarc_ld.mapping.outside_ids import SOURCES, canonical_uri
 from belmarc_ld.mapping.uris import AUTH, record_path
+from belmarc_ld.store.index import Index
+from belmarc_ld.store.schema import IndexedHeading
 from belmarc_ld.store.uris import Uris, without_scheme
 
 _PREVIEW = re.compile(r"reconcile/preview\?id=([^&#]+)$").search
@@ -20,6 +22,11 @@ def own_paths(text: str, uris: Uris) -> list[str]:
     paths.append(uris.heading_named(f"doc/{text.removesuffix('#entity')}.html"))
     paths.append(uris.heading_in(address) or uris.heading_named(address.removeprefix("/")))
     return list(dict.fromkeys(filter(None, paths)))
+
+
+def headings_named(index: Index, text: str) -> list[IndexedHeading]:
+    """Lists the headings, in use or not, at the paths that a text may name."""
+    return list(filter(None, map(index.heading_at, own_paths(text, index.uris))))
 
 
 def outside_uris(text: str, source: str = "") -> list[str]:

@@ -6,12 +6,7 @@ from pathlib import Path
 from belmarc_ld.errors import SettingsError
 from belmarc_ld.links.outside.proposals.evidence import bare_name, weigh
 from belmarc_ld.links.outside.proposals.headings import OwnHeading, own_heading
-from belmarc_ld.links.outside.proposals.output import (
-    LinkCounts,
-    Proposal,
-    open_journal,
-    set_id,
-)
+from belmarc_ld.links.outside.proposals.output import LinkCounts, Proposal, open_journal, set_id
 from belmarc_ld.links.outside.proposals.service import BORN, DIED, SAME, VARIANTS, RemoteCandidate
 from belmarc_ld.links.outside.sssom.terms import EXACT
 from belmarc_ld.mapping.model import Relation
@@ -56,7 +51,7 @@ def _proposals(release: Release, row: IndexedHeading, sources: list[str]) -> Ite
         for one in filters
         for hit in search(release, query, one, limit=_CANDIDATES).hits
     )
-    for other in map(index.heading_at, sorted({hit.path for hit in hits} - matched)):
+    for other in map(index.heading_at, sorted({hit.heading.path for hit in hits} - matched)):
         if other and other.is_in_use:
             weighed = weigh(heading, _as_candidate(release, own_heading(release, other)))
             if weighed.likeness and not weighed.against:

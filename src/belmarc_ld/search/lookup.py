@@ -9,7 +9,6 @@ from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.text.folding import fold, fold_id
 from belmarc_ld.mapping.text.normalising import heading_key, plain
 from belmarc_ld.search import addresses
-from belmarc_ld.search.hits import matched_labels
 from belmarc_ld.search.reader import IndexEntry, SearchIndex
 from belmarc_ld.store.schema import IndexedHeading
 from belmarc_ld.store.search_index import BY_ID, PREFERRED, REPLACED
@@ -19,37 +18,35 @@ MOST_NAMESAKES = 200
 signs = re.compile(r"[+#%]").findall  # folding drops them, but C++ is not C
 
 
-class LabelMatch(NamedTuple):
-    """Says how a heading has a text as its label. The better match sorts first."""
+class _Distance(NamedTuple):
+    """Says how far a label is from being a heading that is spelt as a text. Less is better."""
 
     replaced: bool
     variant: bool
     respelt: bool  # the same only when folded, and not just in another case or punctuation
-    place: int
-    entry: IndexEntry
 
 
-def find_by_label(index: SearchIndex, text: str) -> list[LabelMatch]:
-    """Finds each heading that has the text as a label, or replaces one that had it, once."""
+def find_by_label(index: SearchIndex, text: str) -> dict[IndexEntry, _Distance]:
+    """Finds the headings that have the text as a label, or replace one that had it, best first."""
     text = plain(text)
     folded, key = fold(text), heading_key(text)
-    entries = islice(index.equal_to(folded), MOST_NAMESAKES)
-    found: dict[int, LabelMatch] = {}
-    for place, entry in enumerate(entries):
+    found: dict[IndexEntry, _Distance] = {}
+    for entry in islice(index.equal_to(folded), MOST_NAMESAKES):
         ways = [
-            LabelMatch(role == REPLACED, role != PREFERRED, heading_key(label) != key, place, entry)
-            for role, label, _ in matched_labels(index, entry)
+            _Distance(role == REPLACED, role != PREFERRED, heading_key(label) != key)
+            for role, label, _ in index.matched_labels(entry)
             if (signs(label) == signs(text) if folded else label == text)
         ]
         if ways:
-            found.setdefault(entry.row_id, min(ways))
-    return sorted(found.values())
+            found[entry] = min(ways)
+    return dict(sorted(found.items(), key=lambda pair: pair[1]))
 
 
 def find_best_by_label(index: SearchIndex, text: str) -> list[IndexEntry]:
     """Keeps the best matches: a heading before a variant, the same spelling before a folded one."""
     found = find_by_label(index, text)
-    best = [one.entry for one in found if one[:3] == found[0][:3]]
+    least = min(found.values(), default=None)
+    best = [entry for entry, distance in found.items() if distance == least]
     return best or [*{one.row_id: one for one in index.formerly(fold(text), whole=True)}.values()]
 
 
@@ -59,12 +56,11 @@ def find_by_id(index: SearchIndex, text: str) -> list[IndexEntry]:
     A deleted heading leads to its successors. Otherwise there is more than one only if ids differ
     in just case or look-alike letters, or if several headings have the outside id.
     """
-    headings, text = index.release.index(), plain(text)
+    headings, text = index.headings, plain(text)
     paths = addresses.own_paths(text, index.release.uris)
+    paths += filter(None, [headings.taken_over(path) for path in paths])
     found: dict[str, list[IndexEntry]] = {}  # by source, as each may have the id
-    for heading in filter(
-        None, map(headings.heading_at, [*paths, *map(headings.taken_over, paths)])
-    ):
+    for heading in filter(None, map(headings.heading_at, paths)):
         if heading.deleted and (successors := list(_successors(index, heading, heading.id))):
             found.setdefault(heading.library, successors)
         elif not heading.deleted and heading.record_type != "cited":
@@ -81,7 +77,7 @@ def find_by_outside_uri(
     """Finds the headings that are published as the same as one of these, or as mapped to it."""
     found: list[IndexEntry] = []
     for uri in uris:
-        for heading in index.release.index().with_alias(uri, rank)[:MOST_NAMESAKES]:
+        for heading in index.headings.with_alias(uri, rank)[:MOST_NAMESAKES]:
             if heading.deleted:
                 found += _successors(index, heading, uri)
             else:
@@ -101,5 +97,5 @@ def find_by_doubtful_id(index: SearchIndex, text: str) -> list[IndexEntry]:
 
 
 def _successors(index: SearchIndex, deleted: IndexedHeading, text: str) -> Iterator[IndexEntry]:
-    for successor in index.release.index().linked(deleted.row_id, Relation.SUCCESSOR):
+    for successor in index.headings.linked(deleted.row_id, Relation.SUCCESSOR):
         yield from index.entries_of(successor, REPLACED, text)

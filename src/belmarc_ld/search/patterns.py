@@ -7,18 +7,18 @@ compared with the pattern itself.
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice, product
+from itertools import product
 from typing import NamedTuple
 
 from belmarc_ld.mapping.text.folding import lower_case
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.text.normalising import APOSTROPHES, plain
+from belmarc_ld.search.terms import one_of_each, quoted
 from belmarc_ld.store.databases import AFTER_ALL
 from belmarc_ld.store.release import Release
-from belmarc_ld.store.schema import VERSIONED, IndexedHeading, IndexedLabel
+from belmarc_ld.store.schema import VERSIONED, IndexedLabel
 from belmarc_ld.store.search_index import EDGE, facet_trigram, matching
 
-_LONGEST_PATTERN = 1000
 _MOST_REJECTED = 50_000
 _MOST_TRIGRAMS = 24
 _MOST_SHORT_PIECES = 2
@@ -29,13 +29,22 @@ class PatternTooBroadError(ValueError):
     """Says that a pattern has too little text for the index to narrow the search."""
 
 
-class PatternMatch(NamedTuple):
-    """Holds a heading with the label of it that fits a pattern."""
+class LabelQuery(NamedTuple):
+    """Asks for the labels of headings in use that fit a pattern. An empty filter allows all."""
 
-    heading: IndexedHeading
-    label: str
-    role: str  # "pref", "alt" or "hidden"
-    language: str
+    pattern: str
+    schemes: Sequence[str] = ()
+    mads_classes: Sequence[str] = ()
+    language: str = ""  # the label's own, as a primary subtag
+    unique: bool = False  # a heading is given once, with the first of its labels that fits
+
+    def allows(self, mads_class: str, scheme: str, language: str) -> bool:
+        """Tells whether a label passes the filters."""
+        return (
+            (not self.mads_classes or mads_class in self.mads_classes)
+            and (not self.schemes or scheme in self.schemes)
+            and self.language in ("", primary(language))
+        )
 
 
 def comparable(text: str) -> str:
@@ -48,35 +57,27 @@ def label_matches(pattern: str, text: str) -> bool:
     return _fits(_pieces(pattern), text)
 
 
-def find_labels(
-    release: Release,
-    pattern: str,
-    *,
-    schemes: Sequence[str] = (),
-    mads_classes: Sequence[str] = (),
-    language: str = "",
-    offset: int = 0,
-    limit: int = 100,
-    unique: bool = False,
-) -> list[PatternMatch]:
-    """Finds a page of the labels of headings in use that fit a pattern.
-
-    Headings come before variants and hidden labels, and shorter labels first. `language` is the
-    label's own. With `unique`, a heading is given once, with the first of its labels that fits.
-    """
-    pieces = _pieces(pattern)
-    if pieces == [""] or len(pattern) > _LONGEST_PATTERN:
-        return []
-    choices, language = _trigram_choices(release, pieces), primary(language).lower()
-    if schemes or mads_classes or language or not choices:
-        choices.append(list(_facet_trigrams(release, schemes, mads_classes, language)))
-    labels = _fitting_labels(release, choices, pieces, language, unique) if all(choices) else ()
-    page = list(islice(labels, offset, offset + limit))
-    headings = release.index().headings([label.row_id for label in page])
-    return [
-        PatternMatch(heading, label.label, label.role, label.language)
-        for heading, label in zip(headings, page, strict=True)
-    ]
+def find_labels(release: Release, query: LabelQuery) -> Iterator[IndexedLabel]:
+    """Yields each label once: headings before variants and hidden ones, and shorter ones first."""
+    pieces = _pieces(query.pattern)
+    choices = _trigram_choices(release, pieces)
+    if query.schemes or query.mads_classes or query.language or not choices:
+        # The index marks each label with one more trigram, for what the filters select it by.
+        facets = release.index().counts("pattern")
+        choices.append([facet_trigram(one) for one in facets if query.allows(*one.split("\t"))])
+    if pieces == [""] or not all(choices):
+        return
+    wanted = one_of_each([[*map(quoted, trigrams)] for trigrams in choices])
+    seen, rejected = set(), 0
+    for row in matching(release.database(), "trigram_posting", wanted, VERSIONED["label"].columns):
+        label = IndexedLabel._make(row[3:])
+        if query.language in ("", primary(label.language)) and _fits(pieces, label.label):
+            key = label.row_id, None if query.unique else (label.role, label.label, label.language)
+            if key not in seen:
+                seen.add(key)
+                yield label
+        elif (rejected := rejected + 1) > _MOST_REJECTED:
+            raise PatternTooBroadError("The pattern is too broad. Give more letters in a row.")
 
 
 def _pieces(pattern: str) -> list[str]:
@@ -96,36 +97,6 @@ def _fits(pieces: list[str], text: str) -> bool:
             return False
         position += len(piece)
     return text.startswith(pieces[0]) and text.endswith(pieces[-1], position)
-
-
-def _fitting_labels(
-    release: Release, choices: list[list[str]], pieces: list[str], language: str, unique: bool
-) -> Iterator[IndexedLabel]:
-    """Yields each label that fits once, among those that have a trigram from each list."""
-    quoted = (['"' + text.replace('"', '""') + '"' for text in texts] for texts in choices)
-    wanted = " AND ".join(f"({' OR '.join(texts)})" for texts in quoted)
-    seen, rejected = set(), 0
-    for row in matching(release.database(), "trigram_posting", wanted, VERSIONED["label"].columns):
-        label = IndexedLabel._make(row[3:])
-        if language in ("", primary(label.language)) and _fits(pieces, label.label):
-            key = label.row_id, None if unique else (label.role, label.label, label.language)
-            if key not in seen:
-                seen.add(key)
-                yield label
-        elif (rejected := rejected + 1) > _MOST_REJECTED:
-            raise PatternTooBroadError("The pattern is too broad. Give more letters in a row.")
-
-
-def _facet_trigrams(
-    release: Release, schemes: Sequence[str], mads_classes: Sequence[str], language: str
-) -> Iterator[str]:
-    """Yields the trigrams by which the index marks the labels that these filters allow."""
-    for facet in release.index().counts("pattern"):
-        mads_class, scheme, tag = facet.split("\t")
-        if mads_classes and mads_class not in mads_classes:
-            continue
-        if (not schemes or scheme in schemes) and language in ("", primary(tag)):
-            yield facet_trigram(facet)
 
 
 def _trigram_choices(release: Release, pieces: list[str]) -> list[list[str]]:

@@ -1,31 +1,30 @@
 """Reads the search index. Rows come best first, so a caller stops when it has enough."""
 
-import re
 import sqlite3
 from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from heapq import merge
 from itertools import islice, starmap
-from operator import itemgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from belmarc_ld.errors import SiteError
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.text import folding
 from belmarc_ld.mapping.text.languages import primary
-from belmarc_ld.search import addresses
-from belmarc_ld.search.terms import Choices, Vocabulary, quoted
+from belmarc_ld.search.addresses import headings_named
+from belmarc_ld.search.terms import Choices, Vocabulary, one_of_each, quoted
 from belmarc_ld.settings import OWN_SOURCE
 from belmarc_ld.store.browse import ListKind
 from belmarc_ld.store.databases import AFTER_ALL, LISTED, column, json_list, sql_list
 from belmarc_ld.store.release import Release
-from belmarc_ld.store.schema import IndexedHeading
+from belmarc_ld.store.schema import IndexedHeading, list_name
 from belmarc_ld.store.search_index import (
     AMONG_EQUALS,
     BUCKET,
     BY_ID,
     FORMER,
     PREFERRED,
+    ROLES,
     VARIANT,
     facet_word,
     matching,
@@ -33,15 +32,9 @@ from belmarc_ld.store.search_index import (
 )
 from belmarc_ld.store.tables import AliasRank
 
-_QUALIFIERS = re.compile(r"\([^()]*\)|, *(?:\w+\. *)?\d{3}[^,]*")
-_OFFICIAL = re.compile(
-    r"\b(?:государственн|дзяржаўн|белорусск|беларуск|национальн|нацыянальн)\w{1,3}\b", re.IGNORECASE
-)
-_QUOTED = re.compile(r'[«"“„](.+)[»"”“]\s*$')
-_AND = re.compile(" [иі] ")
 _PARENTS = f"SELECT target FROM edge WHERE source = ? AND relation = {Relation.BROADER}"
 _SMALL_BRANCH = 2000  # headings, which take about 50 ms to list among a million
-_WINDOW = 300  # entries, in alphabetical order, that are ranked for beginning with the query
+WINDOW = 300  # entries, in alphabetical order, that are ranked for beginning with the query
 
 
 class Filters(NamedTuple):
@@ -64,6 +57,20 @@ class Facet(NamedTuple):
     filing_language: str  # of the catalogue that the heading is in
     library: str
 
+    def values(self, name: str) -> set[str]:
+        """Gives the values of a filter that let it through."""
+        if name == "lang":
+            return {self.language, self.filing_language} - {""}
+        if name == "source":
+            return {self.library or OWN_SOURCE}
+        return {self.mads_class if name == "type" else self.scheme}
+
+
+@cache
+def facet_named(name: str) -> Facet:
+    """Reads a facet as the index writes it."""
+    return Facet(*name.split("\t"))
+
 
 class IndexEntry(NamedTuple):
     """Holds one label or id of a heading, as the index has it."""
@@ -72,7 +79,7 @@ class IndexEntry(NamedTuple):
     folded: str | None  # None where it is not a label of the index that was found
     facet: str
     role: str = BY_ID  # of `text`
-    text: str = ""  # what was found instead, unless that is the heading's own id
+    text: str = ""  # what was found instead, unless that is its own id; of `having`, the label
 
 
 class SearchLabel(NamedTuple):
@@ -89,7 +96,7 @@ class SearchIndex:
     def __init__(self, release: Release, filters: Filters) -> None:
         self.release, self.filters = release, filters
         self.language = primary(filters.language).lower()
-        self._db = release.database()
+        self._db, self.headings = release.database(), release.index()
         if (version := release.manifest["folding"]) > folding.VERSION:
             raise SiteError(
                 f"{release.site} has folding {version}, which is newer than this "
@@ -103,20 +110,21 @@ class SearchIndex:
         if filters.years:
             self._in_years = "max(first_year, {}) <= min(last_year, {})".format(*filters.years)
         if filters.under:
-            paths = addresses.own_paths(filters.under, release.uris)
-            self._tops = {one.row_id for one in map(release.index().heading_at, paths) if one}
+            self._tops = {one.row_id for one in headings_named(self.headings, filters.under)}
             self._parents = cache(partial(column, self._db, _PARENTS))
             self._in_branch = _may_be_under(self._db, self._tops)
         self._passes += f" AND {self._in_years}"
 
-    def facets(self) -> dict[str, Facet]:
-        """Lists every facet by its name, whatever the filters."""
-        return {name: Facet(*name.split("\t")) for name in self.release.index().counts("facet")}
-
-    def labels(self, row_id: int) -> list[SearchLabel]:
-        """Lists a heading's own labels, and then those of the headings that it replaces."""
-        query = "SELECT role, label, language FROM label WHERE row_id = ? ORDER BY ordinal"
-        return list(starmap(SearchLabel, self._db.execute(query, (row_id,))))
+    def matched_labels(self, entry: IndexEntry) -> list[SearchLabel]:
+        """Lists the labels that an entry stands for, the best first. Its own id is none."""
+        if entry.folded is None:
+            return [SearchLabel(entry.role, entry.text, "")] if entry.text else []
+        query = """SELECT role, label, language FROM label
+                   WHERE row_id = ? AND +folded = ? ORDER BY ordinal"""
+        return sorted(
+            starmap(SearchLabel, self._db.execute(query, (entry.row_id, entry.folded))),
+            key=lambda label: (ROLES.index(label.role), primary(label.language) != self.language),
+        )
 
     def speaks(self, label: SearchLabel) -> bool:
         """Tells whether a label passes the filter of language by itself, whatever its record's."""
@@ -127,8 +135,7 @@ class SearchIndex:
         self, heading: IndexedHeading, role: str = BY_ID, text: str = ""
     ) -> Iterator[IndexEntry]:
         """Yields the entry of a heading that was found in another way, if it passes the filters."""
-        is_of_facet = self._facets is None or heading.facet in self._facets
-        if heading.facet and is_of_facet and self._is_within(heading.row_id):
+        if heading.facet and self._allows(heading.row_id, heading.facet):
             yield IndexEntry(heading.row_id, None, heading.facet, role, text)
 
     def types(self) -> list[str]:
@@ -143,96 +150,55 @@ class SearchIndex:
 
     def any_begins(self, start: str) -> bool:
         """Tells whether any label begins with this folded text, whatever the filters."""
-        query = "SELECT 1 FROM label WHERE folded >= ? AND folded < ?"
-        return (
-            self._db.execute(query + " LIMIT 1", (start, start + AFTER_ALL)).fetchone() is not None
-        )
+        query = "SELECT 1 FROM label WHERE folded >= ? AND folded < ? LIMIT 1"
+        return bool(column(self._db, query, start, start + AFTER_ALL))
 
     def beginning(self, starts: list[str]) -> Iterator[IndexEntry]:
         """Ranks the first few labels that begin with one of these texts.
 
         Ranking them all would take too long, so the rest are left for `having` to find.
         """
-        rows = [
-            row
-            for start in starts
-            for row in self._db.execute(
-                f"""SELECT {BUCKET}, folded, {AMONG_EQUALS}, row_id, facet
+        query = f"""SELECT {BUCKET}, folded, {AMONG_EQUALS}, row_id, facet
                     FROM (SELECT * FROM label WHERE folded >= ? AND folded < ?
                           ORDER BY folded, path LIMIT ?)
-                    WHERE {self._passes}""",
-                (start, start + AFTER_ALL, _WINDOW // len(starts)),
-            )
-        ]
-        entries = (
-            IndexEntry(row_id, folded, facet) for _, folded, _, row_id, facet in sorted(rows)
-        )
-        return (entry for entry in entries if self._is_under(entry.row_id))
+                    WHERE {self._passes}"""
+        rows: list[Any] = []
+        for start in starts:
+            rows += self._db.execute(query, (start, start + AFTER_ALL, WINDOW // len(starts)))
+        for _, folded, _, row_id, facet in sorted(rows):
+            if self._is_under(row_id):
+                yield IndexEntry(row_id, folded, facet)
 
     def with_beginning(self, start: str, most: int) -> Iterator[IndexEntry]:
         """Finds the labels that begin with a folded text, in alphabetical order."""
-        return self._entries(
-            f"""SELECT row_id, folded, facet FROM label
-                WHERE folded >= ? AND folded < ? AND {self._passes}
-                ORDER BY folded, path LIMIT ?""",
-            start,
-            start + AFTER_ALL,
-            most,
-        )
+        query = f"""SELECT row_id, folded, facet FROM label
+                    WHERE folded >= ? AND folded < ? AND {self._passes}
+                    ORDER BY folded, path LIMIT ?"""
+        return self._entries(query, start, start + AFTER_ALL, most)
 
     def having(self, choices: Choices) -> Iterator[IndexEntry]:
         """Finds the labels that have a word from each list."""
-        return (IndexEntry(*row[:3]) for row in self._having(choices))
-
-    def named_by(
-        self, choices: Choices, size: int, *, loosely: bool = False
-    ) -> Iterator[IndexEntry]:
-        """Finds the labels that have those words, and no others but qualifiers and dates.
-
-        `loosely`, a surname names a person, and last come the bodies that are so called for short.
-        """
-        asked, shortened = {word for one in choices for word in one}, []
-
-        def is_asked(name: str) -> bool:
-            words = folding.fold(name).split()
-            return 0 < len(words) <= size and asked.issuperset(map(quoted, words))
-
-        for row_id, folded, facet, label in islice(self._having(choices), _WINDOW):
-            kind = facet.partition("\t")[0]
-            keeps_first_word = kind != "CorporateName" and label[:1].isalpha()  # in all its names
-            if " -- " in label or (keeps_first_word and quoted(folded.split(" ")[0]) not in asked):
-                continue
-            name = _QUALIFIERS.sub(" ", label)
-            if any(map(is_asked, _whole_names(name, kind, by_surname=loosely))):
-                yield IndexEntry(row_id, folded, facet)
-            elif loosely and kind == "CorporateName" and any(map(is_asked, _short_names(name))):
-                shortened.append(IndexEntry(row_id, folded, facet))
-        yield from shortened
-
-    def out_of_use(self, headings: Iterable[IndexedHeading]) -> Iterator[IndexEntry]:
-        """Yields the deleted and the cited ones of some headings, if they pass the filters."""
-        for one in headings:
-            facet = Facet(
-                one.mads_class, one.scheme, primary(one.language), one.filing_language, one.library
-            )
-            is_out_of_use = not one.facet and one.record_type != "work"
-            if is_out_of_use and self._passes_filters(facet) and self._is_within(one.row_id):
-                yield IndexEntry(
-                    one.row_id, None, "\t".join(facet), PREFERRED if one.label else BY_ID, one.label
-                )
-
-    def _having(self, choices: Choices) -> Iterator[tuple[int, str, str, str]]:
         if self._facets is not None:
             choices = [*choices, [quoted(facet_word(facet)) for facet in self._facets]]
         if self.filters.years:
             choices = [*choices, [*map(quoted, period_words(*self.filters.years))]]
         if not all(choices):
-            return iter(())
-        wanted = " AND ".join(f"({' OR '.join(strings)})" for strings in choices)
-        condition = f"{self._in_branch} AND {self._in_years}"
-        rows = matching(self._db, "posting", wanted, "row_id, facet, label", condition)
-        found = map(itemgetter(3, 1, 4, 5), rows)
-        return (row for row in found if self._is_under(row[0])) if self.filters.under else found
+            return
+        columns, condition = "row_id, facet, role, label", f"{self._in_branch} AND {self._in_years}"
+        rows = matching(self._db, "posting", one_of_each(choices), columns, condition)
+        for _, folded, _, row_id, facet, role, label in rows:
+            if self._is_under(row_id):
+                yield IndexEntry(row_id, folded, facet, role, label)
+
+    def out_of_use(self, headings: Iterable[IndexedHeading]) -> Iterator[IndexEntry]:
+        """Yields the deleted and the cited ones of some headings, if they pass the filters."""
+        for one in headings:
+            language, role = primary(one.language), PREFERRED if one.label else BY_ID
+            facet = list_name(
+                one.mads_class, one.scheme, language, one.filing_language, one.library
+            )
+            if not one.facet and one.record_type != "work" and self._allows(one.row_id, facet):
+                yield IndexEntry(one.row_id, None, facet, role, one.label)
 
     def formerly(self, folded: str, *, whole: bool = False) -> Iterator[IndexEntry]:
         """Finds the headings that once had this label, and then those that had all of its words."""
@@ -242,18 +208,18 @@ class SearchIndex:
         rows = self._db.execute(query, (folded,)).fetchall()
         if folded and not whole:
             query = f"""SELECT {columns} FROM posting p CROSS JOIN site.label ON place = p.rowid
-                        WHERE posting MATCH ? AND {is_former} LIMIT {_WINDOW}"""
+                        WHERE posting MATCH ? AND {is_former} LIMIT {WINDOW}"""
             rows += self._db.execute(query, (" ".join(map(quoted, folded.split())),))
         if rows and self.release.manifest["is_redacting"] and self.release.noted()["is_redacting"]:
             return
         for row_id, label in dict.fromkeys(rows):
-            for heading in self.release.index().select("heading h WHERE row_id = ?", row_id):
-                if label not in [one.text for one in self.labels(row_id)]:
+            if label not in [one.label for one in self.headings.labels(row_id, with_replaced=True)]:
+                for heading in self.headings.select("heading h WHERE row_id = ?", row_id):
                     yield from self.entries_of(heading, FORMER, label)
 
     def with_id(self, key: str) -> Iterator[IndexEntry]:
         """Finds the headings whose whole id folds to this key."""
-        for heading in self.release.index().with_alias(key, AliasRank.FOLDED):
+        for heading in self.headings.with_alias(key, AliasRank.FOLDED):
             yield from self.entries_of(heading)
 
     def with_id_beginning(self, key: str, most: int) -> Iterator[IndexEntry]:
@@ -263,7 +229,7 @@ class SearchIndex:
         ranks = AliasRank.FOLDED, AliasRank.NUMBER
         rows = merge(*(self._db.execute(query, (rank, key, key + AFTER_ALL)) for rank in ranks))
         for _, _, row_id, facet in islice(rows, most):
-            if (self._facets is None or facet in self._facets) and self._is_within(row_id):
+            if self._allows(row_id, facet):
                 yield IndexEntry(row_id, None, facet)
 
     def _is_under(self, row_id: int) -> bool:
@@ -276,9 +242,9 @@ class SearchIndex:
             seen |= above
         return bool(above)
 
-    def _is_within(self, row_id: int) -> bool:
-        """Tells whether a heading is in the branch and the years that the filters name."""
-        if not self._is_under(row_id):
+    def _allows(self, row_id: int, facet: str) -> bool:
+        """Tells whether a heading that was not found by a label passes all the filters."""
+        if not (self._facets is None or self._passes_filters(facet)) or not self._is_under(row_id):
             return False
         query = f"SELECT 1 FROM label WHERE row_id = ? AND {self._in_years}"
         return not self.filters.years or bool(column(self._db, query, row_id))
@@ -288,41 +254,16 @@ class SearchIndex:
         return (IndexEntry(*row) for row in rows if self._is_under(row[0]))
 
     def _passing(self) -> list[str]:
-        return [name for name, facet in self.facets().items() if self._passes_filters(facet)]
+        return list(filter(self._passes_filters, self.headings.counts("facet")))
 
-    def _passes_filters(self, facet: Facet) -> bool:
+    def _passes_filters(self, name: str) -> bool:
+        facet = facet_named(name)
         return (
             (not self.filters.types or facet.mads_class in self.filters.types)
             and self.filters.scheme in ("", facet.scheme)
             and self.filters.source.lower() in ("", facet.library.lower() or OWN_SOURCE)
             and self.language in ("", facet.language, facet.filing_language)
         )
-
-
-def _whole_names(name: str, kind: str, *, by_surname: bool) -> Iterator[str]:
-    """A place may lack its kind, a person the patronymic, and a body the bodies above it.
-
-    That must leave a body more than one word, or any "Museum" would do.
-    """
-    first, _, rest = name.partition(",")
-    yield name
-    if kind == "Geographic" or (kind == "PersonalName" and by_surname):
-        yield first
-    if kind == "PersonalName":
-        yield from (f"{first} {forename}" for forename in rest.split()[:1])
-    if kind == "CorporateName" and len((unit := name.split(". ")[-1]).split()) > 1:
-        yield unit
-
-
-def _short_names(name: str) -> list[str]:
-    """A body is called by its last two units, without its official titles, or up to an "and".
-
-    One that begins with its legal form is called by the name in quotation marks.
-    """
-    units = name.split(". ")
-    plain = _OFFICIAL.sub(" ", units[-1])
-    names = " ".join(units[-2:]), plain, _AND.split(units[-1])[0], _AND.split(plain)[0]
-    return [one for one in names if len(one.split()) > 1] + _QUOTED.findall(name)
 
 
 def _may_be_under(db: sqlite3.Connection, tops: set[int]) -> str:

@@ -1,21 +1,19 @@
 """Answers a search with one page of headings, for a program or for a reader."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
 from belmarc_ld.mapping.model import Relation
+from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.text.normalising import heading_key, plain
-from belmarc_ld.search import addresses, near
-from belmarc_ld.search.hits import Hit, load_group, load_hit, matched_labels
-from belmarc_ld.search.ranking import Finder, Grade, RankedEntry, once_each
-from belmarc_ld.search.reader import Facet, Filters, IndexEntry, SearchIndex, SearchLabel
-from belmarc_ld.search.terms import parse_terms
-from belmarc_ld.settings import OWN_SOURCE
+from belmarc_ld.search.addresses import headings_named
+from belmarc_ld.search.ranking import Finder, Grade, RankedEntry, closest
+from belmarc_ld.search.reader import Filters, IndexEntry, SearchIndex, SearchLabel, facet_named
 from belmarc_ld.store.release import Release
-from belmarc_ld.store.search_index import HIDDEN, PREFERRED, REFERENCE, VARIANT
+from belmarc_ld.store.schema import IndexedHeading
+from belmarc_ld.store.search_index import BY_ID, HIDDEN, PREFERRED, REFERENCE, VARIANT
 
 _REFERENCES, _TARGETS = 3, 10  # of the first hits, and of each
 LONGEST_QUERY = 1000
@@ -24,6 +22,15 @@ COUNTED = 1000  # headings; a search counts no further than this, or than the pa
 _COUNTED_SUGGESTIONS = 100
 _NEAR = 5
 NO_FILTERS = Filters()
+
+
+class Hit(NamedTuple):
+    """Holds a found heading, and what it was found by."""
+
+    heading: IndexedHeading  # if its label in a second language was found, it has that one
+    matched: str  # the label, variant or id that was found; never a hidden label
+    role: str  # of what was found: one of ROLES, BY_ID, REFERENCE or FORMER
+    parallels: tuple[IndexedHeading, ...] = ()  # the rest of its group, where hits are grouped
 
 
 class Results(NamedTuple):
@@ -48,21 +55,31 @@ class ScoredHeading(NamedTuple):
 
 
 class _Groups(NamedTuple):
-    first: dict[int, RankedEntry]  # by the root of the group, best first
-    facets: set[tuple[int, str]]  # each root with each facet that it was found in
+    first: list[RankedEntry]  # of each group, best first
+    facets: set[tuple[int, str]]  # the root of each group, with each facet that it was found in
     capped: bool
 
 
 def search(
-    release: Release, query: str, filters: Filters = NO_FILTERS, offset: int = 0, limit: int = 20
+    release: Release,
+    query: str,
+    filters: Filters = NO_FILTERS,
+    offset: int = 0,
+    limit: int = 20,
+    *,
+    typing: bool = False,
 ) -> Results:
-    """Finds a page of headings by words, id or URI."""
-    return _results(SearchIndex(release, filters), query, offset, limit, typing=False)
+    """Finds a page of headings by words, id or URI.
 
-
-def suggest(release: Release, query: str, filters: Filters, offset: int, limit: int) -> Results:
-    """Searches for a query that is still being typed: labels that begin with it come first."""
-    return _results(SearchIndex(release, filters), query, offset, limit, typing=True)
+    While the reader is still `typing`, labels that begin with the query come first.
+    """
+    index, query = SearchIndex(release, filters), _cleaned(query)
+    most = max(_COUNTED_SUGGESTIONS if typing else COUNTED, offset + 2 * limit)
+    found, _, capped = _find_groups(_found(index, query, typing=typing), int, most)
+    if not found:
+        return Results(0, [], [load_hit(index, entry) for entry in _near(index, query, int)])
+    hits = [load_hit(index, one.entry) for one in found[offset : offset + limit]]
+    return Results(len(found), hits, [], capped, found[0].retyped)
 
 
 def score_headings(
@@ -89,13 +106,13 @@ def score_headings(
             break
         if entry.row_id in seen and not with_label:
             continue
-        matched = matched_labels(index, entry) if role or with_label else []
+        matched = index.matched_labels(entry) if role or with_label else []
         labels: list[SearchLabel | None] = [one for one in matched if one.role in roles]
         if not (labels or role or entry.row_id in seen):
             labels = [None]
         for label in labels if with_label else labels[:1]:
-            score = min(score, grade.value / 100)
-            path = release.index().heading(entry.row_id).path
+            score = min(score, grade / 100)
+            path = index.headings.heading(entry.row_id).path
             scored.setdefault((entry.row_id, label), ScoredHeading(path, score, label))
             seen.add(entry.row_id)
     return list(scored.values())[:limit]
@@ -109,8 +126,8 @@ def search_groups(
     Each value of a filter is counted with the other filters kept, so that its count is what the
     reader gets by choosing it.
     """
-    query, most = _cleaned(query), max(COUNTED, offset + 2 * limit)
-    index = SearchIndex(release, filters)
+    index, query = SearchIndex(release, filters), _cleaned(query)
+    root_of, most = cache(index.headings.parallel_root), max(COUNTED, offset + 2 * limit)
     loosened = {
         "type": filters._replace(types=()),
         "scheme": filters._replace(scheme=""),
@@ -118,36 +135,60 @@ def search_groups(
         "source": filters._replace(source=""),
     }
     runs = {
-        one: _find_groups(SearchIndex(release, one), query, most)
+        one: _find_groups(_found(SearchIndex(release, one), query), root_of, most)
         for one in {filters, *loosened.values()}
     }
-    values: dict[str, Callable[[Facet], set[str]]] = {
-        "type": lambda facet: {facet.mads_class},
-        "scheme": lambda facet: {facet.scheme},
-        "lang": lambda facet: {facet.language, facet.filing_language} - {""},
-        "source": lambda facet: {facet.library or OWN_SOURCE},
-    }
-    counts = {}
-    for name, others in loosened.items():
-        pairs = {
-            (root, v)
-            for root, at in runs[others].facets
-            for v in values[name](Facet(*at.split("\t")))
-        }
-        counts[name] = dict(Counter(value for _, value in pairs))
-    found = list(runs[filters].first.values())
+    found = runs[filters].first
     offset = min(offset, max(0, len(found) - 1) // max(1, limit) * limit)  # the last page
-    closest = {} if found else _closest(index, query, release.index().parallel_root)
+    near = [] if found else _near(index, query, root_of)
     return Results(
         total=len(found),
-        hits=[load_group(index, one.entry, language) for one in found[offset : offset + limit]],
-        near=[load_group(index, entry, language) for entry in closest.values()],
+        hits=[_load_group(index, one.entry, language) for one in found[offset : offset + limit]],
+        near=[_load_group(index, entry, language) for entry in near],
         capped=runs[filters].capped,
         retyped=found[0].retyped if found else "",
-        counts=counts,
+        counts={name: _count(runs[others], name) for name, others in loosened.items()},
         offset=offset,
         counts_capped=any(run.capped for run in runs.values()),
     )
+
+
+def as_hit(heading: IndexedHeading, found_by: SearchLabel | None = None) -> Hit:
+    """Shows a heading as found by a label, or else by its id. A hidden label is never given."""
+    role, text, language = found_by or (BY_ID, heading.id, "")
+    if role == PREFERRED and heading.facet:
+        heading = heading._replace(label=text, language=language)
+    return Hit(heading, heading.label if role == HIDDEN else text, role)
+
+
+def load_hit(index: SearchIndex, entry: IndexEntry) -> Hit:
+    """Reads the entry's heading, and what it was found by."""
+    return as_hit(index.headings.heading(entry.row_id), *index.matched_labels(entry)[:1])
+
+
+def _load_group(index: SearchIndex, entry: IndexEntry, language: str) -> Hit:
+    """Reads the entry's heading with its parallels. The one in `language` leads, if it may."""
+    found = load_hit(index, entry)
+    members = [found.heading]
+    for one in index.headings.parallel_group(entry.row_id):
+        if one.row_id != entry.row_id and not one.deleted and one.record_type != "cited":
+            members.append(one)
+
+    def order(one: IndexedHeading) -> tuple[bool, ...]:
+        is_allowed = one is found.heading or any(index.entries_of(one))
+        return not is_allowed, one.filing_language != language, primary(one.language) != language
+
+    leader, *parallels = sorted(members, key=order)
+    return found._replace(heading=leader, parallels=tuple(parallels))
+
+
+def _count(groups: _Groups, name: str) -> dict[str, int]:
+    """Counts the groups that each value of a filter lets through."""
+    roots: dict[str, set[int]] = {}
+    for root, facet in groups.facets:
+        for value in facet_named(facet).values(name):
+            roots.setdefault(value, set()).add(root)
+    return {value: len(found) for value, found in roots.items()}
 
 
 def _cleaned(query: str) -> str:
@@ -159,12 +200,8 @@ def _found(index: SearchIndex, query: str, *, typing: bool = False) -> Iterator[
 
     A deleted or cited heading that the query names comes after those in use that it names.
     """
-    headings, key = index.release.index(), heading_key(query)
-    paths = addresses.own_paths(query, index.release.uris) if query else ()
-    named = [
-        *filter(None, map(headings.heading_at, paths)),
-        *(headings.with_key(key) if key else ()),
-    ]
+    named, key = headings_named(index.headings, query) if query else [], heading_key(query)
+    named += index.headings.with_key(key) if key else []
     gone = [RankedEntry(Grade.NAMED, one) for one in index.out_of_use(named)]
     for place, one in enumerate(Finder(index, typing=typing).find(query)):
         if one.grade != Grade.NAMED:
@@ -177,7 +214,7 @@ def _found(index: SearchIndex, query: str, *, typing: bool = False) -> Iterator[
 
 
 def _headings_to_use(index: SearchIndex, found: RankedEntry) -> Iterator[RankedEntry]:
-    headings = index.release.index()
+    headings = index.headings
     reference = headings.heading(found.entry.row_id)
     if reference.record_type != "reference":
         return
@@ -187,38 +224,25 @@ def _headings_to_use(index: SearchIndex, found: RankedEntry) -> Iterator[RankedE
                 yield found._replace(entry=entry)
 
 
-def _results(index: SearchIndex, query: str, offset: int, limit: int, *, typing: bool) -> Results:
-    query = _cleaned(query)
-    most = max(_COUNTED_SUGGESTIONS if typing else COUNTED, offset + 2 * limit)
-    found = list(islice(once_each(_found(index, query, typing=typing)), most + 1))
-    if not found:
-        closest = [load_hit(index, one) for one in _closest(index, query, int).values()]
-        return Results(0, [], closest)
-    hits = [load_hit(index, one.entry) for one in found[offset : offset + limit]]
-    return Results(min(len(found), most), hits, [], len(found) > most, found[0].retyped)
-
-
-def _closest(
-    index: SearchIndex, query: str, group_of: Callable[[int], int]
-) -> dict[int, IndexEntry]:
+def _near(index: SearchIndex, query: str, root_of: Callable[[int], int]) -> list[IndexEntry]:
     """Finds the closest entry of each group."""
-    closest: dict[int, IndexEntry] = {}
     if index.filters.years or index.filters.under:
-        return closest
-    for _, entry in near.closest(index, parse_terms(query, index.vocabulary), _NEAR):
-        closest.setdefault(group_of(entry.row_id), entry)
-    return closest
+        return []
+    first: dict[int, IndexEntry] = {}
+    for _, entry in closest(index, query, _NEAR):
+        first.setdefault(root_of(entry.row_id), entry)
+    return list(first.values())
 
 
-def _find_groups(index: SearchIndex, query: str, most: int) -> _Groups:
-    root_of = cache(index.release.index().parallel_root)
+def _find_groups(found: Iterator[RankedEntry], root_of: Callable[[int], int], most: int) -> _Groups:
+    """Takes entries until there are too many groups. With `int`, each heading is a group."""
     first: dict[int, RankedEntry] = {}
     facets: set[tuple[int, str]] = set()
-    for one in _found(index, query):
+    for one in found:
         root = root_of(one.entry.row_id)
         if root not in first:
             if len(first) == most:
-                return _Groups(first, facets, capped=True)
+                return _Groups(list(first.values()), facets, capped=True)
             first[root] = one
         facets.add((root, one.entry.facet))
-    return _Groups(first, facets, capped=False)
+    return _Groups(list(first.values()), facets, capped=False)

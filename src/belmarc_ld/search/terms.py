@@ -6,6 +6,7 @@ import sqlite3
 import unicodedata
 from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
+from functools import lru_cache
 from itertools import islice
 from string import ascii_lowercase
 from typing import NamedTuple
@@ -47,6 +48,7 @@ class Vocabulary:
         self._db = db
         self._next: dict[str, str] = {}
         self._forms: dict[str, dict[str, bool]] = {}
+        self._inflected_readings: dict[str, list[str]] = {}
 
     def has(self, word: str) -> bool:
         """Tells whether some label has this word."""
@@ -83,17 +85,20 @@ class Vocabulary:
             ways += [(read + letters, position + length) for letters, length in reversed(steps)]
         return list(found)
 
-    def inflected_readings(self, typed: str, table: Readings) -> list[str]:
-        """Reads a word whose beginning the release has, though not with this ending."""
-        found = []
-        for cut in range(min(_LONGEST_ENDING, len(typed) - 3), 0, -1):
-            endings = list(islice(_spellings(typed[-cut:], table), _ENDINGS))
-            found += [
-                start + ending
-                for start in self.readings(typed[:-cut], table)[:3]
-                for ending in endings
-            ]
-        return list(dict.fromkeys(found))
+    def inflected_readings(self, typed: str) -> list[str]:
+        """Reads a word whose beginning the release has, though not with this ending.
+
+        It is taken as romanised, or else as typed in the other language's letters.
+        """
+        if typed not in self._inflected_readings:
+            table = romanisation.ROMANISED if typed.isascii() else romanisation.OTHER_KEYBOARD
+            found: list[str] = []
+            for cut in range(min(_LONGEST_ENDING, len(typed) - 3), 0, -1):
+                endings = list(islice(_spellings(typed[-cut:], table), _ENDINGS))
+                for start in self.readings(typed[:-cut], table)[:3]:
+                    found += (start + ending for ending in endings)
+            self._inflected_readings[typed] = list(dict.fromkeys(found))
+        return self._inflected_readings[typed]
 
     def forms(self, word: str) -> dict[str, bool]:
         """Lists the word's other cases and numbers, each with whether it is doubtful."""
@@ -147,6 +152,7 @@ class Vocabulary:
         return self._next[text]
 
 
+@lru_cache(maxsize=256)
 def likeness(one: str, other: str) -> float:
     """Measures how alike two words are, from 0 to 1."""
     return SequenceMatcher(None, one, other, autojunk=False).ratio()
@@ -194,11 +200,9 @@ def parse_terms(
     """Reads each word as typed, as romanised Cyrillic and as look-alike letters."""
     query = _HARD_SIGN.sub("", query)
     typed = fold(query).split()[:_MOST_WORDS]
-    marked = fold(
-        unicodedata.normalize("NFC", query).lower().translate(romanisation.MARKED)
-    ).split()
+    marked = fold(unicodedata.normalize("NFC", query).lower().translate(romanisation.MARKED))
     terms = []
-    for position, (word, latin) in enumerate(zip(typed, marked, strict=False), 1):
+    for position, (word, latin) in enumerate(zip(typed, marked.split(), strict=False), 1):
         read = []
         if latin.isascii() and romanised:
             last = position == len(typed)
@@ -220,12 +224,12 @@ def inflected(terms: list[QueryTerm], vocabulary: Vocabulary, *, doubtful: bool)
     widened = []
     for term in terms:
         forms = dict(vocabulary.forms(term.typed))
-        for reading in (
-            _other_readings(term, vocabulary)
-            if len(terms) <= _MOST_READ_AGAIN and not forms
-            else ()
-        ):
-            forms = {**vocabulary.forms(reading), **forms}
+        if not forms and len(terms) <= _MOST_READ_AGAIN:
+            readings = list(term.words)
+            if not readings and term.typed.isalpha():
+                readings = vocabulary.inflected_readings(term.typed)[:_MOST_FORMS]
+            for reading in readings:
+                forms = {**vocabulary.forms(reading), **forms}
         words = [*term.words, *(form for form in forms if doubtful or not forms[form])]
         widened.append(term._replace(words=(*dict.fromkeys(words),)[:_MOST_FORMS]))
     return widened
@@ -235,33 +239,28 @@ def respelt(terms: list[QueryTerm], vocabulary: Vocabulary) -> list[QueryTerm]:
     """Adds each word's forms in the other language's letters, even if it is known as typed."""
     widened = []
     for term in inflected(terms, vocabulary, doubtful=False):
-        words = dict.fromkeys(term.words)
+        words = list(term.words)
         if len(terms) <= _MOST_READ_AGAIN and term.typed.isalpha() and not term.typed.isascii():
-            table = romanisation.OTHER_KEYBOARD
-            whole = filter(vocabulary.has, vocabulary.readings(term.typed, table))
-            for reading in (
-                *whole,
-                *vocabulary.inflected_readings(term.typed, table)[:_MOST_READINGS],
-            ):
-                forms = vocabulary.forms(reading)
-                words |= dict.fromkeys(
-                    [*filter(vocabulary.has, [reading]), *(one for one in forms if not forms[one])]
+            whole = vocabulary.readings(term.typed, romanisation.OTHER_KEYBOARD)
+            with_other_endings = vocabulary.inflected_readings(term.typed)[:_MOST_READINGS]
+            for reading in (*filter(vocabulary.has, whole), *with_other_endings):
+                if vocabulary.has(reading):
+                    words.append(reading)
+                words += (
+                    one for one, doubtful in vocabulary.forms(reading).items() if not doubtful
                 )
-        widened.append(term._replace(words=(*words,)[:_MOST_FORMS]))
+        widened.append(term._replace(words=(*dict.fromkeys(words),)[:_MOST_FORMS]))
     return widened
 
 
-def _other_readings(term: QueryTerm, vocabulary: Vocabulary) -> list[str]:
-    """Reads a word as romanised, or in the other language's letters, to be inflected in turn."""
-    table = romanisation.ROMANISED if term.typed.isascii() else romanisation.OTHER_KEYBOARD
-    if term.words or not term.typed.isalpha():
-        return list(term.words)
-    return vocabulary.inflected_readings(term.typed, table)[:_MOST_FORMS]
+def quoted(text: str) -> str:
+    """Quotes a text for FTS5, so that it is always a plain string."""
+    return '"' + text.replace('"', '""') + '"'
 
 
-def quoted(word: str) -> str:
-    """Quotes a word for FTS5. Folding leaves no quotation mark, so it is always a plain string."""
-    return f'"{word}"'
+def one_of_each(choices: Choices) -> str:
+    """Writes the FTS5 query for some choices."""
+    return " AND ".join(f"({' OR '.join(strings)})" for strings in choices)
 
 
 def as_words(terms: Iterable[QueryTerm]) -> Choices:

@@ -1,6 +1,6 @@
 """Puts the WSGI application together."""
 
-import json
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
@@ -9,40 +9,41 @@ from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from flask import Flask, Response, current_app
-from werkzeug.exceptions import HTTPException, NotFound, ServiceUnavailable
+from flask import Flask
+from werkzeug.exceptions import HTTPException, NotFound
 
 from belmarc_ld.errors import BelmarcError
 from belmarc_ld.mapping.uris import is_loopback
 from belmarc_ld.server import (
-    access_log,
     changes,
     context,
     dataset,
     downloads,
+    errors,
     history,
-    metrics,
+    monitoring,
     negotiation,
     oai,
-    pages,
     resources,
     search,
     skosmos,
     sparql,
 )
-from belmarc_ld.server.negotiation import HTML, NothingAcceptable, best
+from belmarc_ld.server.pages import face, rendering
+from belmarc_ld.server.search import reconciliation, routes
 from belmarc_ld.settings import Settings
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import READ_ERRORS
 from belmarc_ld.store.site import Site
 
-_PROBLEM = "application/problem+json"
-_EVERY_ANSWER = [
-    ("Access-Control-Allow-Origin", "*"),
-    ("Access-Control-Expose-Headers", "*"),
-    ("X-Content-Type-Options", "nosniff"),
-]
-_PREFLIGHT = [("Access-Control-Allow-Headers", "*"), ("Access-Control-Max-Age", "86400")]
+_USUAL_HEADERS = {
+    # Left to itself, a browser keeps a redirect for good, and other answers for long.
+    "Cache-Control": "no-cache",
+    "Access-Control-Allow-Origin": "*",
+    "Access-Control-Expose-Headers": "*",
+    "X-Content-Type-Options": "nosniff",
+}
+_PREFLIGHT = {"Access-Control-Allow-Headers": "*", "Access-Control-Max-Age": "86400"}
 
 
 def create_app(settings: Settings, *, shows_draft: bool = False) -> Flask:
@@ -54,47 +55,21 @@ def create_app(settings: Settings, *, shows_draft: bool = False) -> Flask:
     app.url_map.merge_slashes = False  # its redirects would not know a proxy's prefix
     app.json.ensure_ascii = app.json.sort_keys = False  # type: ignore[attr-defined]
     app.extensions[context.EXTENSION] = context.Served(settings, site)
-    for module in (resources, dataset, downloads, changes, history, sparql):
+    for module in (resources, dataset, downloads, changes, history, rendering, face, monitoring):
         app.register_blueprint(module.blueprint)
-    search.register(app)
-    pages.register(app)
-    app.register_blueprint(oai.blueprint)
-    app.register_blueprint(skosmos.blueprint)
+    for module in (search, routes, reconciliation, sparql, oai, skosmos):
+        app.register_blueprint(module.blueprint)
+    rendering.register(app)
     # Flask calls these last to first, so the log has the size that was sent.
-    metrics.register(app)
+    monitoring.register_metrics(app)
     if settings.access_log:
-        access_log.register(app, settings.access_log)
-    negotiation.register(app)
-    app.register_error_handler(HTTPException, _problem)
+        monitoring.register_log(app, settings.access_log)
+    app.after_request(negotiation.finish)
+    app.register_error_handler(HTTPException, errors.answer)
     for failure in READ_ERRORS:
-        app.register_error_handler(failure, _unreadable)
+        app.register_error_handler(failure, errors.unreadable)
     app.wsgi_app = _mounted(app, app.wsgi_app, site)  # type: ignore[method-assign, assignment]
     return app
-
-
-def _problem(error: HTTPException) -> Response:
-    """Answers with a page for a browser, and an RFC 9457 problem document for anyone else.
-
-    The Skosmos API has errors of its own form.
-    """
-    if skosmos.is_asked():
-        response = skosmos.plain_error(error)
-    elif best((_PROBLEM, HTML)) == HTML and not isinstance(error, ServiceUnavailable):
-        response = pages.error(error)
-    else:
-        problem = {"title": error.name, "status": error.code, "detail": error.description}
-        if isinstance(error, NothingAcceptable):
-            problem["available"] = list(error.offers)  # type: ignore[assignment]
-        response = Response(json.dumps(problem, ensure_ascii=False), mimetype=_PROBLEM)
-    response.status_code = error.code or 500
-    response.headers.extend(pair for pair in error.get_headers() if pair[0] != "Content-Type")
-    response.vary.add("Accept")
-    return response
-
-
-def _unreadable(error: Exception) -> Response:
-    current_app.logger.error("%s", error)  # it names paths, which are not the client's business
-    return _problem(ServiceUnavailable("The published data cannot be read.", retry_after=60))
 
 
 @cache
@@ -108,14 +83,17 @@ def _host_of(base: str) -> str:
 
 def _mounted(app: Flask, inner: WSGIApplication, site: Site) -> WSGIApplication:
     """Answers at the root and under the base URL's path, so a proxy may strip that or not."""
-    routes = app.url_map.bind("")
+    adapter = app.url_map.bind("")
 
     def is_route(path: str, release: Release) -> bool:
         try:
-            routes.match(path)
+            adapter.match(path)
         except HTTPException as error:
             return not isinstance(error, NotFound) or resources.is_minted(release, path[1:])
         return True
+
+    def is_under(mount: str, path: str, release: Release) -> bool:
+        return path.startswith(mount + "/") and is_route(path[len(mount) :], release)
 
     def mount_of(environ: WSGIEnvironment, release: Release) -> str:
         """Gives the path of the base that a request is under, and notes if that is a former one."""
@@ -124,13 +102,12 @@ def _mounted(app: Flask, inner: WSGIApplication, site: Site) -> WSGIApplication:
             (release.base, *release.manifest["former_bases"]),
             key=lambda base: (_host_of(base) != host, -len(_path_of_base(base))),
         )
+        mounts = {base: _path_of_base(base) for base in bases}
         found = (
-            base
-            for base, mount in zip(bases, map(_path_of_base, bases), strict=True)
-            if not mount or (path.startswith(mount + "/") and is_route(path[len(mount) :], release))
+            one for one, mount in mounts.items() if not mount or is_under(mount, path, release)
         )
         base = next(found, bases[0])
-        mount = _path_of_base(base)
+        mount = mounts[base]
         # A proxy may strip the new path, or send its own Host. Neither must end in a loop.
         has_old_host = host == _host_of(base) != _host_of(release.base) and not is_loopback(base)
         has_old_path = mount not in ("", _path_of_base(release.base)) and path.startswith(mount)
@@ -140,16 +117,15 @@ def _mounted(app: Flask, inner: WSGIApplication, site: Site) -> WSGIApplication:
 
     def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         def start(status: str, headers: list[tuple[str, str]], *more: Any) -> Any:
+            given, usual = dict(headers), _USUAL_HEADERS
             if environ["REQUEST_METHOD"] == "OPTIONS":
-                given = {name for name, _ in headers}
-                headers = headers + [pair for pair in _PREFLIGHT if pair[0] not in given]
-            if not any(name == "Cache-Control" for name, _ in headers):
-                # Left to itself, a browser keeps a redirect for good, and other answers for long.
-                headers = [*headers, ("Cache-Control", "no-cache")]
+                usual = usual | _PREFLIGHT
+            headers = headers + [pair for pair in usual.items() if pair[0] not in given]
             if (shown := environ.get(context.RELEASE)) and shown.manifest["draft"]:
-                headers = [*headers, ("X-Robots-Tag", "noindex, nofollow")]
-            return start_response(status, headers + _EVERY_ANSWER, *more)
+                headers.append(("X-Robots-Tag", "noindex, nofollow"))
+            return start_response(status, headers, *more)
 
+        environ[context.STARTED] = time.perf_counter()
         if not (query := environ.get("QUERY_STRING", "")).isascii():
             # Werkzeug fails on raw bytes that are not UTF-8.
             environ["QUERY_STRING"] = quote(query, punctuation, "latin-1")
@@ -159,7 +135,7 @@ def _mounted(app: Flask, inner: WSGIApplication, site: Site) -> WSGIApplication:
             release = environ[context.RELEASE] = site.current()
             has_moved = release.manifest["former_bases"]
             mount = mount_of(environ, release) if has_moved else _path_of_base(release.base)
-            if mount and path.startswith(mount + "/") and is_route(path[len(mount) :], release):
+            if mount and is_under(mount, path, release):
                 environ["SCRIPT_NAME"] = environ.get("SCRIPT_NAME", "") + mount
                 environ["PATH_INFO"] = path[len(mount) :]
             lacks_slash |= path == mount and not is_route(path, release)

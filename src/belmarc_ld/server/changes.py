@@ -11,9 +11,9 @@ from werkzeug.exceptions import ServiceUnavailable
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.server import context
 from belmarc_ld.server.downloads import A_DAY, send_gzip
-from belmarc_ld.server.negotiation import HTML, best
+from belmarc_ld.server.negotiation import HTML, best, conditional
 from belmarc_ld.server.pages.lists import PAGE_SIZE, page_of, requested_page
-from belmarc_ld.server.pages.rendering import conditional, render
+from belmarc_ld.server.pages.rendering import render
 from belmarc_ld.store.feed import PATCHES, patch_name
 from belmarc_ld.store.history import UpdateWriter
 from belmarc_ld.store.manifest import ALL, dump_name
@@ -42,9 +42,7 @@ def entry_point() -> Response:
     """Answers with the collection, which names its first and last pages, or a browser's list."""
     if best((*_MEDIA_TYPES, HTML)) == HTML:
         asked = request.args.get("release", 0, int)
-        response = _release_page(asked) if asked else _releases_page()
-        response.vary.add("Accept")
-        return response
+        return _release_page(asked) if asked else _releases_page()
     release = context.release()
     feed = release.feed()
     summary = f"Changes: {title_of(release.manifest)}"
@@ -144,9 +142,8 @@ def update(number: int) -> Response:
         abort(410, "That release is older than the site's versions. Begin with a dump.")
     writer = UpdateWriter(Release(release.site, manifest), release.feed())
     if "part" not in request.args:
-        response = Response(writer.whole(), mimetype=_UPDATE)
-        response.headers["Link"] = '<?part=1>; rel="first"'
-        return response
+        first = {"Link": '<?part=1>; rel="first"'}
+        return Response(writer.whole(), headers=first, mimetype=_UPDATE)
     if not (place := _PART.fullmatch(request.args["part"])):
         abort(400, "The first part is 1, and each names the next in its Link header.")
     text, following = writer.part(int(place[1]), int(place[2] or 0))
@@ -193,6 +190,4 @@ def _page_link(number: int) -> dict[str, str]:
 
 def _answer(**members: Any) -> Response:
     body = json.dumps({"@context": _CONTEXT, **members}, ensure_ascii=False)
-    headers = {"Vary": "Accept", "Cache-Control": "no-cache"}
-    media_type = best(_MEDIA_TYPES) or _MEDIA_TYPES[0]
-    return conditional(Response(body, headers=headers, mimetype=media_type))
+    return conditional(Response(body, mimetype=best(_MEDIA_TYPES) or _MEDIA_TYPES[0]))

@@ -16,6 +16,7 @@ from belmarc_ld.store.uris import Uris
 
 EXTENSION = "belmarc_ld"
 RELEASE = "belmarc_ld.release"  # the key of a request's release in its WSGI environment
+STARTED = "belmarc_ld.started"  # by `time.perf_counter`
 IS_AT_FORMER_BASE = "belmarc_ld.is_at_former_base"
 _EMAIL = re.compile(r"[^\s<>:@]+@(?:[\w-]+\.)+[\w-]+")
 _PREFIX = re.compile(r"(/[\w.~%-]+)+/?", re.ASCII)
@@ -34,18 +35,12 @@ def settings() -> Settings:
     return served.settings
 
 
-def site() -> Site:
-    """Returns the site that the application serves."""
-    served: Served = current_app.extensions[EXTENSION]
-    return served.site
-
-
 def release() -> Release:
     """Returns one release for the whole request, so that no answer is mixed from two."""
     environ = request.environ
-    pinned: Release | None = environ.get(RELEASE)
-    if pinned is None:
-        pinned = environ[RELEASE] = site().current()
+    if RELEASE not in environ:
+        environ[RELEASE] = current_app.extensions[EXTENSION].site.current()
+    pinned: Release = environ[RELEASE]
     return pinned
 
 

@@ -27,19 +27,15 @@ def without_slash() -> Response:
 def listing() -> Response:
     """Lists the downloads as a page or as JSON."""
     release = context.release()
-    listed = release.dumps()
+    listed, folder = release.dumps(), f"{context.address()}{DUMPS}/"
     if choose((HTML, "application/json")) == HTML:
-        response = render("downloads.html", canonical=f"{release.base}{DUMPS}/", listed=listed)
-    else:
-        folder = f"{context.address()}{DUMPS}/"
-        dumps = [
-            {**dump, "url": folder + name, "release_url": f"{folder}{listed['release']}/{name}"}
-            for dump in listed["dumps"]
-            for name in [dump["name"]]
-        ]
-        response = jsonify(release=listed["release"], created=listed["created"], dumps=dumps)
-    response.vary.add("Accept")
-    return response
+        return render("downloads.html", canonical=f"{release.base}{DUMPS}/", listed=listed)
+    numbered = f"{folder}{listed['release']}/"
+    dumps = [
+        {**dump, "url": folder + dump["name"], "release_url": numbered + dump["name"]}
+        for dump in listed["dumps"]
+    ]
+    return jsonify(release=listed["release"], created=listed["created"], dumps=dumps)
 
 
 @blueprint.get(f"/{DUMPS}/<name>")

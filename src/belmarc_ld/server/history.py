@@ -1,6 +1,7 @@
 """Serves the versions of a resource: as a list, and by Memento (RFC 7089)."""
 
 from datetime import datetime
+from itertools import groupby
 
 from flask import Blueprint, Response, abort, jsonify, request
 from werkzeug.exceptions import NotFound
@@ -11,7 +12,9 @@ from belmarc_ld.server import context
 from belmarc_ld.server.negotiation import HTML, choose
 from belmarc_ld.server.pages import language, lists
 from belmarc_ld.server.pages.rendering import render
+from belmarc_ld.store.documents import Document
 from belmarc_ld.store.history import PastVersion
+from belmarc_ld.store.marcxml import has_marc
 from belmarc_ld.store.release import Release
 
 blueprint = Blueprint("history", __name__)
@@ -24,26 +27,22 @@ _VERSIONS_ON_A_PAGE = 10
 def versions(name: str) -> Response:
     """Lists a resource's versions, as JSON, as a page or as a TimeMap."""
     path, past = _path_named(name), context.past()
-    found, wanted = past.versions(path), choose(("application/json", HTML, _LINK_FORMAT))
+    wanted = choose(("application/json", HTML, _LINK_FORMAT))
     if wanted == HTML:
-        response = _versions_page(path, found)
-    elif wanted == _LINK_FORMAT:
-        response = time_map(name)
-    else:
-        listed = [
-            {
-                "release": f"{one.release:06d}",
-                "time": one.time,
-                "label": one.label,
-                "deprecated": one.deleted,
-                "url": _memento(context.document(path, "jsonld"), one),
-            }
-            for one in found
-        ]
-        uri = context.uris().of(path)
-        response = jsonify(uri=uri, begins=f"{past.first:06d}", versions=listed)
-    response.vary.add("Accept")
-    return response
+        return _versions_page(path, past.versions(path))
+    if wanted == _LINK_FORMAT:
+        return time_map(name)
+    listed = [
+        {
+            "release": f"{one.release:06d}",
+            "time": one.time,
+            "label": one.label,
+            "deprecated": one.deleted,
+            "url": _memento(context.document(path, "jsonld"), one),
+        }
+        for one in past.versions(path)
+    ]
+    return jsonify(uri=context.uris().of(path), begins=f"{past.first:06d}", versions=listed)
 
 
 @blueprint.get("/timemap/<path:name>")
@@ -98,13 +97,35 @@ def requested_release() -> Release:
 
 def memento_headers(path: str, release: Release, links: list[str]) -> list[tuple[str, str]]:
     """Gives the headers of a resource's version in a release."""
-    found = context.past().versions(path)
-    version = [found[0], *(one for one in found if one.release <= release.number)][-1]
+    version = _version_in(release, context.past().versions(path))
     return [
         ("Link", ", ".join([*links, _links(path)])),
         ("Memento-Datetime", _date(version)),
         ("X-Robots-Tag", "noindex"),
     ]
+
+
+def version_page(path: str, stored: Document, release: Release) -> Response:
+    """Renders what a resource said in a release."""
+    past = context.past()
+    found, heading = past.versions(path), past.heading(path, release.number)
+    said = past.statements(path, release.number, language.current())
+    return render(
+        "version.html",
+        of_path=path,
+        heading=heading,
+        name=heading.name if heading else id_in(path),
+        number=release.number,
+        version=_version_in(release, found),
+        replaced=next((one for one in found if one.release > release.number), None),
+        said=[(title, [*group]) for title, group in groupby(said, lambda one: one.title)],
+        record=stored.record(),
+        has_marc=has_marc(release.index(), path, stored),
+    )
+
+
+def _version_in(release: Release, found: list[PastVersion]) -> PastVersion:
+    return next((one for one in reversed(found) if one.release <= release.number), found[0])
 
 
 def _versions_page(path: str, found: list[PastVersion]) -> Response:

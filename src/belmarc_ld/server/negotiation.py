@@ -1,15 +1,24 @@
-"""Negotiates the media type as clients really ask for it, and compresses text for them."""
+"""Fits answers to what clients ask for: a media type, compression, and only what has changed."""
 
 from collections.abc import Sequence
 from functools import lru_cache
 
-from flask import Flask, Response, request
+from flask import Response, request
 from isal import igzip
 from werkzeug.exceptions import NotAcceptable
 from werkzeug.http import parse_list_header
 
-HTML = "text/html"
+HTML, MARCXML = "text/html", "application/marcxml+xml"
+MEDIA_TYPES = {  # of a resource's documents, by extension
+    "html": HTML,
+    "ttl": "text/turtle",
+    "jsonld": "application/ld+json",
+    "rdf": "application/rdf+xml",
+    "nt": "application/n-triples",
+    "marcxml": MARCXML,
+}
 
+_IS_NEGOTIATED = "belmarc_ld.is_negotiated"  # a key of the WSGI environment
 SMALLEST = 1024  # bytes; a shorter answer fits in one packet as it is
 _TEXT_TYPES = ("json", "xml", "javascript", "n-triples")  # besides all of text/*
 
@@ -31,6 +40,7 @@ def choose(offers: Sequence[str]) -> str:
 
 def best(offers: Sequence[str]) -> str:
     """Chooses like `choose`, but gives an empty string when nothing is acceptable."""
+    request.environ[_IS_NEGOTIATED] = True
     return _best(request.environ.get("HTTP_ACCEPT", "")[:2000], tuple(offers))
 
 
@@ -66,41 +76,34 @@ def _quality(parameters: list[str]) -> float:
     return 1.0
 
 
-def register(app: Flask) -> None:
-    """Makes the application compress its answers."""
-    app.after_request(_compress)
+def conditional(response: Response) -> Response:
+    """Tags an answer by its content, and makes it a 304 if the client has that already."""
+    response.add_etag()
+    response.make_conditional(request)
+    return response
 
 
-def _compress(response: Response) -> Response:
-    media_type = response.mimetype or ""
+def finish(response: Response) -> Response:
+    """Compresses an answer if that is worth it, and tells caches which headers it depends on."""
+    environ, status, media_type = request.environ, response.status_code, response.mimetype or ""
+    if _IS_NEGOTIATED in environ:
+        response.vary.add("Accept")
     is_text = media_type.startswith("text/") or media_type.endswith(_TEXT_TYPES)
-    if response.status_code not in (200, 304) or not (is_text or response.status_code == 304):
+    if status != 304 and not (status == 200 and is_text):
         return response
     vary = response.headers.get("Vary")
     response.headers["Vary"] = f"{vary}, Accept-Encoding" if vary else "Accept-Encoding"
-    if response.status_code == 304:
-        return _weaken_etag(response) if _revalidates_compressed(response) else response
-    if (response.content_length or 0) < SMALLEST or not _accepts_gzip():
-        return response
-    response.direct_passthrough = False  # a style sheet or script, sent from its file
-    response.set_data(igzip.compress(response.get_data(), 1, mtime=0))
-    response.content_encoding = "gzip"
-    response.headers.remove("Accept-Ranges")
-    return _weaken_etag(response)
-
-
-def _accepts_gzip() -> bool:
-    return "HTTP_ACCEPT_ENCODING" in request.environ and request.accept_encodings["gzip"] > 0
-
-
-def _revalidates_compressed(response: Response) -> bool:
-    etag, _ = response.get_etag()
-    return bool(etag and request.if_none_match.is_weak(etag))
-
-
-def _weaken_etag(response: Response) -> Response:
-    """A strong tag promises the same bytes. A weak one still matches `If-None-Match`."""
-    etag, _ = response.get_etag()
-    if etag:
+    if status == 304:
+        is_compressed = request.if_none_match.is_weak(response.get_etag()[0] or "")
+    else:
+        takes_gzip = "HTTP_ACCEPT_ENCODING" in environ and request.accept_encodings["gzip"] > 0
+        is_compressed = takes_gzip and (response.content_length or 0) >= SMALLEST
+    if is_compressed and status == 200:
+        response.direct_passthrough = False  # a style sheet or script, sent from its file
+        response.set_data(igzip.compress(response.get_data(), 1, mtime=0))
+        response.content_encoding = "gzip"
+        response.headers.remove("Accept-Ranges")
+    if is_compressed and (etag := response.get_etag()[0]):
+        # A strong tag promises the same bytes. A weak one still matches `If-None-Match`.
         response.set_etag(etag, weak=True)
     return response

@@ -141,7 +141,6 @@ def endpoint() -> Response:
         f"{_element('responseDate', now)}{_element('request', base_url, arguments)}\n"
         f"{body}</OAI-PMH>\n",
         mimetype="text/xml",
-        headers={"Cache-Control": "no-cache"},
     )
 
 

@@ -2,68 +2,30 @@
 
 import json
 import zlib
-from collections.abc import Callable
 from importlib.metadata import version
-from typing import NamedTuple
 
 from flask import Blueprint, Response, abort, request
 from werkzeug.exceptions import NotFound
 
 from belmarc_ld.mapping.rdf import formats
 from belmarc_ld.mapping.rdf.framing import CONTEXT, CONTEXT_PATH, frame
-from belmarc_ld.mapping.uris import AUTH, SPACES, path_of
-from belmarc_ld.server import context, history, pages
-from belmarc_ld.server.negotiation import HTML, choose
+from belmarc_ld.mapping.uris import AUTH, CLASS, CODE, SCHEME, SPACES, path_of
+from belmarc_ld.server import context, history
+from belmarc_ld.server.negotiation import MARCXML, MEDIA_TYPES, choose, conditional
+from belmarc_ld.server.pages import browsing, headings, language
+from belmarc_ld.server.pages.rendering import render
 from belmarc_ld.store.documents import Document
 from belmarc_ld.store.marcxml import has_marc, to_marcxml
 from belmarc_ld.store.release import Release
 
 blueprint = Blueprint("resources", __name__)
 
-MARCXML = "application/marcxml+xml"
 # PyLD fails on a second rel="alternate", so only one format has that and the rest have this.
 _HAS_FORMAT = "http://purl.org/dc/terms/hasFormat"
 _SOFTWARE = zlib.crc32(version("belmarc-ld").encode())  # an upgrade may write documents anew
+_CODE_PAGES = {SCHEME: browsing.scheme_page, CLASS: browsing.class_page, CODE: browsing.code_page}
 
-
-class Representation(NamedTuple):
-    """Holds a media type, and the function that writes a document in it."""
-
-    content_type: str
-    write: Callable[[Document], bytes]
-
-
-def _rdf(name: str) -> Representation:
-    media_type = formats.FORMATS[name].media_type
-    return Representation(
-        f"{media_type}; charset=utf-8", lambda document: formats.document(document.turtle, name)
-    )
-
-
-def _framed(document: Document) -> bytes:
-    tree = {**frame(document.turtle, document.uri), "@context": CONTEXT}
-    return json.dumps(tree, ensure_ascii=False).encode()
-
-
-def _marcxml(document: Document) -> bytes:
-    if document.own.marc:
-        return to_marcxml(document)
-    release = context.release()
-    tombstone = release.index().heading_at(document.path)
-    return to_marcxml(document, tombstone.dialect) if tombstone else abort(404)
-
-
-REPRESENTATIONS = {
-    "ttl": _rdf("turtle"),
-    "jsonld": Representation("application/ld+json", _framed),
-    "rdf": _rdf("rdfxml"),
-    "nt": _rdf("ntriples"),
-    "marcxml": Representation(f"{MARCXML}; charset=utf-8", _marcxml),
-}
-MEDIA_TYPES = {
-    "html": HTML,
-    **{name: one.content_type.partition(";")[0] for name, one in REPRESENTATIONS.items()},
-}
+RDF_FORMATS = {form.extension: name for name, form in formats.FORMATS.items()}
 EXTENSIONS = {  # by media type, in the order in which we prefer them
     **{media_type: extension for extension, media_type in MEDIA_TYPES.items()},
     "application/xhtml+xml": "html",
@@ -81,9 +43,10 @@ _ALL_OFFERS = tuple(EXTENSIONS)
 @blueprint.before_app_request
 def minted_uri() -> Response | None:
     """Answers for the URIs that a template has made, which no route knows."""
-    is_open = not request.url_rule and request.method in ("GET", "HEAD", "OPTIONS")
+    if request.url_rule or request.method not in ("GET", "HEAD", "OPTIONS"):
+        return None
     name = request.path[1:]
-    return _dereference(name) if is_open and is_minted(context.release(), name) else None
+    return _dereference(name) if is_minted(context.release(), name) else None
 
 
 def is_minted(release: Release, name: str) -> bool:
@@ -171,11 +134,9 @@ def document(name: str) -> Response:
     links.append(f'<{context.link(release.uris.name(path))}>; rel="describes"')
     headers = history.memento_headers(path, old, links) if old else [("Link", ", ".join(links))]
     if extension == "html":
-        response = pages.old_version(path, stored, old) if old else pages.resource(path, stored)
+        response = history.version_page(path, stored, old) if old else _page(path, stored)
         response.headers.extend(headers)
-        response.add_etag()
-        response.make_conditional(request)
-        return response
+        return conditional(response)
 
     if not old and extension != "marcxml" and release.manifest["counts"]["works"]:
         number = max(1, min(request.args.get("works", 1, int), 10**6))
@@ -185,8 +146,31 @@ def document(name: str) -> Response:
             headers.append(("Link", f'<./{own_name}.{extension}?works={number + 1}>; rel="next"'))
     said = (stored.own.marc if extension == "marcxml" else "") + stored.turtle
     etag = f"{zlib.crc32(said.encode(), _SOFTWARE):x}-{len(said):x}-{extension}"
-    headers += [("ETag", f'"{etag}"'), ("Cache-Control", "no-cache")]
+    headers.append(("ETag", f'"{etag}"'))
     if "HTTP_IF_NONE_MATCH" in environ and request.if_none_match.contains_weak(etag):
         return Response(status=304, headers=headers)
-    content_type, write = REPRESENTATIONS[extension]
-    return Response(write(stored), headers=headers, content_type=content_type)
+    content_type = MEDIA_TYPES[extension] + ("" if extension == "jsonld" else "; charset=utf-8")
+    return Response(_written(stored, extension), headers=headers, content_type=content_type)
+
+
+def _written(stored: Document, extension: str) -> bytes:
+    if extension == "jsonld":
+        tree = {**frame(stored.turtle, stored.uri), "@context": CONTEXT}
+        return json.dumps(tree, ensure_ascii=False).encode()
+    if extension != "marcxml":
+        return formats.document(stored.turtle, RDF_FORMATS[extension])
+    if stored.own.marc:
+        return to_marcxml(stored)
+    tombstone = context.release().index().heading_at(stored.path) or abort(404)
+    return to_marcxml(stored, tombstone.dialect)
+
+
+def _page(path: str, stored: Document) -> Response:
+    """Renders the page of a heading, a work, a scheme, a class or a code."""
+    if stored.listed and (code_page := _CODE_PAGES.get(path.partition("/")[0])):
+        return code_page(path)
+    if stored.listed and (heading := context.release().index().heading_at(path)):
+        return headings.page(heading, stored)
+    return render(
+        "retired.html", path=path, label=language.best(stored.own_node().get("label", {}))
+    )

@@ -4,11 +4,11 @@ A vocabulary is a scheme, and its id is the scheme's code as URIs spell it.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import urlencode
 
 from flask import Blueprint, Response, abort, jsonify, request
@@ -24,7 +24,7 @@ from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import encode_segment
 from belmarc_ld.search.patterns import (
-    PatternMatch,
+    LabelQuery,
     PatternTooBroadError,
     comparable,
     find_labels,
@@ -32,14 +32,14 @@ from belmarc_ld.search.patterns import (
 )
 from belmarc_ld.search.reader import Filters, SearchIndex
 from belmarc_ld.server import context
-from belmarc_ld.server.negotiation import best
+from belmarc_ld.server.negotiation import MARCXML, best
 from belmarc_ld.server.pages.language import TYPES
 from belmarc_ld.settings import LANGUAGES
 from belmarc_ld.store.browse import ListKind
 from belmarc_ld.store.documents import Document
 from belmarc_ld.store.manifest import SCHEME, Scheme
 from belmarc_ld.store.marcxml import to_marcxml
-from belmarc_ld.store.schema import IndexedHeading
+from belmarc_ld.store.schema import IndexedHeading, IndexedLabel
 from belmarc_ld.translations import SOURCE_LANGUAGE
 
 Json = dict[str, Any]
@@ -56,8 +56,7 @@ _NO_ROUTE = "there is no such route; rest/v1/vocabularies is the one to start wi
 
 _JSON_TYPES = ("application/json", "application/ld+json")
 _RDF_FORMATS = {"application/rdf+xml": "rdfxml", "text/turtle": "turtle"}
-_MARCXML = "application/marcxml+xml"
-_OFFERS = (*_RDF_FORMATS, *_JSON_TYPES, _MARCXML)
+_OFFERS = (*_RDF_FORMATS, *_JSON_TYPES, MARCXML)
 
 SKOS_RELATIONS = {
     name: [relation for relation, row in LINK_PROPERTIES.items() if row.skos == f"skos:{name}"]
@@ -102,7 +101,6 @@ def answer(body: Json, terms: Mapping[str, object]) -> Response:
     """Writes JSON-LD. `terms` are what this route adds to the shared context."""
     response = jsonify({"@context": {**_CONTEXT, **terms}, **body})
     response.mimetype = best(_JSON_TYPES) or _JSON_TYPES[0]
-    response.vary.add("Accept")
     return response
 
 
@@ -459,12 +457,11 @@ def data(identifier: str = "") -> Response:
         abort(404, "no concept found with given uri")
     response = _represent(stored, media_type)
     response.mimetype = media_type
-    response.vary.add("Accept")
     return response
 
 
 def _represent(document: Document, media_type: str) -> Response:
-    if media_type == _MARCXML:
+    if media_type == MARCXML:
         return Response(to_marcxml(document)) if document.own.marc else abort(404, "no MARC record")
     release = context.release()
     heading = release.index().heading_at(document.path)
@@ -524,20 +521,6 @@ def _value(term: Any) -> Json | str:
 # Search
 
 
-class _Query(NamedTuple):
-    pattern: str
-    schemes: Sequence[str]  # none means all
-    language: str
-    mads_classes: Sequence[str] = ()
-    unique: bool = False
-
-    def matches(self, offset: int, limit: int) -> list[PatternMatch]:
-        try:
-            return find_labels(context.release(), offset=offset, limit=limit, **self._asdict())
-        except PatternTooBroadError as error:
-            abort(400, str(error))
-
-
 @blueprint.get("/search")
 @blueprint.get("/<identifier>/search")
 def search(identifier: str = "") -> Response:
@@ -555,70 +538,72 @@ def search(identifier: str = "") -> Response:
         mads_classes=() if "skos:Concept" in types else classes,
         unique=arguments.get("unique", "").lower() in ("1", "true", "yes", "on"),
     )
-    if group:  # no scheme has groups
-        found = []
-    elif parent:
-        found = list(islice(_matches_under(parent, query), offset, offset + limit))
-    else:
-        found = query.matches(offset, limit)
+    matches = _matches_under(parent, query) if parent else _matches(query)
+    found = [] if group else list(islice(matches, offset, offset + limit))  # no scheme has groups
     terms = {name: f"skos:{name}" for name in SKOS_RELATIONS}
     results = {"@id": "onki:results", "@container": "@list"}
-    return answer({"uri": "", "results": [*map(_result, found)]}, {"results": results, **terms})
+    return answer({"uri": "", "results": _results(found)}, {"results": results, **terms})
 
 
 @blueprint.get("/<identifier>/lookup")
 def lookup(identifier: str) -> Response:
     """Finds a whole label: a heading before a variant, and the same case before another."""
     label = plain(required("label"))
-    found = _query(label, [identifier]).matches(0, MOST_HITS)
+    found = list(islice(_matches(_query(label, [identifier])), MOST_HITS))
     for role in ("pref", "alt"):
         for spelling in (str, str.casefold, comparable):
             hits = [one for one in found if one.role == role]
             hits = [one for one in hits if spelling(one.label) == spelling(label)]
             if hits:
-                return answer({"result": [*map(_result, hits)]}, {"result": "onki:results"})
+                return answer({"result": _results(hits)}, {"result": "onki:results"})
     raise NotFound("could not find that label")
 
 
-def _query(pattern: str, identifiers: list[str]) -> _Query:
+def _query(pattern: str, identifiers: list[str]) -> LabelQuery:
     schemes: list[Scheme] = [*map(vocabulary, identifiers)]
     language = heading_language(schemes or context.release().manifest["schemes"])
-    return _Query(plain(pattern[:_LONGEST_QUERY]), [one["code"] for one in schemes], language)
+    codes = [one["code"] for one in schemes]
+    return LabelQuery(plain(pattern[:_LONGEST_QUERY]), codes, language=language)
 
 
-def _matches_under(parent_uri: str, query: _Query) -> Iterator[PatternMatch]:
+def _matches(query: LabelQuery) -> Iterator[IndexedLabel]:
+    try:
+        yield from find_labels(context.release(), query)
+    except PatternTooBroadError as error:
+        abort(400, str(error))
+
+
+def _matches_under(parent_uri: str, query: LabelQuery) -> Iterator[IndexedLabel]:
     """Yields the matches below a concept, from whichever side has less to go through."""
-    parent = heading_at(parent_uri)
+    parent, index = heading_at(parent_uri), context.release().index()
     if parent is None:
         return
     _, *below = reachable(parent, Relation.NARROWER, SMALL_TREE + 2)
     if len(below) <= SMALL_TREE:
         for heading in below:
-            yield from islice(_matches_in(heading, query), 1 if query.unique else None)
+            matches = (
+                label
+                for label in index.labels(heading.row_id)
+                if query.allows(heading.mads_class, heading.scheme, label.language)
+                and label_matches(query.pattern, label.label)
+            )
+            yield from islice(matches, 1 if query.unique else None)
         return
-    for offset in range(0, LAST_OFFSET, USUAL_HITS):
-        matches = query.matches(offset, USUAL_HITS)
-        for match in matches:
-            if match.heading != parent and parent in reachable(match.heading, Relation.BROADER):
-                yield match
-        if len(matches) < USUAL_HITS:
-            return
-    abort(400, "too many labels fit the query to look for them under that parent; give more of it")
+    for count, label in enumerate(_matches(query), 1):
+        heading = index.heading(label.row_id)
+        if heading != parent and parent in reachable(heading, Relation.BROADER):
+            yield label
+        if count == LAST_OFFSET:
+            problem = "too many labels fit the query to look for them under that parent"
+            abort(400, f"{problem}; give more of it")
 
 
-def _matches_in(heading: IndexedHeading, query: _Query) -> Iterator[PatternMatch]:
-    if query.schemes and heading.scheme not in query.schemes:
-        return
-    if query.mads_classes and heading.mads_class not in query.mads_classes:
-        return
-    for label in context.release().index().labels(heading.row_id):
-        is_in_language = query.language in ("", primary(label.language))
-        if is_in_language and label_matches(query.pattern, label.label):
-            yield PatternMatch(heading, label.label, label.role, label.language)
+def _results(matches: list[IndexedLabel]) -> list[Json]:
+    headings = context.release().index().headings([match.row_id for match in matches])
+    return list(map(_result, headings, matches))
 
 
-def _result(match: PatternMatch) -> Json:
-    heading = match.heading
+def _result(heading: IndexedHeading, match: IndexedLabel) -> Json:
     wanted = asked_language("labellang") or primary(match.language)
     result = {
         **labelled(heading, language=wanted),

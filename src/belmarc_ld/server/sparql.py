@@ -9,12 +9,12 @@ from hashlib import blake2b
 from typing import TypeVar
 from urllib.parse import parse_qsl
 
-from flask import Blueprint, Flask, Response, after_this_request, current_app, g, request
+from flask import Blueprint, Flask, Response, current_app, g, request
 from werkzeug import exceptions
 from werkzeug.datastructures import MultiDict
 
 from belmarc_ld.server import context, query_page
-from belmarc_ld.server.negotiation import choose
+from belmarc_ld.server.negotiation import HTML, choose, conditional
 from belmarc_ld.sparql.cache import AnswerCache
 from belmarc_ld.sparql.errors import BusyError, ForbiddenQueryError, MalformedQueryError, QueryError
 from belmarc_ld.sparql.formats import GRAPH_FORMATS, RESULT_FORMATS, AnswerFormat, formats_for
@@ -27,7 +27,6 @@ from belmarc_ld.sparql.syntax import QUERY_FORMS, declarations, query_form
 _FORM = "application/x-www-form-urlencoded"
 _QUERY = "application/sparql-query"
 _UPDATE = "application/sparql-update"
-_HTML = "text/html"
 _MOST_PARAMETERS = 1000
 _METHODS = "GET, HEAD, POST, OPTIONS"
 _PREFLIGHT = {
@@ -53,7 +52,6 @@ def endpoint() -> Response:
     """Answers a query. Without one, it gives the service description or the query page."""
     if request.method == "OPTIONS":
         return Response(status=204, headers=_PREFLIGHT)
-    after_this_request(_vary)
     pool = _shared(_POOL, lambda: Pool(context.settings()))
     try:
         given = _parameters()
@@ -82,14 +80,13 @@ def _respond(given: MultiDict[str, str], pool: Pool) -> Response:
     if not chosen:
         return _page(job, pool)
     answer = _answer(job, pool)
-    headers = {"Cache-Control": "no-cache"}
+    headers = {}
     if "download" in request.args:
         answer, name = query_page.as_download(answer, chosen.name)
         headers["Content-Disposition"] = f'attachment; filename="{name}"'
     response = Response(answer, mimetype=media_type, headers=headers)
     response.set_etag(blake2b(media_type.encode() + answer, digest_size=16).hexdigest())
-    response.make_conditional(request)
-    return response
+    return conditional(response)
 
 
 def _answer(job: QueryJob, pool: Pool) -> bytes:
@@ -139,7 +136,7 @@ def _negotiate(formats: Sequence[AnswerFormat], names: Sequence[str]) -> AnswerF
         return named
     offers = {format.media_type: format for format in formats}
     offers |= {other: format for format in formats for other in format.aliases}
-    return offers.get(choose([*offers, _HTML]))
+    return offers.get(choose([*offers, HTML]))
 
 
 def _description(names: Sequence[str]) -> Response:
@@ -155,11 +152,6 @@ def _description(names: Sequence[str]) -> Response:
         federates=bool(context.settings().allow_service),
     )
     return Response(body, mimetype=chosen.media_type)
-
-
-def _vary(response: Response) -> Response:
-    response.vary.add("Accept")
-    return response
 
 
 def _retry_after() -> int:

@@ -6,15 +6,19 @@ have to be worked out, such as a bare VIAF id, need a row in this file.
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf import framing
+from belmarc_ld.mapping.rdf.framing import Node, frame
 from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES, PROPERTIES, Property
 from belmarc_ld.mapping.text.languages import primary
-from belmarc_ld.search.reconciliation.entities import DescribedHeading, Json
 from belmarc_ld.search.reconciliation.names import PLACES
+from belmarc_ld.store.release import Release
+from belmarc_ld.store.schema import IndexedHeading
 
+Json = dict[str, Any]
 # A page's label for these links would be unclear as the title of a column.
 _LINK_TITLES = {
     "parallel": "Heading in another language",
@@ -26,6 +30,26 @@ _LINK_TITLES = {
     "isReplacedBy": "Replaced by",
 }
 _PROPOSED_FIRST = ("parallel", "broader", "birthDate", "deathDate")
+
+
+class DescribedHeading:
+    """Reads what a release says of a heading, only as it is asked for."""
+
+    def __init__(self, release: Release, row: IndexedHeading) -> None:
+        self.release, self.row = release, row
+
+    @cached_property
+    def node(self) -> Node:
+        """Frames its JSON-LD without the links, of which there may be thousands."""
+        stored = self.release.index().document(self.row.path)
+        uri = self.release.uris.of(self.row.path)
+        return frame(stored.without_links(), uri) if stored else {}
+
+    @property
+    def thing(self) -> Node:
+        """Gives the person, body or place that the heading names."""
+        things: list[Node] = self.node.get("entity", [{}])
+        return things[0]
 
 
 class Column(NamedTuple):
@@ -123,8 +147,3 @@ def build_columns() -> dict[str, Column]:
 
 
 COLUMNS = build_columns()
-
-
-def as_property(key: str) -> Json:
-    """Names a column as the protocol does."""
-    return {"id": key, "name": COLUMNS[key].name}

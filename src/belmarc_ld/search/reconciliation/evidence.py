@@ -14,8 +14,7 @@ from belmarc_ld.mapping.years import LifeYears, Year
 from belmarc_ld.search import addresses, lookup
 from belmarc_ld.search.reader import Filters, IndexEntry, SearchIndex
 from belmarc_ld.search.reconciliation import names
-from belmarc_ld.search.reconciliation.columns import COLUMNS, outside_uris
-from belmarc_ld.search.reconciliation.entities import DescribedHeading, Json
+from belmarc_ld.search.reconciliation.columns import COLUMNS, DescribedHeading, Json, outside_uris
 from belmarc_ld.store.release import Release
 
 _OUTSIDE_IDS = ("sameAs", "wikidata", "viaf", "isni")
@@ -71,7 +70,7 @@ class Claims:
             elif key in IDENTIFYING:
                 yield from lookup.find_by_id(index, value)
             elif key not in _LINKS:
-                yield from (one.entry for one in lookup.find_by_label(index, value))
+                yield from lookup.find_by_label(index, value)
             else:
                 others = lookup.find_by_id(self._everything, value)
                 for other in others or lookup.find_best_by_label(self._everything, value):

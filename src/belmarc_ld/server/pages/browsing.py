@@ -10,7 +10,7 @@ from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf.codes import LABELS
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import CLASS, decode_segment
-from belmarc_ld.search.addresses import own_paths
+from belmarc_ld.search.addresses import headings_named
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import hierarchy, language
 from belmarc_ld.server.pages.language import NO_LANGUAGE, TaggedText
@@ -214,9 +214,8 @@ def _script(letter: str) -> str:
 def _tree(scheme: str, tag: str) -> dict[str, Any]:
     """Reads one level of a tree: the top, or what is under the heading whose id is in `under`."""
     release, asked = context.release(), request.args.get("under")
-    paths = own_paths(asked, release.uris)[::-1] if asked else []
-    browse = release.browse()
-    under = next(filter(None, map(release.index().heading_at, paths)), None)
+    browse, named = release.browse(), headings_named(release.index(), asked) if asked else []
+    under = named[-1] if named else None
     if under:
         members = browse.linked(under.row_id, Relation.NARROWER)
     else:

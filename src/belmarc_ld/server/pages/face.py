@@ -8,10 +8,11 @@ from markupsafe import Markup
 
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import language
-from belmarc_ld.server.pages.rendering import render
+from belmarc_ld.server.pages.rendering import keep_assets, render
 from belmarc_ld.settings import in_language
 
 blueprint = Blueprint("face", __name__)
+blueprint.after_request(keep_assets)
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 

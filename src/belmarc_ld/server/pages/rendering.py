@@ -7,14 +7,18 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote, urlencode, urlsplit
 
-from flask import Flask, Response, g, render_template, request
+from flask import Blueprint, Flask, Response, g, render_template, request
 from flask_babel import gettext
 from markupsafe import Markup
 
-from belmarc_ld.mapping.uris import library_in, web_address
+from belmarc_ld.mapping.uris import web_address
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import language
 from belmarc_ld.settings import in_language
+
+blueprint = Blueprint(
+    "pages", __name__, static_folder="static", template_folder="templates", url_prefix="/"
+)
 
 STATIC = Path(__file__).with_name("static")
 
@@ -30,7 +34,8 @@ _CAPITAL, _SMALL_LETTER = 0.9, 0.7  # in em, in a wide bold font
 
 
 def register(app: Flask) -> None:
-    """Gives templates their functions and filters."""
+    """Gives templates their functions, their filters and the reader's language."""
+    language.register(app)
     environment = app.jinja_env
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False}
@@ -47,7 +52,6 @@ def register(app: Flask) -> None:
         mistake=mistake,
     )
     environment.filters.update(
-        library=library_in,
         number=language.number,
         day=language.day,
         best=language.best,
@@ -56,6 +60,14 @@ def register(app: Flask) -> None:
         fitted=fitted,
     )
     environment.tests["web_address"] = web_address
+
+
+@blueprint.after_request
+def keep_assets(response: Response) -> Response:
+    """Lets a browser keep an asset for good, since pages ask for it by its checksum."""
+    if request.path.startswith("/static/") and "v" in request.args and response.status_code == 200:
+        response.headers["Cache-Control"] = "public, max-age=31536000, immutable"
+    return response
 
 
 def render(template: str, status: int = 200, *, framed: bool = False, **values: Any) -> Response:
@@ -85,15 +97,7 @@ def render(template: str, status: int = 200, *, framed: bool = False, **values: 
     response = Response(render_template(template, **values), status, mimetype="text/html")
     ancestors = "" if framed else "; frame-ancestors 'self'"
     response.headers["Content-Security-Policy"] = _POLICY + ancestors
-    response.cache_control.no_cache = True
     language.declare(response)
-    return response
-
-
-def conditional(response: Response) -> Response:
-    """Tags an answer by its content, and makes it a 304 if the client has that already."""
-    response.add_etag()
-    response.make_conditional(request)
     return response
 
 

@@ -8,21 +8,14 @@ from importlib.resources import files
 from typing import Any
 
 import yaml
-from flask import Blueprint, Flask, Response, jsonify
+from flask import Blueprint, Response, jsonify
 
 from belmarc_ld.mapping.rdf.properties import PROPERTIES
-from belmarc_ld.search.reconciliation.entities import TYPE_NAMES
+from belmarc_ld.search.reconciliation.protocol import TYPE_NAMES
 from belmarc_ld.server import context
-from belmarc_ld.server.search import reconciliation, routes
 from belmarc_ld.store.void import title_of
 
 blueprint = Blueprint("openapi", __name__)
-
-
-def register(app: Flask) -> None:
-    """Adds the search, reconciliation and OpenAPI routes to the application."""
-    for one in (routes.blueprint, reconciliation.blueprint, blueprint):
-        app.register_blueprint(one)
 
 
 @blueprint.get("/openapi.json")

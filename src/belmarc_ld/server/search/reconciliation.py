@@ -10,14 +10,13 @@ from belmarc_ld.mapping.text.folding import fold
 from belmarc_ld.search import searching
 from belmarc_ld.search.ranking import LAST_OFFSET
 from belmarc_ld.search.reader import Filters, SearchIndex
-from belmarc_ld.search.reconciliation import queries
-from belmarc_ld.search.reconciliation.candidates import reconcile
-from belmarc_ld.search.reconciliation.columns import COLUMNS, as_property
-from belmarc_ld.search.reconciliation.entities import Json, as_entity, as_type, find_heading
-from belmarc_ld.search.reconciliation.extension import extend, propose_columns
+from belmarc_ld.search.reconciliation import protocol
+from belmarc_ld.search.reconciliation.columns import COLUMNS, Json
+from belmarc_ld.search.reconciliation.matching import reconcile
+from belmarc_ld.search.reconciliation.protocol import as_entity, as_property, as_type
 from belmarc_ld.server import context
 from belmarc_ld.server.pages import headings
-from belmarc_ld.server.search import parameters
+from belmarc_ld.server.search.routes import asked_filters, asked_limit, asked_number, under_base
 from belmarc_ld.store.void import title_of
 
 blueprint = Blueprint("reconciliation", __name__, url_prefix="/reconcile")
@@ -31,16 +30,16 @@ def endpoint() -> Response:
     """Answers a batch of queries, a request for data extension, or else the manifest."""
     if request.method == "POST":
         request.max_content_length = request.max_form_memory_size = _LONGEST_BODY
-    given, release, filters = request.values, context.release(), parameters.filters()
+    given, release, filters = request.values, context.release(), asked_filters()
     try:
         if "queries" in given:
-            batch = queries.parse_batch(given["queries"])
+            batch = protocol.parse_batch(given["queries"])
             found = {key: reconcile(release, _under_base(q), filters) for key, q in batch.items()}
             return jsonify({key: {"result": result} for key, result in found.items()})
         if "extend" in given:
-            return jsonify(extend(release, *queries.parse_extension(given["extend"])))
-    except queries.BadQueryError as error:
-        abort(413 if isinstance(error, queries.RequestTooLargeError) else 400, str(error))
+            return jsonify(protocol.extend(release, given["extend"]))
+    except protocol.BadQueryError as error:
+        abort(413 if isinstance(error, protocol.RequestTooLargeError) else 400, str(error))
     if request.method == "POST" or "query" in given:
         abort(400, "Send a form field named queries or extend, with JSON in it.")
     return jsonify(_manifest())
@@ -49,12 +48,14 @@ def endpoint() -> Response:
 @blueprint.get("/suggest/entity")
 def suggest_entity() -> Response:
     """Completes the name or id of a heading."""
-    mads_classes = tuple(map(queries.type_name, filter(None, request.args.getlist("type"))))
-    prefix = parameters.under_base(request.args.get("prefix", ""))
-    release, filters = context.release(), Filters(mads_classes, source=parameters.filters().source)
-    results = searching.suggest(release, prefix, filters, _cursor(), _SUGGESTIONS)
+    mads_classes = tuple(map(protocol.type_name, filter(None, request.args.getlist("type"))))
+    prefix = under_base(request.args.get("prefix", ""))
+    release, filters = context.release(), Filters(mads_classes, source=asked_filters().source)
+    results = searching.search(release, prefix, filters, _cursor(), _SUGGESTIONS, typing=True)
     hits = results.hits or results.near[_cursor() :]
-    found = [{**as_entity(release, hit), "notable": [as_type(hit.type)]} for hit in hits]
+    found = [
+        {**as_entity(release, hit), "notable": [as_type(hit.heading.mads_class)]} for hit in hits
+    ]
     return jsonify(result=found)
 
 
@@ -72,27 +73,31 @@ def suggest_property() -> Response:
 
 @blueprint.get("/properties")
 def propose_properties() -> Response:
-    """Lists the properties that can be fetched for a type."""
-    mads_class = request.args.get("type", "")
-    limit = parameters.limit(len(COLUMNS))
-    columns = propose_columns(queries.type_name(mads_class))
-    return jsonify(type=mads_class, limit=limit, properties=columns[:limit])
+    """Lists the properties that can be fetched for a type, or for any."""
+    given, limit = request.args.get("type", ""), asked_limit(len(COLUMNS))
+    mads_class = protocol.type_name(given)
+    columns = [
+        as_property(key)
+        for key, column in COLUMNS.items()
+        if not (mads_class and column.mads_classes) or mads_class in column.mads_classes
+    ]
+    return jsonify(type=given, limit=limit, properties=columns[:limit])
 
 
 @blueprint.get("/preview")
 def preview() -> Response:
     """Shows the small page that OpenRefine puts beside a candidate."""
-    heading = find_heading(context.release(), request.args.get("id", "")) or abort(404)
+    heading = protocol.find_heading(context.release(), request.args.get("id", "")) or abort(404)
     return headings.preview(heading.row)
 
 
-def _under_base(query: queries.ReconciliationQuery) -> queries.ReconciliationQuery:
-    properties = {key: [*map(parameters.under_base, v)] for key, v in query.properties.items()}
-    return query._replace(text=parameters.under_base(query.text), properties=properties)
+def _under_base(query: protocol.ReconciliationQuery) -> protocol.ReconciliationQuery:
+    properties = {key: [*map(under_base, v)] for key, v in query.properties.items()}
+    return query._replace(text=under_base(query.text), properties=properties)
 
 
 def _manifest() -> Json:
-    release, site, filters = context.release(), context.address(), parameters.filters()
+    release, site, filters = context.release(), context.address(), asked_filters()
     service = f"{site}reconcile"
     name = title_of(release.manifest)
     # OpenRefine lists services by name, and one site may be added once for each language.
@@ -105,7 +110,7 @@ def _manifest() -> Json:
         "schemaSpace": PREFIXES["madsrdf"],
         "documentation": site,
         "serviceVersion": version("belmarc-ld"),
-        "batchSize": queries.BATCH_SIZE,
+        "batchSize": protocol.BATCH_SIZE,
         "defaultTypes": [*map(as_type, SearchIndex(release, filters).types())],
         "view": {"url": site + release.uris.space.removeprefix(release.base) + "{{id}}"},
         "preview": {"url": f"{service}/preview?id={{{{id}}}}", "width": 400, "height": 200},
@@ -121,11 +126,11 @@ def _manifest() -> Json:
 
 
 def _cursor() -> int:
-    return parameters.number("cursor", 0, LAST_OFFSET)
+    return asked_number("cursor", 0, LAST_OFFSET)
 
 
 def _suggested(choices: Iterable[Json]) -> Response:
     """Keeps the choices with a word, in the id or the name, that begins with what was typed."""
-    typed = " " + fold(queries.type_name(request.args.get("prefix", "")))
+    typed = " " + fold(protocol.type_name(request.args.get("prefix", "")))
     found = [one for one in choices if typed in " " + fold(f"{one['id']} {one['name']}")]
     return jsonify(result=found[_cursor() :])

@@ -1,19 +1,45 @@
-"""Reads what a client asks. What cannot be understood is refused, never answered emptily."""
+"""Reads what a client asks, and names things for it as the protocol does.
+
+What cannot be understood is refused, never answered emptily.
+"""
 
 import json
+from itertools import islice
 from typing import Any, NamedTuple, NoReturn
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.mapping.text.normalising import plain
-from belmarc_ld.search.reconciliation.columns import COLUMNS
-from belmarc_ld.search.reconciliation.entities import Json
-from belmarc_ld.search.searching import LARGEST_PAGE, LONGEST_QUERY
+from belmarc_ld.search.addresses import own_paths
+from belmarc_ld.search.reconciliation.columns import COLUMNS, DescribedHeading, Json
+from belmarc_ld.search.searching import LARGEST_PAGE, LONGEST_QUERY, Hit
+from belmarc_ld.store.release import Release
+from belmarc_ld.store.search_index import FORMER, REPLACED, VARIANT
 
 BATCH_SIZE = 50  # what the manifest asks clients to send
 LARGEST_BATCH = 200
 MOST_IDS = 1000
 CANDIDATES = 10
 _MOST_VALUES = 50  # for all the properties of one query
+_MOST_CELLS = 100_000
+
+TYPE_NAMES = {
+    "PersonalName": "Person",
+    "FamilyName": "Family",
+    "CorporateName": "Corporate body",
+    "ConferenceName": "Meeting",
+    "Geographic": "Place",
+    "HierarchicalGeographic": "Place of publication",
+    "Name": "Trademark",
+    "Title": "Title",
+    "NameTitle": "Name and title",
+    "Topic": "Topic",
+    "GenreForm": "Genre or form",
+    "Medium": "Medium of performance",
+    "Temporal": "Period",
+    "ComplexSubject": "Subject with subdivisions",
+}
+_FOUND_BY = {VARIANT: "variant", REPLACED: "replaces", FORMER: "former label"}
+_NOT_HEADINGS = {"reference": "Reference record", "explanatory": "Explanatory record"}
 
 
 class BadQueryError(ValueError):
@@ -42,8 +68,8 @@ def parse_batch(text: str) -> dict[str, ReconciliationQuery]:
     return {key: _query(key, query) for key, query in given.items()}
 
 
-def parse_extension(text: str) -> tuple[list[str], list[str]]:
-    """Reads a request for data extension as the ids of its entities and of its properties."""
+def extend(release: Release, text: str) -> Json:
+    """Answers a request for data extension. An unknown id gets a row of empty cells."""
     given = _json_object("extend", text)
     ids, properties = given.get("ids"), given.get("properties")
     if not _list_of(str, ids) or not _list_of(dict, properties):
@@ -56,7 +82,49 @@ def parse_extension(text: str) -> tuple[list[str], list[str]]:
     for key in keys:
         if not isinstance(key, str) or key not in COLUMNS:
             raise BadQueryError(f"There is no property {key!r}. There are: {', '.join(COLUMNS)}.")
-    return given["ids"], keys
+    rows: dict[str, Json] = {}
+    room = _MOST_CELLS
+    for identifier in dict.fromkeys(given["ids"]):
+        heading = find_heading(release, identifier)
+        row = rows[identifier] = {}
+        for key in dict.fromkeys(keys):
+            row[key] = list(islice(COLUMNS[key].cells(heading), room + 1)) if heading else []
+            room -= len(row[key])
+            if room < 0:
+                raise RequestTooLargeError(
+                    f"The answer would have over {_MOST_CELLS} values. Send fewer ids."
+                )
+    return {"meta": [*map(as_property, keys)], "rows": rows}
+
+
+def find_heading(release: Release, identifier: str) -> DescribedHeading | None:
+    """Finds a heading by its id, even a deleted or cited one: a client may hold an old id."""
+    # An entity's id is spelt as in its URI, so that reading goes first.
+    paths = own_paths(identifier, release.uris)[::-1]
+    for path in dict.fromkeys([*paths, *map(release.index().taken_over, paths)]):
+        if row := release.index().heading_at(path):
+            return DescribedHeading(release, row)
+    return None
+
+
+def as_entity(release: Release, hit: Hit) -> Json:
+    """Names a heading, with a description that tells namesakes apart."""
+    heading, kind = hit.heading, _NOT_HEADINGS.get(hit.heading.record_type)
+    found_by = f"{_FOUND_BY[hit.role]}: {hit.matched}" if hit.role in _FOUND_BY else ""
+    parts = kind, heading.scope, heading.language, heading.scheme, heading.library, found_by
+    # An id is spelt as in its URI, so that the identifier space and the id make the URI.
+    identifier = release.uris.local_name(heading.path)
+    return {"id": identifier, "name": heading.label, "description": " · ".join(filter(None, parts))}
+
+
+def as_type(name: str) -> Json:
+    """Names a MADS class as the protocol does."""
+    return {"id": name, "name": TYPE_NAMES.get(name, name)}
+
+
+def as_property(key: str) -> Json:
+    """Names a column as the protocol does."""
+    return {"id": key, "name": COLUMNS[key].name}
 
 
 def type_name(given: str) -> str:
