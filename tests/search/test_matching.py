@@ -7,7 +7,7 @@ import pytest
 
 import belmarc_ld
 from belmarc_ld.mapping.rdf import properties
-from belmarc_ld.search.reconciliation.columns import build_columns
+from belmarc_ld.search.reconciliation.columns import DescribedHeading, build_columns
 from benchmarks import finding
 from tests.needs import shared
 from tests.search.synthetic import BASE, record
@@ -273,9 +273,8 @@ def test_ids_from_mappings_find_their_headings_and_only_the_same_thing_matches(t
 def test_a_new_row_of_the_registry_becomes_a_column(monkeypatch):
     row = properties.Property("schema:award", "award", properties.Shape.TEXTS, column="award")
     monkeypatch.setitem(properties.PROPERTIES, "award", row)
-    heading = SimpleNamespace(
-        node={}, thing={"award": ["медаль"]}, row=SimpleNamespace(language="")
-    )
+    heading = DescribedHeading(None, SimpleNamespace(language=""))
+    heading.node = {"entity": [{"award": ["медаль"]}]}
     assert list(build_columns()["award"].cells(heading)) == [{"str": "медаль"}]
 
 

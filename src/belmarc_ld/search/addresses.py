@@ -50,10 +50,3 @@ def outside_uris(text: str, source: str = "") -> list[str]:
             for slash in ("", "/")
         ]
     return list(dict.fromkeys(filter(None, uris)))
-
-
-def possible_outside_uris(text: str) -> list[str]:
-    """Lists what a bare id would be in each registry whose ids have its form."""
-    if not any(map(str.isdigit, text)):
-        return []
-    return list(dict.fromkeys(filter(None, (canonical_uri(text, key) for key in SOURCES))))

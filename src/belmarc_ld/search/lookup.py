@@ -6,6 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from belmarc_ld.mapping.model import Relation
+from belmarc_ld.mapping.outside_ids import SOURCES, canonical_uri
 from belmarc_ld.mapping.text.folding import fold, fold_id
 from belmarc_ld.mapping.text.normalising import heading_key, plain
 from belmarc_ld.search import addresses
@@ -67,8 +68,9 @@ def find_by_id(index: SearchIndex, text: str) -> list[IndexEntry]:
             found.setdefault(heading.library, list(index.entries_of(heading)))
     if found:
         return [entry for library in sorted(found) for entry in found[library]]
-    own = list(islice(index.with_id(fold_id(text)), MOST_NAMESAKES))
-    return own or find_by_outside_uri(index, addresses.outside_uris(text))
+    alike = headings.with_alias(fold_id(text), AliasRank.FOLDED)
+    own = [entry for heading in alike for entry in index.entries_of(heading)]
+    return own[:MOST_NAMESAKES] or find_by_outside_uri(index, addresses.outside_uris(text))
 
 
 def find_by_outside_uri(
@@ -91,7 +93,8 @@ def find_by_doubtful_id(index: SearchIndex, text: str) -> list[IndexEntry]:
     A bare number may be an id in any registry, or a year. A close or broader match is not the
     heading itself.
     """
-    bare = addresses.possible_outside_uris(text)
+    registries = SOURCES if any(map(str.isdigit, text)) else ()
+    bare = dict.fromkeys(filter(None, (canonical_uri(text, key) for key in registries)))
     uris = dict.fromkeys([*addresses.outside_uris(text), *bare])
     return find_by_outside_uri(index, bare) + find_by_outside_uri(index, uris, AliasRank.MAPPED)
 

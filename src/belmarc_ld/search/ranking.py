@@ -6,6 +6,7 @@ If no step finds any, `closest` gives the nearest misses.
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
+from functools import cache
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -32,16 +33,17 @@ _MOST_PHRASES = 6
 _SHORTEST_NAME = 3  # letters; fewer are still being typed
 _SHORTEST_ID = 4
 _SHORTEST_RETYPED = 3  # letters, if the query found something as it was typed
+_MOST_GUESSED = 6  # words of a query
+_GUESSES = 5  # for each word
+_NEAR_CANDIDATES = 30
+_CLOSE = 0.4
+
 _QUALIFIERS = re.compile(r"\([^()]*\)|, *(?:\w+\. *)?\d{3}[^,]*")
 _OFFICIAL = re.compile(
     r"\b(?:государственн|дзяржаўн|белорусск|беларуск|национальн|нацыянальн)\w{1,3}\b", re.IGNORECASE
 )
 _QUOTED = re.compile(r'[«"“„](.+)[»"”“]\s*$')
 _AND = re.compile(" [иі] ")
-_MOST_GUESSED = 6  # words of a query
-_GUESSES = 5  # for each word
-_NEAR_CANDIDATES = 30
-_CLOSE = 0.4
 
 
 class Grade(IntEnum):
@@ -220,6 +222,7 @@ def _named_by(
     """
     asked, shortened = {word for term in terms for word in term.words}, []
 
+    @cache
     def is_asked(name: str) -> bool:
         words = fold(name).split()
         return 0 < len(words) <= len(terms) and asked.issuperset(words)

@@ -78,8 +78,8 @@ class IndexEntry(NamedTuple):
     row_id: int
     folded: str | None  # None where it is not a label of the index that was found
     facet: str
-    role: str = BY_ID  # of `text`
-    text: str = ""  # what was found instead, unless that is its own id; of `having`, the label
+    role: str = BY_ID  # of what was found instead
+    text: str = ""  # that, unless it is the heading's own id; from `having`, the label as spelt
 
 
 class SearchLabel(NamedTuple):
@@ -125,11 +125,6 @@ class SearchIndex:
             starmap(SearchLabel, self._db.execute(query, (entry.row_id, entry.folded))),
             key=lambda label: (ROLES.index(label.role), primary(label.language) != self.language),
         )
-
-    def speaks(self, label: SearchLabel) -> bool:
-        """Tells whether a label passes the filter of language by itself, whatever its record's."""
-        is_own = label.role == PREFERRED and primary(label.language) == self.language
-        return is_own or not self.language
 
     def entries_of(
         self, heading: IndexedHeading, role: str = BY_ID, text: str = ""
@@ -184,11 +179,13 @@ class SearchIndex:
             choices = [*choices, [*map(quoted, period_words(*self.filters.years))]]
         if not all(choices):
             return
-        columns, condition = "row_id, facet, role, label", f"{self._in_branch} AND {self._in_years}"
-        rows = matching(self._db, "posting", one_of_each(choices), columns, condition)
-        for _, folded, _, row_id, facet, role, label in rows:
+        condition = f"{self._in_branch} AND {self._in_years}"
+        rows = matching(
+            self._db, "posting", one_of_each(choices), "row_id, facet, label", condition
+        )
+        for _, folded, _, row_id, facet, label in rows:
             if self._is_under(row_id):
-                yield IndexEntry(row_id, folded, facet, role, label)
+                yield IndexEntry(row_id, folded, facet, text=label)
 
     def out_of_use(self, headings: Iterable[IndexedHeading]) -> Iterator[IndexEntry]:
         """Yields the deleted and the cited ones of some headings, if they pass the filters."""
@@ -216,11 +213,6 @@ class SearchIndex:
             if label not in [one.label for one in self.headings.labels(row_id, with_replaced=True)]:
                 for heading in self.headings.select("heading h WHERE row_id = ?", row_id):
                     yield from self.entries_of(heading, FORMER, label)
-
-    def with_id(self, key: str) -> Iterator[IndexEntry]:
-        """Finds the headings whose whole id folds to this key."""
-        for heading in self.headings.with_alias(key, AliasRank.FOLDED):
-            yield from self.entries_of(heading)
 
     def with_id_beginning(self, key: str, most: int) -> Iterator[IndexEntry]:
         """Finds the headings whose folded id, or its last part, begins with this key."""

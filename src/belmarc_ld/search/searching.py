@@ -200,8 +200,11 @@ def _found(index: SearchIndex, query: str, *, typing: bool = False) -> Iterator[
 
     A deleted or cited heading that the query names comes after those in use that it names.
     """
-    named, key = headings_named(index.headings, query) if query else [], heading_key(query)
-    named += index.headings.with_key(key) if key else []
+    if not query:
+        return
+    named, key = headings_named(index.headings, query), heading_key(query)
+    if key:
+        named += index.headings.with_key(key)
     gone = [RankedEntry(Grade.NAMED, one) for one in index.out_of_use(named)]
     for place, one in enumerate(Finder(index, typing=typing).find(query)):
         if one.grade != Grade.NAMED:

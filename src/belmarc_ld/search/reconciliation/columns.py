@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf import framing
-from belmarc_ld.mapping.rdf.framing import Node, frame
+from belmarc_ld.mapping.rdf.framing import Node
 from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES, PROPERTIES, Property
 from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.search.reconciliation.names import PLACES
@@ -42,14 +42,17 @@ class DescribedHeading:
     def node(self) -> Node:
         """Frames its JSON-LD without the links, of which there may be thousands."""
         stored = self.release.index().document(self.row.path)
-        uri = self.release.uris.of(self.row.path)
-        return frame(stored.without_links(), uri) if stored else {}
+        return stored.own_node() if stored else {}
 
     @property
     def thing(self) -> Node:
         """Gives the person, body or place that the heading names."""
         things: list[Node] = self.node.get("entity", [{}])
         return things[0]
+
+    def values(self, key: str) -> list[framing.Value]:
+        """Lists what is said under a JSON-LD key, of the heading and then of the thing."""
+        return framing.values(self.node, key) + framing.values(self.thing, key)
 
 
 class Column(NamedTuple):
@@ -81,8 +84,8 @@ def _registered_column(row: Property) -> Column:
     """Gives the values as text, since a date cell of the protocol cannot hold a year alone."""
 
     def read(heading: DescribedHeading) -> Iterable[str]:
-        found = [*framing.values(heading.node, row.key), *framing.values(heading.thing, row.key)]
-        return dict.fromkeys(_as_text(value, primary(heading.row.language)) for value in found)
+        language = primary(heading.row.language)
+        return dict.fromkeys(_as_text(value, language) for value in heading.values(row.key))
 
     column = _text_column(row.label.text if row.label else row.key, read, *row.mads_classes)
     return column._replace(datatype=row.datatype)
@@ -91,10 +94,6 @@ def _registered_column(row: Property) -> Column:
 def _as_text(value: framing.Value, language: str) -> str:
     label = value.labels.get(language) or next(iter(value.labels.values()), "")
     return value.text or label or value.uri
-
-
-def _variants(heading: DescribedHeading) -> list[str]:
-    return [value.text for value in framing.values(heading.node, "altLabel")]
 
 
 def outside_uris(heading: DescribedHeading) -> list[str]:
@@ -116,7 +115,11 @@ def _geometries(heading: DescribedHeading) -> list[str]:
 
 
 def _modified(heading: DescribedHeading) -> list[Json]:
-    return [{"date": value.text} for value in framing.values(heading.node, "modified")]
+    return [{"date": value.text} for value in heading.values("modified")]
+
+
+def _variants(heading: DescribedHeading) -> list[str]:
+    return [value.text for value in heading.values("altLabel")]
 
 
 def build_columns() -> dict[str, Column]:

@@ -8,7 +8,6 @@ from belmarc_ld.mapping import years
 from belmarc_ld.mapping.dates import EDTF
 from belmarc_ld.mapping.model import INVERSES
 from belmarc_ld.mapping.outside_ids import canonical_uri, source_of
-from belmarc_ld.mapping.rdf import framing
 from belmarc_ld.mapping.text.folding import fold
 from belmarc_ld.mapping.years import LifeYears, Year
 from belmarc_ld.search import addresses, lookup
@@ -135,7 +134,7 @@ def _weigh_life(asked: LifeYears, heading: DescribedHeading) -> list[bool | None
 
 
 def _published(heading: DescribedHeading, keys: tuple[str, ...]) -> tuple[Year, ...]:
-    values = (value for key in keys for value in framing.values(heading.thing, key))
+    values = (value for key in keys for value in heading.values(key))
     return tuple(year for value in values for year in years.from_edtf(value.text))
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from belmarc_ld.mapping import years
 from belmarc_ld.mapping.model import Relation
-from belmarc_ld.mapping.rdf import framing
 from belmarc_ld.mapping.text.folding import fold
+from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.text.normalising import heading_key
 from belmarc_ld.search import lookup
 from belmarc_ld.search.ranking import Finder, Grade, closest, ranked
@@ -41,6 +41,7 @@ _ALIKE = 0.6
 # Most persons of a file were born within one century. So where ten bear a name, about one stranger
 # in ten has the year of one of them.
 _COMMON_NAME = 10
+
 _FIT_SCORES = {Fit.WHOLE: 100, Fit.NAME: 94, Fit.SHORT: 91, Fit.PART: 70}
 _INFLECTED_LABEL, _CUSTOMARY, _BY_PROPERTY, _NEAR_MISS = 77, 76, 50, 40
 _BY_FIRST_WORDS = (Grade.NAMED, Grade.WHOLE_NAME, Grade.FIRST_WORDS)
@@ -108,10 +109,15 @@ class NamesakeSearch:
         for one in found:
             for heading in self._headings.parallel_group(one.heading.row_id):
                 is_own = heading.row_id == one.heading.row_id
-                if is_own and one.label and self._index.speaks(one.label):
+                if is_own and one.label and self._is_in_language(one.label):
                     yield one
                 elif (is_own or one.fit > Fit.PART) and any(self._index.entries_of(heading)):
                     yield one._replace(heading=heading, borrowed=not is_own)
+
+    def _is_in_language(self, label: SearchLabel) -> bool:
+        """Tells whether a label passes the filter of language by itself, whatever its record's."""
+        wanted = self._index.language
+        return not wanted or (label.role == PREFERRED and primary(label.language) == wanted)
 
     def _entries_by_beginning(self) -> Iterator[IndexEntry]:
         others = self._types - {PERSON, *PLACES, "ComplexSubject"}
@@ -214,9 +220,8 @@ class NamesakeSearch:
             room = _MOST_SURROUNDINGS - len(ancestors)
             ancestors += islice((one for one in broader if one not in ancestors), room)
         texts = [row.label for one in ancestors[1:] for row in self._headings.labels(one.row_id)]
-        described = DescribedHeading(self._index.release, place)
-        for node in (described.node, described.thing):
-            texts += (t for area in framing.values(node, "spatial") for t in area.labels.values())
+        for area in DescribedHeading(self._index.release, place).values("spatial"):
+            texts += area.labels.values()
         larger = filter(None, (words_of(text.partition("(")[0]) for text in dict.fromkeys(texts)))
         # A bare name may be given as a republic's: "Республика Беларусь".
         return [one if names.KIND_WORDS & set(one) else ("республика", *one) for one in larger]
