@@ -19,15 +19,15 @@ from belmarc_ld.server import (
     context,
     dataset,
     downloads,
-    errors,
-    history,
     monitoring,
     negotiation,
     oai,
+    problems,
     resources,
     search,
     skosmos,
     sparql,
+    versions,
 )
 from belmarc_ld.server.pages import face, rendering
 from belmarc_ld.server.search import reconciliation, routes
@@ -55,7 +55,7 @@ def create_app(settings: Settings, *, shows_draft: bool = False) -> Flask:
     app.url_map.merge_slashes = False  # its redirects would not know a proxy's prefix
     app.json.ensure_ascii = app.json.sort_keys = False  # type: ignore[attr-defined]
     app.extensions[context.EXTENSION] = context.Served(settings, site)
-    for module in (resources, dataset, downloads, changes, history, rendering, face, monitoring):
+    for module in (resources, dataset, downloads, changes, versions, rendering, face, monitoring):
         app.register_blueprint(module.blueprint)
     for module in (search, routes, reconciliation, sparql, oai, skosmos):
         app.register_blueprint(module.blueprint)
@@ -65,9 +65,9 @@ def create_app(settings: Settings, *, shows_draft: bool = False) -> Flask:
     if settings.access_log:
         monitoring.register_log(app, settings.access_log)
     app.after_request(negotiation.finish)
-    app.register_error_handler(HTTPException, errors.answer)
+    app.register_error_handler(HTTPException, problems.answer)
     for failure in READ_ERRORS:
-        app.register_error_handler(failure, errors.unreadable)
+        app.register_error_handler(failure, problems.unreadable)
     app.wsgi_app = _mounted(app, app.wsgi_app, site)  # type: ignore[method-assign, assignment]
     return app
 
@@ -93,7 +93,7 @@ def _mounted(app: Flask, inner: WSGIApplication, site: Site) -> WSGIApplication:
         return True
 
     def is_under(mount: str, path: str, release: Release) -> bool:
-        return path.startswith(mount + "/") and is_route(path[len(mount) :], release)
+        return not mount or (path.startswith(mount + "/") and is_route(path[len(mount) :], release))
 
     def mount_of(environ: WSGIEnvironment, release: Release) -> str:
         """Gives the path of the base that a request is under, and notes if that is a former one."""
@@ -102,12 +102,9 @@ def _mounted(app: Flask, inner: WSGIApplication, site: Site) -> WSGIApplication:
             (release.base, *release.manifest["former_bases"]),
             key=lambda base: (_host_of(base) != host, -len(_path_of_base(base))),
         )
-        mounts = {base: _path_of_base(base) for base in bases}
-        found = (
-            one for one, mount in mounts.items() if not mount or is_under(mount, path, release)
-        )
+        found = (base for base in bases if is_under(_path_of_base(base), path, release))
         base = next(found, bases[0])
-        mount = mounts[base]
+        mount = _path_of_base(base)
         # A proxy may strip the new path, or send its own Host. Neither must end in a loop.
         has_old_host = host == _host_of(base) != _host_of(release.base) and not is_loopback(base)
         has_old_path = mount not in ("", _path_of_base(release.base)) and path.startswith(mount)

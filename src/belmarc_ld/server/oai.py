@@ -4,11 +4,13 @@ import json
 import re
 from base64 import urlsafe_b64decode, urlsafe_b64encode
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import NamedTuple, Self
 from urllib.parse import urlsplit
 from xml.sax.saxutils import escape, quoteattr
 
+import msgspec
 from flask import Blueprint, Response, request
 from werkzeug.datastructures import MultiDict
 
@@ -108,15 +110,11 @@ class Selection(NamedTuple):
 
     @classmethod
     def _from_token(cls, token: str) -> Self:
-        try:
-            match json.loads(urlsafe_b64decode(token[:4000] + "==")):
-                case [str(), str(), str(), str(), int(release), str()] as values:
-                    selection = cls._make(values)
-                    is_plain = "".join(map(str, values)).isascii() and 0 <= release < 10**9
-                    if is_plain and selection.token() == token:
-                        return selection
-        except (ValueError, RecursionError):
-            pass
+        with suppress(ValueError, msgspec.DecodeError):
+            selection = msgspec.json.decode(urlsafe_b64decode(token[:4000] + "=="), type=cls)
+            is_plain = "".join(map(str, selection)).isascii() and 0 <= selection.release < 10**9
+            if is_plain and selection.token() == token:
+                return selection
         raise ProtocolError("badResumptionToken", "This site did not give out that token.")
 
 

@@ -10,9 +10,9 @@ from werkzeug.exceptions import NotFound
 from belmarc_ld.mapping.rdf import formats
 from belmarc_ld.mapping.rdf.framing import CONTEXT, CONTEXT_PATH, frame
 from belmarc_ld.mapping.uris import AUTH, CLASS, CODE, SCHEME, SPACES, path_of
-from belmarc_ld.server import context, history
+from belmarc_ld.server import context, versions
 from belmarc_ld.server.negotiation import MARCXML, MEDIA_TYPES, choose, conditional
-from belmarc_ld.server.pages import browsing, headings, language
+from belmarc_ld.server.pages import browsing, heading_page, language
 from belmarc_ld.server.pages.rendering import render
 from belmarc_ld.store.documents import Document
 from belmarc_ld.store.marcxml import has_marc, to_marcxml
@@ -74,7 +74,7 @@ def _dereference(name: str) -> Response:
         if stored:
             offers = _ALL_OFFERS if has_marc(index, path, stored) else RDF_OFFERS
             wanted = context.document(path, extension or EXTENSIONS[choose(offers)])
-            return history.time_gate(path, wanted)
+            return versions.time_gate(path, wanted)
     space, _, identifier = name.partition("/")
     for path in (path_of(space, identifier), index.uris.heading_named(name)):
         if index.document(path):  # the id is as the record has it, not encoded
@@ -112,7 +112,7 @@ def document(name: str) -> Response:
         abort(404)
     release, environ = context.release(), request.environ
     path = release.uris.path_of_short_name(stem)
-    old = history.requested_release() if "release=" in environ.get("QUERY_STRING", "") else None
+    old = versions.requested_release() if "release=" in environ.get("QUERY_STRING", "") else None
     index, asked = (old or release).index(), f"?release={old.number}" if old else ""
     stored = index.document(path) if extension == "html" else index.linked_document(path)
     if not old and (not stored or not stored.listed) and (target := index.taken_over(path)):
@@ -132,9 +132,9 @@ def document(name: str) -> Response:
         if other != extension and (with_marc or other != "marcxml")
     ]
     links.append(f'<{context.link(release.uris.name(path))}>; rel="describes"')
-    headers = history.memento_headers(path, old, links) if old else [("Link", ", ".join(links))]
+    headers = versions.memento_headers(path, old, links) if old else [("Link", ", ".join(links))]
     if extension == "html":
-        response = history.version_page(path, stored, old) if old else _page(path, stored)
+        response = versions.version_page(path, stored, old) if old else _page(path, stored)
         response.headers.extend(headers)
         return conditional(response)
 
@@ -170,7 +170,7 @@ def _page(path: str, stored: Document) -> Response:
     if stored.listed and (code_page := _CODE_PAGES.get(path.partition("/")[0])):
         return code_page(path)
     if stored.listed and (heading := context.release().index().heading_at(path)):
-        return headings.page(heading, stored)
+        return heading_page.page(heading, stored)
     return render(
         "retired.html", path=path, label=language.best(stored.own_node().get("label", {}))
     )

@@ -214,7 +214,8 @@ def _script(letter: str) -> str:
 def _tree(scheme: str, tag: str) -> dict[str, Any]:
     """Reads one level of a tree: the top, or what is under the heading whose id is in `under`."""
     release, asked = context.release(), request.args.get("under")
-    browse, named = release.browse(), headings_named(release.index(), asked) if asked else []
+    browse = release.browse()
+    named = headings_named(release.index(), asked) if asked else []
     under = named[-1] if named else None
     if under:
         members = browse.linked(under.row_id, Relation.NARROWER)

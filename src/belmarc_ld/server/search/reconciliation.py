@@ -15,7 +15,7 @@ from belmarc_ld.search.reconciliation.columns import COLUMNS, Json
 from belmarc_ld.search.reconciliation.matching import reconcile
 from belmarc_ld.search.reconciliation.protocol import as_entity, as_property, as_type
 from belmarc_ld.server import context
-from belmarc_ld.server.pages import headings
+from belmarc_ld.server.pages import heading_page
 from belmarc_ld.server.search.routes import asked_filters, asked_limit, asked_number, under_base
 from belmarc_ld.store.void import title_of
 
@@ -88,7 +88,7 @@ def propose_properties() -> Response:
 def preview() -> Response:
     """Shows the small page that OpenRefine puts beside a candidate."""
     heading = protocol.find_heading(context.release(), request.args.get("id", "")) or abort(404)
-    return headings.preview(heading.row)
+    return heading_page.preview(heading.row)
 
 
 def _under_base(query: protocol.ReconciliationQuery) -> protocol.ReconciliationQuery:

@@ -10,7 +10,8 @@ from werkzeug.http import http_date, parse_date
 from belmarc_ld.mapping.uris import AUTH, id_in, path_of
 from belmarc_ld.server import context
 from belmarc_ld.server.negotiation import HTML, choose
-from belmarc_ld.server.pages import language, lists
+from belmarc_ld.server.pages import language
+from belmarc_ld.server.pages.lists import page_of, requested_page
 from belmarc_ld.server.pages.rendering import render
 from belmarc_ld.store.documents import Document
 from belmarc_ld.store.history import PastVersion
@@ -131,7 +132,7 @@ def _version_in(release: Release, found: list[PastVersion]) -> PastVersion:
 def _versions_page(path: str, found: list[PastVersion]) -> Response:
     """Renders a heading's versions, newest first, each with what it removed and added."""
     past, tag = context.past(), language.current()
-    page = lists.page_of(found[::-1], list, lists.requested_page(), _VERSIONS_ON_A_PAGE)
+    page = page_of(found[::-1], list, requested_page(), _VERSIONS_ON_A_PAGE)
     return render(
         "history.html",
         of_path=path,
