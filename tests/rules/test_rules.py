@@ -3,11 +3,13 @@ from pathlib import Path
 import pytest
 
 import belmarc_ld
+from belmarc_ld.publish.run import open_run
 from belmarc_ld.settings import Settings
+from belmarc_ld.shapes.rules.links import check_file
 from belmarc_ld.shapes.rules.registry import all_rules
 from benchmarks.generator import records, write_iso2709
 from tests.needs import shared
-from tests.rules.cataloguing import check, graph, record, written
+from tests.rules.cataloguing import check, graph, link, record, written
 from tests.rules.manual_cases import FROM_THE_MANUALS
 from tests.rules.rule_cases import FRENCH, LAKES, LINKS, RECORDS, stamped
 
@@ -94,3 +96,27 @@ def test_foreign_files_are_spared_the_national_rules(name):
 def test_the_manual_s_homonyms_are_no_duplicates():
     rules = belmarc_ld.check(shared("data/belmarc/subjects.txt")).summary.rules
     assert not rules.keys() & {"duplicate-heading", "variant-is-other-heading"}
+
+
+def test_mistyped_ids_cost_work_in_proportion_to_their_number(tmp_path, monkeypatch):
+    def steps(count):
+        """Each even topic names the next under a wrong id. Each odd one has a one-way link."""
+        text = ""
+        for n in range(0, 2 * count, 2):
+            text += record(n, f"Т{n}", link("z", n + 10**6, f"Т{n + 1}"))
+            text += record(n + 1, f"Т{n + 1}", link("z", n + 3, f"Т{n + 3}"))
+        counted = []
+
+        def counting(work_db, hierarchy):
+            work_db.db.set_progress_handler(lambda: counted.append(1), 1000)
+            check_file(work_db, hierarchy)
+            work_db.db.set_progress_handler(None, 0)
+
+        monkeypatch.setattr("belmarc_ld.publish.run.check_file", counting)
+        with open_run(Settings(workers=1)) as run:
+            run.read([written(tmp_path, text)])
+            run.link_input()
+            assert run.summary().rules["mistyped-id"] == count
+        return len(counted)
+
+    assert steps(800) < 5 * steps(200)

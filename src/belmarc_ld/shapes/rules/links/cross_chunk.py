@@ -5,14 +5,13 @@ hierarchy's index picks the suspects, and the engine checks only them and their 
 """
 
 import sqlite3
-from collections.abc import Iterator
 
 from belmarc_ld.links.hierarchy import Hierarchy, reached
 from belmarc_ld.links.queries import SEMANTIC
 from belmarc_ld.mapping.model import ASSOCIATIVE_RELATIONS, Relation
 from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES
 from belmarc_ld.mapping.uris import Naming
-from belmarc_ld.store.databases import sql_list
+from belmarc_ld.store.databases import LISTED, json_list, sql_list
 from belmarc_ld.store.uris import Uris
 
 _ASSOCIATIVE = sql_list(ASSOCIATIVE_RELATIONS)
@@ -36,18 +35,14 @@ def suspect_links(db: sqlite3.Connection, base: str) -> str:
         for upper, lower in (pair, pair[::-1])
         if hierarchy.is_ancestor(upper, lower)
     }
-    involved = suspects.union(reached(suspects, hierarchy.parents))
-    uris = Uris(Naming(base), db)
-    return "".join(line for row_id in involved for line in _links(db, row_id, involved, uris))
-
-
-def _links(db: sqlite3.Connection, source: int, involved: set[int], uris: Uris) -> Iterator[str]:
-    query = f"""SELECT relation, skos, target, s.path, t.path
+    involved = json_list(suspects.union(reached(suspects, hierarchy.parents)))
+    query = f"""SELECT relation, skos, s.path, t.path
                 FROM edge CROSS JOIN heading s ON s.row_id = source
                           CROSS JOIN heading t ON t.row_id = target
-                WHERE source = ? AND {SEMANTIC}"""
-    for relation, in_skos, target, source_path, target_path in db.execute(query, (source,)):
-        if target in involved:
-            names = LINK_PROPERTIES[relation]
-            for name in (names.skos, names.mads) if in_skos else (names.mads,):
-                yield f"<{uris.of(source_path)}> {name} <{uris.of(target_path)}> .\n"
+                WHERE source IN {LISTED} AND +target IN {LISTED} AND {SEMANTIC}"""
+    uris, lines = Uris(Naming(base), db), []
+    for relation, in_skos, source, target in db.execute(query, (involved, involved)):
+        names = LINK_PROPERTIES[relation]
+        for name in (names.skos, names.mads) if in_skos else (names.mads,):
+            lines.append(f"<{uris.of(source)}> {name} <{uris.of(target)}> .\n")
+    return "".join(lines)
