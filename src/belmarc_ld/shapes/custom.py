@@ -11,7 +11,6 @@ from typing import Any
 import pyoxigraph as ox
 from pyparsing import ParseException, ParseResults
 from rdflib import RDF, RDFS, SH, XSD, BNode, Graph, Literal, URIRef
-from rdflib.namespace import NamespaceManager
 from rdflib.plugins.sparql.algebra import translateQuery
 from rdflib.plugins.sparql.parser import parseQuery
 from rdflib.plugins.sparql.parserutils import CompValue
@@ -192,9 +191,6 @@ class _ReadOnly(Store):
     def __init__(self, store: ox.Store) -> None:
         super().__init__()
         self._store = store
-        self._prefixes = NamespaceManager(Graph(), "none")
-        for prefix, namespace in PREFIXES.items():
-            self._prefixes.bind(prefix, namespace)
 
     def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
         try:
@@ -213,13 +209,13 @@ class _ReadOnly(Store):
         return graph.query(prepared, initBindings=initBindings, use_store_provided=False)
 
     def namespaces(self) -> Iterator[tuple[str, URIRef]]:
-        yield from self._prefixes.namespaces()
+        return ((prefix, URIRef(iri)) for prefix, iri in PREFIXES.items())
 
     def prefix(self, namespace: URIRef) -> str | None:
-        return self._prefixes.store.prefix(namespace)
+        return next((prefix for prefix, iri in PREFIXES.items() if iri == str(namespace)), None)
 
     def namespace(self, prefix: str) -> URIRef | None:
-        return self._prefixes.store.namespace(prefix)
+        return URIRef(PREFIXES[prefix]) if prefix in PREFIXES else None
 
     def __len__(self, context: Any = None) -> int:
         return len(self._store)

@@ -6,8 +6,7 @@ import pytest
 
 import belmarc_ld
 from belmarc_ld.shapes.rules.bibliographic import check_bib_record
-from belmarc_ld.shapes.rules.bibliographic.profile import TRAITS
-from belmarc_ld.shapes.rules.bibliographic.typical_errors import ROWS
+from belmarc_ld.shapes.rules.bibliographic.typical_errors import ROWS, TRAITS
 from belmarc_ld.shapes.rules.registry import all_rules
 from tests.needs import ROOT, shared
 from tests.records.reading import read

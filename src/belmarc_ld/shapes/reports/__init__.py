@@ -1,5 +1,7 @@
 """Writes findings to a file, in the format that its extension names. Every format streams."""
 
+from __future__ import annotations
+
 import gzip
 import json
 from base64 import b64encode
@@ -11,6 +13,7 @@ from importlib.resources import files
 from itertools import groupby, islice, pairwise
 from operator import attrgetter
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pyoxigraph import Literal, NamedNode
 
@@ -23,15 +26,12 @@ from belmarc_ld.records.findings import Finding
 from belmarc_ld.records.model import Record
 from belmarc_ld.records.spreadsheet import BYTE_ORDER_MARK, SEPARATORS, csv_lines
 from belmarc_ld.shapes.engines import SH, SHAPES
-from belmarc_ld.shapes.reports.content import (
-    FinishedRun,
-    ReportedFinding,
-    coverage_tables,
-    reason_of,
-    words_in,
-)
+from belmarc_ld.shapes.reports.content import ReportedFinding, coverage_tables, reason_of, words_in
 from belmarc_ld.shapes.rules.registry import all_rules
 from belmarc_ld.store.packing import read_record_json
+
+if TYPE_CHECKING:
+    from belmarc_ld.publish.run import Run
 
 _COLUMNS = tuple(field.name for field in fields(Finding))
 _values = attrgetter(*_COLUMNS)
@@ -42,7 +42,7 @@ _REPORT = "urn:belmarc-ld:report:"
 _SEVERITIES = {"error": "sh:Violation", "warning": "sh:Warning", "info": "sh:Info"}
 
 
-def as_json(run: FinishedRun, language: str) -> Iterator[str]:
+def as_json(run: Run, language: str) -> Iterator[str]:
     """Yields the summary, the findings and the coverage as one JSON object, in pieces."""
     yield f'{{"summary": {_to_json(asdict(run.summary()))},\n"findings": ['
     separator = "\n"
@@ -73,7 +73,7 @@ def csv_header(language: str) -> list[str]:
     return [name if language == "en" else words_in(language)[name] for name in _COLUMNS]
 
 
-def as_csv(run: FinishedRun, language: str) -> Iterator[str]:
+def as_csv(run: Run, language: str) -> Iterator[str]:
     """Yields a table that Excel opens rightly, and in which no cell can be a formula."""
     yield BYTE_ORDER_MARK + csv_lines([csv_header(language)], language)
     findings = run.iter_findings()
@@ -81,7 +81,7 @@ def as_csv(run: FinishedRun, language: str) -> Iterator[str]:
         yield csv_lines(rows, language)
 
 
-def as_html(run: FinishedRun, language: str) -> Iterator[str]:
+def as_html(run: Run, language: str) -> Iterator[str]:
     """Yields the page in pieces. Its script draws one page of the findings at a time."""
     from babel.numbers import format_decimal
     from jinja2 import Environment, StrictUndefined
@@ -117,7 +117,7 @@ def as_html(run: FinishedRun, language: str) -> Iterator[str]:
     )
 
 
-def _blocks(run: FinishedRun) -> Iterator[str]:
+def _blocks(run: Run) -> Iterator[str]:
     """Yields the findings as blocks of data. Records have their own, unpacked only to be shown."""
     by_record = groupby(run.iter_findings(), attrgetter("row_id", "finding.record"))
     packed = False  # the first block stays text, so that a short report can be searched as a file
@@ -155,7 +155,7 @@ def _block(name: str, content: object, packed: bool) -> str:
     return f'<script type="{kind}" class="{name}">{safe}</script>'
 
 
-def as_turtle(run: FinishedRun, language: str) -> Iterator[str]:
+def as_turtle(run: Run, language: str) -> Iterator[str]:
     """Yields a SHACL validation report in pieces.
 
     A rule that is no shape stands in it as a shape and a constraint component of its own.
@@ -172,7 +172,7 @@ def as_turtle(run: FinishedRun, language: str) -> Iterator[str]:
             yield f"\n_:report sh:result [\n  {result} ] .\n"
 
 
-def _record_node(run: FinishedRun, record: Record | None, findings: list[ReportedFinding]) -> str:
+def _record_node(run: Run, record: Record | None, findings: list[ReportedFinding]) -> str:
     """Writes a record's URI, or its place if it was left out: its id may be another's."""
     first = findings[0].finding
     left_out = any(
@@ -223,7 +223,7 @@ def check_report_path(path: Path) -> None:
         raise SettingsError(f"{path}: a report's name must end in one of {', '.join(FORMATS)}")
 
 
-def write_report(run: FinishedRun, path: Path, language: str) -> None:
+def write_report(run: Run, path: Path, language: str) -> None:
     """Writes a report, which appears under its name only when it is whole.
 
     It quotes private fields, so only its owner may read it.

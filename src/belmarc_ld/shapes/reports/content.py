@@ -1,12 +1,11 @@
-"""Defines what every report is written from: a finished run, and the reports' own words."""
+"""Defines what every report is written from: findings in words, and the reports' own words."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from belmarc_ld.mapping.coverage import CoverageRow
-from belmarc_ld.records.findings import Finding, RawFinding, Summary
-from belmarc_ld.records.model import Record
-from belmarc_ld.shapes.rules.registry import RuleRegistry, all_rules
+from belmarc_ld.records.findings import Finding, RawFinding
+from belmarc_ld.shapes.rules.registry import all_rules
 from belmarc_ld.translations import Message
 
 _REASONS = "coverage"  # the context of the reasons in the translations
@@ -29,34 +28,6 @@ class ReportedFinding(NamedTuple):
     row_id: int
     raw: RawFinding
     finding: Finding
-
-
-class FinishedRun(Protocol):
-    """Gives a report what it needs of a run. The findings stay on disk until they are read."""
-
-    rules: RuleRegistry
-
-    def uri_of(self, space: str, identifier: str) -> str:
-        """Gives the URI of a heading or a work of the input's source."""
-
-    @property
-    def trend(self) -> list[tuple[str, dict[str, int]]]:
-        """Gives a site's last releases, each with its findings by rule."""
-
-    def summary(self) -> Summary:
-        """Counts the records and the findings."""
-
-    def iter_findings(self) -> Iterator[ReportedFinding]:
-        """Yields the findings in the order of the input."""
-
-    def coverage(self) -> Sequence[CoverageRow]:
-        """Counts each tag and subfield of the input, by what became of it."""
-
-    def accepted_rules(self) -> list[str]:
-        """Lists the rules that have an accepted finding."""
-
-    def record(self, row_id: int) -> Record | None:
-        """Gives the record of a row, if it could be read."""
 
 
 _WORDS = {
