@@ -15,7 +15,7 @@ from belmarc_ld.sparql.syntax import QueryOutline
 def evaluate(query, store):
     """The solutions, as dicts of terms in N-Triples. GRAPH chooses among the store's graphs."""
     root = parse_patterns(QueryOutline(query, "a:"))
-    return Evaluation(query, store, "", {}).select(root)
+    return Evaluation(store, "", {}).select(root)
 
 
 def compatible(left, right):
@@ -29,12 +29,12 @@ def join(lefts, rights):
 class Evaluation:
     """`given` holds the values that EXISTS has put in the place of variables."""
 
-    def __init__(self, text, store, graph, given):
-        self.text, self.store, self.graph, self.given = text, store, graph, given
+    def __init__(self, store, graph, given):
+        self.store, self.graph, self.given = store, graph, given
 
     def inside(self, graph=None, given=None):
         given = self.given if given is None else given
-        return Evaluation(self.text, self.store, graph or self.graph, given)
+        return Evaluation(self.store, graph or self.graph, given)
 
     def group(self, group, *, filtered=True):
         rows = [{}]
@@ -67,7 +67,7 @@ class Evaluation:
         if part.kind == "select":
             return self.select(part)
         dataset = f"FROM {self.graph}" if self.graph else ""
-        found = self.store.query(f"SELECT * {dataset} {{ {part.render(self.text)} }}")
+        found = self.store.query(f"SELECT * {dataset} {{ {part.render()} }}")
         rows = [
             {str(v): str(row[v]) for v in found.variables if row[v] is not None} for row in found
         ]

@@ -16,8 +16,8 @@ from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.settings import Settings
 from belmarc_ld.sparql import errors, guards, rewriting
 from belmarc_ld.sparql.job import EndpointSource, QueryDataset, QueryJob, ReleaseSource
+from belmarc_ld.sparql.patterns import Solution, TableWriter, UnportableTableError, solutions_of
 from belmarc_ld.sparql.syntax import QueryOutline
-from belmarc_ld.sparql.tables import Solution, TableWriter, UnportableTableError, solutions_of
 from belmarc_ld.sparql.text_query import has_text_query, with_text_matches
 
 if TYPE_CHECKING:  # a worker is started for a waiting client, so it imports these when needed

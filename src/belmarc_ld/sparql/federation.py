@@ -2,6 +2,11 @@
 
 The engine itself never calls anybody. It would send a pattern without the values that the query
 has found, and take a result that was cut off for a whole one.
+
+A *context* of a pattern is a local pattern with this promise: a solution that is compatible with
+none of the context's solutions makes no difference to the query's answer. So a SERVICE need fetch
+only the solutions that agree with its context, and the query itself stays as it was written.
+Leaving anything out of a context keeps the promise; it only costs more rows.
 """
 
 import re
@@ -9,27 +14,29 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
 import pyoxigraph as ox
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
-from belmarc_ld.sparql import bindings, errors
-from belmarc_ld.sparql.bindings import JoinContext, PatternScope
+from belmarc_ld.sparql import errors, patterns
 from belmarc_ld.sparql.job import QueryDataset
-from belmarc_ld.sparql.patterns import Pattern, Variables, parse_patterns, possible_in, variables_in
-from belmarc_ld.sparql.remote import RemoteEndpoint
-from belmarc_ld.sparql.syntax import LABEL_SERVICE, SCHEME, QueryOutline, replace_spans
-from belmarc_ld.sparql.tables import (
+from belmarc_ld.sparql.patterns import (
+    NO_VARIABLES,
+    Pattern,
     RdfTerm,
     Solution,
-    TableWriter,
-    UnportableTableError,
+    Variables,
+    certain_in,
     has_blank_node,
-    solutions_of,
-    write_term,
-    write_values,
+    possible_in,
+    variables_in,
 )
+from belmarc_ld.sparql.remote import RemoteEndpoint
+from belmarc_ld.sparql.syntax import LABEL_SERVICE, SCHEME, QueryOutline, replace_spans
 
 BATCH_SIZE = 250
 # With more values than this, the pattern may well be the smaller side. That is tried first.
@@ -47,6 +54,144 @@ JoinKey = tuple[RdfTerm, ...]
 LimitTest = Callable[[list[Solution]], bool]
 
 
+class JoinContext(NamedTuple):
+    """Holds a context's text and the variables that it may bind. The empty one excludes nothing."""
+
+    text: str = ""
+    variables: Variables = NO_VARIABLES
+
+    def joined(self, other: "JoinContext") -> "JoinContext":
+        """Returns the context that demands both."""
+        return JoinContext(f"{self.text} {other.text}", self.variables | other.variables)
+
+    def projected(self, variables: Variables) -> "JoinContext":
+        """Returns the context that says nothing about any other variables."""
+        if self.variables <= variables:
+            return self
+        if not (kept := self.variables & variables):
+            return JoinContext()
+        return JoinContext(f"{{ {self.select(kept)} }}", kept)
+
+    def select(self, variables: Variables) -> str:
+        """Writes the query for the values of these variables."""
+        names = " ".join(f"?{name}" for name in sorted(variables))
+        return f"SELECT DISTINCT {names} {{ {self.text} }}"
+
+
+class PatternScope(NamedTuple):
+    """Holds what a pattern's surroundings mean for it."""
+
+    context: JoinContext = JoinContext()
+    around: Variables = NO_VARIABLES  # what the patterns around it may bind
+    left: Variables = NO_VARIABLES  # what its filters see, as the body of an OPTIONAL or EXISTS
+    substituted: Variables = NO_VARIABLES  # what an enclosing EXISTS puts values in place of
+    substitutes: JoinContext = JoinContext()  # and those values
+    in_named_graph: bool = False
+    never_bound: Variables = NO_VARIABLES  # by any pattern, though a peer's extension may bind them
+
+
+def _order_sensitive(elements: Sequence[Pattern], seen: Variables = NO_VARIABLES) -> Variables:
+    """Returns the variables for which a value given beforehand does not act as a join afterwards.
+
+    They are those that an expression, OPTIONAL or MINUS uses before it is sure to be bound.
+    `seen` is what the filters of these elements can take as bound, though the elements do not.
+    """
+    found, bound = set[str](), NO_VARIABLES
+    for element in elements:
+        if element.where:  # a subquery with LIMIT or grouping is evaluated once, on its own
+            if not (element.slices() or element.aggregates()):
+                found |= _order_sensitive(element.where.children) & element.possible
+        elif element.kind == "group":
+            found |= _order_sensitive(element.children)
+        elif element.kind != "filter":
+            if not element.is_joined():
+                found |= element.mentioned() - bound
+            if element.kind != "bind":
+                left = bound if element.kind == "optional" else NO_VARIABLES
+                for group in element.children:
+                    found |= _order_sensitive(group.children, left)
+        bound |= element.certain
+    for element in elements:
+        if element.kind == "filter":
+            found |= element.mentioned() - bound - seen
+    return frozenset(found)
+
+
+def _scope_of(element: Pattern, elements: list[Pattern], scope: PatternScope) -> PatternScope:
+    """Returns the scope of one of a group's elements, given that of the group."""
+    context = _context_of(element, elements, scope) if element.find("service") else JoinContext()
+    left = possible_in(elements[: elements.index(element)])
+    if element.kind == "filter":
+        left = possible_in(elements) | scope.left
+    elif element.is_joined() or element.kind == "minus":
+        left = frozenset()
+    around = scope.around | possible_in(one for one in elements if one is not element)
+    inner = scope._replace(context=context, around=around, left=left)
+    if element.kind in ("filter", "bind", "lateral"):
+        return inner._replace(substituted=scope.substituted | left, substitutes=context)
+    return inner
+
+
+def _context_of(element: Pattern, elements: Sequence[Pattern], scope: PatternScope) -> JoinContext:
+    """Returns the context of one of a group's elements, or of the groups that it holds."""
+    if scope.in_named_graph:
+        return JoinContext()
+    others = [one for one in elements if one.kind != "filter"]
+    before = others if element.kind == "filter" else others[: others.index(element)]
+    chosen = _choose(element, before, others, scope)
+    # A filter can be applied early if nothing that was left out could change what it sees.
+    unsettled = possible_in(one for one in others if one not in chosen) | scope.around
+    unsettled = (unsettled | scope.never_bound) - certain_in(chosen)
+    filters = (one for one in elements if one.kind == "filter" and _is_repeatable(one))
+    early = [one for one in filters if not one.mentioned() & unsettled]
+    text = "".join(f"{one.render()} .\n" for one in chosen + early)
+    context = scope.context.joined(JoinContext(f"{{ {text} }}", possible_in(chosen)))
+    if element.is_joined():
+        return context
+    # What OPTIONAL, MINUS and EXISTS find matters wherever it fits the solution on their left,
+    # whatever comes later. So only that solution's own values may narrow them.
+    left = [one for one in chosen if one in before]
+    elsewhere = possible_in(one for one in chosen if one not in before) | scope.context.variables
+    kept = certain_in(left) | (possible_in(left) - elsewhere)
+    if element.kind == "filter":
+        kept |= scope.left
+    return context.projected(kept)
+
+
+def _choose(
+    element: Pattern, before: Sequence[Pattern], others: Sequence[Pattern], scope: PatternScope
+) -> list[Pattern]:
+    """Chooses the elements of a context: the group's beginning, and later joins that bear on it."""
+    chosen: list[Pattern] = []
+    for one in before:
+        if not _is_repeatable(one) or _needs_substitution([*chosen, one], scope):
+            break
+        chosen.append(one)
+    joins = (one for one in others[len(chosen) :] if one is not element and one.is_joined())
+    later = [one for one in joins if _is_repeatable(one) and not _needs_substitution([one], scope)]
+    # Two parts that meet only in the SERVICE would be multiplied, so they are not both taken.
+    known, wanted = possible_in(chosen) | scope.context.variables, element.mentioned()
+    if not known & wanted:
+        known |= next((one.possible for one in later if one.possible & wanted), NO_VARIABLES)
+    while connected := [one for one in later if one not in chosen and one.possible & known]:
+        chosen += connected
+        known |= possible_in(connected)
+    return [one for one in others if one in chosen]
+
+
+def _is_repeatable(pattern: Pattern) -> bool:
+    return not pattern.find("service") and not pattern.is_volatile()
+
+
+def _needs_substitution(elements: Sequence[Pattern], scope: PatternScope) -> bool:
+    """Tells whether elements inside EXISTS would mean something else if evaluated on their own."""
+    if not scope.substituted:
+        return False
+    selects = (one for element in elements for one in element.walk() if one.where)
+    hidden = NO_VARIABLES.union(*(select.mentioned() for select in selects))
+    return bool((_order_sensitive(elements) | hidden) & scope.substituted)
+
+
 class Federation:
     """Resolves the SERVICE patterns of one query.
 
@@ -58,20 +203,20 @@ class Federation:
     def __init__(
         self,
         outline: QueryOutline,
-        tables: TableWriter,
+        tables: patterns.TableWriter,
         select: Callable[[str], Iterable[Solution]],
         endpoint: Callable[[str, bool], RemoteEndpoint],
     ) -> None:
         self._outline, self._tables = outline, tables
         self._select_locally, self._endpoint = select, endpoint
-        self._root = parse_patterns(outline)
+        self._root = patterns.parse_patterns(outline)
         self._variables = self._root.mentioned()
 
     def resolve(self) -> str:
         """Returns the query with tables where its SERVICE patterns were."""
         never_bound = self._variables.difference(*map(Pattern.assigned, self._root.walk()))
         self._visit_select(self._root, PatternScope(never_bound=never_bound))
-        return self._root.render(self._outline.text)
+        return self._root.render()
 
     def _visit(self, pattern: Pattern, scope: PatternScope) -> None:
         if pattern.kind == "service":
@@ -91,32 +236,15 @@ class Federation:
         # What is resolved can narrow what is not, and a filter sees the whole group.
         nested = (one for one in group.children if one.children)
         for element in sorted(nested, key=lambda e: (bool(e.find("service")), e.kind == "filter")):
-            inner = self._scope_of(element, group.children, scope)
+            inner = _scope_of(element, group.children, scope)
             is_lateral_call = element.kind == "lateral" and bool(element.find("service"))
-            if is_lateral_call and bindings.needs_substitution(element.children, inner):
+            if is_lateral_call and _needs_substitution(element.children, inner):
                 raise errors.MalformedQueryError(
                     "a LATERAL that holds a SERVICE must be a plain join"
                 )
             self._visit(element, inner)
             if is_lateral_call:  # the engine takes no VALUES for an outer variable in a LATERAL
-                element.replacement = element.children[0].render(self._outline.text)
-
-    def _scope_of(
-        self, element: Pattern, elements: list[Pattern], scope: PatternScope
-    ) -> PatternScope:
-        context = JoinContext()
-        if element.find("service"):
-            context = bindings.context_of(element, elements, scope, self._outline.text)
-        left = possible_in(elements[: elements.index(element)])
-        if element.kind == "filter":
-            left = possible_in(elements) | scope.left
-        elif bindings.is_joined(element) or element.kind == "minus":
-            left = frozenset()
-        around = scope.around | possible_in(one for one in elements if one is not element)
-        inner = scope._replace(context=context, around=around, left=left)
-        if element.kind in ("filter", "bind", "lateral"):
-            return inner._replace(substituted=scope.substituted | left, substitutes=context)
-        return inner
+                element.replacement = element.children[0].render()
 
     def _visit_subquery(self, select: Pattern, scope: PatternScope) -> None:
         # Which solutions a LIMIT keeps, or a COUNT counts, depends on all of them.
@@ -129,11 +257,11 @@ class Federation:
         )
         self._visit_select(select, inner)
         stands_alone = not (scope.substituted or scope.in_named_graph)
-        if stands_alone and bindings.is_volatile(select) and self._root.find("service"):
+        if stands_alone and select.is_volatile() and self._root.find("service"):
             # Evaluated once and for all, so that the values sent are the values joined.
-            rows = self._select(select.render(self._outline.text))
+            rows = self._select(select.render())
             if len(kept := list(islice(rows, _LARGEST_FIXED_SUBQUERY))) < _LARGEST_FIXED_SUBQUERY:
-                with suppress(UnportableTableError):
+                with suppress(patterns.UnportableTableError):
                     self._tables.replace(select, kept, select.possible)
 
     def _visit_select(self, select: Pattern, scope: PatternScope) -> None:
@@ -142,19 +270,19 @@ class Federation:
         values = [child for child in select.children if child.kind == "values"]
         # A trailing VALUES is joined after grouping, and expressions then see the groups.
         elements = [select.where] if select.aggregates() else [select.where, *values]
-        self._visit(select.where, self._scope_of(select.where, elements, scope))
+        self._visit(select.where, _scope_of(select.where, elements, scope))
         for group in select.children:
             if group is not select.where and group not in values:
-                exists = Pattern("filter", group.start, group.end, children=[group])
+                exists = Pattern("filter", group.source, group.start, group.end, children=[group])
                 seen = [] if select.aggregates() else elements
-                inner = self._scope_of(exists, [*seen, exists], scope)
+                inner = _scope_of(exists, [*seen, exists], scope)
                 everything = inner.substituted | select.possible | select.where.possible
                 self._visit(group, inner._replace(substituted=everything))
 
     def _call(self, service: Pattern, scope: PatternScope) -> None:
         body = service.children[0]
         assigned = possible_in(body.find("bind"))
-        correlated = (bindings.order_sensitive(body.children) - assigned) & scope.substituted
+        correlated = (_order_sensitive(body.children) - assigned) & scope.substituted
         context = scope.substitutes if correlated else scope.context
         is_silent = "SILENT" in service.keywords()
         labels = _label_variables(self._outline, body) & (scope.never_bound - scope.around)
@@ -191,7 +319,7 @@ class Federation:
             or self._outline.form.keyword != "SELECT"
             or root.keywords() & {"ORDER", "OFFSET"}
             or root.aggregates()
-            or bindings.is_volatile(root.where)
+            or root.where.is_volatile()
             or calls != [service]
             or variables_in(service.tokens)
             or not _is_only_joined(service, root.where)
@@ -201,7 +329,7 @@ class Federation:
         def fills_limit(rows: list[Solution]) -> bool:
             self._fill(trial := copy(service), rows)
             service.replacement = trial.replacement
-            text, service.replacement = root.render(self._outline.text), None
+            text, service.replacement = root.render(), None
             return sum(1 for _ in self._select_locally(text)) >= limit
 
         return fills_limit
@@ -255,29 +383,25 @@ def _label_variables(outline: QueryOutline, body: Pattern) -> Variables:
     return frozenset(name + suffix for name in body.possible for suffix in suffixes)
 
 
+@dataclass
 class ServiceCall:
-    """Asks an endpoint for one pattern.
+    """Asks an endpoint for one pattern."""
 
-    `correlated` are the variables whose values from an enclosing EXISTS change what the pattern
-    means, and must be sent. Other values are sent only where that acts as a join. `labels` are
-    variables that the pattern lacks, but that the endpoint binds when they are asked for.
-    """
+    outline: QueryOutline
+    body: Pattern
+    endpoint: RemoteEndpoint
+    correlated: Variables  # whose values from an enclosing EXISTS change what the pattern means
+    labels: Variables  # that the pattern lacks, but that the endpoint binds when they are asked for
 
-    def __init__(
-        self,
-        outline: QueryOutline,
-        body: Pattern,
-        endpoint: RemoteEndpoint,
-        correlated: Variables,
-        labels: Variables,
-    ) -> None:
-        self._outline, self._body, self._endpoint = outline, body, endpoint
-        self._correlated, self._labels = correlated, labels
-        self.bindable = correlated
-        if not any(one.slices() or one.aggregates() for one in body.walk()):
-            # Virtuoso joins two VALUES on one variable wrongly, and one is narrow enough.
-            listed = possible_in(body.find("values"))
-            self.bindable |= body.certain - bindings.order_sensitive(body.children) - listed
+    @cached_property
+    def bindable(self) -> Variables:
+        """Gives the variables to send: the correlated, and those for which that acts as a join."""
+        body = self.body
+        if any(one.slices() or one.aggregates() for one in body.walk()):
+            return self.correlated
+        # Virtuoso joins two VALUES on one variable wrongly, and one is narrow enough.
+        listed = possible_in(body.find("values"))
+        return self.correlated | (body.certain - _order_sensitive(body.children) - listed)
 
     def fetch(self, values: Iterable[Solution], suffice: LimitTest | None) -> list[Solution]:
         """Returns all the pattern's solutions that agree with any of the values, and maybe more.
@@ -290,13 +414,13 @@ class ServiceCall:
             return []
         if not self._names(rows):
             return self._ask()
-        if len(rows) > MANY_VALUES and not self._correlated:
+        if len(rows) > MANY_VALUES and not self.correlated:
             with suppress(errors.EndpointError):
                 if len(whole := self._ask(modifier=f"LIMIT {MANY_VALUES}")) < MANY_VALUES:
                     return whole
         rows += values
         # No peer has our blank nodes.
-        certain = self._body.certain
+        certain = self.body.certain
         rows = [r for r in rows if not any(has_blank_node(r[n]) for n in r.keys() & certain)]
         if not rows:  # the call is still made, since under SILENT a failure keeps them all
             return self._ask(modifier="LIMIT 0")
@@ -309,14 +433,14 @@ class ServiceCall:
             answers += self._ask_batch(names, keys[start : start + BATCH_SIZE])
             # A label names a blank node in one answer only, so two answers cannot be joined.
             if sum(map(_has_blank_nodes, answers)) > 1:
-                return self._ask(names, _spelt(keys)) if self._correlated else self._ask()
+                return self._ask(names, _spelt(keys)) if self.correlated else self._ask()
             is_time_to_ask = number.bit_count() == 1 and start + BATCH_SIZE < len(keys)
             if suffice and is_time_to_ask and suffice(_merged(answers)):
                 break
         return _merged(answers)
 
     def _check_correlated(self, rows: Sequence[Solution]) -> None:
-        for name in sorted(self._correlated):
+        for name in sorted(self.correlated):
             if any(name not in row or has_blank_node(row[name]) for row in rows):
                 raise errors.MalformedQueryError(
                     f"a SERVICE inside EXISTS needs the value of ?{name} from outside, which may"
@@ -328,7 +452,7 @@ class ServiceCall:
         return sorted(
             name
             for name in self.bindable
-            if name in self._correlated or all(_keeps_its_spelling(row.get(name)) for row in rows)
+            if name in self.correlated or all(_keeps_its_spelling(row.get(name)) for row in rows)
         )
 
     def _ask_batch(self, names: list[str], keys: list[JoinKey]) -> list[list[Solution]]:
@@ -336,7 +460,7 @@ class ServiceCall:
         try:
             usual = _spelt(keys)
             answers = [self._ask(names, usual)]
-            other = _spelt(keys, other_way=True, types_strings=self._endpoint.is_virtuoso)
+            other = _spelt(keys, other_way=True, types_strings=self.endpoint.is_virtuoso)
             if other := [row for row, first in zip(other, usual, strict=True) if row != first]:
                 answers.append(self._ask(names, other))
         except errors.ResultCutOffError:
@@ -345,51 +469,51 @@ class ServiceCall:
             half = len(keys) // 2
             return self._ask_batch(names, keys[:half]) + self._ask_batch(names, keys[half:])
         if any(name not in row for answer in answers for row in answer for name in names):
-            raise self._endpoint.unreadable()
+            raise self.endpoint.unreadable()
         return answers
 
     def _ask(
         self, names: Sequence[str] = (), rows: Sequence[Sequence[str]] = (), modifier: str = ""
     ) -> list[Solution]:
         selected = "*"
-        if self._labels:
-            wanted = self._body.possible | self._labels | set(names)
+        if self.labels:
+            wanted = self.body.possible | self.labels | set(names)
             selected = " ".join(f"?{name}" for name in sorted(wanted))
         query = f"SELECT {selected} WHERE {self._bound_pattern(names, rows)} {modifier}"
-        outline = QueryOutline(self._prologue() + query, self._outline.declared_base)
-        result = self._endpoint.ask(outline, QueryDataset())
+        outline = QueryOutline(self._prologue() + query, self.outline.declared_base)
+        result = self.endpoint.ask(outline, QueryDataset())
         if not isinstance(result, ox.QuerySolutions):
-            raise self._endpoint.unreadable()
+            raise self.endpoint.unreadable()
         renamed: dict[RdfTerm, RdfTerm] = {}
         try:
             return [
                 {name: _with_own_blank_nodes(term, renamed) for name, term in row.items()}
-                for row in solutions_of(result)
+                for row in patterns.solutions_of(result)
             ]
         except SyntaxError:
-            raise self._endpoint.unreadable() from None
+            raise self.endpoint.unreadable() from None
 
     def _bound_pattern(self, names: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
         """Writes the pattern with VALUES first, and also in each group that EXISTS would change."""
-        body, edits = self._body, []
-        for group, wanted in [(body, frozenset(names)), *_groups_using(body, self._correlated)]:
+        body, edits = self.body, []
+        for group, wanted in [(body, frozenset(names)), *_groups_using(body, self.correlated)]:
             if not wanted:
                 continue
             columns = [index for index, name in enumerate(names) if name in wanted]
             distinct = dict.fromkeys(tuple(row[index] for index in columns) for row in rows)
-            values = write_values([names[index] for index in columns], distinct)
+            values = patterns.write_values([names[index] for index in columns], distinct)
             start, end = group.start + 1 - body.start, group.end - 1 - body.start
             if any(child.kind == "select" for child in group.children):
                 edits += [(start, start, f" {values} {{"), (end, end, "} ")]
             else:
                 edits.append((start, start, f" {values} "))
-        return replace_spans(self._outline.text[body.start : body.end], sorted(edits))
+        return replace_spans(self.outline.text[body.start : body.end], sorted(edits))
 
     def _prologue(self) -> str:
         """Declares the prefixes that the pattern has, and the base if it has a relative IRI."""
-        outline, text = self._outline, self._outline.text[self._body.start : self._body.end]
+        outline, text = self.outline, self.outline.text[self.body.start : self.body.end]
         lines = [f"PREFIX {p}: <{iri}>\n" for p, iri in outline.prefixes.items() if f"{p}:" in text]
-        for token in (token for one in self._body.walk() for token in one.tokens):
+        for token in (token for one in self.body.walk() for token in one.tokens):
             is_relative = token.kind == "iri" and not SCHEME.match(token.text, 1)
             if is_relative or token.keyword in ("IRI", "URI"):
                 return f"BASE <{outline.declared_base}>\n" + "".join(lines)
@@ -429,7 +553,7 @@ def _spelt(
                 return f"{ox.Literal(term.value)}@{_usual_case(term.language)}"
             if types_strings and term.datatype.value == _XSD + "string":
                 return f"{term}^^{term.datatype}"
-        return write_term(term)
+        return patterns.write_term(term)
 
     return [[spell(term) for term in key] for key in keys]
 

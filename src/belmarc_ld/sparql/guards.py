@@ -261,9 +261,7 @@ def _ungrouped(tokens: list[Token]) -> Token | None:
     grouping = tokens[keywords.index("GROUP") :] if "GROUP" in keywords else []
     if grouping or syntax.AGGREGATES.intersection(one.keyword for one in selected):
         grouped = {one.text for one in takewhile(lambda one: one.keyword != "ORDER", grouping)}
-        depth = 0
-        for token in selected:
-            depth += (token.text == "(") - (token.text == ")")
-            if token.kind == "variable" and not depth and token.text not in grouped:
+        for token in syntax.outside_brackets(selected, "(", ")"):
+            if token.kind == "variable" and token.text not in grouped:
                 return token
     return None

@@ -1,22 +1,34 @@
-"""Reads a query as a tree of graph patterns, so that single patterns can be replaced.
+"""Reads a query as a tree of graph patterns, and puts tables of solutions in their place.
 
 The tree keeps the query's own text, and knows only where each pattern is and which variables it
 binds. It is made from queries that the engine has already accepted.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+import secrets
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
+
+import pyoxigraph as ox
 
 from belmarc_ld.sparql.errors import MalformedQueryError
-from belmarc_ld.sparql.syntax import AGGREGATES, QueryOutline, Token, replace_spans
+from belmarc_ld.sparql.syntax import (
+    AGGREGATES,
+    QueryOutline,
+    Token,
+    outside_brackets,
+    replace_spans,
+)
 
+RdfTerm = ox.NamedNode | ox.BlankNode | ox.Literal | ox.Triple
+Solution = Mapping[str, RdfTerm]  # by the variable's name; an unbound one is absent
 Variables = frozenset[str]
 NO_VARIABLES: Variables = frozenset()
 
 _GROUPING = AGGREGATES | {"GROUP", "HAVING"}
+_VOLATILE = {"RAND", "NOW", "UUID", "STRUUID", "BNODE", "SAMPLE", "GROUP_CONCAT", "REDUCED"}
 _OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
 _Keyword = Literal["optional", "minus", "lateral", "graph", "service", "filter", "bind", "values"]
 _KEYWORDS = {kind.upper(): kind for kind in get_args(_Keyword)}
@@ -33,6 +45,7 @@ class Pattern:
     """
 
     kind: Kind
+    source: str  # the whole query
     start: int
     end: int = 0
     tokens: list[Token] = field(default_factory=list)
@@ -61,7 +74,7 @@ class Pattern:
         """Returns the variables to which the pattern itself gives values, not those inside it."""
         if self.kind in ("triples", "values", "graph"):
             return variables_in(self.tokens)
-        return variables_in(name for word, name in pairwise(self.tokens) if word.keyword == "AS")
+        return _named_by_as(self.tokens)
 
     def keywords(self) -> set[str]:
         """Returns the bare words of the pattern itself, in upper case."""
@@ -75,19 +88,20 @@ class Pattern:
         """Tells whether a SELECT keeps only some of its solutions."""
         return self.kind == "select" and bool(self.keywords() & {"LIMIT", "OFFSET"})
 
-    def render(self, source: str) -> str:
-        """Writes the pattern as it is in `source`, but for the parts that were replaced."""
+    def is_joined(self) -> bool:
+        """Tells whether a group joins this element to the others, so its place does not matter."""
+        return self.kind not in ("optional", "minus", "lateral", "filter", "bind")
+
+    def is_volatile(self) -> bool:
+        """Tells whether the pattern could give other solutions if it were evaluated again."""
+        return any(one.slices() or one.keywords() & _VOLATILE for one in self.walk())
+
+    def render(self) -> str:
+        """Writes the pattern as the query has it, but for the parts that were replaced."""
         if self.replacement is not None:
             return self.replacement
-        edits = (
-            (c.start - self.start, c.end - self.start, c.render(source)) for c in self.children
-        )
-        return replace_spans(source[self.start : self.end], edits)
-
-    def replace(self, table: str, certain: Iterable[str], possible: Iterable[str]) -> None:
-        """Puts a table of solutions in the pattern's place. Its ancestors need `update` then."""
-        self.kind, self.replacement, self.tokens, self.children = "values", table, [], []
-        self.where, self.certain, self.possible = None, frozenset(certain), frozenset(possible)
+        edits = ((c.start - self.start, c.end - self.start, c.render()) for c in self.children)
+        return replace_spans(self.source[self.start : self.end], edits)
 
     def update(self) -> None:
         """Works out which variables the pattern binds, from those that its children bind."""
@@ -118,17 +132,16 @@ class Pattern:
 
     def _projected(self) -> tuple[Variables, Variables]:
         inner = [c for c in self.children if c is self.where or c.kind == "values"]
-        plain, assigned, depth = set(), set(), 0
         head = [t for t in self.tokens if self.where and t.start < self.where.start]
-        for previous, token in zip([None, *head], head, strict=False):
-            depth += (token.text == "(") - (token.text == ")")
-            if token.text == "*" and not depth:
-                return certain_in(inner), possible_in(inner)
-            if token.kind == "variable" and not depth:
-                plain.add(token.text[1:])
-            elif token.kind == "variable" and previous and previous.keyword == "AS":
-                assigned.add(token.text[1:])
-        return certain_in(inner) & plain, frozenset(plain | assigned)
+        selected = outside_brackets(head, "(", ")")
+        if any(token.text == "*" for token in selected):
+            return certain_in(inner), possible_in(inner)
+        plain = variables_in(selected)
+        return certain_in(inner) & plain, plain | _named_by_as(head)
+
+
+def _named_by_as(tokens: list[Token]) -> Variables:
+    return variables_in(name for word, name in pairwise(tokens) if word.keyword == "AS")
 
 
 def certain_in(patterns: Iterable[Pattern]) -> Variables:
@@ -165,14 +178,14 @@ class _PatternParser:
         self._at = 0
 
     def query(self) -> Pattern:
-        root = Pattern("select", 0)
+        root = self._begin("select")
         if self._outline.form.keyword == "CONSTRUCT" and self._next.text == "{":
             self._bracket(root)
             root.tokens.clear()  # a template binds nothing
         self._select(root)
         if self._next.kind != "end" or root.where is None:
             raise self._unexpected()
-        root.end = len(self._outline.text)
+        root.start, root.end = 0, len(self._outline.text)
         return root
 
     @property
@@ -187,6 +200,9 @@ class _PatternParser:
             self._outline.iri(token)  # or GRAPH:g would pass for a name
         self._at += 1
         return token
+
+    def _begin(self, kind: Kind) -> Pattern:
+        return Pattern(kind, self._outline.text, self._next.start)
 
     def _finish(self, pattern: Pattern) -> Pattern:
         pattern.end = self._tokens[self._at - 1].end
@@ -207,9 +223,10 @@ class _PatternParser:
     def _group(self) -> Pattern:
         if self._next.text != "{":
             raise self._unexpected()
-        group = Pattern("group", self._take().start)
+        group = self._begin("group")
+        self._take()
         if self._next.keyword == "SELECT":
-            group.children.append(self._select(Pattern("select", self._next.start)))
+            group.children.append(self._select(self._begin("select")))
         while self._next.text != "}":
             if self._next.text == ".":
                 self._take()
@@ -220,14 +237,15 @@ class _PatternParser:
 
     def _element(self) -> Pattern:
         if self._next.text == "{":
-            union = Pattern("union", self._next.start, children=[self._group()])
+            union = self._begin("union")
+            union.children.append(self._group())
             while self._next.keyword == "UNION":
                 self._take()
                 union.children.append(self._group())
             return self._finish(union) if union.children[1:] else union.children[0]
         if self._next.keyword not in _KEYWORDS:
             return self._triples()
-        pattern = Pattern(_KEYWORDS[self._next.keyword], self._next.start)
+        pattern = self._begin(_KEYWORDS[self._next.keyword])
         opening = ("(", "{") if pattern.kind in ("filter", "bind") else ("{",)
         while self._next.text not in opening:
             pattern.tokens.append(self._take())
@@ -238,7 +256,7 @@ class _PatternParser:
         return self._finish(pattern)
 
     def _triples(self) -> Pattern:
-        triples = Pattern("triples", self._next.start)
+        triples = self._begin("triples")
         while self._next.text != "}" and self._next.keyword not in _KEYWORDS:
             token, following = self._next, self._tokens[self._at + 1]
             touching = token.end == following.start
@@ -277,3 +295,82 @@ class _PatternParser:
             f"syntax error at {self._outline.position(self._next)}: put spaces around keywords"
             " and around the operators < and >"
         )
+
+
+class UnportableTableError(Exception):
+    """A table is meant for an outside store, and has blank nodes or unbound values."""
+
+
+def solutions_of(result: ox.QuerySolutions) -> Iterable[Solution]:
+    """Reads the engine's rows one by one."""
+    names = [variable.value for variable in result.variables]
+    for row in result:
+        yield {name: term for name, term in zip(names, row, strict=True) if term is not None}
+
+
+def has_blank_node(term: RdfTerm) -> bool:
+    """Tells whether a term is a blank node, or a triple term with one."""
+    if isinstance(term, ox.Triple):
+        return has_blank_node(term.subject) or has_blank_node(term.object)
+    return isinstance(term, ox.BlankNode)
+
+
+def write_term(term: RdfTerm) -> str:
+    """Writes a term as SPARQL does."""
+    return f"<<( {term} )>>" if isinstance(term, ox.Triple) else str(term)
+
+
+def write_values(names: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
+    """Writes a VALUES block of terms that are already text."""
+    head = " ".join(f"?{name}" for name in names)
+    body = "".join(f"({' '.join(row)})\n" for row in rows)
+    return f"VALUES ({head}) {{\n{body}}}"
+
+
+class TableWriter:
+    """Puts tables of solutions in the place of patterns, for one query.
+
+    VALUES cannot hold a blank node. So each gets an IRI, which the engine turns back with
+    one of `functions`. Tables that must be `portable` to an outside store can have neither those
+    nor UNDEF, which Virtuoso joins wrongly.
+    """
+
+    def __init__(self, *, portable: bool) -> None:
+        self._portable = portable
+        self._secret = secrets.token_hex(8)
+        self._restore = ox.NamedNode(f"urn:belmarc-ld:blank:{self._secret}")
+        self._blank_nodes: dict[RdfTerm, RdfTerm] = {}
+
+    @property
+    def functions(self) -> dict[ox.NamedNode, Any]:
+        """Gives the custom functions that the engine needs to read the tables."""
+        return {self._restore: lambda term: self._blank_nodes.get(term, term)}
+
+    def replace(self, pattern: Pattern, rows: Sequence[Solution], variables: Variables) -> None:
+        """Makes the pattern a table of these rows. Its ancestors need `update` then."""
+        names = sorted(variables)
+        blank = {n for n in names if any(n in row and has_blank_node(row[n]) for row in rows)}
+        certain = [name for name in names if all(name in row for row in rows)]
+        if self._portable and (blank or certain != names):
+            raise UnportableTableError
+        if not names:  # not every engine reads a VALUES without variables
+            table = " UNION ".join(["{}"] * len(rows)) or "FILTER (false)"
+        else:
+            columns = [f"{name}_{self._secret}" if name in blank else name for name in names]
+            table = write_values(columns, ([self._cell(row.get(n)) for n in names] for row in rows))
+        if blank:
+            restored = (f"BIND ({self._restore}(?{n}_{self._secret}) AS ?{n})" for n in blank)
+            selected = " ".join(f"?{name}" for name in names)
+            table = f"SELECT {selected} {{ {table} {' '.join(restored)} }}"
+        pattern.kind, pattern.replacement = "values", f" {{ {table} }} "
+        pattern.tokens, pattern.children, pattern.where = [], [], None
+        pattern.certain, pattern.possible = frozenset(certain), variables
+
+    def _cell(self, term: RdfTerm | None) -> str:
+        if term is None:
+            return "UNDEF"
+        if not has_blank_node(term):
+            return write_term(term)
+        stand_in = ox.NamedNode(f"{self._restore.value}:{len(self._blank_nodes)}")
+        self._blank_nodes[stand_in] = term
+        return str(stand_in)

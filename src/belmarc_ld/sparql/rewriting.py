@@ -7,11 +7,16 @@ from functools import partial
 from itertools import count, groupby, islice, pairwise, product
 from typing import NamedTuple
 
-from belmarc_ld.sparql.bindings import is_joined
 from belmarc_ld.sparql.errors import MalformedQueryError
-from belmarc_ld.sparql.patterns import Pattern, Variables, parse_patterns, possible_in, variables_in
+from belmarc_ld.sparql.patterns import (
+    Pattern,
+    TableWriter,
+    Variables,
+    parse_patterns,
+    possible_in,
+    variables_in,
+)
 from belmarc_ld.sparql.syntax import QueryOutline, Token, replace_spans
-from belmarc_ld.sparql.tables import TableWriter
 from belmarc_ld.sparql.text_query import is_text_query
 
 _BEFORE_COMPARISON = ("(", "&", "|", ",")
@@ -52,14 +57,14 @@ def without_graph_patterns(outline: QueryOutline, names: Sequence[str], *, is_de
             visit(group, sees_release=True)
             bound = "" if name.is_iri else f"VALUES {name.text} {{ <{names[0]}> }}"
             # The empty group keeps a FILTER inside from becoming the condition of an OPTIONAL.
-            pattern.replacement = f"{{ {group.render(outline.text)} {bound or '{}'} }}"
+            pattern.replacement = f"{{ {group.render()} {bound or '{}'} }}"
         elif pattern.kind != "service":
             for child in pattern.children:
                 visit(child, sees_release)
 
     root = parse_patterns(outline)
     visit(root, is_default)
-    return root.render(outline.text)
+    return root.render()
 
 
 def _with_plain_concatenations(outline: QueryOutline) -> str:
@@ -92,16 +97,16 @@ def _with_closed_scopes(outline: QueryOutline) -> str:
             if pattern.where:
                 leaks = _counts_distinct_rows(pattern.tokens)
             else:
-                is_inner_group = child.kind == "group" and is_joined(pattern)
+                is_inner_group = child.kind == "group" and pattern.is_joined()
                 leaks = is_inner_group and bool(_used_by_exists(child) & (others - child.certain))
             if leaks:
-                child.replacement = f"{{ SELECT * {child.render(outline.text)} }}"
+                child.replacement = f"{{ SELECT * {child.render()} }}"
 
     if "EXISTS" not in outline.keywords and not _counts_distinct_rows(outline.tokens):
         return outline.text
     root = parse_patterns(outline)
     visit(root, frozenset())
-    return root.render(outline.text)
+    return root.render()
 
 
 def _counts_distinct_rows(tokens: list[Token]) -> bool:
@@ -232,7 +237,7 @@ def _with_standard_paths(outline: QueryOutline, ask: Callable[[str], bool]) -> s
         return outline.text
     root = parse_patterns(outline)
     _PathWriter(outline, ask).visit(root, in_exists=False)
-    return root.render(outline.text)
+    return root.render()
 
 
 def has_repeated_path(outline: QueryOutline) -> bool:

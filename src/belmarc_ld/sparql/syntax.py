@@ -114,6 +114,16 @@ def tokenize(text: str, start: int = 0) -> Iterator[Token]:
         yield Token(match.lastgroup or "", match[0], *match.span())
 
 
+def outside_brackets(tokens: Iterable[Token], opening: str, closing: str) -> list[Token]:
+    """Leaves out the brackets of one kind, and all that is in them."""
+    outside, depth = [], 0
+    for token in tokens:
+        depth += (token.text == opening) - (token.text == closing)
+        if not depth and token.text != closing:
+            outside.append(token)
+    return outside
+
+
 def query_form(text: str) -> Token:
     """Finds the keyword that opens a query or an update, or an empty token, in linear time."""
     position = 0
@@ -209,10 +219,8 @@ class QueryOutline:
 
     def limit(self) -> int | None:
         """Returns the LIMIT of the query itself, not that of a subquery."""
-        depth = 0
-        for token, following in pairwise(self.tokens):
-            depth += (token.text == "{") - (token.text == "}")
-            if depth == 0 and token.keyword == "LIMIT" and following.text.isdecimal():
+        for token, following in pairwise(outside_brackets(self.tokens, "{", "}")):
+            if token.keyword == "LIMIT" and following.text.isdecimal():
                 return int(following.text[:18])
         return None
 

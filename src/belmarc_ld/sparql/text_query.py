@@ -10,12 +10,10 @@ from typing import TYPE_CHECKING
 import pyoxigraph as ox
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
-from belmarc_ld.sparql import guards, tables
-from belmarc_ld.sparql.bindings import is_volatile
+from belmarc_ld.sparql import guards, patterns
 from belmarc_ld.sparql.errors import MalformedQueryError
-from belmarc_ld.sparql.patterns import Pattern, Variables, parse_patterns, variables_in
+from belmarc_ld.sparql.patterns import Pattern, RdfTerm, Solution, Variables, variables_in
 from belmarc_ld.sparql.syntax import QueryOutline, Token
-from belmarc_ld.sparql.tables import RdfTerm, Solution, UnportableTableError
 
 if TYPE_CHECKING:  # a worker is started for a waiting client, so it imports these when needed
     from belmarc_ld.search.searching import ScoredHeading
@@ -60,9 +58,9 @@ def with_text_matches(outline: QueryOutline, release: Opener, *, portable: bool)
 
     A table that must be `portable` is one that an outside store can be trusted to join.
     """
-    root = parse_patterns(outline)
+    root = patterns.parse_patterns(outline)
     _TextTables(outline, release, portable).visit(root, [])
-    return root.render(outline.text)
+    return root.render()
 
 
 @dataclass
@@ -120,7 +118,7 @@ class _TextTables:
         with_label = len(outputs) > _OUTPUTS.index("label")
         rows = []
         for given in self._values(frozenset(inputs), constants):
-            values = [tables.write_term(given[name]) for name in inputs]
+            values = [patterns.write_term(given[name]) for name in inputs]
             for match in self._search(list(_terms(self.outline, arguments, given)), with_label):
                 uri = self.release().uris.of(match.path)
                 if fixed in ("", uri):
@@ -128,23 +126,23 @@ class _TextTables:
                     rows.append([cells[at] for at in columns] + values)
         # Virtuoso joins UNDEF wrongly, and so it does two VALUES on one variable.
         if self.portable and (inputs or any("UNDEF" in row for row in rows)):
-            raise UnportableTableError
+            raise patterns.UnportableTableError
         if not names:
             return "{}" if rows else "{ FILTER (false) }"
-        return f"{{ {tables.write_values(names, rows)} }}"
+        return f"{{ {patterns.write_values(names, rows)} }}"
 
     def _values(self, names: Variables, constants: list[Pattern]) -> list[Solution]:
         """Lists the values that the constants give to these variables."""
         if not names:
             return [{}]
-        text, base = self.outline.text, self.outline.base
-        groups = " ".join(f"{{ {one.render(text)} }}" for one in constants if one.possible & names)
+        base = self.outline.base
+        groups = " ".join(f"{{ {one.render()} }}" for one in constants if one.possible & names)
         selected = " ".join(f"?{name}" for name in names)
         query = f"{self.outline.prologue} SELECT DISTINCT {selected} {{ {groups} }}"
         guards.check_no_calls(query, base)
         result = ox.Store().query(query, base_iri=base)
         assert isinstance(result, ox.QuerySolutions)
-        rows = list(tables.solutions_of(result))
+        rows = list(patterns.solutions_of(result))
         if missing := [name for row in rows for name in sorted(names - row.keys())]:
             raise TextArgumentError(
                 f"?{missing[0]} must get its value from a VALUES, or a BIND of a constant, that"
@@ -169,7 +167,7 @@ def _is_constant(pattern: Pattern) -> bool:
     """Tells whether the query's text alone decides what the pattern binds."""
     if pattern.kind == "bind":
         uses = variables_in(pattern.tokens[:-2])
-        return not (uses or pattern.children or is_volatile(pattern))
+        return not (uses or pattern.children or pattern.is_volatile())
     return pattern.kind == "values"
 
 
