@@ -183,20 +183,18 @@ def _costs(encoding: str) -> bytes:
 
 
 def _reads_well(data: bytes, encoding: str) -> bool:
-    """Tells quickly whether a record has the letters usual in its file's Cyrillic code page."""
-    costs = data.translate(_costs(encoding), _ASCII)
-    return sum(costs) <= 37 * len(costs)
+    """Tells quickly whether a record can be in an encoding. Any can be in a Latin page."""
+    if encoding in CYRILLIC:
+        costs = data.translate(_costs(encoding), _ASCII)
+        return sum(costs) <= 37 * len(costs)
+    if encoding == marc8.NAME:
+        return marc8.reads_as_marc8(data)
+    return encoding != "utf-8" or mostly_utf8(data)
 
 
 _EVIDENCE = 20_000  # bytes beyond ASCII that are enough to judge by
 _LOOKAHEAD = 4_000_000
 _SAMPLE = 500_000  # bytes that are tried as MARC-8
-_WIDE_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _MISDECLARED = ("koi8-r", "iso8859-1", "cp1252", "ascii")  # what templates and defaults say
 _DECLARED = re.compile(rb"\s*<\?xml[^<>]*encoding\s*=\s*[\"']([\w.:-]+)")
 
@@ -276,8 +274,8 @@ def _code_page(sample: bytes, declared: str) -> str:
 def _wide_encoding(head: bytes, named: str) -> str:
     if named and not named.startswith(("utf-16", "utf-32")):
         return ""
-    for mark, name in _WIDE_MARKS:
-        if head.startswith(mark):
+    for name in ("utf-32", "utf-16"):
+        if head.startswith(("\ufeff".encode(f"{name}-le"), "\ufeff".encode(f"{name}-be"))):
             return name
     if named not in ("", "utf-16"):
         return "utf-32-le" if named == "utf-32" else named
@@ -312,15 +310,14 @@ class Decoder(NamedTuple):
                 return data.decode()
             except UnicodeError:
                 pass
-        if self.encoding == marc8.NAME and not (self.forced or data.isascii()) and _is_utf8(data):
-            return data.decode()  # MARC 21 allows both, and files that were joined have both
-        names = [self.encoding] if self._fits(data) else self._rivals(data)
+        names = self._candidates(data)
         if len(names) != 1 or (names == ["utf-8"] and not mostly_utf8(data)):
             raise UnreadableError("record-undecodable", encoding=self.encoding)
-        if names[0] != self.encoding:
-            details = {"stated": self.encoding, "found": names[0]}
-            findings.append(RawFinding("other-encoding", details))
-        return decode_as(data, names[0])
+        [found] = names
+        # MARC 21 allows both MARC-8 and UTF-8, and files that were joined have both.
+        if found != self.encoding and (self.encoding, found) != (marc8.NAME, "utf-8"):
+            findings.append(RawFinding("other-encoding", {"stated": self.encoding, "found": found}))
+        return decode_as(data, found)
 
     def for_leader(self, leader: bytes, data: bytes) -> "Decoder":
         """Returns the decoder for a record whose leader may say that it is in MARC-8."""
@@ -328,26 +325,18 @@ class Decoder(NamedTuple):
             return self
         return Decoder(marc8.NAME, True) if marc8.reads_as_marc8(data) else self
 
-    def _fits(self, data: bytes) -> bool:
-        if self.forced or data.isascii():
-            return True
-        if self.encoding == "utf-8":
-            return mostly_utf8(data)
-        if self.encoding == marc8.NAME:
-            return marc8.reads_as_marc8(data)
-        if self.encoding not in CYRILLIC:
-            return not _is_utf8(data)
+    def _candidates(self, data: bytes) -> list[str]:
+        """The encodings that a record may be in; only the file's own, if that is among them."""
+        own = self.encoding
         # A word or so is too little to hold against the whole file.
-        return len(_non_ascii(data)) < 8 or (
-            not _is_utf8(data) and _reads_well(data, self.encoding)
-        )
-
-    def _rivals(self, data: bytes) -> list[str]:
-        """The encodings that a doubtful record may be in; the file's own, if that is among them."""
+        if self.forced or len(_non_ascii(data)) < (8 if own in CYRILLIC else 1):
+            return [own]
         if _is_utf8(data):
             return ["utf-8"]
+        if _reads_well(data, own):
+            return [own]
         names = guess(data)
         if not names or names[0] not in CYRILLIC:
-            return [] if _is_double_byte(data, self.encoding) else [self.encoding]
-        own = decode_as(data, self.encoding)
-        return [self.encoding] if any(decode_as(data, name) == own for name in names) else names
+            return [] if _is_double_byte(data, own) else [own]
+        text = decode_as(data, own)
+        return [own] if any(decode_as(data, name) == text for name in names) else names

@@ -6,6 +6,7 @@ import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from io import BytesIO, TextIOWrapper
 from pathlib import Path
 from typing import BinaryIO
 
@@ -23,10 +24,9 @@ def read_text(file: str | os.PathLike[str]) -> str:
 def decode_text(raw: bytes, name: str) -> str:
     """Decodes a small file, whatever its line ends, and drops DOS's mark of its end."""
     try:
-        text = raw.decode(text_encoding(raw))
+        return TextIOWrapper(BytesIO(raw), text_encoding(raw)).read().removesuffix("\x1a")
     except UnicodeError as error:
         raise SettingsError(f"{name}: save it as UTF-8 or Windows-1251") from error
-    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
 def text_encoding(head: bytes) -> str:
