@@ -70,6 +70,15 @@ def test_records_that_straddle_blocks(load, monkeypatch, form):
     assert (outcome.records, outcome.codes) == (records, [])
 
 
+@pytest.mark.parametrize(("mark", "ending"), [("", "\r\r\n"), ("\ufeff", "\n")])
+def test_a_block_may_end_in_a_line_break_or_before_a_joined_file(load, monkeypatch, mark, ending):
+    text = "".join(mark + notation(one) for one in RUSSIAN).replace("\n", ending)
+    for size in range(300, 500):
+        monkeypatch.setattr("belmarc_ld.records.sources.BLOCK", size)
+        outcome = load(text)
+        assert (outcome.records, outcome.codes) == (RUSSIAN, []), size
+
+
 def without_leaders(records):
     """yaz puts MARC 21's values into a leader's positions 9 and 23."""
     return [(one.leader[5:7], one.fields) for one in records]

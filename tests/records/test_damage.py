@@ -153,6 +153,12 @@ def test_a_record_over_the_size_limit(load, form, times):
     ]
 
 
+def test_the_size_limit_holds_for_a_record_packed_as_a_string(load):
+    text = TEXT_FORMS["sru-string"](RUSSIAN).replace("речные", "x" * limits.RECORD_BYTES)
+    outcome = load(text)
+    assert (outcome.records, outcome.codes) == ([None, *RUSSIAN[1:]], ["record-too-large"])
+
+
 @pytest.mark.parametrize("depth", [40, 50_000])
 def test_a_record_nested_too_deep(load, depth):
     xml = collection(RUSSIAN).replace("речные", "<i>" * depth + "</i>" * depth)

@@ -149,6 +149,11 @@ def test_a_list_is_whole_only_with_all_its_pages(about_files, name):
         assert codes(one, three) == {"list-unfinished", "list-start-missing"}
 
 
+def test_a_token_in_cdata_is_taken_as_it_stands(about_files):
+    one = page([1], token("<![CDATA[b&copy=2]]>"), FIRST)
+    assert about_files(one, page([2], token(), 'resumptionToken="b&amp;copy=2"')) == []
+
+
 def test_pages_of_a_search_may_overlap(about_files):
     assert about_files(search([1, 2, 3], 4, 4), search([3, 4], 4)) == []
 
@@ -229,6 +234,12 @@ def test_an_unreadable_record_gives_its_id(load):
     ):
         outcome = load(data)
         assert (outcome.records, outcome.findings[0].record) == ([None], "Ж&1")
+
+
+def test_an_unreadable_record_in_a_code_page_gives_an_escaped_id(load):
+    one = record("Ж1", field("250", "  ", "aМлыны"))
+    text = synthetic.marcjson(one).replace("Ж", "\\u0416").replace('"Млыны"', "Млыны")
+    assert load(text.encode("cp1251"), encoding="cp1251").findings[0].record == "Ж1"
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from belmarc_ld.records import limits
-from belmarc_ld.records.encodings import Decoder
+from belmarc_ld.records.encodings import Decoder, decode_as
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.lines import BLANKS, breaks_off, lines_of
 from belmarc_ld.records.raw import CONTROL, DELIMITER, ParsedRecord, Slice, excerpt
@@ -23,30 +23,22 @@ _ID_TAGS = frozenset({"001", "010", "035"})
 
 def split(blocks: Iterable[bytes]) -> Iterator[Slice | RawFinding]:
     """Yields the lines that share a system number, and where they begin."""
-    lines: list[str] = []
-    system_number, start, size, line = "", 0, 0, ""
+    text, start, line = "", 0, ""
     for number, line in enumerate(lines_of(blocks), 1):
         if not line.strip(BLANKS):
             continue
-        if _NUMBER.match(line) and line[:9] != system_number:
-            if lines:
-                yield _slice(lines, start, size)
-            lines, system_number, start, size = [], line[:9], number, 0
-        if not system_number:
+        if _NUMBER.match(line) and line[:9] != text[:9]:
+            if text:
+                yield text.encode("latin-1"), start, ""
+            text, start = line, number
+        elif not text:
             yield RawFinding("text-skipped", {"place": str(number)})
-            continue
-        size += len(line) + 1
-        if size <= limits.RECORD_BYTES or not lines:
-            lines.append(line)
-    if lines:
-        yield _slice(lines, start, size)
+        elif len(text) <= limits.RECORD_BYTES:
+            text += "\n" + line
+    if text:
+        yield text.encode("latin-1"), start, ""
         if line.strip(BLANKS) and (not _LINE.match(line) or line[-1] == "$" or breaks_off(line)):
             yield RawFinding("file-cut-off", {})
-
-
-def _slice(lines: list[str], start: int, size: int) -> Slice:
-    error_code = "record-too-large" if size > limits.RECORD_BYTES else ""
-    return "\n".join(lines).encode("latin-1"), start, error_code
 
 
 def parse(data: bytes, decoder: Decoder, findings: list[RawFinding]) -> ParsedRecord:
@@ -75,10 +67,10 @@ def parse(data: bytes, decoder: Decoder, findings: list[RawFinding]) -> ParsedRe
     return ParsedRecord(leader, tags, bodies, "^")
 
 
-def identify(data: bytes) -> bytes:
+def identify(data: bytes, encoding: str) -> str:
     """Finds the 001 of a record that cannot be read."""
-    match = re.search(rb"^[0-9]{9} 001.. . (.*)", data, re.M)
-    return match[1] if match else b""
+    match = re.search(r"^[0-9]{9} 001.. . (.*)", decode_as(data, encoding), re.M)
+    return match[1] if match else ""
 
 
 def undo_aleph_signs(parsed: ParsedRecord) -> ParsedRecord:

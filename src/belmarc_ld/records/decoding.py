@@ -10,11 +10,10 @@ from unicodedata import normalize
 
 from belmarc_ld.records import aleph, iso2709, limits, lines, marcjson, marcxml
 from belmarc_ld.records.cleaning import clean
-from belmarc_ld.records.encodings import Decoder, decode_as
-from belmarc_ld.records.envelopes import unwrap
+from belmarc_ld.records.encodings import Decoder
+from belmarc_ld.records.envelopes import ResponsePage, unwrap
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Reading, Record, deletion_record
-from belmarc_ld.records.paging import ResponsePage
 from belmarc_ld.records.raw import DELIMITER, ParsedRecord, RawRecord, Slice, UnreadableError
 
 
@@ -24,7 +23,7 @@ class Container(NamedTuple):
     sign: re.Pattern[bytes]  # found about once a field in this container, and seldom in another
     split: Callable[[Iterable[bytes]], Iterator[Slice | RawFinding | ResponsePage]]
     parse: Callable[[bytes, Decoder, list[RawFinding]], ParsedRecord]
-    identify: Callable[[bytes], bytes]  # the 001 of a record that cannot be parsed
+    identify: Callable[[bytes, str], str]  # the 001 of an unreadable record, given its encoding
 
 
 CONTAINERS = {
@@ -141,5 +140,5 @@ def _identifier(raw: RawRecord, parsed: ParsedRecord | None) -> str:
     if parsed and "001" in parsed.tags:
         text = parsed.bodies[parsed.tags.index("001")]
     elif not parsed and isinstance(raw.data, bytes):
-        text = decode_as(CONTAINERS[raw.container].identify(raw.data), raw.encoding)
+        text = CONTAINERS[raw.container].identify(raw.data, raw.encoding)
     return normalize("NFC", "".join(filter(str.isprintable, text[:200])).strip())

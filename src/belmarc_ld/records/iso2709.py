@@ -34,11 +34,7 @@ def split(blocks: Iterable[bytes]) -> Iterator[Slice | RawFinding]:
         if data[:1] in b"\r\n":
             padding = len(data) - len(data.lstrip(b"\r\n"))
             data, offset, size = data[padding:], offset + padding, size - padding
-        if (
-            data[:5] == b"%05d" % size
-            and data.find(30) == 12 * data.count(30) + 12
-            and size <= limits.RECORD_BYTES
-        ):
+        if data[:5] == b"%05d" % size and data.find(30) == 12 * data.count(30) + 12:
             if held:
                 yield from _split_damaged(held, held_at)
                 held = b""
@@ -113,8 +109,6 @@ def _split_damaged(data: bytes, offset: int) -> Iterator[Slice | RawFinding]:
         record = part.rstrip(_PADDING + b" ")
         if b"\x1e" not in record and b"\x1f" not in record and not record[:5].isdigit():
             yield RawFinding("stray-bytes", {"place": str(place), "count": str(len(record))})
-        elif len(record) > limits.RECORD_BYTES:
-            yield record[:100_000], place, "record-too-large"
         elif b"\x1d" in part[len(record) :]:
             yield record, place, ""
         else:
@@ -242,7 +236,7 @@ def _by_terminators(entries: list[bytes], area: bytes) -> list[bytes]:
     return fields
 
 
-def identify(data: bytes) -> bytes:
+def identify(data: bytes, encoding: str) -> str:
     """Finds the 001 of a record that cannot be read."""
     head, *fields = data.split(b"\x1e")
     entries = [head[at : at + 12] for at in range(24, len(head), 12)]
@@ -250,5 +244,5 @@ def identify(data: bytes) -> bytes:
         # After the first field, only the length shows that no terminator was lost before it.
         in_place = not index or entry[3:7] == b"%04d" % (len(field) + 1)
         if entry[:3] == b"001" and in_place and b"\x1f" not in field:
-            return field
-    return b""
+            return decode_as(field, encoding)
+    return ""

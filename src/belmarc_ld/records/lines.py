@@ -5,6 +5,7 @@
 """
 
 import re
+from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator
 
 from belmarc_ld.records import limits
@@ -15,7 +16,7 @@ from belmarc_ld.records.codes import (
     MNEMONICS,
     POSITIONAL_SUBFIELDS,
 )
-from belmarc_ld.records.encodings import Decoder
+from belmarc_ld.records.encodings import Decoder, decode_as
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.raw import CONTROL, DELIMITER, ParsedRecord, Slice, excerpt
 
@@ -83,18 +84,19 @@ def lines_of(blocks: Iterable[bytes]) -> Iterator[str]:
     rest = b""
     for block in blocks:
         block = rest + block
-        # A final CR may be half of a CRLF.
-        end = max(block.rfind(10), block.rfind(13, 0, -1)) + 1
-        yield from _split_lines(block[:end])
+        # The final CRs may be the beginning of a CRLF.
+        end = max(block.rfind(10), block.rstrip(b"\r").rfind(13)) + 1
+        yield from _split_lines(block[:end])[:-1]
         rest = block[end : end + limits.RECORD_BYTES + 1]
-    yield from _split_lines(rest + b"\n" + b"\n" * rest.endswith(b"\r"))
+    yield from _split_lines(rest)
 
 
 def _split_lines(data: bytes) -> list[str]:
-    data = data.replace(b"\n\xef\xbb\xbf", b"\n")  # files that were joined keep their marks
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return data.decode("latin-1").split("\n")[:-1]
+    # Files that were joined keep their byte-order marks.
+    data = data.removeprefix(BOM_UTF8).replace(b"\n" + BOM_UTF8, b"\n")
+    return data.decode("latin-1").split("\n")
 
 
 class _RecordLines:
@@ -106,7 +108,7 @@ class _RecordLines:
         self.lines: list[str] = []
         self.tags: set[str] = set()
         self.last = ""
-        self.size = 0
+        self.size = 0  # without the line breaks
         self.error_code = ""
         self.spaced = True  # every line so far has had a blank one before it
 
@@ -130,10 +132,7 @@ class _RecordLines:
         return self.spaced and (_indent(line) > self.margin or line.lstrip(BLANKS).startswith("$"))
 
     def to_slice(self) -> Slice:
-        data = "\n".join(self.lines).encode("latin-1")
-        if self.size > limits.RECORD_BYTES:
-            return data[:4096], self.number, "record-too-large"
-        return data, self.number, self.error_code
+        return "\n".join(self.lines).encode("latin-1"), self.number, self.error_code
 
 
 def split(blocks: Iterable[bytes]) -> Iterator[Slice | RawFinding]:
@@ -159,8 +158,7 @@ def split(blocks: Iterable[bytes]) -> Iterator[Slice | RawFinding]:
                 record.spaced = False
             elif not record.spaced:
                 record.error_code = "blank-line-in-record"
-            if record.size <= limits.RECORD_BYTES:
-                record.tags.add(tag)
+            record.tags.add(tag)
             record.last = tag
         elif record is None or (gap and (loose or not record.is_continued_by(line))):
             if not loose:
@@ -171,9 +169,9 @@ def split(blocks: Iterable[bytes]) -> Iterator[Slice | RawFinding]:
         if loose:
             line, loose = "\n".join([*loose, line]), []
         gap = False
-        record.size += len(line) + 1
         if record.size <= limits.RECORD_BYTES:
             record.lines.append(line)
+            record.size += len(line)
     if record:
         yield record.to_slice()
         yield from _skipped(loose, loose_at, first=False)
@@ -199,13 +197,11 @@ def _skipped(lines: list[str], number: int, first: bool) -> Iterator[RawFinding]
         yield RawFinding("text-skipped", {"place": str(number)})
 
 
-def identify(data: bytes) -> bytes:
+def identify(data: bytes, encoding: str) -> str:
     """Finds the 001 of a record that cannot be read."""
-    match = re.search(rb"^[ \t]*=?001[ \t]*(.*)", data, re.M)
-    return match[1] if match else b""
+    match = re.search(r"^[ \t]*=?001[ \t]*(.*)", decode_as(data, encoding), re.M)
+    return match[1] if match else ""
 
-
-_Field = tuple[str, list[str]]  # a tag, and the lines that follow it
 
 _YAZ_FIELD = re.compile(r" [^#$]{2} \$\S(?: |$)")
 _YAZ_DELIMITER = re.compile(r" \$(\S)(?: |$)")
@@ -225,57 +221,51 @@ _ACCENTS_FIRST = re.compile(rf"((?:\{{(?:{'|'.join(ACCENT_MNEMONICS)})\}})+)(\{{
 
 def parse_line(data: bytes, decoder: Decoder, findings: list[RawFinding]) -> ParsedRecord:
     """Parses a record in the manuals' notation or in yaz-marcdump's."""
-    text = _text(data, decoder, findings)
-    leader, fields = _fields(text, findings)
-    shapes = [_YAZ_FIELD.match(lines[0]) for tag, lines in fields if "$" in lines[0][:6]]
-    yaz = sum(map(bool, shapes)) * 2 > len(shapes)
-    bodies = []
-    for index, (tag, lines) in enumerate(fields):
-        line = lines[0] if len(lines) == 1 else _unwrap(lines, tag, index, text, findings)
-        if yaz and _YAZ_FIELD.match(line):
-            bodies.append(line[1:3] + _YAZ_DELIMITER.sub(DELIMITER + r"\1", line[3:]))
-        elif yaz and tag < "010":
-            bodies.append(line.removeprefix(" "))
-        elif tag in ("001", "003"):
-            bodies.append(_expand_mnemonics(line.strip(BLANKS)))
-        elif tag < "010":
-            bodies.append(_expand_mnemonics(line.strip(BLANKS).replace("#", " ")))
-        else:
-            bodies.append(_typed(tag, line, "#"))
-    return ParsedRecord(leader, [tag for tag, _ in fields], bodies, "" if yaz else "#")
+    leader, tags, lines = _fields(decoder.text(data, findings), findings)
+    shapes = [_YAZ_FIELD.match(line) for line in lines if "$" in line[:6]]
+    if sum(map(bool, shapes)) * 2 > len(shapes):
+        return ParsedRecord(leader, tags, list(map(_yaz_body, tags, lines)))
+    return ParsedRecord(leader, tags, list(map(_manual_body, tags, lines)), "#")
 
 
 def parse_mrk(data: bytes, decoder: Decoder, findings: list[RawFinding]) -> ParsedRecord:
     """Parses a record in MarcEdit's mnemonic form."""
-    text = _text(data, decoder, findings)
-    leader, fields = _fields(text, findings)
-    bodies = []
-    for index, (tag, lines) in enumerate(fields):
-        line = lines[0] if len(lines) == 1 else _unwrap(lines, tag, index, text, findings)
-        if tag == "001":
-            # MarcEdit writes a blank as a backslash, but RUSMARC ids are full of real ones.
-            bodies.append(_expand_mnemonics(line.strip(BLANKS)))
-        elif tag < "010" or (not tag.isdigit() and "$" not in line):
-            bodies.append(_expand_mnemonics(line.strip(BLANKS).replace("\\", " ")))
-        else:
-            bodies.append(_typed(tag, line, "\\"))
-    return ParsedRecord(leader, [tag for tag, _ in fields], bodies, "\\")
+    leader, tags, lines = _fields(decoder.text(data, findings), findings)
+    return ParsedRecord(leader, tags, list(map(_mrk_body, tags, lines)), "\\")
 
 
-def _text(data: bytes, decoder: Decoder, findings: list[RawFinding]) -> str:
-    text = decoder.text(data, findings).replace(DELIMITER, CONTROL)
+def _yaz_body(tag: str, line: str) -> str:
+    if _YAZ_FIELD.match(line):
+        return line[1:3] + _YAZ_DELIMITER.sub(DELIMITER + r"\1", line[3:])
+    return line.removeprefix(" ") if tag < "010" else _typed(tag, line, "#")
+
+
+def _manual_body(tag: str, line: str) -> str:
+    if tag >= "010":
+        return _typed(tag, line, "#")
+    line = line.strip(BLANKS)
+    return _expand_mnemonics(line if tag in ("001", "003") else line.replace("#", " "))
+
+
+def _mrk_body(tag: str, line: str) -> str:
+    if tag >= "010" and (tag.isdigit() or "$" in line):
+        return _typed(tag, line, "\\")
+    line = line.strip(BLANKS)
+    # MarcEdit writes a blank as a backslash, but RUSMARC ids are full of real ones.
+    return _expand_mnemonics(line if tag == "001" else line.replace("\\", " "))
+
+
+def _fields(text: str, findings: list[RawFinding]) -> tuple[str | None, list[str], list[str]]:
+    """The leader, the tags, and what follows each tag, joined into one line."""
+    text = text.replace(DELIMITER, CONTROL)
     if UNUSUAL.search(text.replace("\n", " ")):
         # Before anything is trimmed: half of a letter may look like a no-break space.
-        return "$".join(undo_double_encoding(text.split("$"), findings))
-    return text
-
-
-def _fields(text: str, findings: list[RawFinding]) -> tuple[str | None, list[_Field]]:
-    """The leader, and each field's tag and lines."""
+        text = "$".join(undo_double_encoding(text.split("$"), findings))
     lines = text.split("\n")
     margin = _indent(lines[0])
     leader = None
-    fields: list[_Field] = []
+    tags: list[str] = []
+    fields: list[list[str]] = []
     current: list[str] = []
     for line in lines:
         tag, rest = _opening_tag(line, margin)
@@ -285,16 +275,21 @@ def _fields(text: str, findings: list[RawFinding]) -> tuple[str | None, list[_Fi
             leader, current = _leader(rest), []
         elif tag:
             current = [rest]
-            fields.append((tag, current))
-        elif not current or fields[-1][0] < "010" or _BROKEN_FIELD.match(line, margin):
+            tags.append(tag)
+            fields.append(current)
+        elif not current or tags[-1] < "010" or _BROKEN_FIELD.match(line, margin):
             findings.append(RawFinding("line-unreadable", {"text": excerpt(line)}))
             current = []
         else:
             if _indent(line) <= margin and not line.lstrip(BLANKS).startswith("$"):
                 details = {"text": excerpt(line)}
-                findings.append(RawFinding("line-joined", details, fields[-1][0], len(fields) - 1))
+                findings.append(RawFinding("line-joined", details, tags[-1], len(tags) - 1))
             current.append(line)
-    return leader, fields
+    joined = [
+        field[0] if len(field) == 1 else _unwrap(field, tags[index], index, text, findings)
+        for index, field in enumerate(fields)
+    ]
+    return leader, tags, joined
 
 
 def _leader(text: str) -> str:

@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import Any
 
 from belmarc_ld.records import limits
-from belmarc_ld.records.encodings import Decoder
+from belmarc_ld.records.encodings import Decoder, decode_as
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.raw import ParsedRecord, Slice, UnreadableError, join_subfields
 from belmarc_ld.records.sources import Window
@@ -26,7 +26,7 @@ _START = re.compile(rb'\{\s*"(?:leader|fields)"\s*:')
 _RESTART = re.compile(_START.pattern + rb'|\n\{(?=\s*"[^"]{4,}"\s*:)')
 _GAP = re.compile(rb"[\s,\[\]\x00\x1a\x1e]*(?:\xef\xbb\xbf[\s\[]*)?")
 _OF_A_RECORD = re.compile(rb'"(?:leader|fields|subfields|001)"')
-_ID = re.compile(rb'"001"\s*:\s*(%b|[0-9]+(?=\s*}))' % _STRING)
+_ID = re.compile(rf'"001"\s*:\s*({_STRING.decode()}|[0-9]+(?=\s*}}))')
 _TRAILING = b" \t\r\n\x00\x1a}"
 _LAST_COMMA = re.compile(f'({_STRING.decode()}|".*)' + r"|,(?=\s*[]}])", re.S)  # editing leaves it
 _DECODER = json.JSONDecoder(strict=False)  # raw control characters are cleaning's to report
@@ -55,18 +55,20 @@ def split(blocks: Iterable[bytes]) -> Iterator[Slice | RawFinding]:
             yield record, line, ""
             continue
         data = window.data
-        slice_, at = _broken_record(window, start, line)
-        is_last = window.ended and at == len(window.data)
-        if slice_:
-            yield slice_
-            if is_last and window.data.rstrip(_TRAILING).endswith(b"]"):
+        following = window.skip_to(_RESTART, start + 1)
+        at = following.start() if following else len(window.data)
+        # All up to the next record: a damaged one, or only the wrapping of a list of them.
+        is_held = data is window.data
+        data = data[start:at] if is_held else data[start:]
+        if _OF_A_RECORD.search(data):
+            yield _broken_record(data, line, is_last=not following)
+            if not following and window.data.rstrip(_TRAILING).endswith(b"]"):
                 unclosed = 0
-        elif data is window.data:
-            wrapping = data[start:at]
-            unclosed += _opened(wrapping)
-            unclosed += is_last and wrapping.count(b"{") > wrapping.count(b"}")
+        elif is_held:
+            unclosed += _opened(data)
+            unclosed += not following and data.count(b"{") > data.count(b"}")
             # What closes no wrapping is no JSON, but the error at which an export of lines stopped.
-            unclosed += is_last and has_record and b"}" not in wrapping
+            unclosed += not following and has_record and b"}" not in data
     if unclosed > 0:
         yield RawFinding("file-cut-off", {})
 
@@ -92,24 +94,11 @@ def _whole_record(data: bytes, start: int) -> bytes:
     return match[0]
 
 
-def _broken_record(window: Window, start: int, line: int) -> tuple[Slice | None, int]:
-    """All up to the next record: a damaged one, or only the wrapping of a list of them."""
-    following = _RESTART.search(window.data, start + 1)
-    end = following.start() if following else len(window.data)
-    data = window.data[start:end]
-    while not following and not window.ended:
-        at = window.advance(end - 256)
-        following = _RESTART.search(window.data, at)
-        end = following.start() if following else len(window.data)
-    if not _OF_A_RECORD.search(data):
-        return None, end
-    if len(data) > limits.RECORD_BYTES:
-        return (data[:4096], line, "record-too-large"), end
+def _broken_record(data: bytes, line: int, is_last: bool) -> Slice:
     data = data.rstrip(b" \t\r\n,\x1a")
-    unclosed = not following and data.count(b"{") > data.count(b"}")
-    if not following and data.endswith(b"]") and data.count(b"]") > data.count(b"["):
+    if is_last and data.endswith(b"]") and _opened(data) < 0:
         data = data[:-1]
-    return (data, line, "record-cut-off" if unclosed else ""), end
+    return data, line, "record-cut-off" if is_last and data.count(b"{") > data.count(b"}") else ""
 
 
 def parse(data: bytes, decoder: Decoder, findings: list[RawFinding]) -> ParsedRecord:
@@ -167,13 +156,12 @@ def _check_depth(data: bytes) -> None:
         raise UnreadableError("record-too-deep", limit=str(limits.NESTING))
 
 
-def identify(data: bytes) -> bytes:
+def identify(data: bytes, encoding: str) -> str:
     """Finds the 001 of a record that cannot be read."""
-    match = _ID.search(data)
+    match = _ID.search(decode_as(data, encoding))
     if match is None:
-        return b""
+        return ""
     try:
-        text = str(_DECODER.decode(match[1].decode(errors="surrogateescape")))
-        return text.encode(errors="surrogateescape")
+        return str(_DECODER.decode(match[1]))
     except ValueError:
-        return match[1].strip(b'"')
+        return match[1].strip('"')

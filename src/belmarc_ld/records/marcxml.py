@@ -14,34 +14,30 @@ from xml.parsers.expat import ErrorString
 
 from belmarc_ld.errors import InputError
 from belmarc_ld.records import limits
-from belmarc_ld.records.encodings import Decoder
+from belmarc_ld.records.encodings import Decoder, decode_as
+from belmarc_ld.records.envelopes import DELETED, ELEMENTS, PREFIX, ROOTS, ResponsePage, is_deleted
 from belmarc_ld.records.findings import RawFinding
-from belmarc_ld.records.paging import ELEMENTS, ROOTS, ResponsePage
 from belmarc_ld.records.raw import CONTROL, DELIMITER, ParsedRecord, Slice, UnreadableError, excerpt
 from belmarc_ld.records.sources import Window
 
-_PREFIX = rb"(?:[\w.-]{1,64}:)?"
+_LISTS = (b"collection", *ROOTS)  # the elements that hold the records
 _ASIDE = rb"!--(?>(?:[^-]+|-(?!-))*)-->|!\[CDATA\[(?>(?:[^]]+|](?!]>))*)]]>"
 _FIELD = rb"(?:leader|controlfield|datafield|fixfield|varfield)[\s>/]"
-_DELETED = rb"header\s[^<>]*status\s*=\s*[\"']deleted[\"']"
-_RECORD_TAG = rb"(?P<close>/)?" + _PREFIX + rb"(?:record|(?P<oai_marc>oai_marc))(?:\s[^<>]*|/)?>"
+_RECORD_TAG = rb"(?P<close>/)?" + PREFIX + rb"(?:record|(?P<oai_marc>oai_marc))(?:\s[^<>]*|/)?>"
 _TOKEN = re.compile(
     rb"<(?:(?P<record>%b)|(?P<field>%b%b)|(?P<header>%bheader[\s>])|(?P<entity>!ENTITY\s)"
-    rb"|(?P<end>/)?%b(?P<name>collection|%b|%b)(?P<attributes>\s[^<>]*|/)?>|%b|(?P<open>!))"
-    % (_RECORD_TAG, _PREFIX, _FIELD, _PREFIX, _PREFIX, b"|".join(ROOTS), ELEMENTS, _ASIDE),
+    rb"|(?P<end>/)?%b(?P<name>%b|%b)(?:\s[^<>]*|/)?>|%b|(?P<open>!))"
+    % (_RECORD_TAG, PREFIX, _FIELD, PREFIX, PREFIX, b"|".join(_LISTS), ELEMENTS, _ASIDE),
     re.S,
 )
-_TEXT = re.compile(rb"\s*<!\[CDATA\[(.{0,8192}?)]]>|([^<]{0,8192})", re.S)
-_DIAGNOSTIC = re.compile(rb".{0,8192}?(?=</%bdiagnostic\s*>)" % _PREFIX, re.S)
-_IS_DELETED = re.compile(rb"<%b%b" % (_PREFIX, _DELETED)).match
-_RECORD_END = re.compile(rb"</%brecord\s*>" % _PREFIX)
+_RECORD_END = re.compile(rb"</%brecord\s*>" % PREFIX)
 _BORDER = re.compile(rb"<(?:(?P<record>%b)|%b|(?P<open>![-[]))" % (_RECORD_TAG, _ASIDE))
 _PLAIN_BORDER = re.compile(rb"<(?P<record>%b)" % _RECORD_TAG)
-_PLAIN_START = re.compile(rb"\s*<(%brecord)(?:\s[^<>]*)?>(?=\s*<%b%b)" % (_PREFIX, _PREFIX, _FIELD))
-_WRAPPER_CONTENT = re.compile(rb"\s*<%b(?:header|recordSchema|recordPacking)\b" % _PREFIX)
-_HEADER_END = re.compile(rb"</%bheader\s*>" % _PREFIX)
+_PLAIN_START = re.compile(rb"\s*<(%brecord)(?:\s[^<>]*)?>(?=\s*<%b%b)" % (PREFIX, PREFIX, _FIELD))
+_WRAPPER_CONTENT = re.compile(rb"\s*<%b(?:header|recordSchema|recordPacking)\b" % PREFIX)
+_HEADER_END = re.compile(rb"</%bheader\s*>" % PREFIX)
 _ROOT = re.compile(rb"(?>(?:[^<]+|<(?:%b|[?!][^<>]*))*)<([\w.:-]+)" % _ASIDE)
-SIGN = re.compile(rb"(?:<|&lt;)(?:%b(?:%b|%b)|!ENTITY )" % (_PREFIX, _FIELD, _DELETED))
+SIGN = re.compile(rb"(?:<|&lt;)(?:%b(?:%b|%b)|!ENTITY )" % (PREFIX, _FIELD, DELETED))
 
 
 class _Document:
@@ -51,28 +47,21 @@ class _Document:
         self.pages: list[ResponsePage] = []
         self.unclosed = 0
 
-    def note(self, token: re.Match[bytes]) -> None:
-        name, attributes = token["name"], token["attributes"] or b""
-        is_root = name in ROOTS
-        if is_root or name == b"collection":
-            self.unclosed += -1 if token["end"] else not attributes.endswith(b"/")
-            if is_root and not token["end"]:
+    def note(self, tag: re.Match[bytes]) -> None:
+        name, is_empty = tag["name"], tag[0].endswith(b"/>")
+        if name in _LISTS:
+            self.unclosed += -1 if tag["end"] else not is_empty
+            if name in ROOTS and not tag["end"]:
                 self.pages.append(ResponsePage(sru=name != b"OAI-PMH"))
-        elif self.pages and not token["end"]:
-            data, text = token.string, b""
-            if name == b"diagnostic":
-                content = _DIAGNOSTIC.match(data, token.end())
-                attributes = content[0] if content else b""
-            elif not attributes.endswith(b"/") and (content := _TEXT.match(data, token.end())):
-                text = content[1] or content[2] or b""
-            self.pages[-1].note(*(one.decode(errors="replace") for one in (name, attributes, text)))
+        elif self.pages and not tag["end"]:
+            content = b"" if is_empty else tag.string[tag.end() : tag.end() + 8192]
+            self.pages[-1].note(name.decode(), tag[0].decode(errors="replace"), content)
 
 
 def has_no_whole_record(head: bytes) -> bool:
     """Tells a collection or a response that is empty, has an error, or breaks off at once."""
     root = _ROOT.match(head)
-    names = (b"collection", *ROOTS)
-    return bool(root and root[1].rpartition(b":")[2] in names and not _RECORD_END.search(head))
+    return bool(root and root[1].rpartition(b":")[2] in _LISTS and not _RECORD_END.search(head))
 
 
 def split(blocks: Iterable[bytes]) -> Iterator[Slice | RawFinding | ResponsePage]:
@@ -87,22 +76,7 @@ def split(blocks: Iterable[bytes]) -> Iterator[Slice | RawFinding | ResponsePage
     del root  # a match would keep the first window alive
     while True:
         at = window.advance(at)
-        data = window.data
-        if start := _PLAIN_START.match(data, at):
-            # Nearly every record: the next "record" is its end tag, with no comment on the way.
-            end = data.find(start[1], start.end(), start.end() + limits.RECORD_BYTES) - 2
-            after = end + len(start[1]) + 3
-            if (
-                end > 0
-                and data[end:after] == b"</%b>" % start[1]
-                and (data.find(33, at, end) < 0 or data.find(b"<!", at, end) < 0)
-            ):
-                if document.pages:
-                    document.pages[-1].add_record(data[start.end() : end])
-                yield data[start.end() : end], window.line(start.end()), ""
-                at = after
-                continue
-        slice_, at = _next_record(window, at, document)
+        slice_, at = _plain_record(window, at) or _next_record(window, at, document)
         if slice_:
             if document.pages:
                 document.pages[-1].add_record(slice_[0])
@@ -113,6 +87,21 @@ def split(blocks: Iterable[bytes]) -> Iterator[Slice | RawFinding | ResponsePage
     if document.unclosed > 0 or root_end not in tail or tail.rfind(b"<") > tail.rfind(b">"):
         yield RawFinding("file-cut-off", {})
     yield from document.pages
+
+
+def _plain_record(window: Window, at: int) -> tuple[Slice, int] | None:
+    """Nearly every record: the next "record" is its end tag, with no comment on the way."""
+    data = window.data
+    start = _PLAIN_START.match(data, at)
+    if start is None:
+        return None
+    end = data.find(start[1], start.end(), start.end() + limits.RECORD_BYTES) - 2
+    end_tag = b"</%b>" % start[1]
+    if end < 0 or not data.startswith(end_tag, end):
+        return None
+    if data.find(b"!", at, end) >= 0 and data.find(b"<!", at, end) >= 0:  # one byte is found sooner
+        return None
+    return (data[start.end() : end], window.line(start.end()), ""), end + len(end_tag)
 
 
 def _next_record(window: Window, at: int, document: _Document) -> tuple[Slice | None, int]:
@@ -133,7 +122,7 @@ def _next_record(window: Window, at: int, document: _Document) -> tuple[Slice | 
             if header:
                 return (header, window.line(token.start()), ""), token.start()
             end = _HEADER_END.search(data, at, at + 65536)
-            if end and (opened >= 0 or _IS_DELETED(data, token.start())):
+            if end and (opened >= 0 or is_deleted(data, token.start())):
                 header, at = data[token.start() : end.end()], end.end()
         elif token["field"]:
             start = token.start() if opened < 0 else opened
@@ -148,14 +137,14 @@ def _next_record(window: Window, at: int, document: _Document) -> tuple[Slice | 
         elif token["record"]:
             if token[0].endswith(b"/>"):
                 return (header, window.line(at), ""), at
-            if opened >= 0 and not _IS_DELETED(header) and _WRAPPER_CONTENT.match(data, at):
+            if opened >= 0 and not is_deleted(header) and _WRAPPER_CONTENT.match(data, at):
                 body = data[opened : token.start()]
                 return (body, window.line(opened), "record-cut-off"), token.start()
             opened = at
             oai_marc = token[0][:-1] + b"/>" if token["oai_marc"] else b""
     if not window.ended:
         return None, max(at, len(data) - 1024)
-    if _IS_DELETED(header):
+    if is_deleted(header):
         return (header, window.line(at), ""), len(data)
     if opened >= 0:
         return (data[opened:], window.line(opened), "record-cut-off"), len(data)
@@ -175,9 +164,7 @@ def _fields(window: Window, start: int, at: int) -> tuple[bytes, str, int]:
         return data[start : border.start()], "record-cut-off", border.start()
     if window.ended and len(data) <= limit:
         return data[start:], "record-cut-off", len(data)
-    beginning = data[start : start + 4096]
-    while not (border := _PLAIN_BORDER.search(window.data, at)) and not window.ended:
-        at = window.advance(len(window.data) - 1024)
+    beginning, border = data[start : start + 4096], window.skip_to(_PLAIN_BORDER, at)
     if not border:
         return beginning, "record-too-large", len(window.data)
     return beginning, "record-too-large", border.end() if border["close"] else border.start()
@@ -192,7 +179,7 @@ _FORBIDDEN = re.compile(
 _BARE_AMPERSAND = re.compile(r"(<!\[CDATA\[(?>(?:[^]]+|](?!]>))*)(?:]]>)?)|&(?!#?\w+;)")
 _DECLARATION = re.compile(r"\A\s*<\?xml[^<>]*>")
 _OAI_MARC = {"id": "tag", "i1": "ind1", "i2": "ind2", "label": "code"}
-_ID = re.compile(rb"(?:tag|id)\s*=\s*[\"']?001\b[^<>]*>(?:<!\[CDATA\[(.*?)]]>|([^<]*)<)")
+_ID = re.compile(r"(?:tag|id)\s*=\s*[\"']?001\b[^<>]*>(?:<!\[CDATA\[(.*?)]]>|([^<]*)<)")
 
 
 def parse(data: bytes, decoder: Decoder, findings: list[RawFinding]) -> ParsedRecord:
@@ -299,14 +286,8 @@ def _check_depth(element: Element) -> None:
     raise UnreadableError("record-too-deep", limit=str(limits.NESTING))
 
 
-def identify(data: bytes) -> bytes:
+def identify(data: bytes, encoding: str) -> str:
     """Finds the 001 of a record that cannot be read."""
-    for _ in range(2):  # SRU may have packed the record as a string
-        if match := _ID.search(data):
-            return match[1] or _unescaped(match[2] or b"")
-        data = _unescaped(data)
-    return b""
-
-
-def _unescaped(data: bytes) -> bytes:
-    return unescape(data.decode(errors="surrogateescape")).encode(errors="surrogateescape")
+    text = decode_as(data, encoding)
+    match = _ID.search(text) or _ID.search(unescape(text))  # SRU may have packed it as a string
+    return (match[1] or unescape(match[2] or "")) if match else ""

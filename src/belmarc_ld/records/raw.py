@@ -10,6 +10,7 @@ DELIMITER = "\x1f"
 CONTROL = "\x7f"
 
 # A record's bytes, where they begin, and the code of a finding in its borders or "".
+# Of a record that is too large, any beginning that is itself over the limit will do.
 Slice = tuple[bytes, int, str]
 
 # The findings that say that the input is not all that its source meant to give.

@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, TypeAlias
 
 from belmarc_ld.errors import InputError
+from belmarc_ld.records import limits
 from belmarc_ld.records.decoding import CONTAINERS, recognise_container
 from belmarc_ld.records.encodings import TextStream, canonical_encoding
+from belmarc_ld.records.envelopes import ResponsePage, check_lists
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.interop import from_pymarc, parsed_record_of
-from belmarc_ld.records.paging import ResponsePage, check_lists
 from belmarc_ld.records.raw import RawRecord
 from belmarc_ld.records.sources import File, FileError, open_files
 
@@ -127,6 +128,8 @@ def _split_file(
             pages.append(item)
         elif not isinstance(item, RawFinding):
             data, place, error_code = item
+            if len(data) > limits.RECORD_BYTES:
+                data, error_code = data[:100_000], "record-too-large"  # enough to find its id in
             position += 1
             encoding = text.encoding
             values = (container, data, encoding, forced, name, position, place, error_code, dialect)

@@ -1,6 +1,7 @@
 """Opens a path and whatever is packed in it, giving each file as a stream of blocks."""
 
 import os
+import re
 import sys
 import tempfile
 import zipfile
@@ -179,6 +180,14 @@ class Window:
             self.ended = True
         self.data, self._counted = b"".join(parts), 0
         return 0
+
+    def skip_to(self, pattern: re.Pattern[bytes], at: int) -> re.Match[bytes] | None:
+        """Finds the next match, and reads on as far as that takes."""
+        match = pattern.search(self.data, at)
+        while not match and not self.ended:
+            at = self.advance(len(self.data) - 1024)
+            match = pattern.search(self.data, at)
+        return match
 
     def line(self, at: int) -> int:
         """Returns the line of a byte, which must be no earlier than the last one asked about."""
