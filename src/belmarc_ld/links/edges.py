@@ -5,7 +5,7 @@ is known by its name alone gets no URI, so its link has only a dct:title and the
 """
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
 from itertools import permutations, product
 
 from belmarc_ld.links.agreement import may_be_one_kind
@@ -252,29 +252,20 @@ def _withhold_conflicts(work_db: WorkDatabase) -> Hierarchy:
     root = groups(work_db.size, db.execute(f"{edges} = {Relation.PARALLEL}"))
     members = db.execute(f"SELECT DISTINCT source FROM edge WHERE relation = {Relation.PARALLEL}")
     insert(db, "parallel", ((row_id, root[row_id]) for (row_id,) in members))
-    in_one_group: list[tuple[int, int]] = []
-
-    def apart(pairs: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int]]:
-        for one, other in pairs:
-            if root[one] == root[other]:  # exactMatch is transitive, so S46 holds for the group
-                in_one_group.append((one, other))
-            else:
-                yield one, other
-
-    hierarchy = Hierarchy(apart(db.execute(f"{edges} = {Relation.BROADER}")))
-    in_one_line = [
-        (one, other)
-        for one, other in apart(db.execute(f"{edges} IN {_ASSOCIATIVE} AND source < target"))
-        if hierarchy.is_ancestor(one, other) or hierarchy.is_ancestor(other, one)
-    ]
-    not_parallel = f"{SEMANTIC} AND relation != {Relation.PARALLEL}"
-    _withhold(work_db, "link-between-parallels", not_parallel, in_one_group)
-    _withhold(work_db, "related-in-hierarchy", f"relation IN {_ASSOCIATIVE}", in_one_line)
+    # exactMatch is transitive, so S46 holds for the whole group.
+    others = f"{SEMANTIC} AND relation != {Relation.PARALLEL}"
+    _withhold(work_db, "link-between-parallels", others, lambda a, b: root[a] == root[b])
+    hierarchy = Hierarchy(db.execute(f"{edges} = {Relation.BROADER}"))
+    _withhold(work_db, "related-in-hierarchy", f"relation IN {_ASSOCIATIVE}", hierarchy.are_in_line)
     return hierarchy
 
 
-def _withhold(work_db: WorkDatabase, code: str, which: str, pairs: list[tuple[int, int]]) -> None:
-    """Reports and withholds the links between these pairs that meet the SQL condition `which`."""
+def _withhold(
+    work_db: WorkDatabase, code: str, which: str, clash: Callable[[int, int], bool]
+) -> None:
+    """Reports and withholds the links that meet the SQL condition `which`, if their ends clash."""
+    edges = f"SELECT source, target FROM edge WHERE {which} AND skos AND source < target"
+    pairs = [pair for pair in work_db.db.execute(edges) if clash(*pair)]
     if not pairs:
         return
     listed = json.dumps(pairs + [(other, one) for one, other in pairs])

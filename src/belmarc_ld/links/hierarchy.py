@@ -49,6 +49,10 @@ class Hierarchy:
                 waiting += unseen
         return False
 
+    def are_in_line(self, one: int, other: int) -> bool:
+        """Tells whether either of two headings is above the other."""
+        return self.is_ancestor(one, other) or self.is_ancestor(other, one)
+
     def on_cycle(self, node: int) -> bool:
         """Tells whether a heading is its own ancestor."""
         return self._number.get(node) in self._components

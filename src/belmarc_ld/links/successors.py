@@ -1,7 +1,7 @@
 """Leads each deleted heading to the headings that replace it."""
 
 from belmarc_ld.links.agreement import are_other_kinds
-from belmarc_ld.links.hierarchy import Hierarchy, reached
+from belmarc_ld.links.hierarchy import Hierarchy
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.uris import beside
 from belmarc_ld.records.findings import RawFinding
@@ -55,25 +55,18 @@ def add_successors(work_db: WorkDatabase) -> None:
                 CROSS JOIN heading heir ON heir.row_id = alias.row_id
                 WHERE gone.deleted AND gone.record_type != 'work' AND heir.library = gone.library"""
     )
-    direct: dict[int, list[int]] = {}
-    before: dict[int, list[int]] = {}
-    in_use = set()
-    for source, target, deleted in db.execute(
-        "SELECT source, target, deleted FROM successor JOIN heading ON row_id = target"
-    ):
-        direct.setdefault(source, []).append(target)
-        before.setdefault(target, []).append(source)
-        if not deleted:
-            in_use.add(target)
-    edges = [(gone, Relation.SUCCESSOR, end) for end in in_use for gone in reached([end], before)]
-    for row_id in direct.keys() - {source for source, _, _ in edges}:  # a dead end or a loop
-        edges += ((row_id, Relation.SEE_ALSO, target) for target in direct[row_id])
-    db.executemany("INSERT OR IGNORE INTO edge (source, relation, target) VALUES (?, ?, ?)", edges)
-    _report_loops(work_db, direct)
-
-
-def _report_loops(work_db: WorkDatabase, steps: dict[int, list[int]]) -> None:
-    chains = Hierarchy((source, target) for source in steps for target in steps[source])
+    db.execute("CREATE INDEX successor_target ON successor (target)")
+    db.execute(
+        f"""WITH RECURSIVE chain (gone, heir) AS (
+                SELECT source, target FROM successor CROSS JOIN heading ON row_id = target
+                    WHERE NOT deleted
+                UNION SELECT source, heir FROM chain CROSS JOIN successor ON target = gone)
+            INSERT OR IGNORE INTO edge (source, relation, target)
+            SELECT gone, {Relation.SUCCESSOR}, heir FROM chain
+            UNION ALL SELECT source, {Relation.SEE_ALSO}, target FROM successor
+                WHERE source NOT IN (SELECT gone FROM chain)  -- a dead end or a loop"""
+    )
+    chains = Hierarchy(db.execute("SELECT source, target FROM successor"))
     for loop in chains.strongly_connected_components():
         members = sorted(map(work_db.heading, loop), key=lambda row: row.path)
         ids = ", ".join(row.id for row in members[:_NAMED_IN_A_LOOP])

@@ -11,8 +11,9 @@ def mark_top_concepts(
 ) -> None:
     """Fills the table `tops` with the headings of a hierarchy that have no parent in their scheme.
 
-    A parent that is only cited, or is in another scheme, leads nobody to its children. The table
-    `other_schemes` gives concepts a scheme beside their own.
+    A parent that is only cited, or is in another scheme, leads nobody to its children. A cycle
+    with nothing above it is entered at its first member by path. The table `other_schemes` gives
+    concepts a scheme beside their own.
     """
     db.execute(
         """CREATE TEMP TABLE member (row_id INTEGER, scheme TEXT, PRIMARY KEY (row_id, scheme))
@@ -29,37 +30,22 @@ def mark_top_concepts(
             f"""INSERT OR IGNORE INTO member SELECT row_id, scheme FROM {other_schemes}
                 WHERE row_id IN (SELECT row_id FROM member)"""
         )
-    db.execute(
-        f"""INSERT INTO {tops} (row_id, scheme) SELECT row_id, scheme FROM member m
-            WHERE NOT EXISTS (SELECT 1 FROM {edges} e CROSS JOIN member p
-                              WHERE (e.source, e.relation) = (m.row_id, {Relation.BROADER})
-                                AND (p.row_id, p.scheme) = (e.target, m.scheme))"""
-    )
-    _open_cycles(db, edges, tops)
-    db.execute("DROP TABLE member")
-
-
-def _open_cycles(db: sqlite3.Connection, edges: str, tops: str) -> None:
-    """Makes a top concept of the first member, by path, of each cycle with nothing above it."""
-
-    def step(relation: Relation) -> str:
-        return f"""CROSS JOIN {edges} e ON (e.source, e.relation) = (m.row_id, {relation})
-                   CROSS JOIN member n ON (n.row_id, n.scheme) = (e.target, m.scheme)"""
-
-    unreached: dict[str, list[tuple[int, int]]] = {}
+    parents = f"""{edges} e CROSS JOIN member p
+                  WHERE (e.source, e.relation) = (m.row_id, {Relation.BROADER})
+                    AND (p.row_id, p.scheme) = (e.target, m.scheme)"""
+    add = f"INSERT INTO {tops} (row_id, scheme)"
+    db.execute(f"{add} SELECT * FROM member m WHERE NOT EXISTS (SELECT 1 FROM {parents})")
+    above_branches: dict[str, list[tuple[int, int]]] = {}  # a leaf is on no cycle
     for scheme, child, parent in db.execute(
-        f"""WITH RECURSIVE reached (row_id, scheme) AS (
-                SELECT row_id, scheme FROM {tops}
-                UNION SELECT n.row_id, n.scheme FROM reached m {step(Relation.NARROWER)})
-            SELECT m.scheme, m.row_id, n.row_id
-            FROM (SELECT row_id, scheme FROM member EXCEPT SELECT row_id, scheme FROM reached) m
-                {step(Relation.BROADER)}"""
+        f"""SELECT m.scheme, m.row_id, p.row_id FROM member m CROSS JOIN {parents} AND EXISTS (
+                SELECT 1 FROM {edges} WHERE (source, relation) = (m.row_id, {Relation.NARROWER}))"""
     ):
-        unreached.setdefault(scheme, []).append((child, parent))
+        above_branches.setdefault(scheme, []).append((child, parent))
     path = "SELECT path FROM heading WHERE row_id = ?"
-    for scheme, links in unreached.items():
+    for scheme, links in above_branches.items():
         hierarchy = Hierarchy(links)
         for cycle in map(set, hierarchy.strongly_connected_components()):
             if all(cycle.issuperset(hierarchy.parents[row_id]) for row_id in cycle):
                 first = min(cycle, key=lambda row_id: db.execute(path, (row_id,)).fetchone())
-                db.execute(f"INSERT INTO {tops} (row_id, scheme) VALUES (?, ?)", (first, scheme))
+                db.execute(f"{add} VALUES (?, ?)", (first, scheme))
+    db.execute("DROP TABLE member")
