@@ -22,6 +22,11 @@ from belmarc_ld.store.work_database import WorkDatabase
 _TO_FIRST_NAME = (Relation.REAL_NAME, Relation.SECULAR_NAME, Relation.BIRTH_NAME)
 _CACHED_HEADINGS = 4096
 
+# The edges, in which the root of a group of parallels stands for them all.
+ROOT_EDGES = """SELECT coalesce(s.root, source), relation, coalesce(t.root, target)
+                FROM edge LEFT JOIN parallel s ON s.row_id = source
+                          LEFT JOIN parallel t ON t.row_id = target"""
+
 _MATCHES = {
     Relation.BROADER: BROAD,
     Relation.NARROWER: NARROW,
@@ -193,48 +198,35 @@ def match_sources(work_db: WorkDatabase) -> None:
     )
 
 
-class _Heading(NamedTuple):
-    """Holds what tells whether a heading can be the same as another."""
-
-    root: int  # stands for the heading and its parallels
-    has_entity: int
-    entity_type: str
-    vocabulary: tuple[str, str]  # its scheme and its language of cataloguing
-    library: str
-
-
 class Sharing:
     """Compares the headings of a work database whose `parallel` and `edge` are filled."""
 
     def __init__(self, work_db: WorkDatabase) -> None:
-        self._db, self._size = work_db.db, work_db.size
-        self._heading = lru_cache(_CACHED_HEADINGS)(self._read_heading)
+        self._work_db = work_db
+        self._heading = lru_cache(_CACHED_HEADINGS)(work_db.heading)
+        self._root = lru_cache(_CACHED_HEADINGS)(self._read_root)
 
     def may_be_one(self, row_id: int, other_row_id: int) -> bool:
         """Tells parallels, names of one person, and one term in two vocabularies or sources."""
-        one, other = self._heading(row_id), self._heading(other_row_id)
-        if one.root == other.root:
+        root, other_root = self._root(row_id), self._root(other_row_id)
+        if root == other_root:
             return True
+        one, other = self._heading(row_id), self._heading(other_row_id)
         if one.library != other.library:
             return may_be_one_kind(one.entity_type, other.entity_type)
         if one.entity_type != other.entity_type:
             return False
         if one.has_entity or other.has_entity:
-            return self._bearers[one.root] == self._bearers[other.root]
-        return one.vocabulary != other.vocabulary and not self._are_linked(row_id, other_row_id)
-
-    def _read_heading(self, row_id: int) -> _Heading:
-        root, has_entity, entity_type, scheme, cataloguing, library = self._db.execute(
-            """SELECT coalesce(root, row_id), has_entity, entity_type, scheme, cataloguing, library
-               FROM heading LEFT JOIN parallel USING (row_id) WHERE row_id = ?""",
-            (row_id,),
-        ).fetchone()
-        return _Heading(root, has_entity, entity_type, (scheme, cataloguing), library)
-
-    def _are_linked(self, one: int, other: int) -> bool:
-        query = """SELECT 1 FROM edge
+            return self._bearers[root] == self._bearers[other_root]
+        if (one.scheme, one.cataloguing) == (other.scheme, other.cataloguing):
+            return False
+        links = """SELECT count(*) FROM edge
                    WHERE source = ?1 AND target = ?2 OR source = ?2 AND target = ?1"""
-        return bool(self._db.execute(query, (one, other)).fetchone())
+        return not self._work_db.value(links, row_id, other_row_id)
+
+    def _read_root(self, row_id: int) -> int:
+        root = self._work_db.value("SELECT min(root) FROM parallel WHERE row_id = ?", row_id)
+        return int(root or row_id)
 
     @cached_property
     def _bearers(self) -> Sequence[int]:
@@ -242,11 +234,8 @@ class Sharing:
 
         A name that several people bear, such as a joint pseudonym, is none of them.
         """
-        links = self._db.execute(
-            f"""SELECT coalesce(s.root, source), relation, coalesce(t.root, target)
-                FROM edge LEFT JOIN parallel s ON s.row_id = source
-                          LEFT JOIN parallel t ON t.row_id = target
-                WHERE relation IN {sql_list(NAME_KINDS)}"""
+        links = self._work_db.db.execute(
+            f"{ROOT_EDGES} WHERE relation IN {sql_list(NAME_KINDS)}"
         ).fetchall()
         first_names: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
         for source, relation, target in links:
@@ -257,4 +246,4 @@ class Sharing:
         joint = {name for (name, _), people in first_names.items() if len(people) > 1}
         joint |= {target for _, kind, target in links if kind == Relation.SHARED_PSEUDONYM}
         pairs = ((source, target) for source, _, target in links)
-        return groups(self._size, filter(joint.isdisjoint, pairs))
+        return groups(self._work_db.size, filter(joint.isdisjoint, pairs))

@@ -9,11 +9,11 @@ import logging
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import chain, groupby
-from typing import NamedTuple
+from functools import lru_cache
+from itertools import chain
 
 from belmarc_ld.links.hierarchy import Hierarchy
-from belmarc_ld.links.matches import Sharing
+from belmarc_ld.links.matches import ROOT_EDGES, Sharing
 from belmarc_ld.links.outside.sssom.reading import open_sssom, read_mappings
 from belmarc_ld.links.outside.sssom.terms import (
     BROAD,
@@ -38,31 +38,16 @@ from belmarc_ld.store.work_database import WorkDatabase
 
 # Every outside link of a heading in use. A record's own has no set_id. `root` stands for the
 # heading and its parallels, and `weakened` marks an owl:sameAs that became skos:exactMatch. `uri`
-# is canonical, so that a registry's concept and its thing count as one entry.
+# is canonical, so that a registry's concept and its thing count as one entry. `doubt` is 0 for a
+# record's own link, 1 for a mapping, and 2 for one that a merge has moved.
 _LINK_TABLE = """CREATE TEMP TABLE outside_link (
-    link INTEGER PRIMARY KEY, row_id INTEGER, root INTEGER, property TEXT, uri TEXT,
-    set_id INTEGER, line INTEGER, denied INTEGER, moved INTEGER, weakened INTEGER, other TEXT)"""
+    link INTEGER PRIMARY KEY, row_id INTEGER, id TEXT, root INTEGER, property TEXT, uri TEXT,
+    set_id INTEGER, line INTEGER, denied INTEGER, moved INTEGER, weakened INTEGER, other TEXT,
+    doubt INTEGER AS ((set_id NOT NULL) + moved))"""
 _UNEQUAL = f"""SELECT link, root, property, uri FROM outside_link
                WHERE property IN {(BROAD, NARROW, RELATED)}"""
-_EXACT_URIS = f"SELECT uri FROM outside_link WHERE {IS_IDENTITY}"
 
 log = logging.getLogger(__name__)
-
-
-class _Claim(NamedTuple):
-    """Holds a link that says that a heading and an outside resource are the same."""
-
-    link: int
-    row_id: int
-    root: int
-    uri: str
-    property: str
-    doubt: int  # 0 for a record's own link, 1 for a mapping, 2 for one that a merge has moved
-    id: str
-
-
-_CLAIMS = f"""SELECT link, row_id, root, uri, property, (set_id NOT NULL) + moved, id
-              FROM outside_link l CROSS JOIN heading USING (row_id) WHERE {IS_IDENTITY}"""
 
 
 def check_mapping_files(files: Iterable[str]) -> None:
@@ -142,12 +127,13 @@ def _resolve(work_db: WorkDatabase) -> None:
     weakened = f"property = '{SAME_AS}' AND (NOT has_entity OR names_concept(uri))"
     db.execute(
         f"""INSERT INTO outside_link
-                (row_id, root, property, uri, set_id, line, denied, moved, weakened)
-            SELECT row_id, coalesce(root, row_id), property, canonical_uri(uri), NULL, NULL, 0, 0, 0
+                (row_id, id, root, property, uri, set_id, line, denied, moved, weakened)
+            SELECT row_id, id, coalesce(root, row_id), property, canonical_uri(uri),
+                   NULL, NULL, 0, 0, 0
                 FROM outside CROSS JOIN heading USING (row_id) LEFT JOIN parallel USING (row_id)
                 WHERE NOT deleted
             UNION ALL
-            SELECT row_id, coalesce(root, row_id), iif({weakened}, '{EXACT}', property),
+            SELECT row_id, id, coalesce(root, row_id), iif({weakened}, '{EXACT}', property),
                    canonical_uri(uri), set_id, line, denied, moved, {weakened}
                 FROM mapping CROSS JOIN mapped_path USING (path) CROSS JOIN heading USING (row_id)
                 LEFT JOIN parallel USING (row_id)"""
@@ -179,11 +165,15 @@ def _heir(work_db: WorkDatabase, path: str, deleted: HeadingRow | None) -> Headi
 def _withhold_conflicts(work_db: WorkDatabase) -> None:
     """Deletes from `outside_link` what must not be published, with a finding for each."""
     db = work_db.db
-    db.execute("CREATE INDEX temp.outside_link_uri ON outside_link (uri, root)")
-    db.execute("CREATE INDEX temp.outside_link_root ON outside_link (root)")
+    db.execute("CREATE INDEX temp.outside_link_uri ON outside_link (uri, doubt, id)")
+    db.execute("CREATE INDEX temp.outside_link_root ON outside_link (root, doubt, uri)")
     _apply_denials(work_db)
     # Both kinds are found before either is withheld, so that neither hides the other.
-    shared, doubled = list(_shared_uris(work_db)), list(_two_in_one_registry(db))
+    db.create_function("may_be_one", 2, Sharing(work_db).may_be_one)
+    shared = _rivals(db, "id", "r.uri = l.uri AND NOT may_be_one(l.row_id, r.row_id)")
+    db.create_function("registry", 2, _registry, deterministic=True)
+    in_one_registry = "registry(r.uri, r.property) = registry(l.uri, l.property)"
+    doubled = _rivals(db, "uri", f"r.root = l.root AND r.uri != l.uri AND {in_one_registry}")
     _withhold(work_db, "mapping-shared-uri", shared)
     _withhold(work_db, "mapping-two-identities", doubled)
     _withhold(work_db, "mapping-breaks-skos", [*_exact_clashes(db), *_hierarchy_clashes(db)])
@@ -239,43 +229,33 @@ def _apply_denials(work_db: WorkDatabase) -> None:
     _withhold(work_db, "mapping-denied", links)
 
 
-def _shared_uris(work_db: WorkDatabase) -> Iterator[tuple[int, str]]:
-    """Yields the claims that one outside resource is two different things of ours."""
-    shared = f"{_EXACT_URIS} GROUP BY uri HAVING count(*) > 1"
-    rows = work_db.db.execute(f"{_CLAIMS} AND uri IN ({shared}) ORDER BY uri")
-    sharing = Sharing(work_db)
-    for _, group in groupby(map(_Claim._make, rows), lambda claim: claim.uri):
-        claims = sorted(group, key=lambda claim: (claim.doubt, claim.id))
-        for claim in claims:
-            rivals = (one for one in claims if not sharing.may_be_one(claim.row_id, one.row_id))
-            rival = next(rivals, None)
-            if rival and rival.doubt <= claim.doubt:
-                yield claim.link, rival.id
+def _rivals(db: sqlite3.Connection, name: str, clash: str) -> list[tuple[int, str]]:
+    """Finds each mapping of identity `l` that clashes with an identity `r` in no more doubt.
+
+    It comes with the column `name` of the surest such rival.
+    """
+    return db.execute(
+        f"""SELECT link, (SELECT r.{name} FROM outside_link r
+                          WHERE r.{IS_IDENTITY} AND r.link != l.link AND r.doubt <= l.doubt
+                            AND {clash} ORDER BY r.doubt, r.{name} LIMIT 1) AS rival
+            FROM outside_link l WHERE doubt AND {IS_IDENTITY} AND rival NOT NULL"""
+    ).fetchall()
 
 
-def _two_in_one_registry(db: sqlite3.Connection) -> Iterator[tuple[int, str]]:
-    """Yields the claims that one thing of ours is two entries of one registry."""
-    rows = db.execute(
-        f"""{_CLAIMS} AND root IN (SELECT root FROM outside_link WHERE {IS_IDENTITY} GROUP BY root
-                                   HAVING min(uri) != max(uri) AND count(set_id)) ORDER BY root"""
-    )
-    for _, group in groupby(map(_Claim._make, rows), lambda claim: claim.root):
-        by_source = defaultdict(list)
-        for claim in sorted(group, key=lambda claim: (claim.doubt, claim.uri)):
-            # An unknown site may be like ours, with a heading in each language for one thing.
-            source = source_of(claim.uri)
-            if source.is_registry or (claim.property == SAME_AS and "#" not in claim.uri):
-                by_source[source.name].append(claim)
-        for claims in by_source.values():
-            for claim in claims:
-                rival = next((other for other in claims if other.uri != claim.uri), None)
-                if rival and rival.doubt <= claim.doubt:
-                    yield claim.link, rival.uri
+@lru_cache(maxsize=1024)
+def _registry(uri: str, name: str) -> str | None:
+    """Names the source of a link, if one thing can have only one entry there.
+
+    An unknown site may be like ours, with a heading in each language for one thing.
+    """
+    source = source_of(uri)
+    return source.name if source.is_registry or (name == SAME_AS and "#" not in uri) else None
 
 
 def _exact_clashes(db: sqlite3.Connection) -> Iterator[tuple[int, str]]:
     """Yields both sides where an exact match is also a broad, narrow or related one (S46)."""
-    for link, root, name, uri in db.execute(f"{_UNEQUAL} AND uri IN ({_EXACT_URIS})").fetchall():
+    suspects = f"{_UNEQUAL} AND uri IN (SELECT uri FROM outside_link WHERE {IS_IDENTITY})"
+    for link, root, name, uri in db.execute(f"{suspects} ORDER BY uri, root, link").fetchall():
         same = db.execute(
             f"""WITH RECURSIVE same (root) AS (
                     SELECT ? UNION
@@ -339,9 +319,5 @@ def _hierarchy_clashes(db: sqlite3.Connection) -> Iterator[tuple[int, str]]:
 
 
 def _own_pairs(db: sqlite3.Connection, relations: Iterable[int]) -> Iterator[tuple[int, int]]:
-    return db.execute(
-        f"""SELECT coalesce(s.root, source), coalesce(t.root, target)
-            FROM edge LEFT JOIN parallel s ON s.row_id = source
-                      LEFT JOIN parallel t ON t.row_id = target
-            WHERE skos AND relation IN {sql_list(relations)}"""
-    )
+    edges = db.execute(f"{ROOT_EDGES} WHERE skos AND relation IN {sql_list(relations)}")
+    return ((source, target) for source, _, target in edges)
