@@ -65,7 +65,7 @@ def test_it_waits_as_long_as_it_is_asked(mock, clock, status):
     mock.reply = in_turn(Reply(b"", status, {"Retry-After": 7}), Reply(b"done"))
     told = []
     client = HttpClient("test", on_wait=lambda seconds, _: told.append(seconds))
-    assert client.post(mock.url, {"a": "ў"}).body == b"done"
+    assert client.send("POST", mock.url, data={"a": "ў"}).body == b"done"
     assert clock.waits == told == [7]
     assert [call.form for call in mock.received] == [{"a": ["ў"]}] * 2
 
@@ -121,7 +121,7 @@ def test_the_body_of_a_redirect_is_not_read(mock):
 def test_a_login_goes_to_its_own_server_only_and_a_form_goes_on(mock, status):
     with peers.mock() as other:
         mock.reply = Reply(b"", status, {"Location": other.url})
-        HttpClient("test").post(mock.url.replace("//", "//me:p%40ss@"), {"a": "1"})
+        HttpClient("test").send("POST", mock.url.replace("//", "//me:p%40ss@"), data={"a": "1"})
     login = "Basic " + base64.b64encode(b"me:p@ss").decode()
     assert mock.received[0].headers["Authorization"] == login
     assert "Authorization" not in other.received[0].headers

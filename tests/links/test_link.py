@@ -15,8 +15,11 @@ from belmarc_ld.cli import main
 from belmarc_ld.links.outside.http_client import HttpClient, HttpError
 from belmarc_ld.links.outside.proposals import endpoint as collecting
 from belmarc_ld.links.outside.proposals.endpoint import link_by_endpoint
-from belmarc_ld.links.outside.proposals.reconciling import link_by_reconciling
-from belmarc_ld.links.outside.proposals.service import mads_classes_of
+from belmarc_ld.links.outside.proposals.reconciling import (
+    TYPE_NAMES,
+    link_by_reconciling,
+    our_terms,
+)
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.store.site import Site
 from benchmarks.linking import measure, served
@@ -408,7 +411,7 @@ def test_wikidata_is_asked_in_its_own_terms(site, peer, out):
     ],
 )
 def test_types_of_other_services(theirs, ours):
-    assert mads_classes_of(theirs, "") == set(ours.split())
+    assert our_terms(TYPE_NAMES, theirs, "") == set(ours.split())
 
 
 def test_a_review_has_the_evidence_and_keeps_its_decisions(site, peer, out):

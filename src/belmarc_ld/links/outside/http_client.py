@@ -20,7 +20,7 @@ from urllib.parse import quote, unquote_to_bytes, urlsplit
 import requests
 import urllib3
 from requests.auth import AuthBase, HTTPBasicAuth
-from urllib3.exceptions import InvalidHeader, MaxRetryError
+from urllib3.exceptions import InvalidHeader
 
 from belmarc_ld.errors import BelmarcError
 from belmarc_ld.links.outside.endpoints import first_line, origin, redact
@@ -114,18 +114,9 @@ class HttpClient:
         """Closes the connections that are kept open."""
         self._session.close()
 
-    def get(
-        self,
-        url: str,
-        params: Mapping[str, str] | None = None,
-        headers: Mapping[str, str] | None = None,
-    ) -> HttpResponse:
+    def get(self, url: str, params: Mapping[str, str] | None = None) -> HttpResponse:
         """Fetches a URL, with `params` added to its own query."""
-        return self.send("GET", url, params=params, headers=headers)
-
-    def post(self, url: str, data: Mapping[str, str]) -> HttpResponse:
-        """Posts a form."""
-        return self.send("POST", url, data=data)
+        return self.send("GET", url, params=params)
 
     def query(self, wrapper: "SPARQLWrapper") -> HttpResponse:
         """Runs SPARQLWrapper's query, with this client as the opener that urllib gives it."""
@@ -166,11 +157,9 @@ class HttpClient:
                 raise
             except HttpError as failure:
                 error = failure
-            is_repeated = retry.is_retry(method, error.status)
-            try:
+            is_repeated = retry.total and retry.is_retry(method, error.status)
+            if retry.total:
                 retry = retry.increment(method)
-            except MaxRetryError:
-                is_repeated = False
             wait = min(max(1, retry.get_backoff_time()), self._longest_wait)
             if error.status in _SLOW_DOWN:
                 with suppress(KeyError, InvalidHeader):

@@ -168,14 +168,13 @@ def open_journal(
                         INSERT INTO run VALUES ('{digest}', '', 0); COMMIT;"""
                 )
             journal = Journal(db, release, output, identifier)
+            with db:  # a run that got nowhere binds nobody
+                db.execute("UPDATE run SET task = ? WHERE NOT done", (digest,))
             if db.execute("SELECT task FROM run").fetchone()[0] != digest:
-                if journal.done:
-                    raise SettingsError(
-                        f"{path} holds an unfinished run with other arguments; repeat that "
-                        "command to finish it, or add --restart"
-                    )
-                with db:
-                    db.execute("UPDATE run SET task = ?", (digest,))
+                raise SettingsError(
+                    f"{path} holds an unfinished run with other arguments; repeat that "
+                    "command to finish it, or add --restart"
+                )
             if journal.done:
                 log.warning("Going on from %s, with %d done", path, journal.done)
             try:
@@ -211,13 +210,10 @@ class Review:
                 if decision := cells.get(ACCEPTED, "").lower():
                     self.rows.append({column: text for column, text in cells.items() if column})
                     ours = uris.heading_in(file.expand(cells["subject_id"], line))
-                    theirs = _as_published(file.expand(cells["object_id"], line), uris)
+                    other = file.expand(cells["object_id"], line)
+                    path = uris.heading_in(other)  # which may be of another source of ours
+                    theirs = uris.of(path) if path else outside_uri(other)
                     self.accepted[ours, theirs] = DECISIONS.get(decision, False)
-
-
-def _as_published(uri: str, uris: Uris) -> str:
-    """Spells the other end of a link, which may be a heading of another source of ours."""
-    return uris.of(path) if (path := uris.heading_in(uri)) else outside_uri(uri)
 
 
 def set_id(release: Release, *question: str) -> str:
