@@ -383,6 +383,14 @@ def test_a_service_is_not_asked_again_what_it_refuses(site, peer, out, manifest,
     assert links_in(out) == {"1 skos:exactMatch ex:a"}
 
 
+def test_a_manifest_may_have_a_broken_address_for_its_properties(site, peer, out):
+    proposer = {"service_url": "http://[", "service_path": "/properties"}
+    peer.reply = service({}, extend={"propose_properties": proposer})
+    reconcile(site, peer, out)
+    sent = {query.get("query"): query for query in queries_sent(peer)}
+    assert sent[JAN]["properties"] == [{"pid": "b", "v": "1900"}]
+
+
 def test_wikidata_is_asked_in_its_own_terms(site, peer, out):
     peer.reply = service({JAN: [candidate("Q1", JAN + LIFE, "Q5")]}, identifierSpace=WD)
     reconcile(site, peer, out)

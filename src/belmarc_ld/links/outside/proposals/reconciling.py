@@ -197,7 +197,10 @@ class Service:
         if not proposer:
             return {}
         own = urlsplit(self._url)
-        path = urlsplit(_text(proposer.get("service_url")) or self._url).path
+        try:
+            path = urlsplit(_text(proposer.get("service_url")) or self._url).path
+        except ValueError:
+            path = own.path
         url = own._replace(path=path + _text(proposer.get("service_path"))).geturl()
         found: dict[str, str] = {}
         for type_id in dict.fromkeys(self.types.values()) or [""]:
