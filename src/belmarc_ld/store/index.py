@@ -117,10 +117,10 @@ class Index:
         """Returns the links that files of mappings have given to a heading."""
         return list(select(self.db, MappedRow, "mapped WHERE row_id = ?", row_id))
 
-    def labels(self, row_id: int) -> list[IndexedLabel]:
+    def labels(self, row_id: int, *, with_replaced: bool = False) -> list[IndexedLabel]:
         """Returns the labels of a heading in the order of its record. A tombstone has none."""
-        rows = "label WHERE row_id = ? AND role != 'replaced' ORDER BY ordinal"
-        return list(select(self.db, IndexedLabel, rows, row_id))
+        rows = "label WHERE row_id = ? AND (? OR role != 'replaced') ORDER BY ordinal"
+        return list(select(self.db, IndexedLabel, rows, row_id, with_replaced))
 
     def linked(self, row_id: int, relation: Relation) -> Iterator[IndexedHeading]:
         """Yields the targets of a heading's links by path. `Browse.linked` files them."""
