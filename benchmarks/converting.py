@@ -79,7 +79,7 @@ def against_pyshacl(table: Table, folder: Path, size: int, rounds: int) -> None:
     seconds: defaultdict[str, list[float]] = defaultdict(list)
     with open_run(Settings()) as run:
         run.read([path])
-        run.link()
+        run.link_input()
         for engine in ("fast", "pyshacl") * rounds:
             run.settings = replace(run.settings, engine=engine)
             began = time.perf_counter()

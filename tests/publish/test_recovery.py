@@ -14,7 +14,7 @@ from belmarc_ld.store.backup import back_up
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, dumped, record, topic
-from tests.publish.sites import answer, files_holding, labels
+from tests.publish.sites import answer, files_holding, labels, many
 from tests.publish.test_feed import Mirror
 from tests.running import command
 
@@ -122,6 +122,90 @@ def test_the_same_records_mend_the_graph_or_the_dumps(site, files, damage):
     assert client.get("/health").status_code == 503
     assert built(site, *SECOND).is_new == files.startswith("graph")
     assert (belmarc_ld.verify(site), client.get("/health").status_code) == ({}, 200)
+
+
+def empty(path):
+    path.write_bytes(b"")
+
+
+@pytest.mark.parametrize("damage", [remove, cut, empty])
+@pytest.mark.parametrize("name", ["changes/000001-added.nt.gz", "changes/000002-removed.nt.gz"])
+def test_a_lost_patch_starts_the_feed_anew_and_costs_no_version(site, name, damage):
+    damage(site / name)
+    assert belmarc_ld.verify(site).keys() == {name}
+    assert built(site, *SECOND).release == "000003"
+    assert (belmarc_ld.verify(site), answer(site, "/changes/1").status_code) == ({}, 410)
+    assert_mirror_follows(site)
+    assert [one["label"] for one in answer(site, "/history/1").json["versions"]] == ["ЛЕС", "ЛЯСЫ"]
+
+
+def test_a_build_notices_that_the_first_patch_was_cut_with_its_dump(tmp_path):
+    built(tmp_path, *FIRST)
+    cut(tmp_path / "dumps/000001/all.nt.gz")  # the two are one file
+    built(tmp_path, *FIRST)
+    assert belmarc_ld.verify(tmp_path) == {}
+    assert_mirror_follows(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("lost", "named"),
+    [
+        ("dumps", "dumps/000002"),
+        ("dumps/000002", "dumps/000002"),
+        ("dumps/000002/dumps.json", "dumps/000002"),
+        ("dumps/000001/all.ttl.gz", "dumps/000001/all.ttl.gz"),
+    ],
+)
+def test_any_lost_dump_is_noticed_and_then_made_again_or_given_up(site, lost, named):
+    remove(site / lost)
+    assert answer(site, "/health").json["parts"] == {named: "is missing"}
+    assert answer(site, "/dumps/1/all.ttl.gz").status_code in (200, 410, 503)
+    assert not built(site, *SECOND).is_new
+    assert belmarc_ld.verify(site) == {}
+    assert answer(site, "/dumps/all.nt.gz").headers["Content-Location"] == "000002/all.nt.gz"
+    assert answer(site, "/dumps/1/all.ttl.gz").status_code == (200 if "02" in lost else 410)
+
+
+def test_a_lost_private_database_is_damage_but_a_public_copy_is_sound(site, tmp_path):
+    back_up(Site(site), tmp_path / "copy", public=True)
+    for path in site.glob("private.*"):
+        remove(path)
+    assert belmarc_ld.verify(site) == {"private.sqlite": "is missing"}
+    assert belmarc_ld.verify(tmp_path / "copy") == {}
+
+
+def test_a_site_that_has_lost_a_database_is_not_taken_for_an_empty_one(site):
+    remove(site / "site.sqlite")
+    with pytest.raises(SiteError, match=r"site.sqlite is missing. Restore"):
+        Site(site).current()
+    remove(site / "private.sqlite")
+    with pytest.raises(SiteError, match=r"Restore the site from a backup$"):
+        built(site, *SECOND)
+
+
+@pytest.mark.parametrize("damage", [remove, flip_a_bit])
+@pytest.mark.parametrize("files", ["graph/000002/*.sst", "dumps/000001/*.gz", "changes/*2-*"])
+def test_no_backup_is_made_that_could_not_be_restored(site, tmp_path, files, damage):
+    damage(largest(site, files))
+    with pytest.raises(SiteError, match=rf"is damaged \({files[:7]}.*no backup is made"):
+        back_up(Site(site), tmp_path / "backup", public=False)
+    assert [path.name for path in tmp_path.iterdir()] == ["site"]
+
+
+def test_an_update_that_meets_a_corrupt_triple_store_loads_a_new_one(tmp_path):
+    built(tmp_path, *many(100))
+    for path in tmp_path.glob("graph/000001/*.sst"):
+        flip_a_bit(path)
+    built(tmp_path, topic("new", "НОВАЕ"), update=True)
+    assert belmarc_ld.verify(tmp_path) == {}
+
+
+def test_a_rollback_does_not_wait_for_dump_hours_to_replace_what_it_withdrew(tmp_path):
+    built(tmp_path, *FIRST, settings=belmarc_ld.Settings(dump_hours=24))
+    remove(tmp_path / "dumps/000001/all.ttl.gz")  # so that the next release writes dumps
+    built(tmp_path, topic("1", "ЛЯСЫ"))
+    belmarc_ld.rollback(tmp_path)
+    assert answer(tmp_path, "/dumps/all.nt.gz").headers["Content-Location"] == "000003/all.nt.gz"
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ from belmarc_ld.store.damage import DAMAGE_NOTE, ROWS, find_damage
 from belmarc_ld.store.databases import batches, column
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.holds import APPROVED, count_waiting, read_holds, write_holds
-from belmarc_ld.store.release import DUMPS, Release
+from belmarc_ld.store.release import CHANGES, DUMP_LIST, DUMPS, Release
 from belmarc_ld.store.schema import SourceRow
 from belmarc_ld.store.tables import MappingRow, MappingSetRow, Rows
 from belmarc_ld.translations import Message
@@ -51,12 +51,18 @@ _WITHDRAWN = Message(
 logger = logging.getLogger(__name__)
 
 
-def finish(release: Release, draft: Draft, run: Run, *, damaged: bool = False) -> None:
+def finish(release: Release, draft: Draft, run: Run) -> None:
     """Writes the dumps, deletes what is no longer kept, and redacts the past."""
     try:
         run.close()
-        (draft.site.path / DAMAGE_NOTE).unlink(missing_ok=True)
-        write_due_dumps(release, draft.site, run.workers, run.progress, damaged=damaged)
+        damaged = [name for name in find_damage(release) if name.startswith(DUMPS)]
+        for name in damaged:  # dumps without their list are not served
+            (release.site / DUMPS / name.split("/")[1] / DUMP_LIST).unlink(missing_ok=True)
+        (release.site / DAMAGE_NOTE).unlink(missing_ok=True)
+        write_due_dumps(release, draft.site, run.workers, run.progress, damaged=bool(damaged))
+        if release.manifest.get("dumped") != release.dumps()["release"]:
+            release.manifest["dumped"] = release.dumps()["release"]
+            draft.note(release.manifest)
         draft.prune(release.manifest)
         if release.manifest["is_redacting"]:
             run.progress.stage("Erasing")
@@ -101,6 +107,11 @@ class Change:
         self.changed: list[str] = []  # the paths of the sources that differ from the last release's
         self.is_whole = not draft.last or not live or draft.last["digest"] != manifest["digest"]
         self._damage = find_damage(live) if live else {}
+        if live and self._damage:  # what has spoilt one file may have spoilt others
+            self._damage = find_damage(live, thorough=True)
+        if kind != "verify" and any(name.startswith(CHANGES) for name in self._damage):
+            logger.warning("A file of the feed is lost, so the feed tells mirrors to load afresh.")
+            self.start_feed_anew()
         self._needs_mending = any(not name.startswith(DUMPS) for name in self._damage)
         self._affected: set[str] = set()
         self._is_linked = False
@@ -110,6 +121,10 @@ class Change:
         """Compares the run's entries with the live release, under the erasures as they are now."""
         live = self.draft.live
         return Settler(self.run.inbox, self.run.options, live.index() if live else None)
+
+    def start_feed_anew(self) -> None:
+        """Makes this release the first of the feed, which then tells of every heading."""
+        self.manifest["history_from"], self.is_whole = self.draft.name, True
 
     def take_inbox(self) -> None:
         """Stores the entries that have been mapped so far, as the sources of their paths."""
@@ -150,7 +165,7 @@ class Change:
         if manifest["redacted_in"] == draft.name and manifest["kind"] != "forget":
             warning = _WITHDRAWN.translate(run.settings.language)
             logger.warning(warning.format(releases=", ".join(manifest["withdrawn_dumps"])))
-        finish(release, draft, run, damaged=bool(self._damage))
+        finish(release, draft, run)
         return Outcome(release, True, *changes)
 
     def _keep_live(self, *, as_draft: bool) -> Outcome:
@@ -169,7 +184,7 @@ class Change:
             noted: Any = {name: dict(self.manifest)[name] for name in ("harvests", "held")}
             draft.live.manifest.update(noted)
             draft.note(draft.live.manifest)
-        finish(draft.live, draft, self.run, damaged=bool(self._damage))
+        finish(draft.live, draft, self.run)
         return Outcome(draft.live)
 
     def write(self, *, guarded: bool = False) -> ReleaseWriter:

@@ -197,7 +197,8 @@ def write_due_dumps(
         link_or_copy(release.site / DUMPS / first.name / dump_name(ALL, "ntriples"), linked)
         put_in_place(linked, patch)
     last, hours = release.dumps(), release.manifest["dump_hours"]
-    if damaged or not last["release"]:
+    is_withdrawn = "" < release.manifest["restored"] < last["release"] < release.name  # by rollback
+    if damaged or is_withdrawn or not last["release"]:
         write_dumps(release, site, workers, progress)
     elif last["release"] != release.name:
         age = datetime.now(UTC) - datetime.fromisoformat(last["created"])

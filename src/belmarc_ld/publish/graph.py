@@ -85,6 +85,15 @@ def patch_graph(last: Path, folder: Path, patch: GraphPatch) -> None:
         del store  # closes it, also while a traceback is kept
 
 
+def _patch_or_load(last: Release, release: Release, folder: Path, patch: GraphPatch) -> None:
+    """Patches the last store, or loads a new one if the patch runs into a corrupt block."""
+    try:
+        patch_graph(last.store_path, folder, patch)
+    except RuntimeError:  # which is how Oxigraph reports that
+        shutil.rmtree(folder)
+        load_graph(release, folder, 1)
+
+
 def _remove(store: Store, quad: Quad) -> None:
     if not isinstance(quad.object, BlankNode):
         store.remove(quad)
@@ -121,7 +130,7 @@ class GraphWriter:
             if patched <= MOST_PATCHED_SHARE * live.triple_count:
                 logger.info("The triple store is patched with %d triples", self._triples)
                 release.manifest["patched_triples"] = patched
-                return workers.submit(patch_graph, live.store_path, self._folder, self._patch)
+                return workers.submit(_patch_or_load, live, release, self._folder, self._patch)
         if release.triple_count > _BATCH_TRIPLES[0]:
             workers.start()
         return workers.submit(load_graph, release, self._folder, workers.count)

@@ -18,7 +18,7 @@ from belmarc_ld.store import migration
 from belmarc_ld.store.damage import noted_damage
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.manifest import RECOVERY, Manifest
-from belmarc_ld.store.release import Release
+from belmarc_ld.store.release import GRAPH, Release
 from belmarc_ld.store.schema import PRIVATE, PUBLIC, READ_ERRORS, DamagedError, file_of
 from belmarc_ld.store.site import STAND_INS, Site, latest_manifest
 from belmarc_ld.store.sources import rescue_sources
@@ -106,6 +106,8 @@ def _survey(site: Site) -> tuple[Manifest | None, Manifest | None, str]:
         private and all(public.get(key) == private.get(key) for key in ("name", "created"))
     ):
         return public, None, PRIVATE
+    if not public and any(path.name > "000001" for path in (site.path / GRAPH).glob("[0-9]*")):
+        return None, None, PUBLIC  # both are lost, and a new site would forget their URIs
     # With no release, both are missing, or are what a first build left when it was stopped.
     return public, private, next((file for file in (PUBLIC, PRIVATE) if file not in found), "")
 

@@ -50,7 +50,7 @@ def restore(folder: Path, settings: Settings, observers: Observers) -> Outcome:
                 manifest = change.manifest
                 manifest["harvests"], manifest["newest"] = saved["harvests"], saved["newest"]
                 if is_empty:  # nothing tells how far the mirrors of the lost site had come
-                    manifest["history_from"], change.is_whole = draft.name, True
+                    change.start_feed_anew()
                 change.propose(_restored_sources(change, db))
                 return change.publish()
 

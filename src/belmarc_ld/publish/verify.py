@@ -17,8 +17,7 @@ from belmarc_ld.records.progress import Progress
 from belmarc_ld.settings import Settings
 from belmarc_ld.store.damage import DAMAGE_NOTE, ROWS, find_damage
 from belmarc_ld.store.databases import column
-from belmarc_ld.store.feed import PATCHES, patch_name
-from belmarc_ld.store.release import CHANGES, GRAPH, Release
+from belmarc_ld.store.release import GRAPH, Release
 from belmarc_ld.store.schema import PRIVATE, PUBLIC, READ_ERRORS, NewerFormatError, connect, file_of
 from belmarc_ld.store.site import Site, make_readable
 
@@ -48,11 +47,13 @@ def verify(settings: Settings, progress: Progress) -> dict[str, str]:
 
 def damaged_files(site: Site) -> dict[str, str]:
     """Says what is wrong with each file of a site, and writes nothing."""
-    has_private = file_of(site.path, PRIVATE).exists()  # a public copy has not
-    if damage := dict(_damaged_databases(site.path, [PUBLIC, *[PRIVATE] * has_private])):
+    # A public copy has no private file, and no build has ever given it a write-ahead log.
+    is_whole = any(site.path.glob(f"{PRIVATE}.sqlite")) or any(site.path.glob("*.sqlite-wal"))
+    damage = dict(_damaged_databases(site.path, [PUBLIC, PRIVATE] if is_whole else [PUBLIC]))
+    if damage:
         return damage
     release = site.current()
-    damage = find_damage(release, thorough=True) | dict(_missing_patches(release))
+    damage = find_damage(release, thorough=True)
     if not any(name.startswith(GRAPH) for name in damage):
         damage.update(_damaged_graph(release))
     return damage
@@ -60,6 +61,9 @@ def damaged_files(site: Site) -> dict[str, str]:
 
 def _damaged_databases(folder: Path, files: list[str]) -> Iterator[tuple[str, str]]:
     for file in files:
+        if not file_of(folder, file).exists():
+            yield file_of(folder, file).name, "is missing"
+            continue
         try:
             with closing(connect(folder, file)) as db:
                 [answer] = column(db, f"PRAGMA {file}.integrity_check(1)")
@@ -69,13 +73,6 @@ def _damaged_databases(folder: Path, files: list[str]) -> Iterator[tuple[str, st
             answer = "it cannot be opened"
         if answer != "ok":
             yield file_of(folder, file).name, f"is corrupt ({' '.join(answer.split())})"
-
-
-def _missing_patches(release: Release) -> Iterator[tuple[str, str]]:
-    for number in column(release.database(), "SELECT DISTINCT release FROM page"):
-        for name in (f"{CHANGES}/{patch_name(f'{number:06d}', patch)}" for patch in PATCHES):
-            if not (release.site / name).exists():
-                yield name, "is missing"
 
 
 def _damaged_graph(release: Release) -> Iterator[tuple[str, str]]:

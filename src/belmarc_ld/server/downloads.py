@@ -53,8 +53,9 @@ def latest(name: str) -> Response:
 def of_release(number: str, name: str) -> Response:
     """Serves a download of a numbered release, which never changes."""
     release = context.release()
-    if not (number.isascii() and number.isdigit() and len(number) == len(release.name)):
+    if not (number.isascii() and number.isdigit() and len(number) <= len(release.name)):
         raise NotFound
+    number = number.zfill(len(release.name))
     if number in release.manifest["withdrawn_dumps"]:
         abort(410, f"The dumps of release {number} are withdrawn. The latest are at {DUMPS}/.")
     listed = release.dumps(number)
@@ -71,6 +72,8 @@ def _dump(listed: DumpList, name: str, max_age: int | None) -> Response:
         return Response(sums, mimetype="text/plain")
     dump = next((one for one in listed["dumps"] if one["name"] == name), None) or abort(404)
     path = context.release().site / DUMPS / listed["release"] / name
+    if not path.exists():
+        raise ServiceUnavailable("That file is lost.", retry_after=3600)
     if name.endswith(".gz"):
         return send_gzip(path, dump["sha256"], max_age)
     return send_file(path, dump["media_type"], etag=dump["sha256"], max_age=max_age)

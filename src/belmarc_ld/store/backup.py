@@ -6,7 +6,8 @@ import tempfile
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from belmarc_ld.errors import ResourceError, SettingsError
+from belmarc_ld.errors import ResourceError, SettingsError, SiteError
+from belmarc_ld.store.damage import find_damage
 from belmarc_ld.store.draft import take_back
 from belmarc_ld.store.release import CHANGES, DUMPS, GRAPH, Release
 from belmarc_ld.store.schema import PRIVATE, PUBLIC, connect, file_of
@@ -41,6 +42,12 @@ def back_up(site: Site, target: Path, *, public: bool) -> Release:
             _copy_files(release, copy)
             for file, db in zip(files, sources, strict=True):
                 _copy_database(db, file, release.number, Path(scratch), copy)
+            if damage := find_damage(Release(copy, release.manifest), thorough=True):
+                problems = "; ".join(f"{part} {problem}" for part, problem in damage.items())
+                raise SiteError(
+                    f"{site.path} is damaged ({problems}), and no backup is made. To mend it, run "
+                    "`belmarc-ld verify`, and then build"
+                )
             copy.replace(target)
     except (OSError, sqlite3.OperationalError) as error:
         raise ResourceError(f"cannot back {site.path} up into {target}: {error}") from error

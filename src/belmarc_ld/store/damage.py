@@ -1,14 +1,19 @@
 """Checks that the files of a live release are there and can be read."""
 
+import gzip
 import hashlib
 import json
+import zlib
+from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
 from isal import isal_zlib
 
-from belmarc_ld.store.manifest import DumpList
-from belmarc_ld.store.release import DUMPS, GRAPH, Release
+from belmarc_ld.store.databases import column
+from belmarc_ld.store.feed import PATCHES, patch_name
+from belmarc_ld.store.manifest import DumpList, manifest_of
+from belmarc_ld.store.release import CHANGES, DUMPS, GRAPH, Release
 from belmarc_ld.store.schema import PUBLIC, READ_ERRORS, connect, file_of
 
 DAMAGE_NOTE = "damage.json"  # what `verify` has found, until a build has mended it
@@ -29,10 +34,16 @@ def find_damage(release: Release, *, thorough: bool = False) -> dict[str, str]:
     A thorough check compares their checksums too.
     """
     damage = noted_damage(release.site)
-    damage.update(damaged_dumps(release.site, release.dumps(), thorough=thorough))
+    for name in {*release.manifest["kept"], release.dumps()["release"]}:
+        damage.update(damaged_dumps(release.site, release.dumps(name), thorough=thorough))
     try:
         with closing(connect(release.site, PUBLIC, release.number)) as db:
             db.execute("SELECT * FROM document WHERE path = ?", (release.manifest["example"],))
+            dumped = manifest_of(db, release.number).get("dumped", "")
+            announced = column(db, "SELECT DISTINCT release FROM page")
+        if release.dumps()["release"] < dumped:
+            damage[f"{DUMPS}/{dumped}"] = "is missing"
+        damage.update(_damaged_patches(release, announced, bool(dumped), thorough))
     except READ_ERRORS:
         damage[file_of(Path(), PUBLIC).name] = "cannot be read"
     for name, (size, crc) in release.manifest["graph"].items():
@@ -52,6 +63,30 @@ def damaged_dumps(site: Path, listed: DumpList, *, thorough: bool = False) -> di
         if problem:
             damage[name] = problem
     return damage
+
+
+def _damaged_patches(
+    release: Release, numbers: list[int], is_dumped: bool, thorough: bool
+) -> Iterator[tuple[str, str]]:
+    """Checks the feed's files. The first is a dump, so it is not there until a build has ended."""
+    folder, first = release.site / CHANGES, patch_name(release.manifest["history_from"], "added")
+    present = {path.name for path in folder.glob("*")}
+    for name in (patch_name(f"{number:06d}", patch) for number in numbers for patch in PATCHES):
+        if name not in present:
+            if is_dumped or name != first:
+                yield f"{CHANGES}/{name}", "is missing"
+        elif thorough and not _is_whole_gzip(folder / name):
+            yield f"{CHANGES}/{name}", "is corrupt"
+
+
+def _is_whole_gzip(path: Path) -> bool:
+    try:
+        with gzip.open(path) as file:
+            while file.read(1 << 20):
+                pass
+    except (OSError, EOFError, zlib.error):
+        return False
+    return path.stat().st_size > 0
 
 
 def crc_of(path: Path) -> int:

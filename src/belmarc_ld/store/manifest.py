@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from hashlib import blake2b
-from typing import Any, NamedTuple, TypedDict
+from typing import Any, NamedTuple, NotRequired, TypedDict
 
 from belmarc_ld.mapping.rdf.formats import FORMATS
 from belmarc_ld.mapping.rdf.turtle import fingerprint
@@ -140,6 +140,7 @@ class Manifest(TypedDict):
     example: str  # the path of a heading
     graph: dict[str, list[int]]  # the size and the CRC-32 of each file of the triple store
     patched_triples: int  # since that was last loaded
+    dumped: NotRequired[str]  # once its build has ended: the release whose dumps it serves
 
 
 def manifest_of(db: sqlite3.Connection, number: int, table: str = "release") -> Manifest:

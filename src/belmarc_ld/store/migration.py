@@ -186,7 +186,7 @@ def _import_release(draft: Draft, folder: Path, is_current: bool, kept: int) -> 
         note = json.loads((folder.parent.parent / _HARVESTS).read_bytes())
         if note["release"] == [draft.name, old["created"]]:
             merged["harvests"] = note["harvests"]
-    manifest: Any = {name: merged[name] for name in Manifest.__annotations__}
+    manifest: Any = {name: merged[name] for name in sorted(Manifest.__required_keys__)}
     listed = DumpList(
         release=draft.name, created=old["created"], dumps=old["dumps"], linksets=linksets
     )

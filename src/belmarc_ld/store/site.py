@@ -16,7 +16,7 @@ from typing import Any
 from belmarc_ld.errors import ReleaseRefusedError, ResourceError, SiteError
 from belmarc_ld.store.manifest import RECOVERY, Manifest, last_manifest, manifest_of
 from belmarc_ld.store.release import Release
-from belmarc_ld.store.schema import PUBLIC, DamagedError, connect, file_of, is_damage
+from belmarc_ld.store.schema import PRIVATE, PUBLIC, DamagedError, connect, file_of, is_damage
 
 # By the folder of a site that this process may not bring up to date: a copy that it has.
 STAND_INS: dict[Path, "Site"] = {}
@@ -43,6 +43,8 @@ class Site:
         """Returns the live release."""
         if release := self.current_if_any():
             return release
+        if file_of(self.path, PRIVATE).exists() and not file_of(self.path, PUBLIC).exists():
+            raise SiteError(f"{file_of(self.path, PUBLIC)} is missing. {RECOVERY}")
         raise SiteError(f"{self.path} has no release; make one with: belmarc-ld build FILE")
 
     def current_if_any(self) -> Release | None:
