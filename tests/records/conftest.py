@@ -16,8 +16,7 @@ def check_contract(reading):
     """What every reading promises, whatever the input."""
     rules = [all_rules()[fault.code] for fault in reading.findings]
     for rule, fault in zip(rules, reading.findings, strict=True):
-        for message in rule.text.translations().values():
-            message.format_map(fault.details)  # fails on a detail that the fault lacks
+        rule.text.text.format_map(fault.details)  # fails on a detail that the fault lacks
     assert sum(rule.severity == "error" for rule in rules) == (reading.record is None)
     if reading.record:
         assert len(reading.record.leader) == 24

@@ -23,3 +23,9 @@ def test_the_manual_names_only_rules_that_exist():
     named = set(re.findall(r"`([a-z][a-z0-9]+(?:-[a-z]+)+)`", manual)) - {"yaz-marcdump"}
     assert named
     assert named <= {rule.code for rule in RULES}
+
+
+def test_a_place_is_worded_in_each_language():
+    rule = all_rules()["record-cut-off"]
+    for language, place in (("en", "line 31"), ("be", "радок 31"), ("ru", "строка 31")):
+        assert place in rule.message({"place_en": "line 31"}, language)

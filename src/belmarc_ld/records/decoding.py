@@ -123,15 +123,11 @@ def _as_typed(tag: str, typed: _Subfield, read: _Subfield, blank: str) -> _Subfi
 
 
 def _placed(finding: RawFinding, raw: RawRecord) -> RawFinding:
-    """Messages are in three languages, so each gets the place in its own words."""
-    words = ("байт", "байт", "byte") if raw.container == "iso2709" else ("радок", "строка", "line")
+    """Adds the record's place, as "line 31", whose word the rule registry translates."""
+    unit = "byte" if raw.container == "iso2709" else "line"
     if isinstance(raw.data, ParsedRecord):
-        words = ("запіс", "запись", "record")
-    places = {
-        f"place_{language}": f"{word} {raw.place}"
-        for language, word in zip(("be", "ru", "en"), words, strict=True)
-    }
-    return finding._replace(details={**finding.details, **places})
+        unit = "record"
+    return finding._replace(details={**finding.details, "place_en": f"{unit} {raw.place}"})
 
 
 def _identifier(raw: RawRecord, parsed: ParsedRecord | None) -> str:

@@ -38,6 +38,11 @@ REMARKS = {
     "approved": Message("hold", "The change was approved, and is published."),
     "rejected": Message("hold", "The change was rejected, and is not published."),
 }
+_UNITS = {
+    "byte": Message("place", "byte"),
+    "line": Message("place", "line"),
+    "record": Message("place", "record"),
+}
 _SAMPLES = {
     "100": Message("sample", "It has the general data, as in 100 ##$a20260115abely50######ca0"),
     "152": Message("sample", "It names the rules or the vocabulary, as in 152 ##$aRCR$bDVNLB"),
@@ -91,6 +96,9 @@ class Rule:
         """Words a finding of this rule in a language."""
         places = _places(details.get("dialect", ""))
         text = self.text.translate(language)
+        if "place_en" in details:
+            unit, number = details["place_en"].split()
+            places = places | {f"place_{language}": f"{_UNITS[unit].translate(language)} {number}"}
         if remark := REMARKS.get(details.get("hold") or details.get("remark", "")):
             text += f" {remark.translate(language)}"
         if self.code == "missing-field" and (sample := _SAMPLES.get(details.get("tag", ""))):
