@@ -6,7 +6,7 @@ from rdflib import DCTERMS
 
 import belmarc_ld
 from belmarc_ld import InputError, Settings, SiteError
-from belmarc_ld.cli import releases as commands
+from belmarc_ld.cli import commands
 from belmarc_ld.mapping.erasure import Erasures, marks_of
 from belmarc_ld.publish import apply
 from belmarc_ld.store.backup import back_up

@@ -8,7 +8,7 @@ from rdflib import OWL, URIRef
 
 import belmarc_ld
 from belmarc_ld import BelmarcError, ReleaseRefusedError, SettingsError
-from belmarc_ld.cli import harvest as harvest_command
+from belmarc_ld.cli import commands
 from belmarc_ld.publish import harvest as harvesting
 from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, published, topic
@@ -231,7 +231,7 @@ def test_the_command_says_what_changed_and_keeps_no_secret(provider, tmp_path):
     url = provider.url.replace("//", "//me:SECRET@") + "?key=SECRET"
 
     def run(*more):
-        return CliRunner().invoke(harvest_command.command, [url, "--site", str(tmp_path), *more])
+        return CliRunner().invoke(commands.harvest, [url, "--site", str(tmp_path), *more])
 
     assert "Headings: 5 created, 0 updated, 0 deprecated." in run().stderr
     assert "Nothing has changed" in run().stderr

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 import belmarc_ld
 from belmarc_ld import Settings, SettingsError
-from belmarc_ld.cli import build as build_command
+from belmarc_ld.cli import commands
 from belmarc_ld.publish import remembered
 from belmarc_ld.store.site import Site
 from tests.examples import BASE, built, dumped, record, saved, topic
@@ -30,7 +30,7 @@ FOREST = record("1", "250 ##$aЛЕС", "686 ##$a68$2rugasnti")
 
 def run_build(site, *records, flags=()):
     with saved(*records) as path:
-        return CliRunner().invoke(build_command.command, [str(path), "--site", str(site), *flags])
+        return CliRunner().invoke(commands.build, [str(path), "--site", str(site), *flags])
 
 
 def files(folder, caption="Сельское хозяйство", target="Q4421"):

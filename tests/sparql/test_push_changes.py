@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 import belmarc_ld
-from belmarc_ld.cli import push as command
+from belmarc_ld.cli import commands
 from belmarc_ld.publish.push import GraphStore
 from belmarc_ld.store.site import Site
 from tests.examples import MADS, built, record, topic
@@ -27,7 +27,7 @@ def graph():
 def push(tmp_path, graph):
     def push(peer, *flags):
         arguments = [peer.store_url, "--site", str(tmp_path), "--sparql-graph", graph, *flags]
-        said = CliRunner().invoke(command.command, arguments, catch_exceptions=False).stderr
+        said = CliRunner().invoke(commands.push, arguments, catch_exceptions=False).stderr
         with closing(GraphStore(peer.store_url)) as store:
             assert store.count(graph) == Site(tmp_path).current().triple_count
         return "changed triples" in said

@@ -10,7 +10,7 @@ from dataclasses import replace
 import pytest
 from click.testing import CliRunner
 
-from belmarc_ld.cli import push as command
+from belmarc_ld.cli import commands
 from belmarc_ld.publish.push import GraphStore, push
 from belmarc_ld.store.site import Site
 from tests.examples import built, topic
@@ -99,7 +99,7 @@ def test_a_push_of_changes_that_dies(pool, peer, site, tmp_path, monkeypatch):
     def pushed(*labels):
         built(tmp_path / "site", *(topic(str(n), label) for n, label in enumerate(labels)))
         arguments = [peer.store_url, "--site", str(tmp_path / "site"), "--sparql-graph", site.graph]
-        return CliRunner().invoke(command.command, arguments).stderr
+        return CliRunner().invoke(commands.push, arguments).stderr
 
     pushed("ЛЕС")
     assert "changed triples" in pushed("ЛЕС", "ЛУГ")

@@ -8,7 +8,7 @@ from urllib.parse import quote
 import pytest
 from click.testing import CliRunner
 
-from belmarc_ld.cli import harvest, link, push, query
+from belmarc_ld.cli.commands import harvest, link, push, query
 from belmarc_ld.errors import BelmarcError
 from belmarc_ld.sparql.job import QueryJob
 from tests.sparql import peers
@@ -60,13 +60,13 @@ REPLIES = [
 def test_a_command_that_fails(demo_site, tmp_path, mock, caplog, monkeypatch, name, place):
     monkeypatch.setattr("time.sleep", lambda seconds: None)
     caplog.set_level("DEBUG")
-    module, arguments = COMMANDS[name]
+    command, arguments = COMMANDS[name]
     url = place.format(host=f"127.0.0.1:{mock.server_port}")
     arguments = [url if one == "URL" else one for one in arguments]
-    arguments += ["--site", str(tmp_path / "site" if module is harvest else demo_site)]
-    arguments += ["-o", str(tmp_path / "out.sssom.tsv")] * (module is link)
+    arguments += ["--site", str(tmp_path / "site" if command is harvest else demo_site)]
+    arguments += ["-o", str(tmp_path / "out.sssom.tsv")] * (command is link)
     for mock.reply in REPLIES:
-        result = CliRunner().invoke(module.command, arguments)
+        result = CliRunner().invoke(command, arguments)
         assert isinstance(result.exception, BelmarcError)
         said = result.output + caplog.text + "".join(traceback.format_exception(result.exception))
         assert "cret" not in said.replace("test_secrets", "").replace("secrets.", "")
@@ -79,7 +79,7 @@ def test_the_links_that_are_written(demo_site, tmp_path, mock):
     mock.reply = Reply(json.dumps({"results": {"bindings": []}}).encode())
     url, output = PLACES[0].format(host=f"127.0.0.1:{mock.server_port}"), tmp_path / "o.sssom.tsv"
     arguments = [url if one == "URL" else one for one in COMMANDS["link"][1]]
-    CliRunner().invoke(link.command, [*arguments, "--site", str(demo_site), "-o", str(output)])
+    CliRunner().invoke(link, [*arguments, "--site", str(demo_site), "-o", str(output)])
     assert f"{mock.root}***/sparql" in output.read_text()
     assert "cret" not in output.read_text()
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from belmarc_ld.cli import build, harvest, link, push, query, records, releases, serve
+from belmarc_ld.cli import commands
 from belmarc_ld.cli.console import say, set_verbosity
 from belmarc_ld.cli.options import verbosity_options
 from belmarc_ld.errors import BelmarcError
@@ -48,11 +48,5 @@ def main() -> None:
         gc.set_threshold(GC_THRESHOLD)
 
 
-# In the order of --help.
-for _command in (
-    *(records.convert, records.check, records.repair, build.command, harvest.command),
-    *(serve.command, query.command, releases.releases, push.command, link.command),
-    *(releases.diff, releases.publish, releases.approve, releases.rollback, releases.forget),
-    *(releases.move, releases.verify, releases.backup, releases.restore, releases.migrate),
-):
+for _command in commands.IN_ORDER:
     main.add_command(_command)
