@@ -13,12 +13,12 @@ from belmarc_ld.mapping.reading import read_record, split_input
 from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.publish.entries import Entry, map_entry
 from belmarc_ld.publish.holds import Evidence, other_thing
-from belmarc_ld.publish.rows import MappingOptions
+from belmarc_ld.publish.work_rows import MappingOptions
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.records.raw import RawRecord
 from belmarc_ld.store.packing import unpack_description
 from belmarc_ld.store.schema import SourceRow
-from belmarc_ld.store.tables import Rows
+from belmarc_ld.store.work_database import Rows
 from benchmarks.measuring import Table
 from tests.needs import shared
 

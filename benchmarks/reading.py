@@ -23,7 +23,7 @@ from belmarc_ld.mapping.reading import read_record
 from belmarc_ld.records.interop import to_pymarc
 from belmarc_ld.records.model import Record
 from belmarc_ld.records.raw import RawRecord
-from belmarc_ld.records.reader import split_records
+from belmarc_ld.records.splitting import split_records
 from benchmarks.generator import records, write_iso2709, write_marcxml
 
 DISTINCT = 5000  # records that are generated; a file repeats them, as no reader remembers any

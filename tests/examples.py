@@ -13,7 +13,7 @@ from belmarc_ld.mapping.coverage import FieldAccount, Ledger
 from belmarc_ld.mapping.privacy import Privacy, public_form
 from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.publish.entries import map_public
-from belmarc_ld.publish.rows import MappingOptions
+from belmarc_ld.publish.work_rows import MappingOptions
 from belmarc_ld.store.site import Site
 
 BASE = "http://example.org/"

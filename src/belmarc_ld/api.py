@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
     from belmarc_ld.publish.apply import Outcome
     from belmarc_ld.publish.run import Run
-    from belmarc_ld.records.reader import Source
+    from belmarc_ld.records.splitting import Source
 
 Sources: TypeAlias = "Source | Iterable[Source]"
 OnChecked: TypeAlias = "Callable[[Run], object]"

@@ -7,8 +7,8 @@ from rdflib import DCAT, DCTERMS, RDFS, SKOS, Literal, URIRef
 
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.uris import Naming
-from belmarc_ld.store.resources import Ingredients, Neighbour, resource_of, surroundings
-from belmarc_ld.store.uris import Uris
+from belmarc_ld.store.minted_uris import Uris
+from belmarc_ld.store.resources import Neighbour, ResourceRow, resource_of, surroundings
 from tests.examples import AUTH, BASE, MADS, SCHEMA, converted, pairs, record, topic
 from tests.marc21.examples import marc21
 from tests.rules.bibliographic.samples import book
@@ -104,7 +104,7 @@ def test_a_cited_heading_is_served_with_those_who_cite_it():
         Neighbour(Relation.SUBJECT, "work/2", 1, "work", "Кніга", "", 1),
         Neighbour(Relation.RELATED, "auth/3", 1, "cited", "ГАЙ", "be"),
     )
-    made = Ingredients(7, None, "auth/7", "cited", 1, "x", "БОР", "be", 0, neighbours, (), ())
+    made = ResourceRow(7, None, "auth/7", "cited", 1, "x", "БОР", "be", 0, neighbours, (), ())
     resource = resource_of(made, Uris(Naming(BASE)))
     assert (resource.path, *resource[4:9]) == ("auth/7", 7, "cited", True, "x", neighbours)
     assert surroundings(resource, Uris(Naming(BASE))).replace(BASE, "").splitlines() == [

@@ -11,11 +11,11 @@ from belmarc_ld.mapping.private_fields import is_private_address
 from belmarc_ld.mapping.text.collation import sort_key
 from belmarc_ld.mapping.text.normalising import heading_key
 from belmarc_ld.mapping.uris import Naming, path_of
-from belmarc_ld.publish.rows import MappingOptions, load_authority, load_bib_record
+from belmarc_ld.publish.work_rows import MappingOptions, load_authority, load_bib_record
 from belmarc_ld.settings import LANGUAGES, Settings
 from belmarc_ld.store.code_resources import CodeResources, Credits
 from belmarc_ld.store.packing import pack, to_json, unpack_record
-from belmarc_ld.store.tables import AliasRank, HeadingRow, LabelRow, LinkRow, Rows
+from belmarc_ld.store.work_database import AliasRank, HeadingRow, LabelRow, LinkRow, Rows
 from tests.examples import BASE, record
 from tests.mapping.accounts import mapped
 from tests.marc21.examples import marc21

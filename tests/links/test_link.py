@@ -13,8 +13,8 @@ from click.testing import CliRunner
 from belmarc_ld import InputError, Settings, SettingsError
 from belmarc_ld.cli import main
 from belmarc_ld.links.outside.http_client import HttpClient, HttpError
-from belmarc_ld.links.outside.proposals import endpoint as collecting
-from belmarc_ld.links.outside.proposals.endpoint import link_by_endpoint
+from belmarc_ld.links.outside.proposals import collecting as collecting
+from belmarc_ld.links.outside.proposals.collecting import link_by_endpoint
 from belmarc_ld.links.outside.proposals.reconciling import (
     TYPE_NAMES,
     link_by_reconciling,

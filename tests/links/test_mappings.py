@@ -10,9 +10,9 @@ from belmarc_ld import Settings, SettingsError
 from belmarc_ld.links.outside.sssom.reading import open_sssom, read_mappings
 from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.shapes.engines import validate
+from belmarc_ld.store.minted_uris import Uris
 from belmarc_ld.store.site import Site
-from belmarc_ld.store.tables import AliasRank
-from belmarc_ld.store.uris import Uris
+from belmarc_ld.store.work_database import AliasRank
 from tests.examples import AUTH, BASE, MADS, built, converted, published, record, topic
 from tests.links.files import EX, HEAD, WD, outside, person, sssom
 

@@ -16,12 +16,11 @@ from belmarc_ld.links.targets import resolve_targets
 from belmarc_ld.mapping.privacy import Privacy
 from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.publish.entries import Batch, Entry, load_batch
-from belmarc_ld.publish.rows import MappingOptions
 from belmarc_ld.publish.run import open_run
+from belmarc_ld.publish.work_rows import MappingOptions
 from belmarc_ld.records.model import Reading
 from belmarc_ld.store.resources import resources
-from belmarc_ld.store.tables import Rows
-from belmarc_ld.store.work_database import WorkDatabase
+from belmarc_ld.store.work_database import Rows, WorkDatabase
 from tests.examples import BASE, accounted, converted, public_record, record, saved, topic
 from tests.needs import ROOT, shared
 from tests.records.reading import read

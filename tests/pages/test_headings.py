@@ -3,7 +3,7 @@
 import pytest
 
 from belmarc_ld.mapping.rdf.properties import PROPERTIES, Section
-from belmarc_ld.store.documents import Document
+from belmarc_ld.store.index import Document
 from belmarc_ld.translations import Message
 from tests.pages.visiting import BASE, publish, record, text
 

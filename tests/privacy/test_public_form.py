@@ -7,10 +7,12 @@ from datetime import date
 import pyoxigraph
 import pytest
 from click.testing import CliRunner
+from hypothesis import given, settings, strategies
 from rdflib import SKOS, Literal
 
 import belmarc_ld
 from belmarc_ld.cli import main
+from belmarc_ld.mapping import private_fields
 from belmarc_ld.mapping.privacy import Privacy, public_form
 from tests.examples import AUTH, SCHEMA, converted, graph_of, record, saved
 from tests.needs import shared
@@ -318,3 +320,10 @@ def test_other_wordings_of_a_life_or_a_contact(field, title):
 def test_a_local_field_ahead_of_the_heading_does_not_hide_that_it_names_a_person():
     assert is_protected("299 ##$aЧарнавік", LIVING)
     assert is_protected("199 ##$aDraft", "100 1#$aExample, Ann,$d1984-", in_marc21=True)
+
+
+@settings(max_examples=300, derandomize=True, deadline=None)
+@given(strategies.data())
+def test_the_quick_search_for_contacts_passes_whatever_the_full_one_finds(data):
+    for search in (private_fields.CONTACT_LINK, private_fields._CONTACT_TEXT):
+        assert private_fields.has_contact(data.draw(strategies.from_regex(search.__self__)))

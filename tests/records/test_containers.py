@@ -10,7 +10,7 @@ import pytest
 from belmarc_ld.errors import InputError
 from belmarc_ld.mapping.reading import read_record
 from belmarc_ld.records.interop import from_pymarc, to_pymarc
-from belmarc_ld.records.reader import split_records
+from belmarc_ld.records.splitting import split_records
 from tests import needs
 from tests.records import synthetic
 from tests.records.reading import read

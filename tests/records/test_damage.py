@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from belmarc_ld.errors import InputError
 from belmarc_ld.mapping.reading import read_record
 from belmarc_ld.records import limits
-from belmarc_ld.records.decoding import CONTAINERS
+from belmarc_ld.records.containers import CONTAINERS
 from belmarc_ld.records.raw import RawRecord
 from tests.records import synthetic
 from tests.records.conftest import check_contract

@@ -6,9 +6,9 @@ import pytest
 
 from belmarc_ld.errors import InputError
 from belmarc_ld.mapping.reading import split_input
-from belmarc_ld.records.envelopes import Envelope
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.raw import INCOMPLETE
+from belmarc_ld.records.responses import Envelope
 from tests.needs import shared
 from tests.records import synthetic
 from tests.records.synthetic import RUSSIAN, TEXT_FORMS, field, iso2709, marcxml, record

@@ -13,7 +13,7 @@ import pytest
 from belmarc_ld.errors import InputError
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
-from belmarc_ld.records.reader import split_records
+from belmarc_ld.records.splitting import split_records
 from tests.records.reading import read
 from tests.records.synthetic import RUSSIAN, collection, field, iso2709, oai, record
 

@@ -16,7 +16,7 @@ from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.settings import Settings
 from belmarc_ld.shapes.reports import write_report
 from belmarc_ld.shapes.rules.registry import Rule
-from belmarc_ld.store.tables import FindingRow
+from belmarc_ld.store.work_database import FindingRow
 from tests.needs import program
 from tests.rules.cataloguing import graph, record, written
 from tests.running import command

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from belmarc_ld.settings import LANGUAGES, Settings
 from belmarc_ld.sparql.examples import examples
-from belmarc_ld.sparql.formats import formats_for
-from belmarc_ld.sparql.job import QueryJob, ReleaseSource
+from belmarc_ld.sparql.job import QueryJob, ReleaseSource, formats_for
 from belmarc_ld.sparql.syntax import query_form
 from belmarc_ld.store.site import Site
 from tests.sparql.asking import BASE, invoked

@@ -42,7 +42,7 @@ from belmarc_ld.errors import InputError, SettingsError, SiteError
 from belmarc_ld.records.files import check_writable, decode_text
 from belmarc_ld.records.findings import Finding
 from belmarc_ld.settings import Settings
-from belmarc_ld.sparql.formats import GRAPH_FORMATS, GRAPH_FORMS, JSON, RESULT_FORMATS, formats_for
+from belmarc_ld.sparql.job import GRAPH_FORMATS, GRAPH_FORMS, JSON, RESULT_FORMATS, formats_for
 from belmarc_ld.translations import SOURCE_LANGUAGE
 
 if TYPE_CHECKING:
@@ -282,7 +282,7 @@ def _address(host: str, port: int) -> str:
 @settings_options("site", "sparql", "contact")
 def query(query: str, endpoint: str | None, to: str | None, settings: Settings) -> None:
     """Run a SPARQL query. QUERY is its text, a file that holds it, or - for stdin."""
-    from belmarc_ld.links.outside.endpoints import endpoint_url
+    from belmarc_ld.links.outside.urls import endpoint_url
     from belmarc_ld.sparql.guards import screen_query
     from belmarc_ld.sparql.job import EndpointSource, QueryJob, ReleaseSource
     from belmarc_ld.sparql.pool import Pool
@@ -440,7 +440,7 @@ def link(
     stops, the same command goes on from where it was.
     """
     from belmarc_ld.links.outside.http_client import HttpClient, user_agent
-    from belmarc_ld.links.outside.proposals.endpoint import link_by_endpoint
+    from belmarc_ld.links.outside.proposals.collecting import link_by_endpoint
     from belmarc_ld.links.outside.proposals.output import Review
     from belmarc_ld.links.outside.proposals.reconciling import link_by_reconciling
     from belmarc_ld.search.duplicates import list_duplicates

@@ -1,14 +1,17 @@
 """Turns resolved links into published ones: both directions, less what would break SKOS.
 
-Each such link is also a dcat:Relationship, which names the target with dct:relation. A target that
-is known by its name alone gets no URI, so its link has only a dct:title and the roles.
+The successors of deleted headings and the top concepts of schemes follow from them.
+
+A link with words or roles is also a dcat:Relationship, which names the target with dct:relation. A
+target that is known by its name alone gets no URI, so its link has only a dct:title and the roles.
 """
 
 import json
+import sqlite3
 from collections.abc import Callable
 from itertools import permutations, product
 
-from belmarc_ld.links.agreement import may_be_one_kind
+from belmarc_ld.links.agreement import are_other_kinds, may_be_one_kind
 from belmarc_ld.links.hierarchy import Hierarchy, groups
 from belmarc_ld.links.matches import settle_outside_links
 from belmarc_ld.links.queries import (
@@ -20,8 +23,6 @@ from belmarc_ld.links.queries import (
     sql_case,
     sql_pairs,
 )
-from belmarc_ld.links.successors import add_successors
-from belmarc_ld.links.top_concepts import mark_top_concepts
 from belmarc_ld.mapping.model import (
     AGENTS,
     ASSOCIATIVE_RELATIONS,
@@ -39,9 +40,10 @@ from belmarc_ld.mapping.model import (
 from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES
 from belmarc_ld.mapping.rdf.turtle import literal, pair_lines
 from belmarc_ld.mapping.text.collation import sort_key
+from belmarc_ld.mapping.uris import beside
+from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store.databases import insert, sql_list
-from belmarc_ld.store.tables import TABLES, Origin
-from belmarc_ld.store.work_database import WorkDatabase
+from belmarc_ld.store.work_database import TABLES, AliasRank, Origin, WorkDatabase
 
 _PERSONS, _KIN = frozenset({"person"}), frozenset({"person", "family"})
 _BODIES, _ANY = frozenset({"body", "meeting"}), frozenset(ENTITY_TYPES)
@@ -378,3 +380,115 @@ def _move_edges_of_cited(work_db: WorkDatabase) -> None:
                SELECT target, relation, source, skos FROM edge WHERE target >= ?""",
             (first,),
         )
+
+
+_NAMED_IN_A_LOOP = 10
+
+
+def settle_former_ids(work_db: WorkDatabase) -> None:
+    """Drops the former ids that cannot be meant, before any link is resolved by them.
+
+    A number that was the id of another kind of heading is another system's. And a heading in use
+    takes a former id away from a tombstone.
+    """
+    db = work_db.db
+    db.create_function("are_other_kinds", 2, are_other_kinds, deterministic=True)
+    db.create_function("beside", 2, beside, deterministic=True)
+    db.execute(
+        f"""CREATE TEMP TABLE foreign_id AS
+            SELECT a.rowid AS alias, a.row_id, '035' AS tag, -1 AS field_index, a.id,
+                   own.label AS heading, gone.label AS other
+            FROM alias a CROSS JOIN heading own ON own.row_id = a.row_id
+                         CROSS JOIN heading gone ON gone.path = beside(own.path, a.id)
+            WHERE rank = {AliasRank.FORMER} AND gone.deleted
+              AND are_other_kinds(own.entity_type, gone.entity_type)"""
+    )
+    work_db.report("foreign-former-id", "SELECT * FROM foreign_id")
+    claims = f"alias CROSS JOIN heading h USING (row_id) WHERE rank = {AliasRank.FORMER}"
+    db.execute("DELETE FROM alias WHERE rowid IN (SELECT alias FROM foreign_id)")
+    db.execute(
+        f"""DELETE FROM alias WHERE rowid IN (
+                SELECT alias.rowid FROM {claims} AND deleted AND (library, alias.id) IN (
+                    SELECT library, alias.id FROM {claims} AND NOT deleted))"""
+    )
+
+
+def add_successors(work_db: WorkDatabase) -> None:
+    """Adds edges from each deleted heading to the headings in use at the ends of its chains.
+
+    A step of a chain is stated by the deleted record, or by a record that has its id as a former
+    one. The steps themselves go into the table `successor`.
+    """
+    db = work_db.db
+    db.execute(
+        f"""INSERT INTO successor (source, target)
+            SELECT source, target FROM link
+                WHERE relation = {Relation.SUCCESSOR} AND target != source
+            UNION SELECT gone.row_id, alias.row_id FROM heading gone
+                CROSS JOIN alias ON alias.id = gone.id AND alias.rank = {AliasRank.FORMER}
+                CROSS JOIN heading heir ON heir.row_id = alias.row_id
+                WHERE gone.deleted AND gone.record_type != 'work' AND heir.library = gone.library"""
+    )
+    db.execute("CREATE INDEX successor_target ON successor (target)")
+    db.execute(
+        f"""WITH RECURSIVE chain (gone, heir) AS (
+                SELECT source, target FROM successor CROSS JOIN heading ON row_id = target
+                    WHERE NOT deleted
+                UNION SELECT source, heir FROM chain CROSS JOIN successor ON target = gone)
+            INSERT OR IGNORE INTO edge (source, relation, target)
+            SELECT gone, {Relation.SUCCESSOR}, heir FROM chain
+            UNION ALL SELECT source, {Relation.SEE_ALSO}, target FROM successor
+                WHERE source NOT IN (SELECT gone FROM chain)  -- a dead end or a loop"""
+    )
+    chains = Hierarchy(db.execute("SELECT source, target FROM successor"))
+    for loop in chains.strongly_connected_components():
+        members = sorted(map(work_db.heading, loop), key=lambda row: row.path)
+        ids = ", ".join(row.id for row in members[:_NAMED_IN_A_LOOP])
+        for row in members:
+            details = {"heading": row.label or row.id, "ids": ids}
+            work_db.add_finding(row, RawFinding("merge-loop", details))
+
+
+def mark_top_concepts(
+    db: sqlite3.Connection, edges: str = "edge", tops: str = "top", other_schemes: str = ""
+) -> None:
+    """Fills the table `tops` with the headings of a hierarchy that have no parent in their scheme.
+
+    A parent that is only cited, or is in another scheme, leads nobody to its children. A cycle
+    with nothing above it is entered at its first member by path. The table `other_schemes` gives
+    concepts a scheme beside their own.
+    """
+    db.execute(
+        """CREATE TEMP TABLE member (row_id INTEGER, scheme TEXT, PRIMARY KEY (row_id, scheme))
+           WITHOUT ROWID"""
+    )
+    db.execute(
+        f"""INSERT INTO member
+            SELECT row_id, scheme FROM heading WHERE record_type = 'authority' AND row_id IN (
+                SELECT source FROM {edges}
+                WHERE relation IN ({Relation.BROADER}, {Relation.NARROWER}))"""
+    )
+    if other_schemes:
+        db.execute(
+            f"""INSERT OR IGNORE INTO member SELECT row_id, scheme FROM {other_schemes}
+                WHERE row_id IN (SELECT row_id FROM member)"""
+        )
+    parents = f"""{edges} e CROSS JOIN member p
+                  WHERE (e.source, e.relation) = (m.row_id, {Relation.BROADER})
+                    AND (p.row_id, p.scheme) = (e.target, m.scheme)"""
+    add = f"INSERT INTO {tops} (row_id, scheme)"
+    db.execute(f"{add} SELECT * FROM member m WHERE NOT EXISTS (SELECT 1 FROM {parents})")
+    above_branches: dict[str, list[tuple[int, int]]] = {}  # a leaf is on no cycle
+    for scheme, child, parent in db.execute(
+        f"""SELECT m.scheme, m.row_id, p.row_id FROM member m CROSS JOIN {parents} AND EXISTS (
+                SELECT 1 FROM {edges} WHERE (source, relation) = (m.row_id, {Relation.NARROWER}))"""
+    ):
+        above_branches.setdefault(scheme, []).append((child, parent))
+    path = "SELECT path FROM heading WHERE row_id = ?"
+    for scheme, links in above_branches.items():
+        hierarchy = Hierarchy(links)
+        for cycle in map(set, hierarchy.strongly_connected_components()):
+            if all(cycle.issuperset(hierarchy.parents[row_id]) for row_id in cycle):
+                first = min(cycle, key=lambda row_id: db.execute(path, (row_id,)).fetchone())
+                db.execute(f"{add} VALUES (?, ?)", (first, scheme))
+    db.execute("DROP TABLE member")

@@ -16,8 +16,7 @@ from belmarc_ld.mapping.outside_ids import SOURCES, comparable_uri, names_concep
 from belmarc_ld.mapping.private_fields import is_private_address
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store.databases import sql_list
-from belmarc_ld.store.tables import AliasRank, Origin
-from belmarc_ld.store.work_database import WorkDatabase
+from belmarc_ld.store.work_database import AliasRank, Origin, WorkDatabase
 
 _TO_FIRST_NAME = (Relation.REAL_NAME, Relation.SECULAR_NAME, Relation.BIRTH_NAME)
 _CACHED_HEADINGS = 4096

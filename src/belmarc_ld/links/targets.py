@@ -27,8 +27,13 @@ from belmarc_ld.mapping.uris import (
 )
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store.databases import column, insert, sql_list
-from belmarc_ld.store.tables import LINKING_RANKS, AliasRank, HeadingRow, Origin
-from belmarc_ld.store.work_database import WorkDatabase
+from belmarc_ld.store.work_database import (
+    LINKING_RANKS,
+    AliasRank,
+    HeadingRow,
+    Origin,
+    WorkDatabase,
+)
 
 _SUBDIVISIONS = "subdivisions"
 # Names, and headings whose record names no vocabulary, serve every vocabulary.

@@ -8,20 +8,20 @@ from belmarc_ld.mapping.marc21 import repair as marc21_repair
 from belmarc_ld.mapping.model import Authority
 from belmarc_ld.mapping.unimarc import authority as unimarc
 from belmarc_ld.mapping.unimarc import repair as unimarc_repair
-from belmarc_ld.records.decoding import Repair
+from belmarc_ld.records.containers import Repair
 from belmarc_ld.records.model import Record
 
 
 class TagNames(NamedTuple):
-    """Names the places in a record that a message sends a cataloguer to."""
+    """Names the places in a record that a message sends a cataloguer to, as its placeholders."""
 
-    heading: str
-    variant: str
-    link: str
+    heading_field: str
+    variant_field: str
+    link_field: str
     link_id: str  # the subfield with the id of a link's target
-    relation: str  # the subfield that says what kind of link it is
-    successor: str  # where a deleted record names the heading that replaces it
-    vocabulary: str
+    relation_subfield: str  # the subfield that says what kind of link it is
+    successor_field: str  # where a deleted record names the heading that replaces it
+    vocabulary_field: str
 
 
 class Dialect(NamedTuple):

@@ -102,7 +102,7 @@ class Erasures:
         """
         if path in self.paths:
             return hidden_stub(path)
-        own = "200" if record.is_bibliographic else dialect_of(record).tags.heading[0]
+        own = "200" if record.is_bibliographic else dialect_of(record).tags.heading_field[0]
         gone = {link.field_index for link in links if self._is_named(link)}
         gone |= {at for at, one in enumerate(record.fields) if self._is_link(path, one, record)}
         headings = [one for one in record.fields if one.tag.startswith(own)]

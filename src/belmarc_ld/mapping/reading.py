@@ -12,11 +12,11 @@ from functools import partial
 from belmarc_ld.errors import InputError
 from belmarc_ld.mapping.dialect import DIALECTS, MARC21, UNIMARC
 from belmarc_ld.mapping.marc21.reader import compact_id
-from belmarc_ld.records.decoding import decode
+from belmarc_ld.records.containers import decode
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Reading, Record
 from belmarc_ld.records.raw import ParsedRecord, RawRecord, UnreadableError
-from belmarc_ld.records.reader import IRBIS_ADVICE, OTHER_FORMAT, Source, split_records
+from belmarc_ld.records.splitting import IRBIS_ADVICE, OTHER_FORMAT, Source, split_records
 
 # The kinds of MARC 21 record. All but the first are named by the finding that refuses them.
 _AUTHORITY = "authority"

@@ -39,7 +39,7 @@ from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.holds import APPROVED, count_waiting, read_holds, write_holds
 from belmarc_ld.store.release import CHANGES, DUMP_LIST, DUMPS, Release
 from belmarc_ld.store.schema import SourceRow
-from belmarc_ld.store.tables import MappingRow, MappingSetRow, Rows
+from belmarc_ld.store.work_database import MappingRow, MappingSetRow, Rows
 from belmarc_ld.translations import Message
 
 _WITHDRAWN = Message(

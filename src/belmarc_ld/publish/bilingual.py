@@ -7,8 +7,8 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from belmarc_ld.links.edges import mark_top_concepts
 from belmarc_ld.links.hierarchy import Hierarchy
-from belmarc_ld.links.top_concepts import mark_top_concepts
 from belmarc_ld.mapping.model import SEMANTIC_RELATIONS, Relation
 from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES
 from belmarc_ld.mapping.rdf.turtle import Description, Pair, block, language_of, pair_lines
@@ -18,10 +18,10 @@ from belmarc_ld.publish.dump_files import DumpKey, Part, compress
 from belmarc_ld.store.code_resources import CodeResources
 from belmarc_ld.store.databases import insert, sql_list
 from belmarc_ld.store.manifest import BILINGUAL, BILINGUAL_SCHEME
+from belmarc_ld.store.minted_uris import Uris
 from belmarc_ld.store.packing import unpack_description
 from belmarc_ld.store.resources import PathRange, Resource, rows_by_heading, top_concepts
-from belmarc_ld.store.tables import TABLES
-from belmarc_ld.store.uris import Uris
+from belmarc_ld.store.work_database import TABLES
 
 TOPS = "merged_top"
 _EDGES = "merged_edge"

@@ -13,7 +13,7 @@ from belmarc_ld.publish.holds import Judge
 from belmarc_ld.publish.opening import drafting
 from belmarc_ld.publish.remembered import complete_settings, settings_of
 from belmarc_ld.records.findings import RawFinding
-from belmarc_ld.records.reader import Source
+from belmarc_ld.records.splitting import Source
 from belmarc_ld.settings import Settings
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.schema import SourceRow, State

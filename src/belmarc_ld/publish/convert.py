@@ -16,8 +16,8 @@ from belmarc_ld.publish.heading_table import table_head, table_rows
 from belmarc_ld.publish.run import CHUNK, Run
 from belmarc_ld.records.files import atomic_write
 from belmarc_ld.store import databases
+from belmarc_ld.store.minted_uris import Uris
 from belmarc_ld.store.resources import PathRange, path_ranges, resources
-from belmarc_ld.store.uris import Uris
 
 CSV = "csv"
 OUTPUT_FORMATS = (*FORMATS, CSV)

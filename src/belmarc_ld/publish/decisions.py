@@ -13,9 +13,9 @@ from belmarc_ld.settings import Settings
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import now
 from belmarc_ld.store.holds import APPROVED, REJECTED, Hold, count_waiting, read_holds
+from belmarc_ld.store.minted_uris import paths_named
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import PRIVATE, connect
-from belmarc_ld.store.uris import paths_named
 
 
 def holds_of(release: Release) -> dict[str, Hold]:

@@ -9,14 +9,18 @@ from datetime import UTC, datetime, timedelta
 from functools import partial
 from hashlib import sha256
 from itertools import islice
+from os.path import commonprefix
 from pathlib import Path
 from typing import Any, NamedTuple
 from zlib import crc32
 
 from msgspec import msgpack
 
+from belmarc_ld.links.outside.sssom.terms import IS_IDENTITY, source_of
+from belmarc_ld.mapping.outside_ids import comparable_uri
 from belmarc_ld.mapping.rdf.formats import FORMATS, serialize_fragments
 from belmarc_ld.mapping.rdf.framing import CONTEXT_PATH, frame
+from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import CODE
 from belmarc_ld.publish import bilingual
 from belmarc_ld.publish.bilingual import Merged, merged_concepts, thesauri
@@ -27,37 +31,42 @@ from belmarc_ld.publish.dump_files import (
     Part,
     StoredPart,
     compress,
+    describe_dump,
     file_name,
 )
 from belmarc_ld.publish.heading_table import table_head, table_rows
-from belmarc_ld.publish.linksets import write_links
 from belmarc_ld.publish.marc_dump import iso2709
 from belmarc_ld.publish.run import CHUNK
 from belmarc_ld.publish.workers import Workers
 from belmarc_ld.records.progress import Progress
+from belmarc_ld.settings import in_language
 from belmarc_ld.store import databases, schema
 from belmarc_ld.store.code_resources import CodeResources, Credits
 from belmarc_ld.store.damage import damaged_dumps
 from belmarc_ld.store.databases import batches
-from belmarc_ld.store.documents import public_record, served_turtle
 from belmarc_ld.store.feed import patch_name
-from belmarc_ld.store.index import Index
+from belmarc_ld.store.index import Index, public_record, served_turtle
 from belmarc_ld.store.manifest import (
     ALL,
+    BEACON,
     BILINGUAL,
+    DUMP_KINDS,
     HEADINGS,
     LINES,
     RECORDS,
     SCHEME,
     SKOS,
     WORKS,
+    Dump,
     DumpList,
+    Linkset,
     dump_name,
     manifest_of,
 )
 from belmarc_ld.store.packing import pack, to_json, unpack
 from belmarc_ld.store.release import CHANGES, DUMP_LIST, DUMPS, Release
-from belmarc_ld.store.resources import Ingredients, PathRange, Resource, resource_of, top_concepts
+from belmarc_ld.store.resources import PathRange, Resource, ResourceRow, resource_of, top_concepts
+from belmarc_ld.store.schema import PUBLIC, connect
 from belmarc_ld.store.site import Site, link_or_copy, put_in_place
 
 PARTS = "parts.sqlite"  # says where in the dumps beside it the parts of each unit lie
@@ -98,13 +107,13 @@ def dump_units(job: Job, units: list[Unit]) -> list[UnitOutput]:
     """Gives the parts of a run of units."""
     release, span, outputs = job.release, (units[0].span[0], units[-1].span[1]), []
     with closing(open_merged(job, databases.read)) as db:
-        remaining = Index(db, release.codes).ingredients("h.path BETWEEN ? AND ?", *span)
+        remaining = Index(db, release.codes).resource_rows("h.path BETWEEN ? AND ?", *span)
         merged = merged_concepts(db, span)
         for unit in units:
             inputs = list(islice(remaining, unit.size))
             key = _key(release, unit, inputs, merged)
             if not (found := _find(job.reused, key)):
-                members = [resource_of(Ingredients.read(*row), release.uris) for row in inputs]
+                members = [resource_of(ResourceRow.read(*row), release.uris) for row in inputs]
                 found = list(_parts(release, unit, members, merged)), _skos_terms(members)
             outputs.append((key, *found, unit.size))
     return outputs
@@ -286,3 +295,74 @@ def _skos_codes(
     for scheme, paths in by_scheme.items():
         if scheme:
             yield DumpKey(SCHEME, scheme=scheme), part(paths, tops)
+
+
+MOST_SOURCES = 100  # the largest get linksets and BEACON files, so that the listing stays short
+
+
+def write_links(release: Release, folder: Path) -> tuple[list[Dump], list[Linkset]]:
+    """Writes the BEACON files into a folder, and counts the links to each source."""
+    dumps, linksets = [], []
+    with closing(connect(release.site, PUBLIC, release.number)) as db:
+        db.create_function("source_of", 1, lambda uri: source_of(uri).name, deterministic=True)
+        db.create_function("canonical_uri", 1, comparable_uri, deterministic=True)
+        db.execute(
+            """CREATE TEMP TABLE outside_link AS
+               SELECT source_of(uri) AS source, uri, property, path
+               FROM outside CROSS JOIN heading USING (row_id)
+               WHERE NOT deleted AND (record_type = 'authority' OR property = 'owl:sameAs')"""
+        )
+        db.execute("CREATE INDEX temp.outside_link_source ON outside_link (source, uri, path)")
+        largest = f"""SELECT source, min(uri), max(uri) FROM outside_link GROUP BY source
+                      ORDER BY count(*) DESC, source LIMIT {MOST_SOURCES}"""
+        for source, first, last in sorted(db.execute(largest)):
+            uri_space = _uri_space(first, last)
+            query = "SELECT property, count(*) FROM outside_link WHERE source = ? GROUP BY property"
+            linksets += [
+                Linkset(source=source, property=name, uri_space=uri_space, triples=count)
+                for name, count in db.execute(query, (source,))
+            ]
+            dumps += _write_beacon(release, folder, db, source, uri_space)
+    return dumps, linksets
+
+
+def _uri_space(first: str, last: str) -> str:
+    """Gives how all the URIs of a source begin, by the first and the last of them."""
+    prefix = source_of(first).prefix
+    shared = commonprefix([first, last, prefix])  # noqa: RUF071
+    return shared if shared == prefix else shared[: shared.rfind("/") + 1]
+
+
+def _write_beacon(
+    release: Release, folder: Path, db: sqlite3.Connection, source: str, uri_space: str
+) -> list[Dump]:
+    """Lists the source's ids that are the same as a heading, each with that heading's id."""
+    links = f"FROM outside_link WHERE source = ? AND {IS_IDENTITY}"
+    first = db.execute(f"SELECT uri {links}", (source,)).fetchone()
+    if not first:
+        return []
+    known = source_of(first[0])
+    prefix, suffix = known.prefix if known.is_registry else uri_space, known.suffix
+    manifest, base, kind = release.manifest, release.base, DUMP_KINDS[BEACON]
+    path = folder / file_name(DumpKey(BEACON, scheme=source))
+    # Without a template, BEACON would escape a slash or a hash in an id.
+    is_plain = known.is_registry and not suffix
+    may_have_slash = release.uris.has_names or any(manifest["sources"])
+    fields = {
+        "FORMAT": "BEACON",
+        "PREFIX": prefix if is_plain else f"{prefix}{{+ID}}{suffix}",
+        "TARGET": release.uris.space + ("{+ID}" if may_have_slash else "{ID}"),
+        "NAME": plain(in_language(manifest["title"])[1]),
+        "INSTITUTION": plain(manifest["publisher"]),
+        "DESCRIPTION": kind.description.format(source),
+        "HOMEPAGE": base,
+        "FEED": f"{base}{DUMPS}/{path.name}",
+    }
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(f"#{name}: {value}\n" for name, value in fields.items() if value)
+        file.write("\n")
+        query = f"SELECT DISTINCT canonical_uri(uri), path {links} ORDER BY 1, 2"
+        for uri, own in db.execute(query, (source,)):
+            if identifier := uri.removeprefix(prefix).removesuffix(suffix):
+                file.write(f"{identifier}||{release.uris.local_name(own)}\n")
+    return [describe_dump(path, BEACON, kind.format, kind.media_type, source)]

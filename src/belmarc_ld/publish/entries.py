@@ -25,7 +25,8 @@ from belmarc_ld.mapping.rdf.turtle import Description
 from belmarc_ld.mapping.reading import read_record
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import AUTH, WORK, id_in, library_in, record_path
-from belmarc_ld.publish.rows import (
+from belmarc_ld.publish.window import ties_of
+from belmarc_ld.publish.work_rows import (
     MappingOptions,
     complete_deletion,
     in_own_dialect,
@@ -33,21 +34,20 @@ from belmarc_ld.publish.rows import (
     load_bib_record,
     load_remains,
 )
-from belmarc_ld.publish.window import ties_of
-from belmarc_ld.records.envelopes import Envelope
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Reading, Record
 from belmarc_ld.records.raw import RawRecord
+from belmarc_ld.records.responses import Envelope
 from belmarc_ld.shapes.rules.advice import with_subfield
 from belmarc_ld.shapes.rules.authority import check_record, is_belmarc
 from belmarc_ld.shapes.rules.bibliographic import check_bib_record
 from belmarc_ld.store import databases, schema
 from belmarc_ld.store.databases import LISTED, TableSchema, column, json_list
+from belmarc_ld.store.minted_uris import Uris
 from belmarc_ld.store.packing import pack, pack_description, to_json, unpack_record
 from belmarc_ld.store.schema import PRIVATE, VERSIONED, SourceRow, State, connect
 from belmarc_ld.store.sources import Remains, digest_of, with_record
-from belmarc_ld.store.tables import TABLES, AliasRank, AliasRow, FindingRow, Rows
-from belmarc_ld.store.uris import Uris
+from belmarc_ld.store.work_database import TABLES, AliasRank, AliasRow, FindingRow, Rows
 
 Raw = RawRecord | RawFinding | Reading | SourceRow
 

@@ -18,14 +18,14 @@ from belmarc_ld.mapping.reading import split_input
 from belmarc_ld.publish.entries import Entry, Fate, Raw
 from belmarc_ld.publish.marc_dump import as_iso2709, declaring_unicode
 from belmarc_ld.publish.run import open_run
-from belmarc_ld.records.decoding import typed_record
+from belmarc_ld.records.containers import typed_record
 from belmarc_ld.records.files import atomic_write
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.interop import parsed_record_of, to_pymarc
 from belmarc_ld.records.model import Field, Reading, Record
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.records.raw import RawRecord
-from belmarc_ld.records.reader import Source
+from belmarc_ld.records.splitting import Source
 from belmarc_ld.records.spreadsheet import BYTE_ORDER_MARK, SEPARATORS, csv_lines
 from belmarc_ld.settings import Settings
 from belmarc_ld.shapes.repairs import CODE_RULES, REPAIRED_RULES, Repair, Repairer

@@ -18,12 +18,12 @@ from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.settings import Settings, field_names
 from belmarc_ld.store import databases
 from belmarc_ld.store.databases import column
+from belmarc_ld.store.minted_uris import paths_named
 from belmarc_ld.store.packing import unpack_record
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import SourceRow, State
 from belmarc_ld.store.sources import with_record
-from belmarc_ld.store.tables import AliasRank
-from belmarc_ld.store.uris import paths_named
+from belmarc_ld.store.work_database import AliasRank
 
 logger = logging.getLogger(__name__)
 

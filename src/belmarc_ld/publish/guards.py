@@ -15,12 +15,12 @@ from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.records.raw import INCOMPLETE
 from belmarc_ld.store.databases import column
-from belmarc_ld.store.documents import public_record
+from belmarc_ld.store.index import public_record
 from belmarc_ld.store.manifest import Manifest, SourceCounts
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.resources import Resource
 from belmarc_ld.store.schema import IndexedHeading
-from belmarc_ld.store.tables import Rows
+from belmarc_ld.store.work_database import Rows
 
 MOST_RECORDS = 100
 MOST_SHARE = 0.05

@@ -17,8 +17,8 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from belmarc_ld.errors import BelmarcError, InputError, ReleaseRefusedError, SettingsError
-from belmarc_ld.links.outside.endpoints import first_line, is_http_url, redact
 from belmarc_ld.links.outside.http_client import HttpClient, user_agent
+from belmarc_ld.links.outside.urls import first_line, is_http_url, redact
 from belmarc_ld.mapping.reading import split_input
 from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.publish.apply import Observers, Outcome

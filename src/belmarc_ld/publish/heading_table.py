@@ -9,8 +9,8 @@ from belmarc_ld.mapping.model import Relation
 from belmarc_ld.mapping.rdf.formats import language_of_term, parse
 from belmarc_ld.mapping.rdf.turtle import block, expand
 from belmarc_ld.records.spreadsheet import BYTE_ORDER_MARK, csv_lines
+from belmarc_ld.store.minted_uris import Uris
 from belmarc_ld.store.resources import Resource
-from belmarc_ld.store.uris import Uris
 
 # Narrower headings have no column: one heading can have more of them than a cell holds.
 _LINKS = {

@@ -24,7 +24,7 @@ from belmarc_ld.store.holds import APPROVED, HELD, REJECTED, Hold
 from belmarc_ld.store.packing import unpack, unpack_description
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading, SourceRow, State
-from belmarc_ld.store.tables import AliasRank, HeadingRow, OutsideRow, Rows
+from belmarc_ld.store.work_database import AliasRank, HeadingRow, OutsideRow, Rows
 
 _NAMES = re.compile(r'skos:(?:pref|alt)Label "((?:[^"\\]|\\.)*)"')
 _YEARS = [re.compile(rf'schema:{one}Date "(-?\d+)"') for one in ("birth", "death")]

@@ -12,10 +12,9 @@ from belmarc_ld.settings import collides_with_route
 from belmarc_ld.store import databases
 from belmarc_ld.store.databases import batches, column
 from belmarc_ld.store.draft import Draft
+from belmarc_ld.store.minted_uris import Uris
 from belmarc_ld.store.release import Release
-from belmarc_ld.store.tables import HeadingRow, MintedRow, Origin
-from belmarc_ld.store.uris import Uris
-from belmarc_ld.store.work_database import WorkDatabase
+from belmarc_ld.store.work_database import HeadingRow, MintedRow, Origin, WorkDatabase
 
 
 class Minter:

@@ -17,8 +17,8 @@ from requests.auth import HTTPBasicAuth, HTTPDigestAuth
 
 from belmarc_ld.errors import BelmarcError, SettingsError, SiteError
 from belmarc_ld.links.outside import push_marks
-from belmarc_ld.links.outside.endpoints import endpoint_url, redact
 from belmarc_ld.links.outside.http_client import HttpClient, HttpError, user_agent
+from belmarc_ld.links.outside.urls import endpoint_url, redact
 from belmarc_ld.mapping.rdf.formats import serialize_fragments
 from belmarc_ld.publish.graph import graph_patch
 from belmarc_ld.records.files import atomic_write

@@ -14,21 +14,21 @@ from belmarc_ld.mapping.erasure import Erasures
 from belmarc_ld.mapping.privacy import BY_SETTING, public_form
 from belmarc_ld.mapping.rdf.turtle import literal
 from belmarc_ld.publish.entries import Entry, map_entry, without_erased
-from belmarc_ld.publish.rows import MappingOptions
+from belmarc_ld.publish.work_rows import MappingOptions
 from belmarc_ld.records.model import Record
 from belmarc_ld.store import search_index
 from belmarc_ld.store.databases import LISTED, column, json_list, sql_list
-from belmarc_ld.store.documents import public_record
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import patch_name
+from belmarc_ld.store.index import public_record
 from belmarc_ld.store.manifest import Manifest, manifest_of
+from belmarc_ld.store.minted_uris import Uris
 from belmarc_ld.store.packing import pack_description, unpack_description, unpack_record
 from belmarc_ld.store.release import CHANGES, Release
 from belmarc_ld.store.schema import OPEN, SourceRow, State
 from belmarc_ld.store.site import put_in_place
 from belmarc_ld.store.sources import with_record
-from belmarc_ld.store.tables import Rows
-from belmarc_ld.store.uris import Uris
+from belmarc_ld.store.work_database import Rows
 
 _OLD = f"until < {OPEN}"
 _BLANK_TREE = 23  # the bytes of a blank node's label that name its list

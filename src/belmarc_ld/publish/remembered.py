@@ -20,7 +20,7 @@ from belmarc_ld.errors import SettingsError
 from belmarc_ld.mapping.captions import read_captions
 from belmarc_ld.mapping.text import collation, folding
 from belmarc_ld.mapping.uris import Naming
-from belmarc_ld.publish.rows import naming_of
+from belmarc_ld.publish.work_rows import naming_of
 from belmarc_ld.records.files import read_text
 from belmarc_ld.settings import DEFAULT_BASE, Settings, by_language
 from belmarc_ld.store.code_resources import Captions

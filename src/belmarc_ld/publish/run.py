@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import TypeVar
 
 from belmarc_ld.errors import InputError, ResourceError, SiteError
-from belmarc_ld.links.edges import complete_edges
+from belmarc_ld.links.edges import complete_edges, settle_former_ids
 from belmarc_ld.links.hidden import unlink_hidden
 from belmarc_ld.links.hierarchy import Hierarchy
 from belmarc_ld.links.matches import match_sources
@@ -21,7 +21,6 @@ from belmarc_ld.links.outside.sssom.publishing import (
     publish_mappings,
     read_mapping_files,
 )
-from belmarc_ld.links.successors import settle_former_ids
 from belmarc_ld.links.targets import resolve_targets
 from belmarc_ld.mapping.captions import read_captions
 from belmarc_ld.mapping.coverage import CoverageRow
@@ -44,18 +43,17 @@ from belmarc_ld.publish.entries import (
     placed,
 )
 from belmarc_ld.publish.minting import Minter
-from belmarc_ld.publish.rows import MappingOptions, default_language_of, naming_of
 from belmarc_ld.publish.settling import Settler
-from belmarc_ld.publish.standing import Standing
+from belmarc_ld.publish.standing import ACCEPTED, Standing, finding_id
 from belmarc_ld.publish.subfield_counts import count_coverage
+from belmarc_ld.publish.work_rows import MappingOptions, default_language_of, naming_of
 from belmarc_ld.publish.workers import Workers
 from belmarc_ld.records.findings import SEVERITIES, Finding, RawFinding, Report, Summary
 from belmarc_ld.records.model import Record
 from belmarc_ld.records.progress import Progress
-from belmarc_ld.records.reader import Source
+from belmarc_ld.records.splitting import Source
 from belmarc_ld.settings import Settings
 from belmarc_ld.shapes.reports.content import ReportedFinding
-from belmarc_ld.shapes.reports.states import ACCEPTED, finding_id
 from belmarc_ld.shapes.rules.bibliographic import check_access_points
 from belmarc_ld.shapes.rules.links import check_file
 from belmarc_ld.shapes.rules.registry import RuleRegistry, all_rules
@@ -69,15 +67,15 @@ from belmarc_ld.store.packing import unpack_record
 from belmarc_ld.store.resources import PathRange, top_concepts, turtle_of
 from belmarc_ld.store.schema import SourceRow, State, is_damage
 from belmarc_ld.store.sources import Sources
-from belmarc_ld.store.tables import (
+from belmarc_ld.store.work_database import (
     FindingRow,
     MappingRow,
     MappingSetRow,
     Origin,
     Rows,
+    WorkDatabase,
     plain_rows,
 )
-from belmarc_ld.store.work_database import WorkDatabase
 
 Result = TypeVar("Result")
 

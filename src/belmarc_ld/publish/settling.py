@@ -20,15 +20,15 @@ from belmarc_ld.publish.entries import (
     map_entry,
     placed,
 )
-from belmarc_ld.publish.rows import MappingOptions, remains_in
-from belmarc_ld.records.envelopes import Envelope
+from belmarc_ld.publish.work_rows import MappingOptions, remains_in
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Reading, Record, deletion_record
+from belmarc_ld.records.responses import Envelope
 from belmarc_ld.store.databases import AFTER_ALL, column
 from belmarc_ld.store.index import Index
 from belmarc_ld.store.schema import IndexedHeading, SourceRow, State
 from belmarc_ld.store.sources import Remains, with_record
-from belmarc_ld.store.tables import AliasRank, HeadingRow, Rows
+from belmarc_ld.store.work_database import AliasRank, HeadingRow, Rows
 
 _SAMPLE = 20  # records of the same repository, which show how it makes its identifiers
 _DELETED_WORK = "00000dam  2200000   450 "

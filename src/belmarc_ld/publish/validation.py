@@ -22,8 +22,8 @@ from belmarc_ld.mapping.rdf.turtle import HEADER
 from belmarc_ld.publish.run import CHUNK, Run
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.settings import Settings
+from belmarc_ld.shapes.cross_chunk import suspect_links
 from belmarc_ld.shapes.engines import PYSHACL, SH, SHAPES, ShapeResult, validate
-from belmarc_ld.shapes.rules.links.cross_chunk import suspect_links
 from belmarc_ld.shapes.rules.registry import all_rules
 from belmarc_ld.store.resources import (
     PathRange,
@@ -31,7 +31,7 @@ from belmarc_ld.store.resources import (
     resources,
     top_concepts,
 )
-from belmarc_ld.store.tables import Origin
+from belmarc_ld.store.work_database import Origin
 
 if TYPE_CHECKING:
     from belmarc_ld.shapes.custom import CustomShapes

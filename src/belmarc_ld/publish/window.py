@@ -41,8 +41,7 @@ from belmarc_ld.store.release import Release
 from belmarc_ld.store.resources import IN_SPAN, PathRange
 from belmarc_ld.store.schema import SourceRow, StateRow
 from belmarc_ld.store.sources import Sources
-from belmarc_ld.store.tables import AliasRank, LinkRow, MappingRow, Rows
-from belmarc_ld.store.work_database import WorkDatabase
+from belmarc_ld.store.work_database import AliasRank, LinkRow, MappingRow, Rows, WorkDatabase
 
 # Beyond a third of a site, everything is quicker. A window is in memory, so it has a bound too.
 _WIDEST = (2000, 1 / 3, 150_000)

@@ -16,7 +16,7 @@ from belmarc_ld.mapping.uris import AUTH, SCHEME, WORK, id_in, path_of
 from belmarc_ld.publish.dump_files import GzipFile, compress
 from belmarc_ld.publish.graph import GraphPatch, GraphWriter, graph_patch
 from belmarc_ld.publish.guards import lost_content
-from belmarc_ld.publish.listing import Tables, count_rows, list_headings
+from belmarc_ld.publish.index_rows import Tables, count_rows, list_headings
 from belmarc_ld.publish.outcome import Changes
 from belmarc_ld.publish.remembered import PRIVACY_SETTINGS
 from belmarc_ld.publish.run import CHUNK, Run
@@ -27,10 +27,9 @@ from belmarc_ld.store import databases
 from belmarc_ld.store.browse import ListKind
 from belmarc_ld.store.code_resources import parent
 from belmarc_ld.store.databases import AFTER_ALL, LISTED, batches, column, json_list
-from belmarc_ld.store.documents import Document
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import LEFT_THE_SET, PAGE_SIZE, PATCHES, RECORD_TYPES, patch_name
-from belmarc_ld.store.index import Index
+from belmarc_ld.store.index import Document, Index
 from belmarc_ld.store.manifest import Manifest, Scheme, SourceCounts
 from belmarc_ld.store.packing import pack_description
 from belmarc_ld.store.release import CHANGES, Release

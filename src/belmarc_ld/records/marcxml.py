@@ -15,9 +15,9 @@ from xml.parsers.expat import ErrorString
 from belmarc_ld.errors import InputError
 from belmarc_ld.records import limits
 from belmarc_ld.records.encodings import Decoder, decode_as
-from belmarc_ld.records.envelopes import DELETED, ELEMENTS, PREFIX, ROOTS, ResponsePage, is_deleted
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.raw import CONTROL, DELIMITER, ParsedRecord, Slice, UnreadableError, excerpt
+from belmarc_ld.records.responses import DELETED, ELEMENTS, PREFIX, ROOTS, ResponsePage, is_deleted
 from belmarc_ld.records.sources import Window
 
 _LISTS = (b"collection", *ROOTS)  # the elements that hold the records

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from belmarc_ld.records.envelopes import Envelope
 from belmarc_ld.records.findings import RawFinding
+from belmarc_ld.records.responses import Envelope
 
 Subfields = tuple[tuple[str, str], ...]
 

@@ -6,8 +6,8 @@ from urllib.parse import unquote
 from belmarc_ld.mapping.outside_ids import SOURCES, canonical_uri
 from belmarc_ld.mapping.uris import AUTH, record_path
 from belmarc_ld.store.index import Index
+from belmarc_ld.store.minted_uris import Uris, without_scheme
 from belmarc_ld.store.schema import IndexedHeading
-from belmarc_ld.store.uris import Uris, without_scheme
 
 _PREVIEW = re.compile(r"reconcile/preview\?id=([^&#]+)$").search
 _HAS_HOST = re.compile(r"[\w-]+(\.[\w-]+)+(:\d+)?/\S+").fullmatch

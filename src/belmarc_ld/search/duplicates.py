@@ -4,10 +4,18 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from belmarc_ld.errors import SettingsError
-from belmarc_ld.links.outside.proposals.evidence import bare_name, weigh
-from belmarc_ld.links.outside.proposals.headings import OwnHeading, own_heading
+from belmarc_ld.links.outside.proposals.evidence import (
+    BORN,
+    DIED,
+    SAME,
+    VARIANTS,
+    OwnHeading,
+    RemoteCandidate,
+    bare_name,
+    own_heading,
+    weigh,
+)
 from belmarc_ld.links.outside.proposals.output import LinkCounts, Proposal, open_journal, set_id
-from belmarc_ld.links.outside.proposals.service import BORN, DIED, SAME, VARIANTS, RemoteCandidate
 from belmarc_ld.links.outside.sssom.terms import EXACT
 from belmarc_ld.mapping.model import Relation
 from belmarc_ld.records.progress import Progress

@@ -13,7 +13,7 @@ from belmarc_ld.search import addresses
 from belmarc_ld.search.reader import IndexEntry, SearchIndex
 from belmarc_ld.store.schema import IndexedHeading
 from belmarc_ld.store.search_index import BY_ID, PREFERRED, REPLACED
-from belmarc_ld.store.tables import AliasRank
+from belmarc_ld.store.work_database import AliasRank
 
 MOST_NAMESAKES = 200
 signs = re.compile(r"[+#%]").findall  # folding drops them, but C++ is not C

@@ -30,7 +30,7 @@ from belmarc_ld.store.search_index import (
     matching,
     period_words,
 )
-from belmarc_ld.store.tables import AliasRank
+from belmarc_ld.store.work_database import AliasRank
 
 _PARENTS = f"SELECT target FROM edge WHERE source = ? AND relation = {Relation.BROADER}"
 _SMALL_BRANCH = 2000  # headings, which take about 50 ms to list among a million

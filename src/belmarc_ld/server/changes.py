@@ -17,8 +17,8 @@ from belmarc_ld.server.pages.rendering import render
 from belmarc_ld.store.feed import PATCHES, patch_name
 from belmarc_ld.store.history import UpdateWriter
 from belmarc_ld.store.manifest import ALL, dump_name
+from belmarc_ld.store.minted_uris import Uris
 from belmarc_ld.store.release import CHANGES, DUMPS, Release
-from belmarc_ld.store.uris import Uris
 from belmarc_ld.store.void import DATASET, title_of
 
 blueprint = Blueprint("changes", __name__)

@@ -10,9 +10,9 @@ from werkzeug.exceptions import ServiceUnavailable
 from belmarc_ld.mapping.uris import document_path
 from belmarc_ld.settings import Settings
 from belmarc_ld.store.history import History
+from belmarc_ld.store.minted_uris import Uris
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.site import Site
-from belmarc_ld.store.uris import Uris
 
 EXTENSION = "belmarc_ld"
 RELEASE = "belmarc_ld.release"  # the key of a request's release in its WSGI environment

@@ -19,8 +19,8 @@ from belmarc_ld.mapping.rdf.turtle import block
 from belmarc_ld.mapping.uris import AUTH, decode_segment, encode_segment, library_in
 from belmarc_ld.server import context
 from belmarc_ld.settings import OWN_SOURCE
-from belmarc_ld.store.documents import Document
 from belmarc_ld.store.feed import TIME_FORMAT
+from belmarc_ld.store.index import Document
 from belmarc_ld.store.marcxml import to_marcxml
 from belmarc_ld.store.schema import Item
 from belmarc_ld.store.void import title_of

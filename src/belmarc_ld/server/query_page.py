@@ -10,7 +10,7 @@ import pyoxigraph
 from flask import Response, request
 from pyoxigraph import Literal, NamedNode, QueryBoolean, QueryResultsFormat, RdfFormat
 
-from belmarc_ld.links.outside.endpoints import service_name
+from belmarc_ld.links.outside.urls import service_name
 from belmarc_ld.mapping.rdf.turtle import PREFIXES, compact
 from belmarc_ld.mapping.uris import web_address
 from belmarc_ld.records.spreadsheet import BYTE_ORDER_MARK, csv_lines
@@ -18,7 +18,7 @@ from belmarc_ld.server import context
 from belmarc_ld.server.pages import language, rendering
 from belmarc_ld.sparql.errors import MalformedQueryError, QueryError
 from belmarc_ld.sparql.examples import examples
-from belmarc_ld.sparql.formats import GRAPH_FORMATS, RESULT_FORMATS
+from belmarc_ld.sparql.job import GRAPH_FORMATS, RESULT_FORMATS
 from belmarc_ld.translations import Message
 
 MOST_CELLS = 3000

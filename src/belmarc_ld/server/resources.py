@@ -14,7 +14,7 @@ from belmarc_ld.server import context, versions
 from belmarc_ld.server.negotiation import MARCXML, MEDIA_TYPES, choose, conditional
 from belmarc_ld.server.pages import browsing, heading_page, language
 from belmarc_ld.server.pages.rendering import render
-from belmarc_ld.store.documents import Document
+from belmarc_ld.store.index import Document
 from belmarc_ld.store.marcxml import has_marc, to_marcxml
 from belmarc_ld.store.release import Release
 

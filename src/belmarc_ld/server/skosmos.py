@@ -36,7 +36,7 @@ from belmarc_ld.server.negotiation import MARCXML, best
 from belmarc_ld.server.pages.language import TYPES
 from belmarc_ld.settings import LANGUAGES
 from belmarc_ld.store.browse import ListKind
-from belmarc_ld.store.documents import Document
+from belmarc_ld.store.index import Document
 from belmarc_ld.store.manifest import SCHEME, Scheme
 from belmarc_ld.store.marcxml import to_marcxml
 from belmarc_ld.store.schema import IndexedHeading, IndexedLabel

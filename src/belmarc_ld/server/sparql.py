@@ -9,6 +9,7 @@ from hashlib import blake2b
 from typing import TypeVar
 from urllib.parse import parse_qsl
 
+import pyoxigraph as ox
 from flask import Blueprint, Flask, Response, current_app, g, request
 from werkzeug import exceptions
 from werkzeug.datastructures import MultiDict
@@ -17,12 +18,19 @@ from belmarc_ld.server import context, query_page
 from belmarc_ld.server.negotiation import HTML, choose, conditional
 from belmarc_ld.sparql.cache import AnswerCache
 from belmarc_ld.sparql.errors import BusyError, ForbiddenQueryError, MalformedQueryError, QueryError
-from belmarc_ld.sparql.formats import GRAPH_FORMATS, RESULT_FORMATS, AnswerFormat, formats_for
 from belmarc_ld.sparql.guards import READ_ONLY, too_long_error
-from belmarc_ld.sparql.job import QueryDataset, QueryJob, ReleaseSource
+from belmarc_ld.sparql.job import (
+    GRAPH_FORMATS,
+    RESULT_FORMATS,
+    AnswerFormat,
+    QueryDataset,
+    QueryJob,
+    ReleaseSource,
+    formats_for,
+)
 from belmarc_ld.sparql.pool import Pool
-from belmarc_ld.sparql.service_description import service_description
 from belmarc_ld.sparql.syntax import QUERY_FORMS, declarations, query_form
+from belmarc_ld.sparql.text_query import TEXT_QUERY
 
 _FORM = "application/x-www-form-urlencoded"
 _QUERY = "application/sparql-query"
@@ -221,3 +229,40 @@ def _hang_up_check() -> Callable[[], bool]:
             return True
 
     return has_hung_up
+
+
+_FORMATS = "http://www.w3.org/ns/formats/"
+_PREFIXES = {
+    "sd": "http://www.w3.org/ns/sparql-service-description#",
+    "void": "http://rdfs.org/ns/void#",
+}
+
+
+def service_description(
+    endpoint: str, base: str, triple_count: int, media_type: str, *, federates: bool
+) -> bytes:
+    """Describes the endpoint in the RDF syntax that `media_type` names."""
+    try:
+        service = ox.NamedNode(endpoint)
+    except ValueError:  # it is made from the client's Host header
+        service = ox.NamedNode(base + "sparql")
+    formats = ", ".join(f"<{_FORMATS}{one.w3c_name}>" for one in RESULT_FORMATS + GRAPH_FORMATS)
+    turtle = "".join(f"@prefix {name}: <{iri}> .\n" for name, iri in _PREFIXES.items())
+    turtle += f"""
+        {service} a sd:Service ;
+            sd:endpoint {service} ;
+            sd:supportedLanguage sd:SPARQL11Query ;
+            sd:resultFormat {formats} ;
+            {"sd:feature sd:BasicFederatedQuery ;" if federates else ""}
+            sd:propertyFeature <{TEXT_QUERY}> ;
+            sd:defaultDataset _:dataset .
+        _:dataset a sd:Dataset ; sd:defaultGraph _:graph ; sd:namedGraph _:named .
+        _:named a sd:NamedGraph ; sd:name <{base}> ; sd:graph _:graph .
+        _:graph a sd:Graph, void:Dataset ;
+            void:triples {triple_count} ;
+            void:uriSpace {ox.Literal(base)} .
+    """
+    syntax = ox.RdfFormat.from_media_type(media_type)
+    prefixes = None if syntax == ox.RdfFormat.JSON_LD else _PREFIXES
+    quads = ox.parse(turtle, ox.RdfFormat.TURTLE)
+    return ox.serialize(quads, format=syntax, prefixes=prefixes) or b""

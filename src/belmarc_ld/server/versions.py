@@ -13,8 +13,8 @@ from belmarc_ld.server.negotiation import HTML, choose
 from belmarc_ld.server.pages import language
 from belmarc_ld.server.pages.lists import page_of, requested_page
 from belmarc_ld.server.pages.rendering import render
-from belmarc_ld.store.documents import Document
 from belmarc_ld.store.history import PastVersion
+from belmarc_ld.store.index import Document
 from belmarc_ld.store.marcxml import has_marc
 from belmarc_ld.store.release import Release
 

@@ -14,8 +14,7 @@ from belmarc_ld.mapping.uris import beside
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Record
 from belmarc_ld.shapes.rules.authority.letters import mixed_words
-from belmarc_ld.store.tables import HeadingRow
-from belmarc_ld.store.work_database import WorkDatabase
+from belmarc_ld.store.work_database import HeadingRow, WorkDatabase
 
 CODE_RULES = ("lookalike-code", "upper-case-code", "space-in-code")  # which reading has repaired
 _LINK_RULES = ("one-way-link", "stale-tracing", "inexact-id", "link-to-deprecated")

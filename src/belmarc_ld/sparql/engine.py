@@ -11,7 +11,7 @@ from xml.parsers import expat
 import pyoxigraph as ox
 
 from belmarc_ld.links.outside import push_marks
-from belmarc_ld.links.outside.endpoints import origin
+from belmarc_ld.links.outside.urls import origin
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.settings import Settings
 from belmarc_ld.sparql import errors, guards, rewriting

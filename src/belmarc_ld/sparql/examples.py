@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from textwrap import dedent
 
-from belmarc_ld.links.outside.endpoints import service_name
+from belmarc_ld.links.outside.urls import service_name
 from belmarc_ld.sparql.syntax import declarations
 from belmarc_ld.translations import Message
 

@@ -12,7 +12,7 @@ from itertools import product, takewhile
 
 from pyoxigraph import Literal, Store, Variable
 
-from belmarc_ld.links.outside.endpoints import service_name
+from belmarc_ld.links.outside.urls import service_name
 from belmarc_ld.sparql import syntax
 from belmarc_ld.sparql.errors import (
     ForbiddenQueryError,

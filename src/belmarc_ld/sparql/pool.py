@@ -18,7 +18,7 @@ from itertools import islice
 from multiprocessing import Pipe
 from typing import Self
 
-from belmarc_ld.links.outside.endpoints import endpoint_url
+from belmarc_ld.links.outside.urls import endpoint_url
 from belmarc_ld.settings import Settings
 from belmarc_ld.sparql import errors
 from belmarc_ld.sparql.guards import screen_query

@@ -12,11 +12,10 @@ import pyoxigraph as ox
 from SPARQLWrapper import POST, SPARQLWrapper
 
 from belmarc_ld.links.outside import http_client
-from belmarc_ld.links.outside.endpoints import redact, service_name
+from belmarc_ld.links.outside.urls import redact, service_name
 from belmarc_ld.settings import Settings
 from belmarc_ld.sparql import errors, guards
-from belmarc_ld.sparql.formats import GRAPH_FORMS
-from belmarc_ld.sparql.job import EndpointSource, QueryDataset, QueryJob
+from belmarc_ld.sparql.job import GRAPH_FORMS, EndpointSource, QueryDataset, QueryJob
 from belmarc_ld.sparql.syntax import QueryOutline
 
 _ACCEPT_RESULTS = "application/sparql-results+json, application/sparql-results+xml;q=0.8"

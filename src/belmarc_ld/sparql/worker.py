@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from belmarc_ld.links.outside.endpoints import origin
+from belmarc_ld.links.outside.urls import origin
 from belmarc_ld.settings import Settings
 from belmarc_ld.sparql.engine import answer, open_release
 from belmarc_ld.sparql.errors import QueryError

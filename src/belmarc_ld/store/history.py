@@ -15,10 +15,10 @@ from belmarc_ld.store.databases import column
 from belmarc_ld.store.feed import Feed
 from belmarc_ld.store.index import HEADING_COLUMNS
 from belmarc_ld.store.manifest import Manifest, last_manifest
+from belmarc_ld.store.minted_uris import Uris
 from belmarc_ld.store.packing import unpack_description
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import IndexedHeading
-from belmarc_ld.store.uris import Uris
 from belmarc_ld.translations import Message
 
 MOST_LINKS = 200  # of one version, or of one change

@@ -2,20 +2,91 @@
 
 import sqlite3
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from belmarc_ld.mapping.model import Relation
+from belmarc_ld.mapping.rdf.formats import triples_of
+from belmarc_ld.mapping.rdf.framing import Node, frame
+from belmarc_ld.mapping.rdf.turtle import Description
 from belmarc_ld.mapping.uris import AUTH, CLASS, SCHEME, Naming, id_in, library_in
+from belmarc_ld.records.model import Record
 from belmarc_ld.store.code_resources import CodeResources
 from belmarc_ld.store.databases import AFTER_ALL, column, select, sql_list
-from belmarc_ld.store.documents import Document
-from belmarc_ld.store.resources import INGREDIENTS, Ingredients, Resource, resource_of
+from belmarc_ld.store.minted_uris import Uris
+from belmarc_ld.store.packing import read_record_json, unpack_description
+from belmarc_ld.store.resources import (
+    RESOURCE_ROW,
+    Resource,
+    ResourceRow,
+    resource_of,
+    surroundings,
+)
 from belmarc_ld.store.schema import IndexedHeading, IndexedLabel, list_name
-from belmarc_ld.store.tables import AliasRank, MappedRow
-from belmarc_ld.store.uris import Uris
+from belmarc_ld.store.work_database import AliasRank, MappedRow
+
+
+class Document:
+    """Gives a resource as Turtle without its prefixes.
+
+    Its links are read only when they are asked for, since a page need not read 20,000 of them.
+    """
+
+    def __init__(self, index: "Index", path: str, listed: int, packed: bytes) -> None:
+        self._index, self.path, self.listed, self.packed = index, path, bool(listed), packed
+        self.uri = index.uris.of(path)
+        self.subject = f"<{self.uri}>"
+
+    @cached_property
+    def own(self) -> Description:
+        """Gives what the resource says of itself."""
+        return unpack_description(self.packed)
+
+    @cached_property
+    def resource(self) -> Resource:
+        """Gives the resource with its links."""
+        linked = self._index.resources("h.path = ?", self.path)
+        return next(linked, None) or Resource(self.path, self.subject, self.own)
+
+    def triples(self) -> set[bytes]:
+        """Returns what the resource adds to the graph, as lines of N-Triples."""
+        return triples_of(self.resource.turtle()) if self.listed else set()
+
+    @cached_property
+    def turtle(self) -> str:
+        """Gives all that is served: the description, and the labels of what it mentions."""
+        return served_turtle(self.resource, self._index.codes, self._index.uris)
+
+    def without_links(self) -> str:
+        """Returns what the resource says of itself, without its links to other headings."""
+        turtle = Resource(self.path, self.subject, self.own).turtle()
+        return turtle + _terms(self.own, self._index.codes)
+
+    def own_node(self) -> Node:
+        """Returns `without_links` as a JSON-LD tree."""
+        return frame(self.without_links(), self.uri)
+
+    def record(self) -> Record | None:
+        """Returns the public fields of the MARC record, if the resource has one."""
+        return public_record(self.own)
+
+
+def served_turtle(one: Resource, codes: CodeResources, uris: Uris) -> str:
+    """Writes a resource with the labels of all that it mentions."""
+    return one.turtle() + surroundings(one, uris) + _terms(one.own, codes)
+
+
+def _terms(own: Description, codes: CodeResources) -> str:
+    return "".join(map(codes.label_triples, own.mentioned()))
+
+
+def public_record(description: Description) -> Record | None:
+    """Returns the public fields of the MARC record that a description was made from."""
+    return read_record_json(description.marc) if description.marc else None
+
 
 HEADING_COLUMNS = ", ".join(f"h.{name}" for name in IndexedHeading._fields)
 _NONE = "json_array()"
-_SELECT = INGREDIENTS.format(packed="packed", is_top="is_top", outside=_NONE, details=_NONE)
+_SELECT = RESOURCE_ROW.format(packed="packed", is_top="is_top", outside=_NONE, details=_NONE)
 
 
 class Index:
@@ -35,23 +106,23 @@ class Index:
 
     def linked_document(self, path: str) -> Document | None:
         """Returns the same by one query, for a caller that is sure to want its links."""
-        row = self.ingredients("h.path = ?", path).fetchone()
+        row = self.resource_rows("h.path = ?", path).fetchone()
         if not row:
             return self.document(path)
         document = Document(self, path, True, row[1])
-        document.resource = resource_of(Ingredients.read(*row), self.uris)
+        document.resource = resource_of(ResourceRow.read(*row), self.uris)
         document.own = document.resource.own
         return document
 
-    def ingredients(self, condition: str, *values: object) -> sqlite3.Cursor:
-        """Yields by path the rows of `INGREDIENTS` of the headings `h` that meet a condition."""
+    def resource_rows(self, condition: str, *values: object) -> sqlite3.Cursor:
+        """Yields by path the rows of `RESOURCE_ROW` of the headings `h` that meet a condition."""
         tables = "heading h CROSS JOIN document USING (path)"
         return self.db.execute(f"{_SELECT} FROM {tables} WHERE {condition} ORDER BY h.path", values)
 
     def resources(self, condition: str, *values: object) -> Iterator[Resource]:
         """Yields the headings `h` that meet an SQL condition, with their links."""
-        rows = self.ingredients(condition, *values)
-        return (resource_of(Ingredients.read(*row), self.uris) for row in rows)
+        rows = self.resource_rows(condition, *values)
+        return (resource_of(ResourceRow.read(*row), self.uris) for row in rows)
 
     def paths(self) -> Iterator[str]:
         """Yields the path of every heading and work, in order."""

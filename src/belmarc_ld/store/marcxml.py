@@ -4,8 +4,7 @@ import re
 
 from belmarc_ld.records.interop import to_pymarc
 from belmarc_ld.records.model import Field, Record, deletion_record
-from belmarc_ld.store.documents import Document
-from belmarc_ld.store.index import Index
+from belmarc_ld.store.index import Document, Index
 
 _CONTROL_TAG = re.compile("00[1-9A-Za-z]")
 

@@ -46,7 +46,7 @@ from belmarc_ld.store.schema import (
 )
 from belmarc_ld.store.site import Site, link_or_copy, locked, put_in_place
 from belmarc_ld.store.sources import Remains, Sources, source_from_public, with_record
-from belmarc_ld.store.tables import AliasRank, MappingRow, MappingSetRow
+from belmarc_ld.store.work_database import AliasRank, MappingRow, MappingSetRow
 
 _RELEASES, _POINTER, _HARVESTS = "releases", "current", "harvests.json"
 _MIGRATED = ".migrated"  # in `releases`, once the new files are there

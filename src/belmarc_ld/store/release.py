@@ -16,8 +16,8 @@ from belmarc_ld.store.databases import batches, select
 from belmarc_ld.store.feed import Feed
 from belmarc_ld.store.index import Index
 from belmarc_ld.store.manifest import DumpList, Face, Manifest, content_of, manifest_of
-from belmarc_ld.store.tables import MappingRow
-from belmarc_ld.store.uris import Uris
+from belmarc_ld.store.minted_uris import Uris
+from belmarc_ld.store.work_database import MappingRow
 
 GRAPH, DUMPS, CHANGES = "graph", "dumps", "changes"  # the folders of a site
 DUMP_LIST = "dumps.json"

@@ -16,22 +16,22 @@ from belmarc_ld.mapping.rdf.turtle import Description, Pair, block, fingerprint,
 from belmarc_ld.mapping.uris import CODE, SCHEME, Naming, path_of
 from belmarc_ld.store import databases
 from belmarc_ld.store.databases import json_rows
+from belmarc_ld.store.minted_uris import Uris
 from belmarc_ld.store.packing import unpack_description
-from belmarc_ld.store.tables import TABLES, DetailRow
-from belmarc_ld.store.uris import Uris
+from belmarc_ld.store.work_database import TABLES, DetailRow
 
 PathRange = tuple[str, str]  # the first and the last path of a chunk
 IN_SPAN = "h.path BETWEEN ? AND ? AND h.affected"  # SQL for a heading `h` of a work database
 _ENDS = "{} e CROSS JOIN heading n ON n.row_id = e.{} WHERE e.{} = h.row_id"
 _NEIGHBOUR = "e.relation, n.path, e.skos, n.record_type, n.label, n.language"
 # Most is one text, since sqlite3 gives up the GIL for each row and column.
-INGREDIENTS = f"""
+RESOURCE_ROW = f"""
     SELECT h.row_id, {{packed}}, json_array(
         h.path, record_type, deleted, scheme, label, language, {{is_top}},
         {json_rows(f"{_NEIGHBOUR}, 0", _ENDS.format("edge", "target", "source"))},
         {json_rows(f"{_NEIGHBOUR}, 1", _ENDS.format("incoming", "source", "target"))},
         {{outside}}, {{details}})"""
-_IN_WORK = INGREDIENTS.format(
+_IN_WORK = RESOURCE_ROW.format(
     packed="description",
     is_top="EXISTS (SELECT 1 FROM top WHERE top.row_id = h.row_id)",
     outside=json_rows("property, uri", "outside o WHERE o.row_id = h.row_id"),
@@ -58,7 +58,7 @@ _read_rest = json.Decoder(
 ).decode
 
 
-class Ingredients(NamedTuple):
+class ResourceRow(NamedTuple):
     """Holds all that a resource is made from, as the work database or a site has it."""
 
     row_id: int
@@ -76,7 +76,7 @@ class Ingredients(NamedTuple):
 
     @classmethod
     def read(cls, row_id: int, description: bytes | None, rest: str) -> Self:
-        """Reads a row of `INGREDIENTS`, and puts its lists in the order of writing."""
+        """Reads a row of `RESOURCE_ROW`, and puts its lists in the order of writing."""
         *heading, outgoing, incoming, outside, details = _read_rest(rest)
         incoming.sort(key=lambda one: (-one.relation, one.path))
         more = (*sorted(outgoing), *incoming), sorted(outside), sorted(details)
@@ -115,11 +115,11 @@ def resources(db: sqlite3.Connection, span: PathRange, base: str) -> Iterator[Re
     """Yields the resources of a chunk of a work database, in the order of their paths."""
     uris = Uris(Naming(base), db)
     for row in db.execute(_IN_WORK, span):
-        yield resource_of(Ingredients.read(*row), uris)
+        yield resource_of(ResourceRow.read(*row), uris)
 
 
-def resource_of(one: Ingredients, uris: Uris) -> Resource:
-    """Makes a resource from its ingredients."""
+def resource_of(one: ResourceRow, uris: Uris) -> Resource:
+    """Makes a resource from its row."""
     path, record_type, deleted, scheme = one.path, one.record_type, bool(one.deleted), one.scheme
     uri, packed = uris.of(path), None if one.outside or one.details else one.description
     if one.description is None or record_type == "cited":

@@ -17,7 +17,7 @@ from belmarc_ld.mapping.text.languages import primary
 from belmarc_ld.mapping.uris import full_id, library_in
 from belmarc_ld.store.databases import TableSchema
 from belmarc_ld.store.manifest import RECOVERY
-from belmarc_ld.store.tables import (
+from belmarc_ld.store.work_database import (
     AliasRow,
     EdgeRow,
     FindingRow,

@@ -17,7 +17,7 @@ from belmarc_ld.store.index import Index
 from belmarc_ld.store.packing import pack, to_json
 from belmarc_ld.store.release import Release
 from belmarc_ld.store.schema import PRIVATE, IndexedHeading, SourceRow, State, StateRow
-from belmarc_ld.store.tables import AliasRank, FindingRow, HeadingRow, MappingRow
+from belmarc_ld.store.work_database import AliasRank, FindingRow, HeadingRow, MappingRow
 
 _BATCH = 500
 

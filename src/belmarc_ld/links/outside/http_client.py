@@ -23,7 +23,7 @@ from requests.auth import AuthBase, HTTPBasicAuth
 from urllib3.exceptions import InvalidHeader
 
 from belmarc_ld.errors import BelmarcError
-from belmarc_ld.links.outside.endpoints import first_line, origin, redact
+from belmarc_ld.links.outside.urls import first_line, origin, redact
 
 if TYPE_CHECKING:
     from SPARQLWrapper import SPARQLWrapper

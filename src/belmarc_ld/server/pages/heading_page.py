@@ -28,10 +28,10 @@ from belmarc_ld.server.pages.lists import Page, first_linked, page_of_headings, 
 from belmarc_ld.server.pages.rendering import query_string, render
 from belmarc_ld.shapes.rules.bibliographic.codes import NAMES, VOCABULARIES
 from belmarc_ld.store.browse import WORK_ROLES
-from belmarc_ld.store.documents import Document
+from belmarc_ld.store.index import Document
 from belmarc_ld.store.marcxml import has_marc
 from belmarc_ld.store.schema import IndexedHeading
-from belmarc_ld.store.tables import AliasRank, MappedRow
+from belmarc_ld.store.work_database import AliasRank, MappedRow
 from belmarc_ld.translations import Message
 
 SHOWN = 20  # of each list, on the heading's own page

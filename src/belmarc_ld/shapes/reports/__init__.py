@@ -143,7 +143,7 @@ def _lines(record: Record | None) -> list[object] | None:
     if record is None:
         return None
     fields = [(f.tag, f.indicators, f.subfields or f.data) for f in record.fields]
-    return [record.leader, fields, dialect_of(record).tags.heading[0]]
+    return [record.leader, fields, dialect_of(record).tags.heading_field[0]]
 
 
 def _block(name: str, content: object, packed: bool) -> str:

@@ -109,16 +109,7 @@ class Rule:
 @cache
 def _places(dialect: str) -> dict[str, str]:
     """Names the fields and subfields that any message may quote, in a record's own format."""
-    tags = DIALECTS.get(dialect, UNIMARC).tags
-    return {
-        "heading_field": tags.heading,
-        "variant_field": tags.variant,
-        "link_field": tags.link,
-        "link_id": tags.link_id,
-        "relation_subfield": tags.relation,
-        "successor_field": tags.successor,
-        "vocabulary_field": tags.vocabulary,
-    }
+    return DIALECTS.get(dialect, UNIMARC).tags._asdict()
 
 
 @cache

@@ -32,8 +32,8 @@ from belmarc_ld.mapping.rdf.turtle import fingerprint
 from belmarc_ld.records.files import atomic_write
 from belmarc_ld.records.spreadsheet import as_text
 from belmarc_ld.store.databases import TableSchema
+from belmarc_ld.store.minted_uris import Uris
 from belmarc_ld.store.release import Release
-from belmarc_ld.store.uris import Uris
 
 log = logging.getLogger(__name__)
 

@@ -11,26 +11,25 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 
 from belmarc_ld.errors import InputError, SettingsError
-from belmarc_ld.links.outside.endpoints import redact
 from belmarc_ld.links.outside.http_client import HttpClient, HttpError
 from belmarc_ld.links.outside.proposals.evidence import (
-    Weighed,
-    bare_name,
-    is_latin,
-    sure_match,
-    weigh,
-)
-from belmarc_ld.links.outside.proposals.headings import OwnHeading, own_heading
-from belmarc_ld.links.outside.proposals.output import LinkCounts, Proposal, open_journal, set_id
-from belmarc_ld.links.outside.proposals.service import (
     BORN,
     DIED,
     LANGUAGE,
     SAME,
     VARIANTS,
+    OwnHeading,
     RemoteCandidate,
+    Weighed,
+    bare_name,
+    is_latin,
+    own_heading,
+    sure_match,
+    weigh,
 )
+from belmarc_ld.links.outside.proposals.output import LinkCounts, Proposal, open_journal, set_id
 from belmarc_ld.links.outside.sssom.terms import outside_uri, source_of
+from belmarc_ld.links.outside.urls import redact
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import web_address

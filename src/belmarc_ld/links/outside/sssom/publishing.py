@@ -32,9 +32,14 @@ from belmarc_ld.mapping.text.normalising import id_key
 from belmarc_ld.mapping.uris import beside, id_in, library_in
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.store.databases import sql_list
-from belmarc_ld.store.tables import AliasRank, HeadingRow, MappingRow, MappingSetRow
-from belmarc_ld.store.uris import Uris
-from belmarc_ld.store.work_database import WorkDatabase
+from belmarc_ld.store.minted_uris import Uris
+from belmarc_ld.store.work_database import (
+    AliasRank,
+    HeadingRow,
+    MappingRow,
+    MappingSetRow,
+    WorkDatabase,
+)
 
 # Every outside link of a heading in use. A record's own has no set_id. `root` stands for the
 # heading and its parallels, and `weakened` marks an owl:sameAs that became skos:exactMatch. `uri`

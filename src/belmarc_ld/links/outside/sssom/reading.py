@@ -30,8 +30,8 @@ from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import library_in, web_address
 from belmarc_ld.records.files import read_text, text_encoding
 from belmarc_ld.records.findings import RawFinding
-from belmarc_ld.store.tables import MappingRow, MappingSetRow
-from belmarc_ld.store.uris import Uris
+from belmarc_ld.store.minted_uris import Uris
+from belmarc_ld.store.work_database import MappingRow, MappingSetRow
 
 _REQUIRED = ("subject_id", "predicate_id", "object_id")
 _UNREADABLE = "\ufffd"  # stands for each byte that is not UTF-8

@@ -56,7 +56,7 @@ def check_record(record: Record, authority: Authority, national: bool) -> list[R
     if national:
         findings += _check_fields(record, entity_type)
         findings += _check_names(record, authority)
-    findings += _check_deletion_note(record, dialect.tags.successor[:3])
+    findings += _check_deletion_note(record, dialect.tags.successor_field[:3])
     findings += check_letters(record, authority, dialect)
     heading = {"heading": authority.heading.label}
     return [finding._replace(details={**heading, **finding.details}) for finding in findings]

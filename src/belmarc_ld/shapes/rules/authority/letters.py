@@ -39,7 +39,7 @@ _OTHER_LANGUAGE = re.compile(r'«[^«»]*»|[“„][^“„”]*[”“]|"[^"]*
 def check_letters(record: Record, authority: Authority, dialect: Dialect) -> Iterator[RawFinding]:
     """Checks the letters of the heading, its variants and its links."""
     if authority.heading and _may_be_wrong(authority.heading):
-        block = dialect.tags.heading[0]
+        block = dialect.tags.heading_field[0]
         index = next((n for n, f in enumerate(record.fields) if f.tag[0] == block), -1)
         yield from _check_heading(authority.heading, record, index, dialect)
     for variant in authority.variants:

@@ -17,8 +17,7 @@ from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.shapes.rules.bibliographic.codes import NAMES, VOCABULARIES
 from belmarc_ld.store.databases import insert
 from belmarc_ld.store.index import Index
-from belmarc_ld.store.tables import AliasRank, FindingRow, Origin
-from belmarc_ld.store.work_database import WorkDatabase
+from belmarc_ld.store.work_database import AliasRank, FindingRow, Origin, WorkDatabase
 
 _IS_RECORD = "h.record_type NOT IN ('work', 'cited')"
 _REMEMBERED = 20_000  # a few headings draw most of the citations; the rest must not fill memory

@@ -12,7 +12,7 @@ from belmarc_ld.mapping.model import ASSOCIATIVE_RELATIONS, Relation
 from belmarc_ld.mapping.rdf.properties import LINK_PROPERTIES
 from belmarc_ld.mapping.uris import Naming
 from belmarc_ld.store.databases import LISTED, json_list, sql_list
-from belmarc_ld.store.uris import Uris
+from belmarc_ld.store.minted_uris import Uris
 
 _ASSOCIATIVE = sql_list(ASSOCIATIVE_RELATIONS)
 # A cited heading has no description, so its place below a heading shows only as a narrower link.

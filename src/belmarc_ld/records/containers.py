@@ -11,10 +11,10 @@ from unicodedata import normalize
 from belmarc_ld.records import aleph, iso2709, limits, lines, marcjson, marcxml
 from belmarc_ld.records.cleaning import clean
 from belmarc_ld.records.encodings import Decoder
-from belmarc_ld.records.envelopes import ResponsePage, unwrap
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field, Reading, Record, deletion_record
 from belmarc_ld.records.raw import DELIMITER, ParsedRecord, RawRecord, Slice, UnreadableError
+from belmarc_ld.records.responses import ResponsePage, unwrap
 
 
 class Container(NamedTuple):

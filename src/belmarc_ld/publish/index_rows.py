@@ -17,7 +17,7 @@ from belmarc_ld.store.code_resources import parent
 from belmarc_ld.store.resources import IN_SPAN, PathRange, Resource, rows_by_heading
 from belmarc_ld.store.schema import IndexedHeading, IndexedLabel, filing_language, list_name
 from belmarc_ld.store.search_index import HIDDEN, PREFERRED, REPLACED, pattern_facet
-from belmarc_ld.store.tables import AliasRank, HeadingRow
+from belmarc_ld.store.work_database import AliasRank, HeadingRow
 
 Tables = defaultdict[str, list[tuple[Any, ...]]]  # rows, by the name of their table in a site
 

@@ -38,8 +38,9 @@ from belmarc_ld.mapping.uris import (
 )
 from belmarc_ld.records.model import Record, deletion_record
 from belmarc_ld.settings import DEFAULT_BASE, Settings
+from belmarc_ld.store.minted_uris import Uris
 from belmarc_ld.store.sources import Remains
-from belmarc_ld.store.tables import (
+from belmarc_ld.store.work_database import (
     AliasRank,
     AliasRow,
     HeadingRow,
@@ -49,7 +50,6 @@ from belmarc_ld.store.tables import (
     OutsideRow,
     Rows,
 )
-from belmarc_ld.store.uris import Uris
 
 _BNF_ID = re.compile(r"[A-Z]{2,}(\d{8})[\dX]")
 _KINDS = frozenset(

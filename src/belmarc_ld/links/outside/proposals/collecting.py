@@ -9,11 +9,11 @@ from pyoxigraph import Literal
 from SPARQLWrapper import JSON, SPARQLWrapper
 
 from belmarc_ld.errors import InputError, SettingsError
-from belmarc_ld.links.outside.endpoints import redact, service_name
 from belmarc_ld.links.outside.http_client import HttpClient, HttpError
-from belmarc_ld.links.outside.proposals.headings import heading_in_use, own_heading
+from belmarc_ld.links.outside.proposals.evidence import heading_in_use, own_heading
 from belmarc_ld.links.outside.proposals.output import LinkCounts, Proposal, open_journal, set_id
 from belmarc_ld.links.outside.sssom.terms import EXACT, INVERSES, SAME_AS, outside_uri
+from belmarc_ld.links.outside.urls import redact, service_name
 from belmarc_ld.mapping.rdf.turtle import compact
 from belmarc_ld.mapping.text.normalising import plain
 from belmarc_ld.mapping.uris import AUTH, path_of, web_address

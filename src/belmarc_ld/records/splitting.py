@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from belmarc_ld.errors import InputError
 from belmarc_ld.records import limits
-from belmarc_ld.records.decoding import CONTAINERS, recognise_container
+from belmarc_ld.records.containers import CONTAINERS, recognise_container
 from belmarc_ld.records.encodings import TextStream, canonical_encoding
-from belmarc_ld.records.envelopes import ResponsePage, check_lists
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.interop import from_pymarc, parsed_record_of
 from belmarc_ld.records.raw import RawRecord
+from belmarc_ld.records.responses import ResponsePage, check_lists
 from belmarc_ld.records.sources import File, FileError, open_files
 
 if TYPE_CHECKING:

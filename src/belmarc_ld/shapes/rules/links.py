@@ -43,8 +43,7 @@ from belmarc_ld.mapping.unimarc.tables import KIND_CODES, RELATIONS
 from belmarc_ld.records.findings import RawFinding
 from belmarc_ld.records.model import Field
 from belmarc_ld.store.databases import LISTED, insert, json_list, sql_list
-from belmarc_ld.store.tables import FindingRow, HeadingRow, Origin
-from belmarc_ld.store.work_database import WorkDatabase
+from belmarc_ld.store.work_database import FindingRow, HeadingRow, Origin, WorkDatabase
 
 _SIMILAR = 0.85  # of difflib's ratio: a letter or two in a short heading
 _NAMESAKES = 50  # a name that more records share points to none of them
@@ -330,7 +329,7 @@ def _report_unanswered(work_db: WorkDatabase, link: _Unanswered) -> None:
         return
     tags = DIALECTS[source.dialect].tags
     field = _field(work_db, link.source, link.field_index)
-    code = field.first(tags.relation[1:]).rstrip()
+    code = field.first(tags.relation_subfield[1:]).rstrip()
     if link.answer_index is None and _needs_no_answer(link, field, source):
         return
     expected = _answer_to(link, code)
@@ -338,12 +337,16 @@ def _report_unanswered(work_db: WorkDatabase, link: _Unanswered) -> None:
     if link.answer_index is None:
         rule, subfields = "one-way-link", [f"{_id_subfield(field, source.dialect)} {source.id}"]
         if expected and not link.tag.startswith("7"):
-            subfields.append(f"{tags.relation} {expected}")
+            subfields.append(f"{tags.relation_subfield} {expected}")
         details["tag"] = link.tag[0] + heading_tag(source.dialect, source.entity_type)[1:]
         details["expected"] = ", ".join(subfields)
     else:
         rule = "contradictory-link"
-        answer = _field(work_db, link.target, link.answer_index).first(tags.relation[1:]).rstrip()
+        answer = (
+            _field(work_db, link.target, link.answer_index)
+            .first(tags.relation_subfield[1:])
+            .rstrip()
+        )
         codes = {"code": code, "answer": answer, "expected": expected}
         details |= {name: value or _NO_CODE for name, value in codes.items()}
     work_db.add_finding(source, RawFinding(rule, details, link.tag, link.field_index))
