@@ -133,7 +133,8 @@ class GraphWriter:
                 return workers.submit(_patch_or_load, live, release, self._folder, self._patch)
         if release.triple_count > _BATCH_TRIPLES[0]:
             workers.start()
-        return workers.submit(load_graph, release, self._folder, workers.count)
+        # In a first build the dumps keep the other cores busy, and a thread costs a batch's memory.
+        return workers.submit(load_graph, release, self._folder, workers.count if live else 1)
 
     def finish(self, release: Release, manifest: Manifest) -> None:
         """Puts the store into the site, and lists its files. Its log and its lock are no data."""
