@@ -170,7 +170,7 @@ def test_a_lost_private_database_is_damage_but_a_public_copy_is_sound(site, tmp_
     back_up(Site(site), tmp_path / "copy", public=True)
     for path in site.glob("private.*"):
         remove(path)
-    assert belmarc_ld.verify(site) == {"private.sqlite": "is missing"}
+    assert belmarc_ld.verify(site) == {"private.sqlite": "is missing, damaged or out of date"}
     assert belmarc_ld.verify(tmp_path / "copy") == {}
 
 
@@ -190,6 +190,63 @@ def test_no_backup_is_made_that_could_not_be_restored(site, tmp_path, files, dam
     with pytest.raises(SiteError, match=rf"is damaged \({files[:7]}.*no backup is made"):
         back_up(Site(site), tmp_path / "backup", public=False)
     assert [path.name for path in tmp_path.iterdir()] == ["site"]
+
+
+@pytest.mark.parametrize(
+    ("name", "table", "column"), [("site", "document", "packed"), ("private", "source", "record")]
+)
+def test_a_corrupt_value_in_a_sound_database_is_found_and_mended(
+    site, tmp_path, name, table, column
+):
+    back_up(Site(site), tmp_path / "good", public=False)
+    cut_short = f"{column} = substr({column}, 1, length({column}) - 1)"
+    with closing(sqlite3.connect(site / f"{name}.sqlite")) as db, db:
+        db.execute(f"UPDATE {table} SET {cut_short} WHERE path = 'auth/2'")
+    assert answer(site, "/doc/2.ttl").status_code == (503 if name == "site" else 200)
+    with pytest.raises(SiteError, match=rf"{name}.sqlite is corrupt.*no backup is made"):
+        back_up(Site(site), tmp_path / "bad", public=False)
+    assert belmarc_ld.verify(site).keys() == {f"{name}.sqlite"}
+    belmarc_ld.restore(tmp_path / "good", site=site)
+    assert (belmarc_ld.verify(site), labels(site)) == ({}, {"1": "ЛЯСЫ", "2": "БОР"})
+
+
+@pytest.mark.parametrize("name", ["site.sqlite", "private.sqlite"])
+def test_databases_of_two_releases_are_damage(site, tmp_path, name):
+    back_up(Site(site), tmp_path / "old", public=False)
+    built(site, topic("3", "ЛУГ"), update=True)
+    (tmp_path / "old" / name).replace(site / name)
+    with pytest.raises(SiteError, match=rf"{name} is missing, damaged or out of date"):
+        back_up(Site(site), tmp_path / "mixed", public=False)
+    assert belmarc_ld.verify(site).keys() == {name}
+
+
+def test_a_site_that_has_lost_both_databases_is_restored_in_its_folder(site, tmp_path):
+    back_up(Site(site), tmp_path / "backup", public=False)
+    overwrite(site / "site.sqlite")
+    assert belmarc_ld.verify(site).keys() == {"site.sqlite"}
+    for path in site.glob("*.sqlite*"):
+        remove(path)
+    assert belmarc_ld.restore(tmp_path / "backup", site=site).release == "010003"
+    assert answer(site, "/health").status_code == 200
+
+
+def test_a_stopped_restore_into_an_empty_folder_still_skips_the_numbers(site, tmp_path):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Draft, "publish", lambda *_: 1 / 0)
+        with pytest.raises(ZeroDivisionError):
+            belmarc_ld.restore(site, site=tmp_path / "new")
+    assert belmarc_ld.restore(site, site=tmp_path / "new").release == "010003"
+    assert answer(tmp_path / "new", "/changes/1").status_code == 410
+    assert belmarc_ld.verify(tmp_path / "new") == {}
+
+
+@pytest.mark.parametrize("name", ["graph/000003", "changes/000003-added.nt.gz"])
+def test_a_draft_that_has_lost_a_file_is_not_published(site, name):
+    built(site, topic("3", "ЛУГ"), update=True, draft=True)
+    remove(site / name)
+    with pytest.raises(SiteError, match=f"the draft is damaged .{name}"):
+        belmarc_ld.publish_draft(site)
+    assert Site(site).current().name == "000002"
 
 
 def test_an_update_that_meets_a_corrupt_triple_store_loads_a_new_one(tmp_path):

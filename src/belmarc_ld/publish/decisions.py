@@ -10,6 +10,7 @@ from belmarc_ld.publish.remembered import settings_of
 from belmarc_ld.publish.run import open_run, storage_errors
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.settings import Settings
+from belmarc_ld.store.damage import find_damage, refuse_damage
 from belmarc_ld.store.draft import Draft
 from belmarc_ld.store.feed import now
 from belmarc_ld.store.holds import APPROVED, REJECTED, Hold, count_waiting, read_holds
@@ -51,6 +52,8 @@ def publish_draft(settings: Settings, progress: Progress | None) -> Release:
             raise SiteError(
                 f"{site.path} has no draft; make one with: belmarc-ld build FILE --draft"
             )
+        damage = {part: why for part, why in find_damage(waiting).items() if waiting.name in part}
+        refuse_damage(damage, "the draft", "Build it again")
         manifest = waiting.manifest
         manifest["draft"], manifest["created"] = "", max(now(), manifest["created"])
         with closing(Draft(site, manifest, number=waiting.number, spares_waiting=True)) as draft:

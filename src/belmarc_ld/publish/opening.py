@@ -15,12 +15,12 @@ from belmarc_ld.publish.run import storage_errors
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.settings import Settings
 from belmarc_ld.store import migration
-from belmarc_ld.store.damage import noted_damage
+from belmarc_ld.store.damage import survey
 from belmarc_ld.store.draft import Draft
-from belmarc_ld.store.manifest import RECOVERY, Manifest
-from belmarc_ld.store.release import GRAPH, Release
-from belmarc_ld.store.schema import PRIVATE, PUBLIC, READ_ERRORS, DamagedError, file_of
-from belmarc_ld.store.site import STAND_INS, Site, latest_manifest
+from belmarc_ld.store.manifest import RECOVERY
+from belmarc_ld.store.release import Release
+from belmarc_ld.store.schema import PRIVATE, PUBLIC, READ_ERRORS, file_of
+from belmarc_ld.store.site import STAND_INS, Site
 from belmarc_ld.store.sources import rescue_sources
 
 logger = logging.getLogger(__name__)
@@ -73,7 +73,7 @@ def next_release(
 
     So many release numbers may be `skipped`.
     """
-    public, private, lost = _survey(site)
+    public, private, lost = survey(site)
     if lost and not (recover and (public or private)):
         advice = RECOVERY if public or private else "Restore the site from a backup"
         raise SiteError(f"{file_of(site.path, lost)} is missing, damaged or out of date. {advice}")
@@ -87,29 +87,6 @@ def next_release(
     new = [PUBLIC] if lost == PUBLIC else [] if last else [PUBLIC, PRIVATE]
     number = int(last["name"]) + skipped + 1 if last and skipped else 0
     return closing(Draft(site, last, new, number, spares_waiting=spares_waiting))
-
-
-def _survey(site: Site) -> tuple[Manifest | None, Manifest | None, str]:
-    """Reads the last live release of each database, and names the one that is lost, if any."""
-    found: dict[str, Manifest | None] = {}
-    for file in (PUBLIC, PRIVATE):
-        with suppress(DamagedError):
-            if file_of(site.path, file).name not in noted_damage(site.path):
-                found[file] = latest_manifest(site.path, file)
-    public, private = found.get(PUBLIC), found.get(PRIVATE)
-    if private and (not public or private["name"] > public["name"]):
-        return public, private, PUBLIC
-    if public and PRIVATE in found and public["name"] != (private and private["name"]):
-        # It may only have missed the news that the release which it has saved is live.
-        private = latest_manifest(site.path, PRIVATE, live_only=False)
-    if public and not (
-        private and all(public.get(key) == private.get(key) for key in ("name", "created"))
-    ):
-        return public, None, PRIVATE
-    if not public and any(path.name > "000001" for path in (site.path / GRAPH).glob("[0-9]*")):
-        return None, None, PUBLIC  # both are lost, and a new site would forget their URIs
-    # With no release, both are missing, or are what a first build left when it was stopped.
-    return public, private, next((file for file in (PUBLIC, PRIVATE) if file not in found), "")
 
 
 def _migrate(site: Site, progress: Progress | None) -> bool:

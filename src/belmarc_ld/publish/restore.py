@@ -11,13 +11,13 @@ from belmarc_ld.publish.opening import next_release, open_site
 from belmarc_ld.publish.redaction import without_dropped_notes
 from belmarc_ld.publish.remembered import settings_of
 from belmarc_ld.publish.run import storage_errors
-from belmarc_ld.publish.verify import damaged_files
 from belmarc_ld.settings import Settings
 from belmarc_ld.store import databases
 from belmarc_ld.store.backup import back_up
+from belmarc_ld.store.damage import DAMAGE_NOTE, damaged_files, refuse_damage
 from belmarc_ld.store.packing import unpack_record
 from belmarc_ld.store.schema import PRIVATE, PUBLIC, VERSIONED, SourceRow, State, connect, file_of
-from belmarc_ld.store.site import Site, put_in_place
+from belmarc_ld.store.site import Site, move_site
 
 _UNKNOWN_RELEASES = 10_000  # more than a lost site can have made since its backup
 
@@ -27,40 +27,42 @@ def restore(folder: Path, settings: Settings, observers: Observers) -> Outcome:
     backup = open_site(folder)
     if not file_of(folder, PRIVATE).exists():
         raise SiteError(f"{folder} is no whole backup. A public copy can only be served as it is")
-    if damage := damaged_files(backup):
-        problems = "; ".join(f"{part} {problem}" for part, problem in damage.items())
-        raise SiteError(f"the backup {folder} is damaged ({problems}). Nothing was changed")
-    saved, site = backup.current().manifest, open_site(settings.site)
+    refuse_damage(damaged_files(backup), f"the backup {folder}", "Nothing was changed")
+    site = open_site(settings.site)
     with storage_errors(settings.site), site.writing():
-        is_empty = not any(file_of(site.path, file).exists() for file in (PUBLIC, PRIVATE))
-        if is_empty:
-            _copy_in(backup, site)
-        with (
-            next_release(site, recover=True, skipped=_UNKNOWN_RELEASES * is_empty) as draft,
-            closing(connect(folder, PRIVATE, int(saved["name"]))) as db,
-        ):
-            if not draft.last or draft.last["first_created"] != saved["first_created"]:
-                raise SiteError(
-                    f"{folder} is a backup of another site; restore it into a new folder"
-                )
-            for table in ("content", "mapping", "mark", "accepted"):
-                databases.insert(draft.db, f"private.{table}", db.execute(f"SELECT * FROM {table}"))
-            site_settings = settings_of(saved, settings, draft)
-            with changing(draft, "restore", site_settings, observers) as change:
-                manifest = change.manifest
-                manifest["harvests"], manifest["newest"] = saved["harvests"], saved["newest"]
-                if is_empty:  # nothing tells how far the mirrors of the lost site had come
-                    change.start_feed_anew()
-                change.propose(_restored_sources(change, db))
-                return change.publish()
+        if any(file_of(site.path, file).exists() for file in (PUBLIC, PRIVATE)):
+            return _publish(backup, site, settings, observers, is_lost=False)
+        # Made aside, or a stop would leave the backup live, with its old numbers and its feed.
+        copy = Site(site.scratch_folder() / "site")
+        back_up(backup, copy.path, public=False)
+        outcome = _publish(backup, copy, settings, observers, is_lost=True)
+        (site.path / DAMAGE_NOTE).unlink(missing_ok=True)  # of the site that was there
+        move_site(copy.path, site.path)
+        return outcome._replace(release=site.current())
 
 
-def _copy_in(backup: Site, site: Site) -> None:
-    """Makes a backup the site, which with its last file it is."""
-    copy = site.scratch_folder() / "site"
-    back_up(backup, copy, public=False)
-    for path in sorted(copy.iterdir(), key=lambda path: path == file_of(copy, PUBLIC)):
-        put_in_place(path, site.path / path.name, private=path == file_of(copy, PRIVATE))
+def _publish(
+    backup: Site, site: Site, settings: Settings, observers: Observers, *, is_lost: bool
+) -> Outcome:
+    """Makes the release. If the site `is_lost`, a copy of the backup stands in its place."""
+    saved = backup.current().manifest
+    with (
+        next_release(site, recover=True, skipped=_UNKNOWN_RELEASES if is_lost else 0) as draft,
+        closing(connect(backup.path, PRIVATE, int(saved["name"]))) as db,
+    ):
+        if not draft.last or draft.last["first_created"] != saved["first_created"]:
+            raise SiteError(
+                f"{backup.path} is a backup of another site; restore it into a new folder"
+            )
+        for table in ("content", "mapping", "mark", "accepted"):
+            databases.insert(draft.db, f"private.{table}", db.execute(f"SELECT * FROM {table}"))
+        with changing(draft, "restore", settings_of(saved, settings, draft), observers) as change:
+            change.manifest["harvests"] = saved["harvests"]
+            change.manifest["newest"] = saved["newest"]
+            if is_lost:  # nothing tells how far its mirrors had come
+                change.start_feed_anew()
+            change.propose(_restored_sources(change, db))
+            return change.publish()
 
 
 def _restored_sources(change: Change, backup: sqlite3.Connection) -> Iterator[SourceRow]:

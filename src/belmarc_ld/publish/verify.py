@@ -3,8 +3,6 @@
 import json
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing
-from pathlib import Path
 
 from pyoxigraph import BlankNode, Store
 
@@ -15,10 +13,9 @@ from belmarc_ld.publish.remembered import settings_of
 from belmarc_ld.publish.run import CHUNK, storage_errors
 from belmarc_ld.records.progress import Progress
 from belmarc_ld.settings import Settings
-from belmarc_ld.store.damage import DAMAGE_NOTE, ROWS, find_damage
-from belmarc_ld.store.databases import column
+from belmarc_ld.store.damage import DAMAGE_NOTE, ROWS, damaged_files
 from belmarc_ld.store.release import GRAPH, Release
-from belmarc_ld.store.schema import PRIVATE, PUBLIC, READ_ERRORS, NewerFormatError, connect, file_of
+from belmarc_ld.store.schema import PRIVATE, PUBLIC, file_of
 from belmarc_ld.store.site import Site, make_readable
 
 _NAMED = 5  # of the rows that differ in one table
@@ -37,42 +34,14 @@ def verify(settings: Settings, progress: Progress) -> dict[str, str]:
         progress.stage("Checking files")
         damage = damaged_files(site)
         are_readable = not any(name.endswith(".sqlite") for name in damage)
+        if are_readable and not any(name.startswith(GRAPH) for name in damage):
+            damage.update(_damaged_graph(site.current()))
         if are_readable and file_of(site.path, PRIVATE).exists():
             damage.update(_differences(site, settings, progress))
         if damage:
             note.write_text(json.dumps(damage, indent=1) + "\n", "ascii")
             make_readable(note)
         return damage
-
-
-def damaged_files(site: Site) -> dict[str, str]:
-    """Says what is wrong with each file of a site, and writes nothing."""
-    # A public copy has no private file, and no build has ever given it a write-ahead log.
-    is_whole = any(site.path.glob(f"{PRIVATE}.sqlite")) or any(site.path.glob("*.sqlite-wal"))
-    damage = dict(_damaged_databases(site.path, [PUBLIC, PRIVATE] if is_whole else [PUBLIC]))
-    if damage:
-        return damage
-    release = site.current()
-    damage = find_damage(release, thorough=True)
-    if not any(name.startswith(GRAPH) for name in damage):
-        damage.update(_damaged_graph(release))
-    return damage
-
-
-def _damaged_databases(folder: Path, files: list[str]) -> Iterator[tuple[str, str]]:
-    for file in files:
-        if not file_of(folder, file).exists():
-            yield file_of(folder, file).name, "is missing"
-            continue
-        try:
-            with closing(connect(folder, file)) as db:
-                [answer] = column(db, f"PRAGMA {file}.integrity_check(1)")
-        except NewerFormatError:
-            raise
-        except READ_ERRORS:
-            answer = "it cannot be opened"
-        if answer != "ok":
-            yield file_of(folder, file).name, f"is corrupt ({' '.join(answer.split())})"
 
 
 def _damaged_graph(release: Release) -> Iterator[tuple[str, str]]:

@@ -6,13 +6,15 @@ import tempfile
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from belmarc_ld.errors import ResourceError, SettingsError, SiteError
-from belmarc_ld.store.damage import find_damage
+from belmarc_ld.errors import ResourceError, SettingsError
+from belmarc_ld.store.damage import damaged_files, lost_database, refuse_damage
 from belmarc_ld.store.draft import take_back
 from belmarc_ld.store.release import CHANGES, DUMPS, GRAPH, Release
 from belmarc_ld.store.schema import PRIVATE, PUBLIC, connect, file_of
 from belmarc_ld.store.search_index import index_afresh
 from belmarc_ld.store.site import Site, link_or_copy, make_durable, put_in_place
+
+_NO_BACKUP = "So no backup is made. Run belmarc-ld verify, and mend the site first"
 
 
 def back_up(site: Site, target: Path, *, public: bool) -> Release:
@@ -25,6 +27,8 @@ def back_up(site: Site, target: Path, *, public: bool) -> Release:
     if target.resolve().is_relative_to(site.path.resolve()):
         raise SettingsError(f"{target} is inside the site, and would be lost with it")
     release = site.current()
+    if not public:
+        refuse_damage(lost_database(site), site.path, _NO_BACKUP)
     if public and release.noted()["is_redacting"]:
         raise ResourceError(f"{site.path} is still being erased; wait for the build, or run one")
     try:
@@ -42,12 +46,7 @@ def back_up(site: Site, target: Path, *, public: bool) -> Release:
             _copy_files(release, copy)
             for file, db in zip(files, sources, strict=True):
                 _copy_database(db, file, release.number, Path(scratch), copy)
-            if damage := find_damage(Release(copy, release.manifest), thorough=True):
-                problems = "; ".join(f"{part} {problem}" for part, problem in damage.items())
-                raise SiteError(
-                    f"{site.path} is damaged ({problems}), and no backup is made. To mend it, run "
-                    "`belmarc-ld verify`, and then build"
-                )
+            refuse_damage(damaged_files(Site(copy)), site.path, _NO_BACKUP)
             copy.replace(target)
     except (OSError, sqlite3.OperationalError) as error:
         raise ResourceError(f"cannot back {site.path} up into {target}: {error}") from error
@@ -57,9 +56,10 @@ def back_up(site: Site, target: Path, *, public: bool) -> Release:
 def _copy_files(release: Release, copy: Path) -> None:
     kept = [release.dumps(name)["release"] for name in (*release.manifest["kept"], "")]
     folders = [f"{GRAPH}/{release.name}", *(f"{DUMPS}/{name}" for name in set(kept) if name)]
-    files = [path for folder in folders for path in (release.site / folder).iterdir()]
-    patches = (release.site / CHANGES).iterdir()
+    files = [path for folder in folders for path in (release.site / folder).glob("*")]
+    patches = (release.site / CHANGES).glob("*")
     files += [path for path in patches if path.name.partition("-")[0] <= release.name]
+    copy.mkdir()
     copies: dict[int, Path] = {}  # by inode, since the first patch is a link to a dump
     for path in files:
         new = copy / path.relative_to(release.site)

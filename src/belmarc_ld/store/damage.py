@@ -1,4 +1,4 @@
-"""Checks that the files of a live release are there and can be read."""
+"""Checks that the files of a site are there, can be read, and belong together."""
 
 import gzip
 import hashlib
@@ -10,14 +10,19 @@ from pathlib import Path
 
 from isal import isal_zlib
 
+from belmarc_ld.errors import SiteError
 from belmarc_ld.store.databases import column
 from belmarc_ld.store.feed import PATCHES, patch_name
-from belmarc_ld.store.manifest import DumpList, manifest_of
+from belmarc_ld.store.manifest import DumpList, Manifest, manifest_of
+from belmarc_ld.store.packing import unpack
 from belmarc_ld.store.release import CHANGES, DUMPS, GRAPH, Release
-from belmarc_ld.store.schema import PUBLIC, READ_ERRORS, connect, file_of
+from belmarc_ld.store.schema import PRIVATE, PUBLIC, READ_ERRORS, DamagedError, connect, file_of
+from belmarc_ld.store.site import Site, latest_manifest
 
 DAMAGE_NOTE = "damage.json"  # what `verify` has found, until a build has mended it
 ROWS = "rows"  # in place of a file's name: the rows differ from those of a rebuild
+
+_PACKED = {PUBLIC: "SELECT packed FROM document", PRIVATE: "SELECT rows, record FROM source"}
 
 
 def noted_damage(folder: Path) -> dict[str, str]:
@@ -25,6 +30,69 @@ def noted_damage(folder: Path) -> dict[str, str]:
     with suppress(OSError, ValueError):
         return dict(json.loads((folder / DAMAGE_NOTE).read_bytes()))
     return {}
+
+
+def survey(site: Site) -> tuple[Manifest | None, Manifest | None, str]:
+    """Reads the last live release of each database, and names the one that is lost, if any."""
+    found: dict[str, Manifest | None] = {}
+    for file in (PRIVATE, PUBLIC):  # a running build marks its release live in the other order
+        with suppress(DamagedError):
+            if file_of(site.path, file).name not in noted_damage(site.path):
+                found[file] = latest_manifest(site.path, file)
+    public, private = found.get(PUBLIC), found.get(PRIVATE)
+    if private and (not public or private["name"] > public["name"]):
+        return public, private, PUBLIC
+    if public and PRIVATE in found and public["name"] != (private and private["name"]):
+        # It may only have missed the news that the release which it has saved is live.
+        private = latest_manifest(site.path, PRIVATE, live_only=False)
+    if public and not (
+        private and all(public.get(key) == private.get(key) for key in ("name", "created"))
+    ):
+        return public, None, PRIVATE
+    if not public and any(path.name > "000001" for path in (site.path / GRAPH).glob("[0-9]*")):
+        return None, None, PUBLIC  # both are lost, and a new site would forget their URIs
+    # With no release, both are missing, or are what a first build left when it was stopped.
+    return public, private, next((file for file in (PUBLIC, PRIVATE) if file not in found), "")
+
+
+def lost_database(site: Site) -> dict[str, str]:
+    """Names the database that is missing, or does not belong with the other one."""
+    # A public copy has no private file, and no build has ever given it a write-ahead log.
+    is_whole = file_of(site.path, PRIVATE).exists() or any(site.path.glob("*.sqlite-wal"))
+    lost = survey(site)[2]
+    if lost == PUBLIC or (lost and is_whole):
+        return {file_of(site.path, lost).name: "is missing, damaged or out of date"}
+    return {}
+
+
+def damaged_files(site: Site) -> dict[str, str]:
+    """Reads every file of a site through, and says what is wrong with each. It writes nothing."""
+    damage = lost_database(site)
+    for file in (PUBLIC, PRIVATE):
+        path = file_of(site.path, file)
+        if path.exists() and (fault := _fault_of_database(site.path, file)):
+            damage[path.name] = f"is corrupt ({fault})"
+    return damage or find_damage(site.current(), thorough=True)
+
+
+def _fault_of_database(folder: Path, file: str) -> str:
+    """Checks the structure of a database, and the checksums of its packed values."""
+    try:
+        with closing(connect(folder, file)) as db:
+            [answer] = column(db, f"PRAGMA {file}.integrity_check(1)")
+            for row in db.execute(_PACKED[file]) if answer == "ok" else ():
+                for packed in filter(None, row):
+                    unpack(packed)
+    except READ_ERRORS:
+        answer = "it cannot be read"
+    return "" if answer == "ok" else " ".join(answer.split())
+
+
+def refuse_damage(damage: dict[str, str], what: object, advice: str) -> None:
+    """Raises an error that lists the damage, if there is any."""
+    if damage:
+        problems = "; ".join(f"{part} {problem}" for part, problem in damage.items())
+        raise SiteError(f"{what} is damaged ({problems}). {advice}")
 
 
 def find_damage(release: Release, *, thorough: bool = False) -> dict[str, str]:

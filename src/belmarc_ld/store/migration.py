@@ -33,7 +33,7 @@ from belmarc_ld.store.feed import TIME_FORMAT
 from belmarc_ld.store.index import Index
 from belmarc_ld.store.manifest import DumpList, Linkset, Manifest, content_digest
 from belmarc_ld.store.packing import pack_description
-from belmarc_ld.store.release import CHANGES, DUMP_LIST, DUMPS, GRAPH
+from belmarc_ld.store.release import CHANGES, DUMP_LIST, DUMPS
 from belmarc_ld.store.schema import (
     PRIVATE,
     PUBLIC,
@@ -44,7 +44,7 @@ from belmarc_ld.store.schema import (
     State,
     file_of,
 )
-from belmarc_ld.store.site import Site, link_or_copy, locked, put_in_place
+from belmarc_ld.store.site import Site, link_or_copy, locked, move_site, put_in_place
 from belmarc_ld.store.sources import Remains, Sources, source_from_public, with_record
 from belmarc_ld.store.work_database import AliasRank, MappingRow, MappingSetRow
 
@@ -124,13 +124,9 @@ def import_site(old: Path, new: Site) -> Manifest:
 
 
 def move_in(new: Path, folder: Path) -> None:
-    """Moves a migrated site over the old one. With its last file, it is the site."""
+    """Moves a migrated site over the old one, which it marks for deletion."""
     (folder / _RELEASES / _MIGRATED).touch()
-    public = file_of(new, PUBLIC)
-    for path in [*(new / name for name in (GRAPH, DUMPS, CHANGES)), *new.glob("*.sqlite*")]:
-        if path != public:
-            put_in_place(path, folder / path.name, private=path.name.startswith(PRIVATE))
-    put_in_place(public, folder / public.name)
+    move_site(new, folder)
 
 
 def clear_old(site: Site) -> None:

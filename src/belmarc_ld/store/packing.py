@@ -4,8 +4,9 @@ import threading
 from importlib.resources import files
 
 from msgspec import json
-from zstandard import ZstdCompressionDict, ZstdCompressor, ZstdDecompressor
+from zstandard import ZstdCompressionDict, ZstdCompressor, ZstdDecompressor, ZstdError
 
+from belmarc_ld.errors import SiteError
 from belmarc_ld.mapping.rdf.turtle import Description
 from belmarc_ld.records.model import Record
 
@@ -35,7 +36,10 @@ def pack(data: bytes) -> bytes:
 
 def unpack(packed: bytes) -> bytes:
     """Reads what `pack` wrote."""
-    return _codec.decompress(packed)
+    try:
+        return _codec.decompress(packed)
+    except ZstdError as error:
+        raise SiteError(f"the site has a corrupt row ({error}); run belmarc-ld verify") from None
 
 
 def pack_description(description: Description) -> bytes:

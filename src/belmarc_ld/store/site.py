@@ -15,7 +15,7 @@ from typing import Any
 
 from belmarc_ld.errors import ReleaseRefusedError, ResourceError, SiteError
 from belmarc_ld.store.manifest import RECOVERY, Manifest, last_manifest, manifest_of
-from belmarc_ld.store.release import Release
+from belmarc_ld.store.release import CHANGES, DUMPS, GRAPH, Release
 from belmarc_ld.store.schema import PRIVATE, PUBLIC, DamagedError, connect, file_of, is_damage
 
 # By the folder of a site that this process may not bring up to date: a copy that it has.
@@ -199,6 +199,15 @@ def put_in_place(finished: Path, target: Path, *, private: bool = False) -> None
         target.rename(finished.with_name(f"old-{finished.name}"))
     finished.replace(target)
     _sync(target.parent)
+
+
+def move_site(new: Path, folder: Path) -> None:
+    """Moves a site that was made aside into a folder. With its last file, it is the site."""
+    public = file_of(new, PUBLIC)
+    for path in [*(new / name for name in (GRAPH, DUMPS, CHANGES)), *new.glob("*.sqlite*")]:
+        if path != public:
+            put_in_place(path, folder / path.name, private=path.name.startswith(PRIVATE))
+    put_in_place(public, folder / public.name)
 
 
 def link_or_copy(source: str | Path, target: str | Path) -> None:
