@@ -38,7 +38,7 @@ from belmarc_ld.cli.summary import (
     say_outcome,
 )
 from belmarc_ld.demo import DEMO_CAPTIONS, DEMO_FILE, DEMO_TITLE
-from belmarc_ld.errors import InputError, SettingsError, SiteError
+from belmarc_ld.errors import InputError, SettingsError
 from belmarc_ld.records.files import check_writable, decode_text
 from belmarc_ld.records.findings import Finding
 from belmarc_ld.settings import Settings
@@ -247,10 +247,7 @@ def serve(files: tuple[str, ...], demo: bool, draft: bool, settings: Settings) -
             with on_terminal() as reporting:
                 api.build(files, settings=settings, draft=draft, clear=clear, **reporting)
         site = _site(settings)
-        if not (release := site.draft() if draft else site.current()):
-            raise SiteError(
-                f"{site.path} has no draft; make one with: belmarc-ld build FILE --draft"
-            )
+        release = site.required_draft() if draft else site.current()
         if was_given("base") and settings.base != release.base:
             raise SettingsError(
                 f"{settings.site} was built for {release.base}; `belmarc-ld move` changes the base"

@@ -60,8 +60,9 @@ def finish(release: Release, draft: Draft, run: Run) -> None:
             (release.site / DUMPS / name.split("/")[1] / DUMP_LIST).unlink(missing_ok=True)
         (release.site / DAMAGE_NOTE).unlink(missing_ok=True)
         write_due_dumps(release, draft.site, run.workers, run.progress, damaged=bool(damaged))
-        if release.manifest.get("dumped") != release.dumps()["release"]:
-            release.manifest["dumped"] = release.dumps()["release"]
+        dumped = release.dumps()["release"]
+        if release.manifest.get("dumped") != dumped:
+            release.manifest["dumped"] = dumped
             draft.note(release.manifest)
         draft.prune(release.manifest)
         if release.manifest["is_redacting"]:

@@ -71,10 +71,9 @@ def merge_parallels(db: sqlite3.Connection) -> None:
     )
     # One language may relate two concepts that the other puts one above the other (S27).
     pairs = f"SELECT source, target FROM {_EDGES} WHERE relation = {Relation.BROADER}"
-    db.create_function("is_ancestor", 2, Hierarchy(db.execute(pairs)).is_ancestor)
+    db.create_function("are_in_line", 2, Hierarchy(db.execute(pairs)).are_in_line)
     db.execute(
-        f"""DELETE FROM {_EDGES} WHERE relation = {Relation.RELATED}
-            AND (is_ancestor(source, target) OR is_ancestor(target, source))"""
+        f"DELETE FROM {_EDGES} WHERE relation = {Relation.RELATED} AND are_in_line(source, target)"
     )
     # A concept is in the scheme of each of its members. This table has all but its leader's.
     db.execute(TABLES["top"].definition("merged_scheme"))

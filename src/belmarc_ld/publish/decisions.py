@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from contextlib import closing
 
-from belmarc_ld.errors import InputError, SiteError
+from belmarc_ld.errors import InputError
 from belmarc_ld.publish.apply import Observers, Outcome, changing, finish
 from belmarc_ld.publish.opening import drafting, open_site
 from belmarc_ld.publish.remembered import settings_of
@@ -48,10 +48,7 @@ def publish_draft(settings: Settings, progress: Progress | None) -> Release:
     """Makes the waiting draft live, and then whatever has been approved of its holds."""
     site = open_site(settings.site)
     with storage_errors(settings.site), site.writing():
-        if not (waiting := site.draft()):
-            raise SiteError(
-                f"{site.path} has no draft; make one with: belmarc-ld build FILE --draft"
-            )
+        waiting = site.required_draft()
         damage = {part: why for part, why in find_damage(waiting).items() if waiting.name in part}
         refuse_damage(damage, "the draft", "Build it again")
         manifest = waiting.manifest

@@ -10,7 +10,7 @@ from werkzeug.exceptions import ServiceUnavailable
 
 from belmarc_ld.mapping.rdf.turtle import PREFIXES
 from belmarc_ld.server import context
-from belmarc_ld.server.downloads import A_DAY, send_gzip
+from belmarc_ld.server.downloads import A_DAY, release_name, send_gzip
 from belmarc_ld.server.negotiation import HTML, best, conditional
 from belmarc_ld.server.pages.lists import PAGE_SIZE, page_of, requested_page
 from belmarc_ld.server.pages.rendering import render
@@ -114,10 +114,7 @@ def page(number: int) -> Response:
 @blueprint.get(f"/{CHANGES}/<name>-<any({', '.join(PATCHES)}):patch>.nt.gz")
 def triples(name: str, patch: str) -> Response:
     """Sends the triples that a release added or removed."""
-    release = context.release()
-    if not (name.isascii() and name.isdigit() and len(name) <= len(release.name)):
-        abort(404)
-    name = name.zfill(len(release.name))
+    release, name = context.release(), release_name(name)
     if "000000" < name < release.manifest["history_from"]:
         abort(410, _load_afresh())
     source = release.feed().release(int(name)) or abort(404)

@@ -52,10 +52,7 @@ def latest(name: str) -> Response:
 @blueprint.get(f"/{DUMPS}/<number>/<name>")
 def of_release(number: str, name: str) -> Response:
     """Serves a download of a numbered release, which never changes."""
-    release = context.release()
-    if not (number.isascii() and number.isdigit() and len(number) <= len(release.name)):
-        raise NotFound
-    number = number.zfill(len(release.name))
+    release, number = context.release(), release_name(number)
     if number in release.manifest["withdrawn_dumps"]:
         abort(410, f"The dumps of release {number} are withdrawn. The latest are at {DUMPS}/.")
     listed = release.dumps(number)
@@ -84,3 +81,11 @@ def send_gzip(path: Path, etag: str, max_age: int | None) -> Response:
     response = send_file(path, "application/gzip", as_attachment=True, etag=etag, max_age=max_age)
     response.accept_ranges = "bytes"
     return response
+
+
+def release_name(number: str) -> str:
+    """Reads a release's number in an address, with or without its zeros, or answers 404."""
+    width = len(context.release().name)
+    if not (number.isascii() and number.isdigit() and len(number) <= width):
+        abort(404)
+    return number.zfill(width)

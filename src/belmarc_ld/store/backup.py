@@ -54,8 +54,7 @@ def back_up(site: Site, target: Path, *, public: bool) -> Release:
 
 
 def _copy_files(release: Release, copy: Path) -> None:
-    kept = [release.dumps(name)["release"] for name in (*release.manifest["kept"], "")]
-    folders = [f"{GRAPH}/{release.name}", *(f"{DUMPS}/{name}" for name in set(kept) if name)]
+    folders = [f"{GRAPH}/{release.name}", *(f"{DUMPS}/{name}" for name in release.kept_dumps())]
     files = [path for folder in folders for path in (release.site / folder).glob("*")]
     patches = (release.site / CHANGES).glob("*")
     files += [path for path in patches if path.name.partition("-")[0] <= release.name]

@@ -102,14 +102,15 @@ def find_damage(release: Release, *, thorough: bool = False) -> dict[str, str]:
     A thorough check compares their checksums too.
     """
     damage = noted_damage(release.site)
-    for name in {*release.manifest["kept"], release.dumps()["release"]}:
+    served = release.kept_dumps()
+    for name in sorted(served):
         damage.update(damaged_dumps(release.site, release.dumps(name), thorough=thorough))
     try:
         with closing(connect(release.site, PUBLIC, release.number)) as db:
             db.execute("SELECT * FROM document WHERE path = ?", (release.manifest["example"],))
             dumped = manifest_of(db, release.number).get("dumped", "")
             announced = column(db, "SELECT DISTINCT release FROM page")
-        if release.dumps()["release"] < dumped:
+        if max(served, default="") < dumped:
             damage[f"{DUMPS}/{dumped}"] = "is missing"
         damage.update(_damaged_patches(release, announced, bool(dumped), thorough))
     except READ_ERRORS:

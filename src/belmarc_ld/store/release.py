@@ -103,6 +103,10 @@ class Release:
         with closing(schema.connect(self.site, schema.PRIVATE)) as db:
             return list(select(db, MappingRow, "mapping WHERE digest = ?", digest))
 
+    def kept_dumps(self) -> set[str]:
+        """Names the releases whose dumps are served: kept ones that have any, and the latest."""
+        return {self.dumps(name)["release"] for name in (*self.manifest["kept"], "")} - {""}
+
     def dumps(self, name: str = "") -> DumpList:
         """Lists the dumps of a release, or else the latest that may be served, if any."""
         folder = self.site / DUMPS

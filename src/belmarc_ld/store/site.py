@@ -75,6 +75,12 @@ class Site:
         latest = Site(self.path, shows_draft=True).current_if_any()
         return latest if latest and latest.manifest["draft"] else None
 
+    def required_draft(self) -> Release:
+        """Returns the waiting draft, for a command that cannot do without one."""
+        if release := self.draft():
+            return release
+        raise SiteError(f"{self.path} has no draft; make one with: belmarc-ld build FILE --draft")
+
     def names(self) -> list[str]:
         """Lists the kept releases, oldest first."""
         current = self.current_if_any()

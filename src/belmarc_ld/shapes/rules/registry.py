@@ -94,7 +94,7 @@ class Rule:
 
     def message(self, details: Mapping[str, str], language: str) -> str:
         """Words a finding of this rule in a language."""
-        places = _places(details.get("dialect", ""))
+        places = DIALECTS.get(details.get("dialect", ""), UNIMARC).tags._asdict()
         text = self.text.translate(language)
         if "place_en" in details:
             unit, number = details["place_en"].split()
@@ -107,11 +107,6 @@ class Rule:
 
 
 @cache
-def _places(dialect: str) -> dict[str, str]:
-    """Names the fields and subfields that any message may quote, in a record's own format."""
-    return DIALECTS.get(dialect, UNIMARC).tags._asdict()
-
-
 @cache
 def all_rules() -> dict[str, Rule]:
     """Reads every rule, by its code."""
