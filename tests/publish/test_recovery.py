@@ -228,6 +228,7 @@ def test_a_site_that_has_lost_both_databases_is_restored_in_its_folder(site, tmp
         remove(path)
     assert belmarc_ld.restore(tmp_path / "backup", site=site).release == "010003"
     assert answer(site, "/health").status_code == 200
+    assert {path.stat().st_nlink for path in site.glob("graph/010003/*.sst")} == {1}  # loaded anew
 
 
 def test_a_stopped_restore_into_an_empty_folder_still_skips_the_numbers(site, tmp_path):

@@ -342,6 +342,7 @@ class Change:
         self.sources.share_accounts(run.inbox.accounts)
         release = draft.save(manifest, [self._settings.captions, self._settings.face])
         afresh = manifest["is_redacting"] or manifest["kind"] in ("move", "migration")
+        afresh |= manifest["history_from"] == draft.name  # so a backup's store is never built on
         graph = writer.graph.start(run.workers, release, afresh=afresh or self._needs_mending)
         self.sources.index_ties()
         search_index.add_labels(draft.db, draft.number)
